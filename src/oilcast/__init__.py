@@ -1,0 +1,1 @@
+"""Real-time forecasts of the real price of crude oil."""

@@ -1,0 +1,44 @@
+"""Where fits run. Nothing here changes a result."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, model_validator
+
+from oilcast.config.base import Section
+
+
+class Tls(Section):
+    ca_file: Path
+    """The authority that signed every certificate."""
+    cert: Path
+    """The certificate of scheduler, workers and clients."""
+    key: Path
+    """Its private key."""
+
+
+class Cluster(Section):
+    kind: Literal["local", "slurm", "existing"] = "local"
+    """Dask workers as local processes, as SLURM jobs, or those of a running scheduler."""
+    address: str | None = None
+    """That scheduler's address, for `existing`."""
+    interface: str | None = None
+    """The network interface for SLURM workers, such as `ib0`. By default, 127.0.0.1 only."""
+    workers: int = Field(16, ge=1)
+    """The most SLURM workers at one time."""
+    account: str | None = None
+    """The SLURM account."""
+    partition: str | None = None
+    """The SLURM partition."""
+    memory_mb: int = Field(1500, ge=256)
+    """Memory for each SLURM worker or core."""
+    walltime_minutes: int = Field(120, ge=1)
+    """Wall time of a SLURM job. Workers retire and are replaced before it ends."""
+    tls: Tls | None = None
+    """Encrypt and authenticate Dask's traffic: `ca_file`, `cert` and `key`."""
+
+    @model_validator(mode="after")
+    def _addressed(self) -> "Cluster":
+        if (self.kind == "existing") != (self.address is not None):
+            raise ValueError("kind `existing` and an address go together")
+        return self

@@ -1,0 +1,83 @@
+"""The whole config."""
+
+from pathlib import Path
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import AfterValidator, Field
+
+from oilcast.config.base import MonthText, Section, SpanText
+from oilcast.config.cluster import Cluster
+from oilcast.config.fitting import Forecast, Sampler
+
+Item = TypeVar("Item")
+
+
+def _distinct(values: list[Item]) -> list[Item]:
+    for i, value in enumerate(values):
+        if value in values[:i]:
+            raise ValueError(f"{value!r} is listed twice")
+    return values
+
+
+Distinct = Annotated[list[Item], Field(min_length=1), AfterValidator(_distinct)]
+
+
+class RealTime(Section):
+    nowcast: Literal["history", "window", "none"] = "history"
+    """Extend late series by their mean change over all history, over a window, or not at all."""
+    nowcast_window: int = Field(12, ge=1)
+    """That window, in months."""
+    revisions: Literal["all", "first", "quarter_start", "quarter_mid", "quarter_end"] = "all"
+    """Which revisions a vintage takes in: all, each month's first, or one set a quarter."""
+    max_delay: int = Field(3, ge=0, le=24)
+    """How many months past its publication lag a series may be, and still be nowcast."""
+
+
+class Pools(Section):
+    lags: Distinct[Annotated[int, Field(ge=1, le=36)]] = [1, 4, 12]
+    """The lag orders of `tvp_sv_smss` in `lag_pool`."""
+    members: Distinct[str] = [
+        "no_change",
+        "var",
+        "commodity",
+        "futures",
+        "gasoline_spread",
+        "product_spread",
+    ]
+    """The members of `bk_equal` and `bk_inverse_mspe`."""
+    density: Literal["linear", "averaged"] = "linear"
+    """Their density: a mixture, or the thesis's too narrow average of one draw from each member."""
+    delay: int = Field(6, ge=0, le=24)
+    """Weights at a vintage use outcomes up to this many months before it."""
+
+
+class Evaluation(Section):
+    last_outcome: MonthText | None = None
+    """Ignore outcomes after this month."""
+    periods: list[SpanText] = []
+    """Spans of vintages scored apart. By default, the two halves of the run."""
+    release_day: int = Field(1, ge=1, le=28)
+    """The day of the next month from which a vintage's forecasts may be traded on."""
+
+
+class Config(Section):
+    data: Path | None = None
+    """The data folder. By default `data/`, or the starter data while that is empty."""
+    out: Path = Path("results")
+    """The output folder."""
+    vintages: SpanText | None = None
+    """The vintages to forecast from, as FROM:TO."""
+    recent_vintages: int = Field(120, ge=1)
+    """Without `vintages`: this many up to the end of the main files, and every later release."""
+    models: Distinct[str] = ["no_change", "month_end", "var", "sv", "lag_pool"]
+    """Models and pools. A pool brings its members, and the two benchmarks are always scored."""
+    seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]
+    """Each seed is a chain; their draws are pooled and compared."""
+    block_months: int = Field(12, ge=1)
+    """Vintages in one Snakemake job."""
+    real_time: RealTime = RealTime()
+    sampler: Sampler = Sampler()
+    forecast: Forecast = Forecast()
+    pools: Pools = Pools()
+    evaluation: Evaluation = Evaluation()
+    cluster: Cluster = Cluster()

@@ -1,0 +1,44 @@
+"""Hashes of values and of source code, which name fits and compiled kernels."""
+
+import ast
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+
+_ROOT = Path(__file__).parent
+
+
+def digest(*parts: object) -> str:
+    """A short hash of JSON-like values."""
+    text = json.dumps(parts, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+@cache
+def code_digest(path: Path) -> str:
+    """A hash of a source file and all of oilcast that it imports, less comments and docstrings."""
+    seen: dict[Path, str] = {}
+    waiting = [path]
+    while waiting:
+        current = waiting.pop()
+        if current not in seen:
+            seen[current], imported = _parse(current)
+            waiting += imported
+    return digest(sorted(seen.values()))
+
+
+@cache
+def _parse(path: Path) -> tuple[str, tuple[Path, ...]]:
+    tree = ast.parse(path.read_bytes())
+    imported: list[Path] = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("oilcast."):
+            base = _ROOT.joinpath(*str(node.module).split(".")[1:])
+            options = [base.with_suffix(".py"), *(base / f"{n.name}.py" for n in node.names)]
+            imported += [option for option in options if option.is_file()]
+        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (
+            ast.get_docstring(node) is not None
+        ):
+            node.body = node.body[1:] or [ast.Pass()]
+    return digest(ast.unparse(tree)), tuple(imported)

@@ -1,0 +1,1 @@
+"""numba only: arrays and a Generator in, arrays out."""

@@ -1,0 +1,1 @@
+"""The sampler of the Bayesian VARs with drifting coefficients and volatilities."""
