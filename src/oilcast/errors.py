@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """A mistake in data, config or arguments. The message names the file, place and cause."""
+
+
+class RunError(RuntimeError):
+    """A fit, stage or download failed. The message names it."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -42,3 +42,11 @@ def _parse(path: Path) -> tuple[str, tuple[Path, ...]]:
         ):
             node.body = node.body[1:] or [ast.Pass()]
     return digest(ast.unparse(tree)), tuple(imported)
+
+
+def package_digest() -> str:
+    """A hash of all of oilcast, templates included: results are made anew when it changes."""
+    files = sorted(
+        p for p in _ROOT.rglob("*") if p.suffix in (".py", ".html", ".css", ".js", ".yaml")
+    )
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:20]

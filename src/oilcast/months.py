@@ -28,3 +28,7 @@ def parse_span(text: str) -> tuple[Month, Month]:
 def month_at(ordinal: int) -> Month:
     """The month that many months after 1970-01."""
     return Month(ordinal=int(ordinal), freq="M")
+
+
+def month_range(first: Month, last: Month) -> list[Month]:
+    return list(pd.period_range(first, last, freq="M"))

@@ -56,6 +56,8 @@ class Evaluation(Section):
     """Ignore outcomes after this month."""
     periods: list[SpanText] = []
     """Spans of vintages scored apart. By default, the two halves of the run."""
+    density_benchmark: str = "no_change"
+    """The model that densities are tested against."""
     release_day: int = Field(1, ge=1, le=28)
     """The day of the next month from which a vintage's forecasts may be traded on."""
 
@@ -69,8 +71,18 @@ class Config(Section):
     """The vintages to forecast from, as FROM:TO."""
     recent_vintages: int = Field(120, ge=1)
     """Without `vintages`: this many up to the end of the main files, and every later release."""
-    models: Distinct[str] = ["no_change", "month_end", "var", "sv", "lag_pool"]
-    """Models and pools. A pool brings its members, and the two benchmarks are always scored."""
+    models: Distinct[str] = [
+        "no_change",
+        "month_end",
+        "var",
+        "sv",
+        "lag_pool",
+        "bk_equal",
+        "bk_inverse_mspe",
+    ]
+    """Models and pools. A pool brings its members."""
+    plugins: list[Path] = []
+    """Python files that register models of your own."""
     seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]
     """Each seed is a chain; their draws are pooled and compared."""
     block_months: int = Field(12, ge=1)
@@ -81,3 +93,8 @@ class Config(Section):
     pools: Pools = Pools()
     evaluation: Evaluation = Evaluation()
     cluster: Cluster = Cluster()
+
+    def brief(self) -> "Config":
+        """The same with the shortest chains, which is enough to compile a sampler."""
+        lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None}
+        return self.model_copy(update={"sampler": self.sampler.model_copy(update=lengths)})

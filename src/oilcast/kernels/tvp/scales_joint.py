@@ -97,7 +97,7 @@ def _propose_handover(
 
 @kernel
 def draw_joint_scales(data: Data, state: State, work: Work, equation: int, rng: Generator) -> None:
-    size, months = data.shared + equation, data.rows.shape[0]
+    size = data.shared + equation
     scale, invited, states = state.scale[equation], min(0.5, _GUESTS / size), 0
     others = work.spread[1]
     for j in range(size):

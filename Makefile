@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test test-slurm lint install pins
+
+run: install
+	$(BIN)/oilcast run --config config/config.yaml $(if $(DATA),--data "$$DATA")
+
+test: install
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-slurm: install
+	$(BIN)/pytest -m slurm
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src
+
+install: .venv/installed
+
+.venv/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+pins:
+	uv pip compile pyproject.toml --extra dev --python-version 3.11 --no-annotate --no-header -o requirements.txt

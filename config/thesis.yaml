@@ -1,0 +1,14 @@
+# The full study of chapter 3: the models of Table 3.1 on 300 vintages.
+out: results-thesis
+vintages: "1991-12:2016-11"
+models: [var, bvar, sv, tvp, tvp_smss, tvp_sv, lag_pool, bk_equal]
+seeds: [1, 2]
+sampler:
+  burn_in: 200
+  draws: 500
+pools:
+  lags: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
+evaluation:
+  last_outcome: "2016-12"
+  periods: ["1991-12:2012-08"]
+  density_benchmark: bk_equal

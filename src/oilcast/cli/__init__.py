@@ -1,0 +1,51 @@
+"""The command line. Commands import their work when they run, so that help comes at once."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from oilcast.cli import data, estimate, workflow
+from oilcast.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Forecast the real price of crude oil in real time.\n\nExample: oilcast run --data my-data",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.add_typer(workflow.app)
+app.add_typer(estimate.app)
+app.add_typer(data.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"oilcast {version('oilcast')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # Threads would only slow matrices this small, and could change the order of their sums.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    try:
+        app(prog_name="oilcast")
+    except (InputError, RunError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,85 @@
+"""Commands on the data folder."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option, Typer
+
+from oilcast.cli import options
+
+app = Typer()
+data_app = Typer(
+    help="Look at a data folder.\n\nExample: oilcast data check --data my-data",
+    no_args_is_help=True,
+)
+app.add_typer(data_app, name="data")
+
+
+@data_app.command()
+def show(
+    vintage: Annotated[
+        str | None, Option(metavar="YYYY-MM", help="By default, the newest.")
+    ] = None,
+    data: options.Data = None,
+    config: options.ConfigFile = None,
+    settings: options.Settings = None,
+) -> None:
+    """Print one vintage as CSV, nowcasts filled in.
+
+    Example: oilcast data show --data my-data --vintage 2016-11
+    """
+    from oilcast.data.assemble import assemble_whole
+    from oilcast.data.provenance import Provenance
+    from oilcast.execution.plan import open_folder
+
+    checked = options.configure(config, settings, data=data)
+    assembly = assemble_whole(open_folder(checked.data), vintage, checked.real_time)
+    sys.stdout.write(assembly.vintage.to_frame().to_csv(lineterminator="\n"))
+    provenance = Provenance(assembly.folder)
+    provenance.count(assembly, assembly.vintage.series)
+    for remark in provenance.remarks() + provenance.oddities():
+        print(remark, file=sys.stderr)
+
+
+@data_app.command()
+def check(
+    data: options.Data = None,
+    vintages: options.Vintages = None,
+    config: options.ConfigFile = None,
+    settings: options.Settings = None,
+) -> None:
+    """Say what the folder holds, which models can run, and what the others lack.
+
+    Example: oilcast data check --data my-data
+    """
+    from oilcast.execution.plan import open_folder
+    from oilcast.report.data_check import describe
+
+    checked = options.configure(config, settings, data=data, vintages=vintages)
+    folder = open_folder(checked.data)
+    print(describe(folder, checked))
+
+
+@app.command()
+def fetch(
+    data: Annotated[Path, Option(metavar="DIR", help="The data folder.")] = Path("data"),
+    only: Annotated[
+        str | None, Option(metavar="A,B", help="Only the files with these names.")
+    ] = None,
+    refresh: Annotated[
+        bool, Option("--refresh", help="Replace files that this release already has.")
+    ] = False,
+) -> None:
+    """Download the public series into releases/YYYY-MM/, for the last finished month.
+
+    Set EIA_API_KEY for world production. Example: oilcast fetch --data my-data
+    """
+    import datetime as dt
+
+    from oilcast.data.fetch import fetch_release
+
+    for line in fetch_release(
+        data, dt.date.today(), only=options.split(only or ""), refresh=refresh
+    ):
+        print(line, flush=True)

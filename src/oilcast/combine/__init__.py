@@ -1,0 +1,1 @@
+"""Point weights and density pools."""

@@ -1,0 +1,27 @@
+"""Tables as CSV that a spreadsheet will not run."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from oilcast.files import write_text
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def csv_text(table: pd.DataFrame, digits: int = 8) -> str:
+    safe = table.rename(columns=_as_text)
+    for column in safe.select_dtypes(exclude=["number", "bool"]):
+        risky = {v: _as_text(v) for v in safe[column].unique() if _as_text(v) is not v}
+        safe[column] = safe[column].replace(risky) if risky else safe[column]
+    return str(safe.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def write_tables(folder: Path, tables: dict[str, pd.DataFrame], data_label: str) -> None:
+    """Each row says what kind of data it rests on, since tables get passed on alone."""
+    for name, table in tables.items():
+        write_text(folder / f"{name}.csv", csv_text(table.assign(data=data_label)))

@@ -1,0 +1,165 @@
+"""From a folder's releases to one vintage, with an account of where each series came from."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from oilcast.arrays import Vector
+from oilcast.config.run import RealTime
+from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, TARGETS, publication_lag
+from oilcast.data.folder import DataFolder, History
+from oilcast.data.nowcast import nowcast
+from oilcast.data.revisions import assumed
+from oilcast.data.vintage import Vintage
+from oilcast.errors import InputError
+from oilcast.months import Month, month_at, parse_month
+
+
+@dataclass
+class Assembly:
+    """A vintage, its sources, and why each series that it lacks is missing."""
+
+    vintage: Vintage
+    folder: DataFolder
+    sources: dict[str, History] = field(default_factory=dict)
+    inputs: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    late: dict[str, str] = field(default_factory=dict)
+    gaps: dict[str, str] = field(default_factory=dict)
+
+    def why_missing(self, name: str) -> str:
+        if reason := self.gaps.get(name) or self.late.get(name):
+            return reason
+        lacking = [part for part in INPUTS.get(name, ()) if part not in self.vintage]
+        if lacking and name != "rea":
+            other = f" (nor {name} in its place)" if name in SERIES else ""
+            known = lacking[0] in self.folder.editions
+            return self.why_missing(lacking[0]) + ("" if known else other)
+        places = [r.place for r in self.folder.readings.values()]
+        files = {place.split(", column")[0] for place in places}
+        monthly = [file for file in files if "monthly." in file]
+        return f"{monthly[0] if len(monthly) == 1 else self.folder.path}: no series {name}"
+
+    def refuse_gaps(self, name: str) -> None:
+        for part in (name, *INPUTS.get(name, ())) if name not in self.vintage else ():
+            if part in self.gaps:
+                raise InputError(self.gaps[part])
+
+    def origins(self, name: str) -> tuple[str, ...]:
+        """The published series behind one of the vintage's."""
+        return self.inputs.get(name, (name,))
+
+
+def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
+    assembly = Assembly(Vintage(month, {}), folder)
+    series = assembly.vintage.series
+    for name in sorted((n for n in SERIES if n in folder.editions), key=lambda n: "rac" in n):
+        history = assumed(folder, name, month, settings.revisions)
+        if history is None:
+            place = folder.readings[name].place
+            assembly.late[name] = f"{place}: {name} starts after vintage {month}"
+        else:
+            _add(assembly, name, bridge_unpublished(name, history), settings)
+    for name, parts in INPUTS.items():
+        given = name in series or name in assembly.gaps
+        if all(part in series for part in parts) and not (name == "rea" and given):
+            series[name] = derive(name, assembly.vintage.matrix(*parts).T)
+            assembly.inputs[name] = parts
+            late = assembly.vintage.nowcast_months
+            late[name] = max(late[part] for part in parts)
+    if "rea" in series:
+        # A published index is detrended over its whole sample, which would leak the future.
+        series["rea"] = detrend(series["rea"])
+    for values in series.values():
+        values.flags.writeable = False
+    ordered = {name: series[name] for name in SERIES | INPUTS if name in series}
+    assembly.vintage = replace(assembly.vintage, series=ordered)
+    return assembly
+
+
+def assemble_whole(folder: DataFolder, text: str | None, settings: RealTime) -> Assembly:
+    """The vintage that a user asks for by name, or the newest. A gap in any series is an error."""
+    month = parse_month(text) if text else folder.last_month
+    assembly = assemble(folder, month, settings)
+    for reason in assembly.gaps.values():
+        raise InputError(reason)
+    if month > folder.last_vintage or not assembly.vintage.series:
+        raise InputError(
+            f"{folder.path}: there is no vintage {month}; the newest is {folder.last_month}"
+        )
+    return assembly
+
+
+def _add(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
+    vintage, values = assembly.vintage, history.values
+    months = vintage.month.ordinal - history.end
+    allowed = publication_lag(name, vintage.month) + settings.max_delay
+    if months > (allowed if SERIES[name].nowcast else 0):
+        end = month_at(history.end)
+        later = assembly.folder.newest(name).end > vintage.month.ordinal
+        if later and "futures" not in name:
+            assembly.gaps[name] = f"{history.place}: {name} has a gap at {end + 1}"
+        else:
+            assembly.late[name] = (
+                f"{history.place}: {name} ends in {end}, too early for vintage {vintage.month}"
+            )
+        return
+    if "futures" not in name and (holes := np.flatnonzero(np.isnan(values))).size:
+        hole = month_at(history.start + holes[0])
+        assembly.gaps[name] = f"{history.place}: {name} has a gap at {hole}"
+        return
+    guide = vintage.series.get("wti")
+    if name == "real_rac" and guide is not None and "cpi" in vintage:
+        guide = derive("real_wti", vintage.matrix("wti", "cpi").T)
+    extra = nowcast(name, values, history.end, months, guide, settings) if months else []
+    vintage.series[name] = np.concatenate([values, extra])
+    vintage.nowcast_months[name], assembly.sources[name] = months, history
+
+
+def bridge_unpublished(name: str, history: History) -> History:
+    """A month that was never published is the geometric mean of its neighbours, once both are out."""
+    if name in NEVER_PUBLISHED:
+        i = NEVER_PUBLISHED[name].ordinal - history.start
+        if 0 < i < len(history.values) and np.isnan(history.values[i]):
+            values = history.values.copy()
+            values[i] = np.sqrt(values[i - 1] * values[i + 1])
+            return replace(history, values=values)
+    return history
+
+
+def derive(name: str, parts: Vector) -> Vector:
+    """A derived series from its inputs, one per row, in the order of the catalogue."""
+    if name == "production_growth":
+        return 100 * np.diff(np.log(parts[0]))
+    if name == "inventory_change":
+        return np.diff(parts[0] * parts[1] / parts[2])
+    ratio = parts[0] / parts[1]
+    return 100 * np.log(ratio) if name == "rea" else ratio
+
+
+def detrend(values: Vector) -> Vector:
+    months, centred = np.arange(len(values)) - (len(values) - 1) / 2, values - values.mean()
+    return centred - months * np.sum(months * centred) / (np.sum(months**2) or 1.0)
+
+
+def newest_series(folder: DataFolder, name: str) -> pd.Series | None:
+    """A published or derived series as the newest release has it, with no nowcast."""
+    parts = INPUTS.get(name, ())
+    derivable = bool(parts) and set(parts) <= folder.editions.keys()
+    if name in folder.editions and (name == "rea" or not derivable):
+        return bridge_unpublished(name, folder.newest(name)).to_series()
+    if not derivable:
+        return None
+    inputs = pd.concat([newest_series(folder, part) for part in parts], axis=1, join="inner")
+    values = derive(name, inputs.to_numpy().T)
+    values = detrend(values) if name == "rea" else values
+    return pd.Series(values, inputs.index[len(inputs) - len(values) :])
+
+
+def outcomes(folder: DataFolder, last: str | None = None) -> pd.DataFrame:
+    """Real prices of the newest release, a column per target."""
+    found = {target: newest_series(folder, f"real_{target}") for target in TARGETS}
+    prices = pd.DataFrame(
+        {target: values for target, values in found.items() if values is not None}
+    )
+    return prices.sort_index().loc[: parse_month(last) if last else None].reindex(columns=TARGETS)

@@ -1,0 +1,26 @@
+"""The months between a series' last publication and the vintage (section 2.2.2)."""
+
+import numpy as np
+
+from oilcast.arrays import Vector
+from oilcast.config.run import RealTime
+from oilcast.data.catalogue import SERIES
+from oilcast.data.vintage import mean_inflation
+
+
+def nowcast(
+    series: str, values: Vector, end: int, months: int, guide: Vector | None, settings: RealTime
+) -> Vector:
+    """The next `months` values after the month `end`. `guide` is the price that RAC grows with."""
+    method = SERIES[series].nowcast if settings.nowcast != "none" else "hold"
+    steps = np.arange(1, months + 1)
+    past = values[-settings.nowcast_window - 1 :] if settings.nowcast == "window" else values
+    if method == "wti" and guide is not None and len(guide) > months:
+        return values[-1] * guide[-months:] / guide[-months - 1]
+    if method == "inflation":
+        return values[-1] * np.exp(mean_inflation(past, end) * steps)
+    if method == "change" and len(past) > 1:
+        return values[-1] + (past[-1] - past[0]) / (len(past) - 1) * steps
+    if method == "mean":
+        return np.full(months, np.mean(past[1:] if settings.nowcast == "window" else past))
+    return np.full(months, values[-1])

@@ -1,0 +1,96 @@
+"""Which series behind a result were true real time, pseudo real time or stand-ins."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from oilcast.data.assemble import Assembly
+from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, SERIES, publication_lag
+from oilcast.data.folder import PSEUDO, DataFolder, History
+from oilcast.months import month_at
+
+_UNPUBLISHED = "was never published: it is nowcast until the next month is out, then interpolated"
+
+
+class Provenance:
+    def __init__(self, folder: DataFolder) -> None:
+        self.folder = folder
+        self.timing: dict[str, Counter[str]] = defaultdict(Counter)
+
+    def count(self, assembly: Assembly, used: Iterable[str]) -> None:
+        origins = {
+            part for name in used if name in assembly.vintage for part in assembly.origins(name)
+        }
+        for name in origins:
+            self.timing[name][assembly.sources[name].timing] += 1
+
+    @property
+    def pseudo(self) -> list[str]:
+        return [name for name in SERIES if name in self.timing and self.timing[name][PSEUDO]]
+
+    @property
+    def stand_ins(self) -> dict[str, str]:
+        readings = self.folder.readings
+        return {
+            n: readings[n].stand_in for n in SERIES if n in self.timing and readings[n].stand_in
+        }
+
+    @property
+    def label(self) -> str:
+        return (PSEUDO if self.pseudo else "real time") + (
+            " with stand-ins" if self.stand_ins else ""
+        )
+
+    def remarks(self) -> list[str]:
+        """What a reader of the results must know, a sentence each."""
+        found = (
+            [f"Pseudo real time, cut from a later release: {', '.join(self.pseudo)}."]
+            if self.pseudo
+            else []
+        )
+        return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
+
+    def oddities(self) -> list[str]:
+        """Values that look like faults and are not, and what was done with them."""
+        return [
+            f"{name}: {note}."
+            for name in sorted(self.timing)
+            for note in self._notes(name)
+            if NEGATIVE_WTI_DAY in note or _UNPUBLISHED in note
+        ]
+
+    def _notes(self, name: str) -> list[str]:
+        reading, month = self.folder.readings[name], NEVER_PUBLISHED.get(name)
+        months = reading.values.index
+        bridged = month is not None and months[0] < month < months[-1] and month not in months
+        return [f"{month} {_UNPUBLISHED}"] * bridged + list(reading.notes)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each series counted."""
+        return pd.DataFrame([self._row(name) for name in SERIES if name in self.timing])
+
+    def _row(self, name: str) -> dict[str, object]:
+        reading = self.folder.readings[name]
+        history = History.of(reading.values, reading.place)
+        holes = [month_at(history.start + i) for i in np.flatnonzero(np.isnan(history.values))]
+        notes = self._notes(name)
+        tables = self.folder.main.contents.vintage_tables
+        source = reading.place + (f"; vintages from {tables[name][1]}" if name in tables else "")
+        counts = [(kind, n) for kind, n in self.timing[name].most_common() if n]
+        prefix = f"{self.folder.path}/"
+        return {
+            "series": name,
+            "source": source.replace(prefix, ""),
+            "first": str(month_at(history.start)),
+            "last": str(month_at(history.end)),
+            "unit": SERIES[name].unit,
+            "gaps": ", ".join(map(str, holes[:3]))
+            + (f" and {len(holes) - 3} more" if holes[3:] else ""),
+            "lag": publication_lag(name, self.folder.last_month),
+            "timing": ", ".join(f"{kind} ({n})" if counts[1:] else kind for kind, n in counts)
+            or "unusable",
+            "stand_in": reading.stand_in,
+            "notes": "; ".join(notes).replace(prefix, ""),
+        }

@@ -1,0 +1,64 @@
+"""All that a model may see."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from oilcast.arrays import Matrix, Vector
+from oilcast.data.catalogue import HORIZONS, INFLATION_START
+from oilcast.months import Month
+
+
+@dataclass(frozen=True)
+class Vintage:
+    """The data as known at the end of `month`, nowcast up to it.
+
+    `vintage[name]` is an array that ends in that month and starts where the series does.
+    """
+
+    month: Month
+    series: dict[str, Vector]
+    nowcast_months: dict[str, int] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Vector:
+        return self.series[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.series
+
+    def matrix(self, *names: str) -> Matrix:
+        """These series as columns, over the months that they share."""
+        months = min(len(self[name]) for name in names)
+        return np.column_stack([self[name][-months:] for name in names])
+
+    def to_frame(self) -> pd.DataFrame:
+        months = max(map(len, self.series.values()), default=0)
+        index = pd.period_range(end=self.month, periods=months, freq="M", name="month")
+        columns = {name: pd.Series(v, index[-len(v) :]) for name, v in self.series.items()}
+        return pd.DataFrame(columns, index)
+
+    def select(self, names: Iterable[str]) -> "Vintage":
+        kept = {name: self[name] for name in names if name in self}
+        return Vintage(self.month, kept, {n: self.nowcast_months.get(n, 0) for n in kept})
+
+    def digest(self) -> str:
+        content = hashlib.sha256(str(self.month).encode())
+        for name in sorted(self.series):
+            content.update(f"{name} {len(self[name])} {self.nowcast_months.get(name, 0)}".encode())
+            content.update(self[name].tobytes())
+        return content.hexdigest()[:20]
+
+    def expected_inflation(self) -> Vector:
+        """Inflation over each horizon, at its mean rate so far (2.4)."""
+        rate = mean_inflation(self["cpi"], self.month.ordinal)
+        return (1 + rate) ** np.arange(1, HORIZONS + 1) - 1
+
+
+def mean_inflation(cpi: Vector, end: int) -> float:
+    """Monthly, in logs, since 1986-07; over all history until that gives a year."""
+    months = end - INFLATION_START.ordinal
+    months = min(months if months >= 12 else len(cpi), len(cpi) - 1)
+    return float(np.log(cpi[-1] / cpi[-1 - months]) / months) if months else 0.0

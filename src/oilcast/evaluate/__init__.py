@@ -1,0 +1,1 @@
+"""Forecasts against outcomes, and chains against each other."""

@@ -1,0 +1,63 @@
+"""Diagnostics of Markov chains. Arrays are (parameter, chain, draw)."""
+
+import numpy as np
+import pandas as pd
+from arviz_stats.base import array_stats
+
+from oilcast.arrays import Array, Cube, Matrix, Vector
+
+RHAT_LIMIT = 1.05
+_WINDOW = 0.04
+
+
+def spectral_variance(chains: Array) -> Array:
+    """The spectrum at frequency zero along the last axis, with Geweke's 4% tapered window."""
+    n = chains.shape[-1]
+    transform = np.fft.rfft(chains - chains.mean(axis=-1, keepdims=True), 2 * n)
+    lags = max(1, round(_WINDOW * n))
+    covariances = np.fft.irfft(np.abs(transform) ** 2)[..., :lags] / n
+    return np.asarray(2 * covariances @ (1 - np.arange(lags) / lags) - covariances[..., 0])
+
+
+def geweke_z(chains: Array) -> Array:
+    """The mean of the first tenth against that of the last half."""
+    n = chains.shape[-1]
+    early, late = chains[..., : max(2, n // 10)], chains[..., n // 2 :]
+    variance = spectral_variance(early) / early.shape[-1] + spectral_variance(late) / late.shape[-1]
+    return np.asarray((early.mean(axis=-1) - late.mean(axis=-1)) / np.sqrt(variance))
+
+
+def psrf(chains: Cube) -> Vector:
+    """Gelman and Rubin's (1992) potential scale reduction factor."""
+    n, within = chains.shape[-1], chains.var(axis=-1, ddof=1).mean(axis=-1)
+    return np.asarray(np.sqrt((n - 1) / n + chains.mean(axis=-1).var(axis=-1, ddof=1) / within))
+
+
+def multivariate_psrf(chains: Cube) -> float:
+    """Brooks and Gelman's (1998), as a square root so that it compares with `psrf`."""
+    _, m, n = chains.shape
+    within: Matrix = np.mean([np.atleast_2d(np.cov(chains[:, c])) for c in range(m)], axis=0)
+    between = np.atleast_2d(np.cov(chains.mean(axis=-1)))
+    largest = np.linalg.eigvals(np.linalg.solve(within, between)).real.max()
+    return float(np.sqrt((n - 1) / n + (m + 1) / m * largest))
+
+
+def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
+    """Rank-normalised R-hat and ESS across chains, and Geweke's figures for the worst chain."""
+    half = chains.shape[-1] // 2
+    # R-hat needs two chains; one seed's is cut in two.
+    compared = (
+        chains
+        if chains.shape[1] > 1
+        else np.concatenate([chains[..., :half], chains[..., -half:]], 1)
+    )
+    with np.errstate(all="ignore"):
+        z = geweke_z(chains)
+        columns = {
+            "parameter": names,
+            "rhat": array_stats.rhat(compared),
+            "ess_bulk": array_stats.ess(chains, method="bulk"),
+            "inefficiency": (spectral_variance(chains) / chains.var(axis=-1)).max(axis=1),
+            "geweke_z": z[np.arange(len(z)), np.abs(z).argmax(axis=1)],
+        }
+    return pd.DataFrame(columns)

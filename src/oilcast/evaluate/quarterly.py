@@ -1,0 +1,63 @@
+"""Quarterly averages from end-of-quarter vintages, beside EIA's forecasts (section 2.4.6)."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from oilcast.arrays import Array, Matrix
+from oilcast.evaluate.cells import table
+from oilcast.evaluate.point import accuracy
+
+QUARTERS = 8
+# Months from the vintage to the issue of EIA's outlook that it is compared with.
+_CONVENTIONS = {"eia_timing_I": 0, "eia_timing_II": 1}
+
+
+def _by_quarter(monthly: Array) -> Array:
+    return monthly.reshape(*monthly.shape[:-1], -1, 3).mean(axis=-1)
+
+
+def eia_forecasts(record: xr.Dataset, rival: pd.DataFrame, delay: int) -> Matrix:
+    """Real prices (vintage, quarter): EIA's log change on its own nowcast, less inflation."""
+    issues = {
+        release: rows.groupby("month")["price"].first()
+        for release, rows in rival.groupby("release")
+    }
+    months = record.indexes["vintage"].to_period("M")
+    changes = np.full((len(months), QUARTERS), np.nan)
+    for v, month in enumerate(months):
+        if month + delay in issues:
+            span = pd.period_range(month - 2, periods=3 * QUARTERS + 3)
+            prices = _by_quarter(issues[month + delay].reindex(span).to_numpy())
+            changes[v] = np.log(prices[1:] / prices[0])
+    inflation = record["inflation"].values[:, 2::3]
+    return np.asarray(record["last_quarter"].values[:, None] * (1 + changes - inflation))
+
+
+def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:
+    """`origins` is `all`, or those for which EIA has a forecast under one timing convention."""
+    rows = []
+    record = record.isel(vintage=record.indexes["vintage"].month % 3 == 0)
+    for target in record["target"].values if record.sizes["vintage"] else ():
+        one = record.sel(target=target)
+        outcome, last = _by_quarter(one["outcome"].values), one["benchmark_point"].values[0, :, 0]
+        points = dict(zip(one["model"].values, _by_quarter(one["point"].values), strict=True))
+        samples = {"all": (points, np.isfinite(outcome))}
+        for name, delay in _CONVENTIONS.items():
+            eia = eia_forecasts(one, rival[rival["target"] == target], delay)
+            samples[name] = points | {"eia": eia}, np.isfinite(outcome + eia)
+        for origins, (forecasts, usable) in samples.items():
+            for model, point in forecasts.items():
+                for q in range(QUARTERS):
+                    kept = usable[:, q] & np.isfinite(point[:, q])
+                    if kept.any():
+                        key = {
+                            "origins": origins,
+                            "model": model,
+                            "target": target,
+                            "quarters": q + 1,
+                        }
+                        rows.append(
+                            key | accuracy(point[kept, q], last[kept], outcome[kept, q], q + 1)
+                        )
+    return table(rows, "origins", "model", "target", "quarters", "n", "mspe_ratio")

@@ -1,0 +1,129 @@
+"""Every forecast reduced to the few numbers that the tables need, one vintage at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import logsumexp
+
+from oilcast.arrays import Array, Matrix
+from oilcast.combine.predictive import Predictive
+from oilcast.config.run import Config
+from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.vintage import Vintage
+from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.months import Month
+
+_LOWER = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.16, 0.2, 0.25, 0.3, 0.32, 0.4])
+PROBABILITIES = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]]).round(3)
+_GRID = (np.arange(100) + 0.5) / 100
+_CELL = (len(TARGETS), HORIZONS)
+_PER_MODEL = ("point", "crps", "tail_crps", "log_score", "pit", "chance_high", "chance_low")
+_EVENT_MONTHS = 25  # T-24 to T
+BENCHMARKS = {"no_change": NoChange, "month_end": MonthEnd}
+
+
+def ahead(prices: pd.DataFrame, month: Month) -> Matrix:
+    """The prices (target, horizon) that followed a month."""
+    return prices.reindex(pd.period_range(month + 1, periods=HORIZONS)).to_numpy(float).T
+
+
+def crps(forecast: Predictive, log_outcome: Matrix) -> Matrix:
+    import scoringrules  # It takes seconds, which stages that only read scores need not pay.
+
+    options = {"sorted_ensemble": True, "estimator": "qd", "backend": "numpy"}
+    return np.asarray(
+        scoringrules.crps_ensemble(log_outcome, forecast.draws, ens_w=forecast.weights, **options)
+    )
+
+
+def tail_crps(quantiles: Array, log_outcome: Matrix) -> Matrix:
+    """Quantile scores weighted by (2q - 1)^2 (Gneiting and Ranjan 2011)."""
+    import scoringrules
+
+    scores = scoringrules.quantile_score(log_outcome[..., None], quantiles, _GRID, backend="numpy")
+    return np.asarray(np.mean(2 * scores * (2 * _GRID - 1) ** 2, axis=-1))
+
+
+def log_score(forecast: Predictive, quantiles: Array, log_outcome: Matrix) -> Matrix:
+    """The log of a normal kernel density, higher being better.
+
+    The bandwidth is Silverman's on the interquartile range, which exploding tails leave alone.
+    """
+    deviation = (quantiles[..., 74:76] - quantiles[..., 24:26]).mean(axis=-1) / 1.349
+    with np.errstate(all="ignore"):
+        width = 0.9 * deviation * (forecast.weights**2).sum(axis=-1) ** 0.2
+        distance = (forecast.draws - log_outcome[..., None]) / width[..., None]
+        density = logsumexp(-0.5 * distance**2, b=forecast.weights, axis=-1)
+        return np.asarray(density - np.log(width * np.sqrt(2 * np.pi)))
+
+
+class Record:
+    def __init__(
+        self, models: Sequence[str], months: Sequence[Month], outcomes: pd.DataFrame
+    ) -> None:
+        self._outcomes, self._months = outcomes, {month: i for i, month in enumerate(months)}
+        self._models = {name: i for i, name in enumerate(models)}
+        self._coords = {
+            "model": list(models),
+            "target": list(TARGETS),
+            "vintage": pd.PeriodIndex(months, freq="M").to_timestamp().as_unit("ns"),
+            "horizon": np.arange(1, HORIZONS + 1),
+            "probability": PROBABILITIES,
+            "benchmark": list(BENCHMARKS),
+        }
+        cell = ("target", "vintage", "horizon")
+        self._dims = dict.fromkeys(_PER_MODEL, ("model", *cell)) | {
+            "quantiles": ("model", *cell, "probability"),
+            "outcome": cell,
+            "benchmark_point": ("benchmark", *cell),
+            **dict.fromkeys(("high", "low", "last_quarter"), cell[:2]),
+            "cpi": ("vintage",),
+            "inflation": cell[1:],
+        }
+        self._values = {
+            name: np.full([len(self._coords[dim]) for dim in dims], np.nan)
+            for name, dims in self._dims.items()
+        }
+
+    def add_vintage(self, vintage: Vintage) -> None:
+        """What forecasts from this vintage are judged against. Call it before `add`."""
+        values, v = self._values, self._months[vintage.month]
+        values["outcome"][:, v] = ahead(self._outcomes, vintage.month)
+        for b, (name, benchmark) in enumerate(BENCHMARKS.items()):
+            for target, point in benchmark(name, Config()).points(vintage).items():
+                values["benchmark_point"][b, TARGETS.index(target), v] = point
+        for t, target in enumerate(TARGETS):
+            if f"real_{target}" in vintage:
+                recent = vintage[f"real_{target}"][-_EVENT_MONTHS:]
+                values["low"][t, v], values["high"][t, v] = np.quantile(recent, [0.05, 0.95])
+                values["last_quarter"][t, v] = recent[-3:].mean()
+        if "cpi" in vintage:
+            values["cpi"][v], values["inflation"][v] = (
+                vintage["cpi"][-1],
+                vintage.expected_inflation(),
+            )
+
+    def add(self, model: str, month: Month, forecast: Predictive) -> None:
+        v = self._months[month]
+        outcome = np.log(self._values["outcome"][:, v])
+        high, low = (np.log(self._values[side][:, v, None]) for side in ("high", "low"))
+        quantiles = forecast.quantiles(np.concatenate([_GRID, PROBABILITIES]))
+        grid, reported = quantiles[..., : len(_GRID)], quantiles[..., len(_GRID) :]
+        found = {
+            "point": forecast.point,
+            "quantiles": np.exp(reported.clip(-700, 700)),
+            "crps": crps(forecast, outcome),
+            "tail_crps": tail_crps(grid, outcome),
+            "log_score": log_score(forecast, grid, outcome),
+            "pit": forecast.below(outcome),
+            "chance_high": 1 - forecast.below(np.broadcast_to(high, _CELL)),
+            "chance_low": forecast.below(np.broadcast_to(low, _CELL)),
+        }
+        for name, values in found.items():
+            self._values[name][self._models[model], :, v] = values
+
+    def to_dataset(self) -> xr.Dataset:
+        variables = {name: (dims, self._values[name]) for name, dims in self._dims.items()}
+        return xr.Dataset(variables, self._coords)

@@ -1,0 +1,44 @@
+"""The names of a run's files, relative to its output folder."""
+
+FITS = "fits"
+FORECASTS = "forecasts.nc"
+SCORES = "scores.nc"
+MANIFEST = "manifest.json"
+REPORT = "report.html"
+
+# Working files: any run rebuilds them, and deleting them costs no fit.
+LOCK = "work/lock"
+PLAN = "work/plan.pickle"
+INPUTS = "work/inputs.txt"
+KERNELS = "work/kernels.txt"
+COMPILED = "work/compiled"
+BLOCK_PLAN = "work/planned/{block}.txt"
+RECEIPT = "work/receipts/{block}.json"
+FITTED = "work/fitted"
+FAILURES = "work/failures"
+
+# Environment variables, through which a run tells its local jobs where it is.
+OWNER = "OILCAST_OWNER_PID"
+SCHEDULER = "OILCAST_SCHEDULER"
+
+SCORE_TABLES = (
+    "point",
+    "point_periods",
+    "point_recursive",
+    "leave_one_out",
+    "confidence_set",
+    "quarterly",
+    "density",
+    "calibration",
+    "events",
+    "trading",
+    "trading_paths",
+    "pool_weights",
+    "data_sources",
+    "revisions",
+)
+CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
+
+
+def tables(*names: str) -> list[str]:
+    return [f"tables/{name}.csv" for name in names]

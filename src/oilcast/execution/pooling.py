@@ -1,0 +1,123 @@
+"""One pass over the store, oldest vintage first: seeds and pools are combined, and all is scored."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from oilcast.combine.predictive import Predictive
+from oilcast.data.assemble import outcomes
+from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.evaluate.record import Record, ahead, crps
+from oilcast.execution import layout, store
+from oilcast.execution.fits import random_stream
+from oilcast.execution.plan import Plan
+
+_CELL = (len(TARGETS), HORIZONS)
+
+
+def read_forecast(paths: Iterable[Path]) -> Predictive:
+    """The seeds of one model and vintage, each with the same weight."""
+    draws, weights, points = [], [], []
+    for path in paths:
+        with store.opened(path) as file:
+            group = file["forecast"]
+            rows = [TARGETS.index(target) for target in group["target"][:]]
+            kept = group["kept"][0].astype(bool)
+            draws.append(np.full((*_CELL, kept.sum()), np.nan, np.float32))
+            draws[-1][rows] = np.moveaxis(group["log_price"][0][kept], 0, -1)
+            weights.append(group["weight"][0][kept] / group["weight"][0][kept].sum())
+            if "point" in group.variables:
+                points.append(np.full(_CELL, np.nan))
+                points[-1][rows] = group["point"][:]
+    point = np.mean(points, axis=0) if points else None
+    return Predictive.of(np.concatenate(draws, axis=-1), np.concatenate(weights), point)
+
+
+def settled_prices(plan: Plan) -> pd.DataFrame:
+    """Each month's real prices as they stood in the first vintage that may learn from them."""
+    delay, rows = plan.config.pools.delay, {}
+    for month in plan.months if plan.pools else ():
+        vintage = plan.vintage(month)
+        rows[month - delay] = {
+            t: vintage[f"real_{t}"][::-1][delay:][:1].sum() or np.nan
+            for t in TARGETS
+            if f"real_{t}" in vintage
+        }
+    return pd.DataFrame(list(rows.values()), pd.PeriodIndex(list(rows), freq="M"), list(TARGETS))
+
+
+def build_record(plan: Plan) -> xr.Dataset:
+    config, months, chains = plan.config, plan.months, plan.chains()
+    record = Record(
+        [*plan.models, *plan.pools], months, outcomes(plan.folder, config.evaluation.last_outcome)
+    )
+    settled = settled_prices(plan)
+    losses = {
+        name: np.full((len(p.members), len(months), *_CELL), np.nan)
+        for name, p in plan.pools.items()
+    }
+    shares = {name: np.full_like(values, np.nan) for name, values in losses.items()}
+    # The index of the first vintage that may see the outcome of each origin and horizon.
+    due = np.arange(len(months))[:, None, None] + np.arange(1, HORIZONS + 1) + config.pools.delay
+    for v, month in enumerate(months):
+        record.add_vintage(plan.vintage(month))
+        forecasts = {
+            n: read_forecast(chains[s, month])
+            for n, s in plan.models.items()
+            if (s, month) in chains
+        }
+        for name, forecast in forecasts.items():
+            record.add(name, month, forecast)
+        outcome = ahead(settled, month)
+        for name, pool in plan.pools.items():
+            present = np.zeros((len(pool.members), *_CELL), bool)
+            for m, member in enumerate(pool.members):
+                if forecast_of := forecasts.get(member):
+                    present[m] = np.isfinite(forecast_of.point)
+                    by_crps = pool.rule == "inverse_crps"
+                    losses[name][m, v] = (
+                        crps(forecast_of, np.log(outcome))
+                        if by_crps
+                        else (forecast_of.point - outcome) ** 2
+                    )
+            if present.any():
+                shares[name][:, v] = pool.shares(
+                    present, np.where(due[:v] <= v, losses[name][:, :v], np.nan)
+                )
+                rng = random_stream(config.seeds[0], name, month)
+                record.add(name, month, pool.combine(forecasts, shares[name][:, v], rng))
+    return record.to_dataset().assign(weight=_weights(plan, shares))
+
+
+def _weights(plan: Plan, shares: dict[str, np.ndarray]) -> xr.DataArray:
+    pairs = [(name, member) for name, pool in plan.pools.items() for member in pool.members]
+    values = np.concatenate([np.empty((0, len(plan.months), *_CELL)), *shares.values()])
+    coords = {
+        name: ("membership", np.array([pair[i] for pair in pairs], str))
+        for i, name in enumerate(("pool", "member"))
+    }
+    return xr.DataArray(values, coords, ("membership", "vintage", "target", "horizon"))
+
+
+def write_forecasts(plan: Plan) -> None:
+    record, provenance = build_record(plan), plan.provenance
+    attrs = {
+        "data": provenance.label,
+        "pseudo_real_time": provenance.pseudo,
+        "stand_ins": provenance.stand_ins,
+    }
+    units = {
+        "units": "dollars a barrel over the CPI; times `cpi` gives dollars of the vintage's month"
+    }
+    forecasts = record[["point", "quantiles", "cpi", "inflation"]]
+    forecasts["point"].attrs = forecasts["quantiles"].attrs = units
+    store.write(plan.config.out / layout.FORECASTS, forecasts, attrs)
+    store.write(plan.config.out / layout.SCORES, record.drop_vars(list(forecasts.data_vars)), attrs)
+
+
+def load_record(out: Path) -> xr.Dataset:
+    parts = [store.load(out / name).to_dataset() for name in (layout.FORECASTS, layout.SCORES)]
+    return xr.merge(parts, join="exact", compat="equals", combine_attrs="override")

@@ -1,0 +1,79 @@
+"""Versioned NetCDF files: the fits, and the results made from them."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from oilcast.errors import InputError
+from oilcast.files import atomic
+
+FORMAT_VERSION = 1
+# Draws of coefficients fill the store; four digits are far finer than their Monte Carlo error.
+_COARSE = {"quantize_mode": "BitRound", "significant_digits": 12}
+_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
+_WORTH_COMPRESSING = 2000
+
+
+def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
+    return {
+        str(name): _COMPRESSED
+        | (_COARSE | {"dtype": "float32"} if "coefficient" in values.dims else {})
+        for name, values in dataset.data_vars.items()
+        if values.size >= _WORTH_COMPRESSING and values.dtype.kind == "f"
+    }
+
+
+def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any]) -> None:
+    tree = content if isinstance(content, xr.DataTree) else xr.DataTree(content)
+    plain = {k: v if isinstance(v, str) else json.dumps(v, default=str) for k, v in attrs.items()}
+    tree.attrs = {**tree.attrs, **plain, "format_version": FORMAT_VERSION}
+    with atomic(path) as temporary:
+        encoding = {node.path: _encoding(node.dataset) for node in tree.subtree}
+        try:
+            tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # HDF5 hides the system's reason.
+            raise OSError(f"{path} could not be written; is the disk full? ({error})") from None
+
+
+def refuse_newer(path: Path, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: format version {version} is newer than this oilcast's {FORMAT_VERSION}; "
+            "upgrade oilcast, or use another output folder"
+        )
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+    """For reading many small files, which netCDF4 does three times as fast as xarray."""
+    with netCDF4.Dataset(path) as file:
+        refuse_newer(path, int(file.format_version))
+        file.set_auto_mask(False)
+        yield file
+
+
+def is_whole(path: Path) -> bool:
+    """False for a missing or damaged file. One from a newer format is refused."""
+    try:
+        with opened(path) as file:
+            for group in file.groups.values():
+                for variable in group.variables.values():
+                    np.asarray(variable[...])
+    except (OSError, RuntimeError, AttributeError):
+        return False
+    return True
+
+
+def load(path: Path) -> xr.DataTree:
+    try:
+        tree = xr.load_datatree(path, engine="netcdf4")
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{path}: cannot be read ({error}); `oilcast run` writes it") from None
+    refuse_newer(path, int(tree.attrs.get("format_version", 0)))
+    return tree

@@ -1,0 +1,92 @@
+"""The protocol that every model follows, and the tree that it returns."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+import xarray as xr
+from numpy.random import Generator
+
+from oilcast.arrays import Mask, Matrix, Vector
+from oilcast.config.run import Config
+from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.vintage import Vintage
+
+REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
+
+
+class Model:
+    """Turns one vintage and one Generator into draws, and depends on nothing else."""
+
+    needs: ClassVar[tuple[str, ...]] = ()
+    """Series without which the model is skipped."""
+    uses: ClassVar[tuple[str, ...]] = REAL_PRICES
+    """Series that it is also given where they exist."""
+    default_lags: ClassVar[int | None] = None
+    """Set to accept a lag order, as in `var-6`."""
+
+    def __init__(self, name: str, config: Config, lags: int = 0) -> None:
+        self.name, self.config, self.lags = name, config, lags
+        self.draws = config.sampler.draws
+
+    def settings(self) -> Mapping[str, Any]:
+        """All of the config that a fit reads: a change to it makes the stored fits stale."""
+        return {"draws": self.draws}
+
+    def least_months(self) -> int:
+        """The shortest history of the needed series that the model can be fitted on."""
+        return 36
+
+    def lacks(self, vintage: Vintage) -> str | None:
+        """A series that keeps the model from running on this vintage."""
+        return next((name for name in self.needs if name not in vintage), None)
+
+    def seconds(self, months: int) -> float:
+        """A rough cost, to start long fits first and to estimate the time left."""
+        return 0.02
+
+    def compile(self) -> None:
+        """Compile kernels once, before the workers each would."""
+
+    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        raise NotImplementedError
+
+
+def forecast_tree(
+    log_prices: Mapping[str, Matrix],
+    *,
+    points: Mapping[str, Vector] | None = None,
+    weight: Vector | None = None,
+    kept: Mask | None = None,
+    posterior: xr.Dataset | None = None,
+) -> xr.DataTree:
+    """What `Model.fit` returns.
+
+    `log_prices` maps a target to draws of its log real price, shaped (draw, 24); a horizon
+    without a forecast is NaN. `points` are real prices in levels, by default the draws' median.
+    """
+    targets = list(log_prices)
+    shapes = {np.shape(draws) for draws in log_prices.values()}
+    if not set(targets) <= set(TARGETS) or len(shapes) != 1 or shapes.pop()[1:] != (HORIZONS,):
+        raise ValueError(f"a forecast maps some of {TARGETS} to draws shaped (draw, {HORIZONS})")
+    draws = np.stack([log_prices[target] for target in targets], axis=1).astype(np.float32)
+    count = len(draws)
+    variables: dict[str, Any] = {
+        "log_price": (("chain", "draw", "target", "horizon"), draws[None]),
+        "weight": (("chain", "draw"), [np.ones(count) if weight is None else weight]),
+        "kept": (("chain", "draw"), [np.ones(count, bool) if kept is None else kept]),
+    }
+    if points is not None:
+        variables["point"] = (("target", "horizon"), [points[target] for target in targets])
+    chains = {"chain": [0], "draw": np.arange(count, dtype=np.int32)}
+    coords = chains | {"target": targets, "horizon": np.arange(1, HORIZONS + 1)}
+    groups = {"forecast": xr.Dataset(variables, coords)}
+    if posterior is not None:
+        groups["posterior"] = posterior.expand_dims("chain").assign_coords(chains)
+    return xr.DataTree.from_dict(groups)
+
+
+def spread_to_targets(vintage: Vintage, log_rac: Matrix) -> dict[str, Matrix]:
+    """WTI and Brent keep their last ratio to RAC."""
+    last = {t: np.log(vintage[f"real_{t}"][-1]) for t in TARGETS if f"real_{t}" in vintage}
+    return {target: log_rac + (level - last["rac"]) for target, level in last.items()}

@@ -1,0 +1,140 @@
+"""The six Bayesian VARs of Table 3.1, and their forecasts (section 3.2.3)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.random import Generator
+
+from oilcast.arrays import Cube, Mask, Matrix, Vector
+from oilcast.data.catalogue import HORIZONS
+from oilcast.kernels.tvp.forecast import simulate_paths
+from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
+from oilcast.kernels.tvp.state import (
+    Data,
+    Variant,
+    make_data,
+    make_state,
+    make_work,
+    thesis_prior,
+    used_columns,
+)
+from oilcast.models.var import Simulation, Var
+
+VARIANTS = {
+    "bvar": Variant(drifting=False, selecting=False, volatile=False),
+    "sv": Variant(drifting=False, selecting=False, volatile=True),
+    "tvp": Variant(drifting=True, selecting=False, volatile=False),
+    "tvp_smss": Variant(drifting=True, selecting=True, volatile=False),
+    "tvp_sv": Variant(drifting=True, selecting=False, volatile=True),
+    "tvp_sv_smss": Variant(drifting=True, selecting=True, volatile=True),
+}
+_MAD_TO_DEVIATION = 1.482602218505602
+_EXPLODED = 1e6  # standard deviations; past this a path would overflow its storage
+
+
+class BayesianVar(Var):
+    @property
+    def variant(self) -> Variant:
+        sampler = self.config.sampler
+        return VARIANTS[self.name.partition("-")[0]]._replace(
+            lasso=sampler.constant_prior == "lasso", collapsed=sampler.scheme == "collapsed"
+        )
+
+    def settings(self) -> Mapping[str, Any]:
+        return self.config.sampler.model_dump() | self.config.forecast.model_dump()
+
+    def seconds(self, months: int) -> float:
+        sampler, variant, size = self.config.sampler, self.variant, self.lags / 12
+        drift = 0.9 + 0.9 * size if variant.selecting else 0.5 + 5.5 * size**1.5
+        microseconds = 0.05 + 0.35 * size + 0.25 * variant.volatile + drift * variant.drifting
+        return 0.05 + 1e-6 * microseconds * months * (
+            sampler.burn_in + sampler.draws * sampler.thin
+        )
+
+    def _simulate(
+        self, values: Matrix, names: list[str], focus: int | None, rng: Generator
+    ) -> Simulation:
+        data, options = make_data(values, self.lags), self.config.forecast
+        draws, attrs = self._sample(data, focus or 0, rng)
+        paths = simulate_paths(
+            np.ascontiguousarray(values[-self.lags :]),
+            draws.constant + draws.last_drift,
+            draws.scale * options.drift,
+            draws.last_log_volatility,
+            draws.volatility_root * options.drift,
+            HORIZONS,
+            rng,
+        )
+        paths = np.nan_to_num(paths, nan=_EXPLODED).clip(-_EXPLODED, _EXPLODED)
+        watched = paths if focus is None else paths[..., [focus]]
+        return Simulation(
+            paths,
+            self._posterior(data, draws, names, focus or 0).assign_attrs(attrs),
+            weight=1 / draws.in_sample_crps if options.weighting else None,
+            kept=within_three_deviations(watched) if options.trimming else None,
+        )
+
+    def _sample(self, data: Data, focus: int, rng: Generator) -> tuple[Draws, dict[str, int]]:
+        """With a target ESS, double the chain and its thinning until it is met or capped."""
+        sampler, variant, prior = self.config.sampler, self.variant, thesis_prior(data.series)
+        chain = data, prior, variant, make_state(data, prior, variant), make_work(data)
+        draws, thin, capped = make_draws(data, self.draws), sampler.thin, False
+        run_chain(*chain, sampler.burn_in, thin, draws, rng)
+        while sampler.target_ess and self._least_ess(data, draws, focus) < sampler.target_ess:
+            if capped := 2 * thin * self.draws > sampler.max_sweeps:
+                break
+            thin *= 2
+            more = make_draws(data, self.draws // 2)
+            run_chain(*chain, 0, thin, more, rng)
+            draws = Draws(
+                *(np.concatenate([a[::-2][::-1], b]) for a, b in zip(draws, more, strict=True))
+            )
+        return draws, {"sweeps": thin * self.draws, "hit_cap": int(capped)}
+
+    def _least_ess(self, data: Data, draws: Draws, focus: int) -> float:
+        from arviz_stats.base import array_stats
+
+        chains = np.column_stack(
+            [*self._summaries(draws, focus).values(), draws.last_log_volatility]
+        )
+        return float(np.min(array_stats.ess(chains.T[:, None], method="bulk")))
+
+    def _summaries(self, draws: Draws, focus: int) -> dict[str, Vector]:
+        """The scalars whose mixing is watched. The own lag is that of the series in focus."""
+        found = {"own_lag_constant": draws.constant[:, focus, 1 + focus]}
+        if self.variant.lasso:
+            found["constant_shrinkage"] = draws.shrinkage[:, 1]
+        if self.variant.drifting:
+            found["own_lag_last"] = (
+                found["own_lag_constant"] + draws.last_drift[:, focus, 1 + focus]
+            )
+            found["scale_sum"] = draws.scale.sum(axis=(1, 2))
+            found["scale_shrinkage"] = draws.shrinkage[:, 0]
+        return found
+
+    def _posterior(self, data: Data, draws: Draws, names: list[str], focus: int) -> xr.Dataset:
+        used = used_columns(data)
+        lagged = [f"{name} lag {lag}" for lag in range(1, self.lags + 1) for name in names]
+        regressors = ["intercept", *lagged, *names]
+        labels = [f"{names[i]}: {regressors[j]}" for i, j in np.argwhere(used)]
+        wide = ["constant", "scale", "last_drift"] if self.variant.drifting else ["constant"]
+        variables: dict[str, Any] = {
+            n: (("draw", "coefficient"), getattr(draws, n)[:, used]) for n in wide
+        }
+        variables |= {
+            name: ("draw", values) for name, values in self._summaries(draws, focus).items()
+        }
+        variables["last_log_volatility"] = (("draw", "equation"), draws.last_log_volatility)
+        if self.variant.volatile:
+            covariance = draws.volatility_root @ draws.volatility_root.transpose(0, 2, 1)
+            variables["volatility_covariance"] = (("draw", "equation", "other"), covariance)
+        return xr.Dataset(variables, {"coefficient": labels, "equation": names})
+
+
+def within_three_deviations(paths: Cube) -> Mask:
+    """Paths that stay within three scaled median absolute deviations at every horizon."""
+    distance = np.abs(paths - np.median(paths, axis=0))
+    kept = (distance <= 3 * _MAD_TO_DEVIATION * np.median(distance, axis=0)).all(axis=(1, 2))
+    return np.asarray(kept if kept.any() else ~kept)

@@ -1,0 +1,35 @@
+"""The two forecasts of no change that every other is judged against."""
+
+import numpy as np
+
+from oilcast.arrays import Matrix
+from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.vintage import Vintage
+from oilcast.models.base import REAL_PRICES
+from oilcast.models.direct import DirectModel, spot_market
+
+
+class NoChange(DirectModel):
+    """The last month's mean real price."""
+
+    def log_changes(self, vintage: Vintage, target: str) -> Matrix:
+        return np.zeros((len(vintage[f"real_{target}"]), HORIZONS))
+
+
+class MonthEnd(DirectModel):
+    """The last month's last daily price (Ellwanger and Snudden)."""
+
+    uses = (*REAL_PRICES, "wti", "wti_month_end", "brent", "brent_month_end")
+
+    def lacks(self, vintage: Vintage) -> str | None:
+        usable = any(
+            f"real_{t}" in vintage and self.log_changes(vintage, t) is not None for t in TARGETS
+        )
+        return super().lacks(vintage) or (None if usable else "wti_month_end")
+
+    def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
+        spot = spot_market(target)
+        if spot not in vintage or f"{spot}_month_end" not in vintage:
+            return None
+        end, mean = vintage.matrix(f"{spot}_month_end", spot).T
+        return np.tile(np.log(end / mean)[:, None], HORIZONS)

@@ -1,0 +1,76 @@
+"""From a model's name to the model."""
+
+import re
+import runpy
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from oilcast.config.run import Config
+from oilcast.errors import InputError, suggest
+from oilcast.models.base import Model
+from oilcast.models.bayesian_var import VARIANTS, BayesianVar
+from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
+from oilcast.models.var import Var
+
+MOST_LAGS = 120
+POOL_NAMES = ("lag_pool", "bk_equal", "bk_inverse_mspe")
+MODELS: dict[str, type[Model]] = {
+    "no_change": NoChange,
+    "month_end": MonthEnd,
+    "var": Var,
+    **dict.fromkeys(VARIANTS, BayesianVar),
+    "commodity": Commodity,
+    "futures": Futures,
+    "gasoline_spread": GasolineSpread,
+    "product_spread": ProductSpread,
+}
+_BUILT_IN = (*MODELS, *POOL_NAMES)
+
+
+def register(name: str) -> Callable[[type[Model]], type[Model]]:
+    """A class decorator that gives a model of your own its name in configs and tables."""
+    if name in _BUILT_IN or not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
+        raise InputError(f"{name!r}: a model's name must be new, and of a-z, 0-9 and _ only")
+
+    def add(model: type[Model]) -> type[Model]:
+        MODELS[name] = model
+        return model
+
+    return add
+
+
+@cache
+def _load_plugin(path: Path, content: bytes) -> None:
+    try:
+        runpy.run_path(str(path))
+    except Exception as error:
+        lines = [
+            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
+        ]
+        place = f"{path}, line {lines[-1]}" if lines else path
+        raise InputError(f"{place}: {type(error).__name__}: {error}") from None
+
+
+def build_model(name: str, config: Config) -> Model:
+    """`NAME` or `NAME-LAGS`. The model's own name is the full form, so `var` is `var-12`."""
+    for path in config.plugins:
+        if not path.is_file():
+            raise InputError(f"plugins: {path}: no such file")
+        _load_plugin(path, path.read_bytes())
+    family, dash, order = name.partition("-")
+    if family not in MODELS:
+        raise InputError(
+            f"models: unknown model {name!r}. {suggest(family, [*MODELS, *POOL_NAMES])}"
+        )
+    model = MODELS[family]
+    if model.default_lags is None:
+        if dash:
+            raise InputError(f"models: {name!r}: {family} takes no lag order")
+        return model(family, config)
+    if dash and not (order.isdecimal() and 1 <= int(order) <= MOST_LAGS):
+        raise InputError(f"models: {name!r}: a lag order is a number from 1 to {MOST_LAGS}")
+    lags = int(order) if dash else model.default_lags
+    return model(f"{family}-{lags}", config, lags)

@@ -1,0 +1,132 @@
+"""Baumeister and Kilian's forecasts from other prices (section 2.3)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.random import Generator
+
+from oilcast.arrays import Matrix, Vector
+from oilcast.data.catalogue import GALLONS_PER_BARREL, HORIZONS, TARGETS, futures_curve
+from oilcast.data.vintage import Vintage
+from oilcast.kernels import spread_regression
+from oilcast.models.base import REAL_PRICES, Model, forecast_tree
+from oilcast.models.direct import STEPS, DirectModel, future_changes, spot_market, unit_paths
+
+_LOWEST_GROSS_RETURN = 0.05  # (2.3) and (2.5) are linear, and could otherwise go below zero.
+
+
+def _linear_change(nominal: Matrix, vintage: Vintage) -> Matrix:
+    return np.log(np.maximum(1 + nominal - vintage.expected_inflation(), _LOWEST_GROSS_RETURN))
+
+
+def futures_spreads(vintage: Vintage, market: str) -> Matrix:
+    """Log futures over spot (month, maturity), NaN where a contract is missing."""
+    spot = np.log(vintage[market])
+    spreads = np.full((len(spot), HORIZONS), np.nan)
+    for h, name in enumerate(futures_curve(market)):
+        if name in vintage:
+            prices = vintage[name][-len(spot) :]
+            spreads[-len(prices) :, h] = np.log(prices) - spot[-len(prices) :]
+    return spreads
+
+
+def _product_spreads(vintage: Vintage, *products: str) -> tuple[Matrix, Matrix]:
+    """Log product prices per barrel over WTI, and the changes in WTI that followed."""
+    prices = np.log(vintage.matrix("wti", *products))
+    spreads = prices[:, 1:] + np.log(GALLONS_PER_BARREL) - prices[:, :1]
+    return spreads, future_changes(prices[:, 0])
+
+
+class Commodity(DirectModel):
+    """Oil rises over the next h months as raw materials did over the last h (2.3)."""
+
+    needs = ("raw_materials", "cpi")
+
+    def log_changes(self, vintage: Vintage, target: str) -> Matrix:
+        return _linear_change(
+            -future_changes(np.log(vintage["raw_materials"])[::-1])[::-1], vintage
+        )
+
+
+class Futures(DirectModel):
+    """Oil follows the futures curve (2.5), as far out as that month's curve goes."""
+
+    needs = ("cpi",)
+    uses = (*REAL_PRICES, "wti", "brent", *futures_curve("wti"), *futures_curve("brent"))
+
+    def lacks(self, vintage: Vintage) -> str | None:
+        usable = any(
+            f"real_{t}" in vintage and self.log_changes(vintage, t) is not None for t in TARGETS
+        )
+        return super().lacks(vintage) or (None if usable else "wti_futures_1")
+
+    def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
+        market = spot_market(target)
+        if market not in vintage or not any(name in vintage for name in futures_curve(market)):
+            return None
+        return _linear_change(futures_spreads(vintage, market), vintage)
+
+
+class GasolineSpread(DirectModel):
+    """Oil closes a share of its gap to gasoline, fitted for each horizon (2.6)."""
+
+    needs = ("gasoline", "wti", "cpi")
+
+    def least_months(self) -> int:
+        return 2 * HORIZONS
+
+    def log_changes(self, vintage: Vintage, target: str) -> Matrix:
+        spread, changes = _product_spreads(vintage, "gasoline")
+        slope = np.nansum(spread * changes, axis=0) / (spread**2 * np.isfinite(changes)).sum(axis=0)
+        return spread * slope - vintage.expected_inflation()
+
+
+class ProductSpread(Model):
+    """Drifting weights on the gasoline and heating oil spreads (2.7), a chain per horizon."""
+
+    needs = ("gasoline", "heating_oil", "wti", "cpi")
+
+    def settings(self) -> Mapping[str, Any]:
+        return self.config.sampler.model_dump(include={"burn_in", "draws", "thin"})
+
+    def least_months(self) -> int:
+        return 2 * HORIZONS
+
+    def seconds(self, months: int) -> float:
+        sampler = self.config.sampler
+        return 4e-7 * months * (sampler.burn_in + sampler.draws * sampler.thin)
+
+    def compile(self) -> None:
+        spread_regression.sample(np.ones(3), np.ones((3, 2)), 0, 1, 1, np.random.default_rng(0))
+
+    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        spreads, changes = _product_spreads(vintage, "gasoline", "heating_oil")
+        lengths = self.config.sampler.burn_in, self.config.sampler.thin, self.draws
+        chains = [
+            spread_regression.sample(changes[:-h, h - 1].copy(), spreads[:-h].copy(), *lengths, rng)
+            for h in STEPS
+        ]
+        first, second, variance, l11, l21, l22 = np.transpose(chains, (2, 1, 0))
+        gasoline, heating_oil = spreads[-1]
+        mean = first * gasoline + second * heating_oil - vintage.expected_inflation()
+        # The newest coefficients that have met an outcome are h months old, and have drifted since.
+        drift = STEPS * ((l11 * gasoline + l21 * heating_oil) ** 2 + (l22 * heating_oil) ** 2)
+        paths = mean + np.sqrt(variance + drift) * unit_paths(self.draws, rng)
+        last = {t: vintage[f"real_{t}"][-1] for t in TARGETS if f"real_{t}" in vintage}
+        points: dict[str, Vector] = {
+            t: price * np.exp(mean.mean(axis=0)) for t, price in last.items()
+        }
+        by_horizon = {
+            "gasoline_weight": first,
+            "heating_oil_weight": second,
+            "error_variance": variance,
+        }
+        posterior = xr.Dataset(
+            {name: (("draw", "horizon"), values) for name, values in by_horizon.items()}
+            | {f"{name}_12": ("draw", values[:, 11]) for name, values in by_horizon.items()},
+            {"horizon": STEPS},
+        )
+        draws = {target: np.log(price) + paths for target, price in last.items()}
+        return forecast_tree(draws, points=points, posterior=posterior)

@@ -1,0 +1,74 @@
+"""`oilcast data check`: an account of a data folder, in plain text."""
+
+import textwrap
+
+from oilcast.config.run import Config
+from oilcast.data.assemble import Assembly, assemble
+from oilcast.data.folder import DataFolder
+from oilcast.data.provenance import Provenance
+from oilcast.data.revisions import revision_statistics
+from oilcast.errors import InputError
+from oilcast.execution.plan import obstacle, run_months
+from oilcast.models.registry import MODELS, build_model
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    wrapped = [
+        textwrap.fill(
+            line,
+            100,
+            initial_indent="  ",
+            subsequent_indent="      ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+        for line in lines
+    ]
+    return [title, *wrapped, ""] if lines else []
+
+
+def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:
+    model, reasons = build_model(name, config), {}
+    for assembly in assemblies:
+        try:
+            reasons[assembly.vintage.month] = obstacle(model, assembly)
+        except InputError as error:
+            reasons[assembly.vintage.month] = str(error)
+    able = [month for month, reason in reasons.items() if reason is None]
+    lack = next((reason for reason in reversed(reasons.values()) if reason), None)
+    if not able:
+        return f"{name}: cannot run. {lack}"
+    return f"{name}: can run" + (
+        f" on {len(able)} vintages, {able[0]} to {able[-1]}. {lack}" if lack else ""
+    )
+
+
+def describe(folder: DataFolder, config: Config) -> str:
+    months = run_months(config, folder, [build_model("var", config)])
+    assemblies, provenance = (
+        [assemble(folder, m, config.real_time) for m in months],
+        Provenance(folder),
+    )
+    provenance.timing.update({name: provenance.timing[name] for name in folder.editions})
+    for assembly in assemblies:
+        provenance.count(assembly, assembly.vintage.series)
+    series, revisions = provenance.table(), revision_statistics(folder)
+    overview = series[["series", "first", "last", "unit", "lag", "gaps", "timing"]]
+    sources = [
+        f"{row.series}: {'; '.join(filter(None, [row.source, row.stand_in and f'a stand-in: {row.stand_in}', row.notes]))}"
+        for row in series.itertuples()
+    ]
+    releases = folder.all_releases
+    lines = [f"{folder.path}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
+    lines += [overview.to_string(index=False), "", *_section("Sources", sources)]
+    lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
+    lines += (
+        ["Revisions", revisions.to_string(index=False, float_format="{:.3g}".format), ""]
+        if len(revisions)
+        else []
+    )
+    lines += _section("Not used", [note for release in releases for note in release.contents.notes])
+    lines += _section(
+        "Not recognised", [str(path) for release in releases for path in release.unrecognised]
+    )
+    return "\n".join(lines).rstrip()

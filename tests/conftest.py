@@ -1,0 +1,32 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from oilcast.config.run import RealTime
+from oilcast.data.assemble import assemble
+from oilcast.data.folder import DataFolder
+from tests import synthetic
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def market(tmp_path_factory):
+    return synthetic.write_folder(tmp_path_factory.mktemp("market"), daily=synthetic.daily_prices())
+
+
+@pytest.fixture(scope="session")
+def vintage(market):
+    folder = DataFolder(market)
+    return assemble(folder, folder.last_month, RealTime()).vintage
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Publishers' files and replication sets, which may not be redistributed."""
+    folder = Path(__file__).parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real data are not in ../shared/data")
+    return folder

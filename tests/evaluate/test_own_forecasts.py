@@ -1,0 +1,152 @@
+"""`oilcast evaluate`, and through it the tables, on forecasts whose scores are known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scoringrules
+from scipy import stats
+
+from oilcast.config.run import RealTime
+from oilcast.data.assemble import assemble
+from oilcast.data.folder import DataFolder
+from oilcast.evaluate.trading import opportunities
+from tests.commands import call, succeeded
+from tests.synthetic import daily_prices, monthly_table, write_folder
+
+TABLE = monthly_table()
+REAL = TABLE["wti"] / TABLE["cpi"]
+MONTHS = pd.period_range("2003-01", "2006-12", freq="M")
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    """Contracts end on each month's last weekday, and all trade at the day's spot price."""
+    daily = daily_prices()[["wti"]]
+    path = write_folder(
+        tmp_path_factory.mktemp("data"),
+        daily=daily.assign(**{f"wti_futures_{n}": daily["wti"] for n in (1, 2, 3)}),
+    )
+    ends = pd.date_range("1995-01", "2008-12-31", freq="BME")
+    pd.DataFrame(
+        {"market": "wti", "contract": ends.to_period("M") + 1, "last_trading_day": ends}
+    ).to_csv(path / "days.csv")
+    rows = [
+        {
+            "release": "2005-04",
+            "series": "WTIPUUS",
+            "month": m,
+            "value": 55 if m > pd.Period("2005-03") else 50,
+        }
+        for m in MONTHS[24:]
+    ]
+    pd.DataFrame(rows).to_csv(path / "eia.csv", index=False)
+    return path
+
+
+def evaluate(data, path, rows, name="mine.csv"):
+    pd.DataFrame(rows).assign(target="wti").to_csv(path / name, index=False)
+    return call("evaluate", path / name, "--data", data, "--out", path)
+
+
+@pytest.fixture(scope="module")
+def tables(data, tmp_path_factory):
+    """`=seer` is centred on the outcome, and `halfway` misses by half as much as no change."""
+    out, folder, rows = tmp_path_factory.mktemp("out"), DataFolder(data), []
+    for month in MONTHS:
+        last = assemble(folder, month, RealTime()).vintage["real_wti"][-1]
+        for h in (1, 2, 3):
+            quantiles = {
+                f"q{p:02}": REAL[month + h] * np.exp(0.05 * stats.norm.ppf(p / 100))
+                for p in (5, 50, 95)
+            }
+            rows.append({"model": "=seer", "vintage": month, "horizon": h} | quantiles)
+            rows.append(
+                {
+                    "model": "halfway",
+                    "vintage": month,
+                    "horizon": h,
+                    "point": (last + REAL[month + h]) / 2,
+                }
+            )
+    succeeded(evaluate(data, out, rows))
+    return {path.stem: pd.read_csv(path) for path in out.glob("tables/*.csv")}
+
+
+def test_point_tables(tables):
+    for name in ("point", "point_periods", "point_recursive", "quarterly"):
+        rows = tables[name].query("model == 'halfway'")
+        assert (
+            len(rows)
+            and np.allclose(rows["mspe_ratio"], 0.25)
+            and (rows["success_ratio"] == 1).all()
+        )
+    inside = (
+        tables["confidence_set"]
+        .query("loss == 'squared_error' and horizon == 1")
+        .set_index("model")
+    )
+    assert inside["in_90_percent_set"].to_dict() == {"'=seer": True, "halfway": False}
+
+
+def test_density_tables(tables):
+    row = tables["density"].iloc[0]
+    assert (row["model"], row["n"], row["coverage_68"]) == ("'=seer", 48, 1)
+    assert row["crps"] == pytest.approx(scoringrules.crps_normal(0.0, 0.0, 0.05), rel=1e-3)
+    assert np.isnan(row["gw_p"]) and "no scores of no_change" in row["note"]
+    assert (tables["events"]["hit_rate"] == 1).all()
+
+
+def test_eias_forecast_meets_the_vintage_before_its_issue(tables, data):
+    vintage = assemble(DataFolder(data), pd.Period("2005-03"), RealTime()).vintage
+    point = vintage["real_wti"][-3:].mean() * (1 + np.log(1.1) - vintage.expected_inflation()[2])
+    outcome = REAL["2005-04":"2005-06"].mean()
+    row = tables["quarterly"].query("model == 'eia' and quarters == 1").squeeze()
+    assert (row["origins"], row["n"]) == ("eia_timing_II", 1)
+    assert row["mspe_ratio"] == pytest.approx(
+        ((point - outcome) / (vintage["real_wti"][-1] - outcome)) ** 2, rel=1e-5
+    )
+
+
+def test_trading_uses_only_later_days_and_foresight_pays(tables, data):
+    chances, wti = (
+        opportunities(DataFolder(data), "wti", MONTHS[:1], 10),
+        daily_prices()["wti"].round(4),
+    )
+    expected = (wti["2003-04-30"] / wti["2003-02-10":"2003-02-28"]) ** (1 / 3) - 1
+    later = (wti["2003-04-30"] / wti["2003-03-01":"2003-03-09"]) ** (1 / 3) - 1
+    np.testing.assert_allclose(
+        np.sort(chances.query("horizon == 3")["monthly_return"]), np.sort([*expected, *later])
+    )
+    rows = tables["trading"].query("horizon == '3'").set_index(["model", "threshold"])
+    seer, always = rows.loc["'=seer"], rows.loc["always_long"].iloc[0]
+    assert (
+        seer["trades"].is_monotonic_decreasing
+        and always["trades"] == always["long"] == seer["trades"].iloc[0]
+    )
+    assert (seer["hit_rate"] > 0.6).all() and (seer["cumulative_return"] > 0).all()
+
+
+def test_nominal_draws_are_deflated(data, tmp_path):
+    vintage = assemble(DataFolder(data), MONTHS[0], RealTime()).vintage
+    dollars = REAL["2003-02"] * vintage["cpi"][-1] * (1 + vintage.expected_inflation()[0])
+    rows = [
+        {"vintage": "2003-01", "horizon": 1, "unit": "nominal", "draw": dollars * np.exp(x)}
+        for x in (-0.1, 0.1)
+    ]
+    succeeded(evaluate(data, tmp_path, rows))
+    assert pd.read_csv(tmp_path / "tables/density.csv")["crps"].item() == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"horizon": 25}, "line 3: the horizon"),
+        ({"point": -1}, "line 3: prices must be positive"),
+        ({"point": 0.3}, "line 3: a second forecast"),
+        ({"point": 60, "horizon": 2}, "add a column `unit`"),
+    ],
+)
+def test_bad_forecasts_are_refused(data, tmp_path, change, cause):
+    row = {"vintage": "2003-01", "horizon": 1, "point": 0.2}
+    done = evaluate(data, tmp_path, [row, row | change])
+    assert done.returncode == 2 and cause in done.stderr

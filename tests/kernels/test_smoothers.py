@@ -1,0 +1,127 @@
+"""Each conditional of the sampler against the same Gaussian, solved densely."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from oilcast.kernels import spread_regression
+from oilcast.kernels.tvp import paths, volatility
+from oilcast.kernels.tvp.scales_joint import add_joint_log_likelihoods
+from oilcast.kernels.tvp.scales_single import add_log_likelihoods
+from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
+
+MONTHS, DRAWS = 12, 20_000
+
+
+def walk_covariance(months):
+    return np.minimum.outer(*[np.arange(1.0, months + 1)] * 2)
+
+
+def assert_drawn_from(draws, prior, loading, noise, observed):
+    """Means within 4.5 standard errors, and correlations within 4.5 of theirs."""
+    gain = prior @ loading.T @ np.linalg.inv(loading @ prior @ loading.T + np.diag(noise))
+    mean, covariance = gain @ observed, prior - gain @ loading @ prior
+    deviation, error = np.sqrt(covariance.diagonal()), 4.5 / np.sqrt(len(draws))
+    assert np.abs((np.mean(draws, axis=0) - mean) / deviation).max() < error
+    misfit = (np.cov(np.transpose(draws)) - covariance) / np.outer(deviation, deviation)
+    assert np.abs(misfit).max() < error * np.sqrt(2)
+
+
+def sampler_for(rng, series=2, lags=5, months=MONTHS):
+    data = make_data(rng.normal(size=(months + lags, series)), lags)
+    state = make_state(data, thesis_prior(series), Variant(True, True, True))
+    state.precision[:, :months] = rng.uniform(0.5, 4, (series, months))
+    state.constant_variance[:] = rng.uniform(0.2, 1, state.constant.shape)
+    return data, state, make_work(data)
+
+
+@pytest.mark.parametrize("active", [[], [3], [0, 4, 11], list(range(11))])
+def test_constants_and_paths_are_the_dense_posterior(active):
+    rng = np.random.default_rng(1)
+    data, state, work = sampler_for(rng)
+    size, scales = data.shared + 1, rng.uniform(0.05, 0.5, len(active))
+    state.scale[1, active] = scales
+    states, draws = paths.filter_gains(data, state, work, 1), []
+    for _ in range(DRAWS):
+        paths.draw_constants_without_paths(data, state, work, 1, states, rng)
+        paths.draw_paths(data, state, work, 1, states, rng)
+        draws.append(np.append(state.constant[1, :size], state.drift[1, active, :MONTHS]))
+    prior = np.zeros((len(draws[0]),) * 2)
+    prior[:size, :size] = np.diag(state.constant_variance[1, :size])
+    prior[size:, size:] = np.kron(np.diag(scales**2), walk_covariance(MONTHS))
+    loading = np.hstack([data.rows[:, :size], *(np.diag(data.rows[:, j]) for j in active)])
+    assert_drawn_from(draws, prior, loading, 1 / state.precision[1, :MONTHS], data.rows[:, size])
+    np.testing.assert_allclose(
+        state.residual[1, :MONTHS], data.rows[:, size] - loading @ draws[-1], atol=1e-12
+    )
+
+
+@pytest.mark.parametrize("series", [3, 9])
+def test_log_volatilities_are_the_dense_posterior(series):
+    rng, months = np.random.default_rng(2), 5
+    _, state, work = sampler_for(rng, series, 1, months)
+    state.volatility_root[:] = root = np.tril(rng.normal(0, 0.3, (series, series))) + 0.4 * np.eye(
+        series
+    )
+    work.measurement[0, :, :months] = readings = rng.normal(size=(series, months))
+    work.measurement[1, :, :months] = noise = rng.uniform(0.1, 3, (series, months))
+    draws = []
+    for _ in range(DRAWS):
+        volatility.draw_log_volatilities(thesis_prior(series), state, work, rng)
+        draws.append(state.log_volatility[:, :series].ravel())
+    steps = walk_covariance(months + 1) - 1
+    prior = np.kron(np.ones_like(steps), np.eye(series)) + np.kron(steps, root @ root.T)
+    assert_drawn_from(
+        draws, prior, np.eye(len(prior))[series:], noise.T.ravel(), readings.T.ravel()
+    )
+
+
+def test_the_spread_regressions_path_is_the_dense_posterior():
+    rng = np.random.default_rng(3)
+    target, x, root = (
+        rng.normal(size=MONTHS),
+        rng.normal(size=(MONTHS, 2)),
+        np.array([0.3, -0.2, 0.4]),
+    )
+    work, steps, draws = np.empty((MONTHS, 3)), np.empty((MONTHS + 1, 2)), []
+    for noise in rng.normal(size=(DRAWS, 3 * MONTHS + 2)):
+        spread_regression.draw_path(target, x, 0.5, root, noise, work, steps)
+        draws.append(steps.cumsum(axis=0)[1:].ravel())
+    lower = np.array([[0.3, 0], [-0.2, 0.4]])
+    prior = np.kron(np.ones((MONTHS, MONTHS)), np.eye(2)) + np.kron(
+        walk_covariance(MONTHS), lower @ lower.T
+    )
+    loading = np.kron(np.eye(MONTHS), np.ones(2)) * x.ravel()
+    assert_drawn_from(draws, prior, loading, np.full(MONTHS, 0.5), target)
+
+
+def dense_log_likelihood(target, regressors, scales, constant_variances, precision):
+    covariance = np.diag(1 / precision)
+    for z, scale, variance in zip(regressors.T, scales, constant_variances, strict=True):
+        covariance = covariance + np.outer(z, z) * (variance + scale**2 * walk_covariance(len(z)))
+    return stats.multivariate_normal(cov=covariance).logpdf(target)
+
+
+def test_collapsed_likelihoods_are_the_dense_ones():
+    rng, months = np.random.default_rng(4), 300
+    data, state, work = sampler_for(rng, months=months)
+    work.target[:months] = target = rng.normal(size=months)
+    precision, active = state.precision[0, :months], [1, 4, 5]
+    scales = np.array([0, 1e-3, 0.01, 0.05, 0.2, 1, 3, 8]) * rng.uniform(0.5, 1, (3, 8))
+
+    def dense(k):
+        columns, variances = data.rows[:, active[:k]], state.constant_variance[0, active[:k]]
+        values = np.array(
+            [dense_log_likelihood(target, columns, s, variances, precision) for s in scales[:k].T]
+        )
+        return values - values[0]
+
+    lanes, z = np.zeros((3, 8)), data.rows[:, 1]
+    lanes[0] = scales[0]
+    add_log_likelihoods(
+        precision * z * z, precision * z * target, months, state.constant_variance[0, 1], lanes
+    )
+    np.testing.assert_allclose(lanes[1] - lanes[1, 0], dense(1), atol=1e-6)
+    work.active[:3], work.joint_scale[:3], joint = active, scales, np.zeros(8)
+    add_joint_log_likelihoods(data, state, work, 0, 3, joint)
+    np.testing.assert_allclose(joint - joint[0], dense(3), atol=1e-6)
