@@ -27,11 +27,12 @@ workdir: str(RUN.plan.config.out)
 
 rule all:
     input:
-        layout.REPORT,
+        layout.REPORT if RUN.plan.fits else layout.STUDY_TABLES,
 
 
 include: "workflow/rules/fit.smk"
 include: "workflow/rules/evaluate.smk"
+include: "workflow/rules/studies.smk"
 include: "workflow/rules/report.smk"
 
 

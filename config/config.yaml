@@ -10,6 +10,8 @@ vintages: null
 recent_vintages: 120
 # Models and pools. A pool brings its members.
 models: [no_change, month_end, var, sv, lag_pool, bk_equal, bk_inverse_mspe]
+# In-sample studies, each run where its series are present; `seasonal` is the fourth.
+studies: [structural, switching, breaks]
 # Python files that register models of your own.
 plugins: []
 # Each seed is a chain; their draws are pooled and compared.
@@ -70,6 +72,127 @@ evaluation:
   density_benchmark: no_change
   # The day of the next month from which a vintage's forecasts may be traded on.
   release_day: 1
+
+likelihood:
+  # The form of the matrix by which scores move the level.
+  psi: full
+  # What switches with constants and errors: nothing more, the level, or the seasons too.
+  switching: level
+  # Starting points for an in-sample fit.
+  starts: 20
+  # Starting points at each vintage of a real-time run.
+  forecast_starts: 3
+  # Optimiser steps from each start.
+  max_steps: 1500
+  # Simulations behind the bands of impulse responses.
+  band_draws: 2000
+  # Breaks follow the price's shocks (the oil and industry system), not the regression's own.
+  break_system: true
+  # Lags in that system's two equations.
+  break_lags: 2
+  # Months from a shock to its break. By default 2 in the system, and otherwise 1.
+  break_delay: null
+  # The size of shock that causes a break. By default it is searched for.
+  threshold: null
+  # No break takes the slope past this, either way.
+  slope_bound: null
+  # Let the sizes of breaks follow an AR(1).
+  persistent_breaks: false
+
+structural:
+  # I fixes the lower bound on the elasticity in use; II draws it from `use_bound_prior`.
+  specifications: [II]
+  # Upper bounds on the supply elasticity. The thesis tries 0.0258, 0.05, 0.1 and 0.5.
+  supply_bounds: [0.0258]
+  # By default the run's newest.
+  vintage: null
+  # The newest release over these months, in place of a vintage.
+  sample: null
+  # The lag order.
+  lags: 24
+  # Monthly dummies, as Kilian and Murphy have.
+  seasonal_dummies: true
+  # Admissible draws for each seed.
+  draws: 20000
+  # Tasks that share those draws. Each restarts many times.
+  chains: 2
+  # Starting points for each chain; under II, each with its own bound.
+  restarts: 100
+  # Sweeps after each start, during which step sizes adapt.
+  burn_in: 1500
+  # Give up when fewer than one draw in this many is admissible.
+  most_tries: 200
+  # Random rotations for the accept-reject baseline, for each seed.
+  rotations: 1000000
+  # Four shocks, and a prior for each one's impact on each variable: `location`, `scale`,
+  # `freedom`, `skew`, `sign`.
+  impact:
+    flow_supply:
+      production_growth: {location: -0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: negative}
+      rea: {location: -0.1, scale: 0.2, freedom: 3.0, skew: 0.0, sign: negative}
+      real_rac: {location: 1.5, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      inventory_change: {location: 1.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+    flow_demand:
+      production_growth: {location: 0.01, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      rea: {location: 0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      real_rac: {location: 0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      inventory_change: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+    speculative_demand:
+      production_growth: {location: 0.01, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      rea: {location: -0.1, scale: 0.2, freedom: 3.0, skew: 0.0, sign: negative}
+      real_rac: {location: 0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: positive}
+      inventory_change: {location: 2.0, scale: 0.8, freedom: 3.0, skew: 0.0, sign: positive}
+    other:
+      production_growth: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+      rea: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+      real_rac: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+      inventory_change: {location: 0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
+
+determinant:
+    location: 0.6
+    scale: 1.6
+    freedom: 3.0
+    skew: 2.0
+    sign: null
+  # Signs that responses keep from impact through `months`.
+  dynamic_signs:
+    -
+      variable: production_growth
+      shock: flow_supply
+      sign: negative
+      months: 12
+      cumulative: true
+    - {variable: rea, shock: flow_supply, sign: negative, months: 12, cumulative: false}
+    -
+      variable: real_rac
+      shock: flow_supply
+      sign: positive
+      months: 12
+      cumulative: false
+  # The shock that traces out the demand curve.
+  supply_shock: flow_supply
+  # The shocks whose supply elasticity is bounded.
+  demand_shocks: [flow_demand, speculative_demand]
+  # Bounds on the demand elasticity in use.
+  use_bounds: [-0.8, 0.0]
+
+use_bound_prior:
+    location: -0.1
+    scale: 0.2
+    freedom: 3.0
+    skew: 0.0
+    sign: null
+  # Keep only draws whose responses die out.
+  stable: true
+  # Keep only draws whose log likelihood is within this of the least-squares maximum.
+  likelihood_tolerance: null
+  # Spans whose price change is split by shock.
+  episodes:
+    Iranian revolution: '1978-09:1980-06'
+    Iran-Iraq war: '1980-09:1981-06'
+    Collapse of OPEC: '1985-12:1986-07'
+    Persian Gulf war: '1990-07:1990-10'
+    Venezuela and Iraq: '2002-11:2003-02'
 
 cluster:
   # Dask workers as local processes, as SLURM jobs, or those of a running scheduler.

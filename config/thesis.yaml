@@ -2,6 +2,7 @@
 out: results-thesis
 vintages: "1991-12:2016-11"
 models: [var, bvar, sv, tvp, tvp_smss, tvp_sv, lag_pool, bk_equal]
+studies: []
 seeds: [1, 2]
 sampler:
   burn_in: 200

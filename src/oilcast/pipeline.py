@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 from oilcast.config.load import load_config
 from oilcast.config.run import Config
 from oilcast.errors import InputError, RunError
+from oilcast.execution import layout
 from oilcast.execution.plan import Plan, make_plan
 from oilcast.execution.session import Session, load_plan
 from oilcast.locations import project_file
@@ -62,15 +63,12 @@ def open_run(workflow: Any, values: Mapping[str, Any]) -> Run:
     return Run(session.plan, [block for block, fits in session.missing.items() if fits], session)
 
 
-def run(
-    config: Config, cores: int, *, profile: str | None = None, targets: Sequence[str] = ()
-) -> Plan:
+def run(config: Config, cores: int, *, profile: str | None = None) -> Plan:
     """Run the workflow in this process, which so owns the lock, the cluster and every job."""
     global _current
     session = Session(make_plan(config))
     log = session.out / "logs" / "snakemake.log"
     arguments = [
-        *targets,
         "--snakefile",
         project_file("Snakefile"),
         "--directory",
@@ -91,6 +89,8 @@ def run(
         session.end()
     if not succeeded:
         failures = session.failures() or [f"the workflow stopped; is the disk full? (see {log})"]
+        for mistake in (line for line in failures if layout.USER_MISTAKE in line):
+            raise InputError(mistake.partition(layout.USER_MISTAKE)[2].rpartition(" (see ")[0])
         more = len(failures) - _LISTED_FAILURES
         listed = failures[:_LISTED_FAILURES] + ([f"and {more} more"] if more > 0 else [])
         raise RunError(

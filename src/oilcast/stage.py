@@ -19,10 +19,10 @@ def _run(stage: str, *arguments: str) -> None:
 
     plan, missing = load_plan(Path())
     if stage == "compile":
-        from oilcast.models.registry import build_model
+        from oilcast.execution.studies import build_task
 
         for name in {fit.model for fits in missing.values() for fit in fits}:
-            build_model(name, plan.config).compile()
+            build_task(name, plan.config).compile()
     elif stage == "fit":
         from oilcast.execution.block import fit_block
 
@@ -40,6 +40,10 @@ def _run(stage: str, *arguments: str) -> None:
         from oilcast.execution.diagnosis import write_diagnostics
 
         write_diagnostics(plan)
+    elif stage == "studies":
+        from oilcast.execution.studies import write_study_tables
+
+        write_study_tables(plan)
     elif stage == "report":
         from oilcast.report.page import write_report
 

@@ -54,7 +54,7 @@ def test_the_drifting_regression_recovers_its_parameters():
     rng, n, root = np.random.default_rng(0), 4000, np.array([[0.05, 0], [0.03, 0.04]])
     weights, x = (rng.normal(size=(n, 2)) @ root.T).cumsum(axis=0), rng.normal(size=(n, 2))
     draws = spread_regression.sample(
-        (weights * x).sum(axis=1) + rng.normal(0, 0.1, n), x, 300, 1, 700, rng
+        (weights * x).sum(axis=1) + rng.normal(0, 0.1, n), x, 1, 300, 1, 700, rng
     )
     truth = [*weights[-1], 0.01, 0.05, 0.03, 0.04]
     assert (np.abs(draws.mean(axis=0) - truth) < 3.5 * draws.std(axis=0)).all()

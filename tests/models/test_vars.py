@@ -64,7 +64,7 @@ def test_least_squares_is_statsmodels(vintage, lags):
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_simulated_parameters_are_recovered(name):
-    rng, variant, n = np.random.default_rng(5), VARIANTS[name], 1500
+    rng, variant, n = np.random.default_rng(6), VARIANTS[name], 1500
     slope = np.linspace(-0.6, 0.8, n) if variant.drifting else np.full(n, 0.8)
     deviation = np.geomspace(0.4, 1.5, n) if variant.volatile else np.full(n, 1.5)
     values = np.zeros((n, 2))

@@ -2,6 +2,7 @@ rule write_report:
     input:
         forecasts=layout.FORECASTS,
         scores=layout.SCORES,
+        studies=layout.STUDY_TABLES,
         tables=layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES),
     output:
         page=layout.REPORT,

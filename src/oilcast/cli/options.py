@@ -36,7 +36,7 @@ def configure(
     from oilcast.config.load import load_config, parse_settings
 
     if models is not None:
-        flags |= {"models": split(models)}
+        flags |= {"models": split(models), "studies": []}
     given = {key: value for key, value in flags.items() if value is not None}
     return load_config(file, given | parse_settings(settings or []))
 

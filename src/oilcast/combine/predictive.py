@@ -25,7 +25,7 @@ class Predictive:
         weights = np.take_along_axis(np.broadcast_to(weights, draws.shape), order, axis=-1)
         draws = np.take_along_axis(draws, order, axis=-1).astype(float)
         sums = weights.sum(axis=-1, keepdims=True)
-        weights = weights / np.where(sums > 0, sums, 1)
+        weights = weights / np.where(sums > 0, sums, np.nan)
         if point is None:
             point = np.exp(cls(draws, weights, draws[..., 0]).quantiles(np.array([0.5]))[..., 0])
         return cls(draws, weights, point)
@@ -43,7 +43,7 @@ class Predictive:
         """The probability of a log price under this one."""
         under = self.draws < log_price[..., None]
         # Summed weights miss 1 by rounding, and a certain event must be seen as one.
-        share = np.where(under[..., -1], 1.0, (self.weights * under).sum(axis=-1).clip(0, 1))
+        share = np.where(under[..., -1], 1.0, np.vecdot(self.weights, under).clip(0, 1))
         return np.where(np.isfinite(self.draws[..., 0] + log_price), share, np.nan)
 
 

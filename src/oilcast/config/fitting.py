@@ -37,3 +37,30 @@ class Forecast(Section):
     """Weigh each draw by the inverse of its in-sample CRPS."""
     trimming: bool = True
     """Drop paths that lie over three scaled median absolute deviations out at any horizon."""
+
+
+class Likelihood(Section):
+    psi: Literal["full", "diagonal", "scalar", "phi"] = "full"
+    """The form of the matrix by which scores move the level."""
+    switching: Literal["mean", "level", "all"] = "level"
+    """What switches with constants and errors: nothing more, the level, or the seasons too."""
+    starts: int = Field(20, ge=1, le=10_000)
+    """Starting points for an in-sample fit."""
+    forecast_starts: int = Field(3, ge=1, le=10_000)
+    """Starting points at each vintage of a real-time run."""
+    max_steps: int = Field(1500, ge=1)
+    """Optimiser steps from each start."""
+    band_draws: int = Field(2000, ge=20, le=100_000)
+    """Simulations behind the bands of impulse responses."""
+    break_system: bool = True
+    """Breaks follow the price's shocks (the oil and industry system), not the regression's own."""
+    break_lags: int = Field(2, ge=1, le=24)
+    """Lags in that system's two equations."""
+    break_delay: int | None = Field(None, ge=1, le=24)
+    """Months from a shock to its break. By default 2 in the system, and otherwise 1."""
+    threshold: float | None = Field(None, gt=0)
+    """The size of shock that causes a break. By default it is searched for."""
+    slope_bound: float | None = Field(None, gt=0)
+    """No break takes the slope past this, either way."""
+    persistent_breaks: bool = False
+    """Let the sizes of breaks follow an AR(1)."""

@@ -7,7 +7,8 @@ from pydantic import AfterValidator, Field
 
 from oilcast.config.base import MonthText, Section, SpanText
 from oilcast.config.cluster import Cluster
-from oilcast.config.fitting import Forecast, Sampler
+from oilcast.config.fitting import Forecast, Likelihood, Sampler
+from oilcast.config.structural import Structural
 
 Item = TypeVar("Item")
 
@@ -71,7 +72,7 @@ class Config(Section):
     """The vintages to forecast from, as FROM:TO."""
     recent_vintages: int = Field(120, ge=1)
     """Without `vintages`: this many up to the end of the main files, and every later release."""
-    models: Distinct[str] = [
+    models: Annotated[list[str], AfterValidator(_distinct)] = [
         "no_change",
         "month_end",
         "var",
@@ -81,6 +82,12 @@ class Config(Section):
         "bk_inverse_mspe",
     ]
     """Models and pools. A pool brings its members."""
+    studies: list[Literal["structural", "seasonal", "switching", "breaks"]] = [
+        "structural",
+        "switching",
+        "breaks",
+    ]
+    """In-sample studies, each run where its series are present; `seasonal` is the fourth."""
     plugins: list[Path] = []
     """Python files that register models of your own."""
     seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]
@@ -92,6 +99,8 @@ class Config(Section):
     forecast: Forecast = Forecast()
     pools: Pools = Pools()
     evaluation: Evaluation = Evaluation()
+    likelihood: Likelihood = Likelihood()
+    structural: Structural = Structural()
     cluster: Cluster = Cluster()
 
     def brief(self) -> "Config":

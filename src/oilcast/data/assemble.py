@@ -1,5 +1,6 @@
 """From a folder's releases to one vintage, with an account of where each series came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
 from oilcast.data.vintage import Vintage
 from oilcast.errors import InputError
-from oilcast.months import Month, month_at, parse_month
+from oilcast.months import Month, month_at, parse_month, parse_span
 
 
 @dataclass
@@ -77,12 +78,14 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     return assembly
 
 
-def assemble_whole(folder: DataFolder, text: str | None, settings: RealTime) -> Assembly:
-    """The vintage that a user asks for by name, or the newest. A gap in any series is an error."""
+def assemble_whole(
+    folder: DataFolder, text: str | None, settings: RealTime, names: Sequence[str] = ()
+) -> Assembly:
+    """The vintage that a user asks for by name, or the newest. A gap in `names` (or any) is an error."""
     month = parse_month(text) if text else folder.last_month
     assembly = assemble(folder, month, settings)
-    for reason in assembly.gaps.values():
-        raise InputError(reason)
+    for name in names or assembly.gaps:
+        assembly.refuse_gaps(name)
     if month > folder.last_vintage or not assembly.vintage.series:
         raise InputError(
             f"{folder.path}: there is no vintage {month}; the newest is {folder.last_month}"
@@ -154,6 +157,25 @@ def newest_series(folder: DataFolder, name: str) -> pd.Series | None:
     values = derive(name, inputs.to_numpy().T)
     values = detrend(values) if name == "rea" else values
     return pd.Series(values, inputs.index[len(inputs) - len(values) :])
+
+
+def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> Vintage:
+    """These series from the newest release, over a span or all the months that they share."""
+    found = {name: newest_series(folder, name) for name in names}
+    absent = Assembly(
+        Vintage(folder.last_month, dict.fromkeys(folder.editions, np.empty(0))), folder
+    )
+    for name in (name for name, values in found.items() if values is None):
+        raise InputError(absent.why_missing(name))
+    table = pd.DataFrame(found).sort_index()
+    complete = table.dropna().index
+    first, last = parse_span(span) if span else (complete.min(), complete.max())
+    if complete.empty:
+        raise InputError(f"{folder.path}: {', '.join(names)} share no month")
+    table = table.reindex(pd.period_range(first, last))
+    for name in table.columns[table.isna().any()]:
+        raise InputError(f"{folder.path}: {name} has no value for {table[name].isna().idxmax()}")
+    return Vintage(last, {name: table[name].to_numpy() for name in names})
 
 
 def outcomes(folder: DataFolder, last: str | None = None) -> pd.DataFrame:

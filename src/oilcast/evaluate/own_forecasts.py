@@ -132,13 +132,11 @@ def _predictive(rows: pd.DataFrame) -> Predictive:
         ]
         point[place] = stated[0] if stated else np.exp(np.median(draws)) if len(draws) else np.nan
     size = max(1, *map(len, found.values()))
-    padded, weights = np.full((*point.shape, size), np.nan), np.zeros((*point.shape, size))
+    padded, weights = np.full((*point.shape, size), np.nan), np.ones((*point.shape, size))
     for place, draws in found.items():
         if len(draws):
-            padded[place], weights[place][: len(draws)] = (
-                np.pad(draws, (0, size - len(draws)), "edge"),
-                1.0,
-            )
+            padded[place] = np.pad(draws, (0, size - len(draws)), "edge")
+            weights[place][len(draws) :] = 0.0
     return Predictive.of(padded, weights, point)
 
 

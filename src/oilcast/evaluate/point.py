@@ -134,8 +134,7 @@ def confidence_p_values(losses: pd.DataFrame, horizon: int) -> dict[str, Figure]
         return dict.fromkeys(losses, TOO_FEW)
     if distinct.shape[1] < 2:
         return dict.fromkeys(losses, Undefined("there is no other forecast to compare"))
-    block = max(horizon, round(len(losses) ** (1 / 3)))
-    test = MCS(distinct, size=0.1, reps=1000, block_size=block, method="max", seed=0)
+    test = MCS(distinct, size=0.1, reps=1000, block_size=horizon, method="max", seed=0)
     test.compute()
     return {name: float(test.pvalues.loc[twin[name], "Pvalue"]) for name in losses}
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy.special import logsumexp
 
 from oilcast.arrays import Array, Matrix
 from oilcast.combine.predictive import Predictive
@@ -54,8 +53,10 @@ def log_score(forecast: Predictive, quantiles: Array, log_outcome: Matrix) -> Ma
     deviation = (quantiles[..., 74:76] - quantiles[..., 24:26]).mean(axis=-1) / 1.349
     with np.errstate(all="ignore"):
         width = 0.9 * deviation * (forecast.weights**2).sum(axis=-1) ** 0.2
-        distance = (forecast.draws - log_outcome[..., None]) / width[..., None]
-        density = logsumexp(-0.5 * distance**2, b=forecast.weights, axis=-1)
+        squares = np.square((forecast.draws - log_outcome[..., None]) / width[..., None])
+        nearest = squares.min(axis=-1, where=forecast.weights > 0, initial=np.inf)
+        kernel = np.exp((-0.5 * (squares - nearest[..., None])).clip(-50, 0))
+        density = np.log(np.vecdot(forecast.weights, kernel)) - 0.5 * nearest
         return np.asarray(density - np.log(width * np.sqrt(2 * np.pi)))
 
 

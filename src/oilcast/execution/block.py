@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import groupby
 
+import dask
 from distributed import KilledWorker, as_completed
 
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
+from oilcast.errors import InputError
 from oilcast.execution import cluster, layout, store
 from oilcast.execution.fits import Fit, compute_and_store
 from oilcast.execution.inventory import stamps
 from oilcast.execution.plan import Plan
+from oilcast.execution.studies import build_task
 from oilcast.files import write_text
-from oilcast.models.registry import build_model
 
 _BATCH_SECONDS = 0.3  # A task costs some milliseconds, so short fits travel together.
 
@@ -27,7 +29,11 @@ def run_batch(config: Config, vintage: Vintage, fits: list[Fit]) -> dict[Fit, st
         try:
             # A task is run again if its worker died, perhaps after some of its fits.
             if not store.is_whole(config.out / fit.path):
-                compute_and_store(fit, build_model(fit.model, config), vintage, config.out)
+                # On a worker xarray would ask the scheduler for a lock at each step of a write.
+                with dask.config.set(scheduler="synchronous"):
+                    compute_and_store(fit, build_task(fit.model, config), vintage, config.out)
+        except InputError as error:
+            failures[fit] = f"{layout.USER_MISTAKE}{error}"
         except Exception:
             failures[fit] = traceback.format_exc()
     return failures
@@ -52,8 +58,10 @@ def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: s
         address = address or stack.enter_context(cluster.started(config.cluster, cores, logs))
         client = stack.enter_context(cluster.connect(config.cluster, address))
         tasks = {}
-        for month, fits in groupby(missing, lambda fit: fit.month):
-            vintage = plan.vintage(month)
+        for (month, study), fits in groupby(
+            missing, lambda fit: (fit.month, fit.model in plan.samples and fit.model)
+        ):
+            vintage = plan.samples[study] if study else plan.vintage(month)
             for batch in _batches(list(fits)):
                 seconds = sum(fit.seconds for fit in batch)
                 options = {"pure": False, "priority": seconds}

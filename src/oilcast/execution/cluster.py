@@ -28,6 +28,11 @@ _SETTINGS = {
     "distributed.worker.http.routes": ["distributed.http.health"],
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.limit": "1 day",
+    # Under Dask's own threshold, which later jobs inherit, every array is paged in afresh.
+    "distributed.nanny.pre-spawn-environ": {
+        "MALLOC_TRIM_THRESHOLD_": 2**27,
+        "MALLOC_MMAP_THRESHOLD_": 2**25,
+    },
 }
 
 

@@ -16,6 +16,8 @@ BLOCK_PLAN = "work/planned/{block}.txt"
 RECEIPT = "work/receipts/{block}.json"
 FITTED = "work/fitted"
 FAILURES = "work/failures"
+STUDY_TABLES = "work/study_tables.txt"
+USER_MISTAKE = "mistake: "  # starts the cause of a failure that only fitting could reveal
 
 # Environment variables, through which a run tells its local jobs where it is.
 OWNER = "OILCAST_OWNER_PID"

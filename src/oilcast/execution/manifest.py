@@ -42,7 +42,7 @@ def write_manifest(plan: Plan, computed: int, failed: int) -> None:
         },
         "fits": {
             "computed": computed,
-            "reused": len(plan.fits) - computed - failed,
+            "reused": len(plan.all_fits) - computed - failed,
             "failed": failed,
         },
         "skipped": plan.skipped,

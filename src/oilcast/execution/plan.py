@@ -17,7 +17,7 @@ from oilcast.data.starter import starter_folder
 from oilcast.data.vintage import Vintage
 from oilcast.errors import InputError
 from oilcast.execution.fits import Fit, model_key, visible
-from oilcast.fingerprint import digest
+from oilcast.execution.studies import build_task, study_names, study_sample
 from oilcast.models.base import Model
 from oilcast.models.registry import build_model
 from oilcast.months import Month, month_range, parse_span
@@ -35,15 +35,22 @@ class Plan:
     models: dict[str, str] = field(default_factory=dict)  # name in tables -> name in the store
     pools: dict[str, Pool] = field(default_factory=dict)
     fits: list[Fit] = field(default_factory=list)
+    study_fits: list[Fit] = field(default_factory=list)
+    samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
+    study_label: str = ""
     skipped: dict[str, str] = field(default_factory=dict)
     vintage_digests: list[str] = field(default_factory=list)
 
     def vintage(self, month: Month) -> Vintage:
         return assemble(self.folder, month, self.config.real_time).vintage
 
+    @property
+    def all_fits(self) -> list[Fit]:
+        return self.study_fits + self.fits
+
     def blocks(self) -> dict[str, list[Fit]]:
         """Blocks follow the calendar, so that a new vintage does not shift the old ones."""
-        found = defaultdict(list)
+        found = defaultdict(list, {"studies": self.study_fits} if self.study_fits else {})
         for fit in self.fits:
             found[str(fit.month - fit.month.ordinal % self.config.block_months)].append(fit)
         return dict(found)
@@ -88,10 +95,36 @@ def make_plan(config: Config, folder: DataFolder | None = None) -> Plan:
             plan.pools[name] = pool
         else:
             plan.skipped[name] = "none of its members can run"
-    if not plan.fits:
-        name, reason = next(iter(plan.skipped.items()))
+    _add_studies(plan)
+    if not (plan.fits if config.models else plan.study_fits):
+        name, reason = next(
+            iter(plan.skipped.items()), ("a run", "models: no model or study is listed")
+        )
         raise InputError(f"{reason}, which {name} needs")
     return plan
+
+
+def _add_studies(plan: Plan) -> None:
+    config, provenance = plan.config, Provenance(plan.folder)
+    for name in study_names(config):
+        task = build_task(name, config)
+        is_structural = name.startswith("structural")
+        try:
+            plan.samples[name] = sample = study_sample(task, plan.folder, plan.months[-1])
+        except InputError as error:
+            plan.skipped["the structural VAR" if is_structural else name] = str(error)
+            continue
+        provenance.count(assemble(plan.folder, sample.month, config.real_time), task.needs)
+        seeds = (
+            config.seeds if is_structural else config.seeds[:1]
+        )  # The others only seed their starts.
+        plan.study_fits += _fits(task, sample, model_key(task), seeds)
+    plan.study_label = f"in sample; {provenance.label}"
+
+
+def _fits(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
+    key, seconds = f"{seen.digest()[:12]}-{code_key}", model.seconds(_usable_months(model, seen))
+    return [Fit(model.name, seen.month, seed, key, seconds) for seed in seeds]
 
 
 def run_months(config: Config, folder: DataFolder, models: list[Model]) -> list[Month]:
@@ -124,7 +157,7 @@ def newest_month(config: Config, folder: DataFolder, models: list[Model]) -> Mon
 def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
     keys = {name: model_key(model) for name, model in models.items()}
     missed = defaultdict(list)
-    for month in plan.months:
+    for month in plan.months if models else ():
         assembly = assemble(plan.folder, month, plan.config.real_time)
         plan.vintage_digests.append(assembly.vintage.digest())
         used = set()
@@ -134,10 +167,7 @@ def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
                 continue
             seen = visible(model, assembly.vintage)
             used |= seen.series.keys()
-            key, months = f"{digest(seen.digest())[:12]}-{keys[name]}", _usable_months(model, seen)
-            plan.fits += [
-                Fit(name, month, seed, key, model.seconds(months)) for seed in plan.config.seeds
-            ]
+            plan.fits += _fits(model, seen, keys[name], plan.config.seeds)
         plan.provenance.count(assembly, used)
     return missed
 

@@ -82,7 +82,8 @@ class Session:
         with atomic(out / layout.PLAN) as temporary:
             temporary.write_bytes(pickle.dumps((plan, self.missing)))
         write_if_changed(
-            out / layout.KERNELS, digest(package_digest(), sorted({fit.model for fit in plan.fits}))
+            out / layout.KERNELS,
+            digest(package_digest(), sorted({fit.model for fit in plan.all_fits})),
         )
         for block, fits in plan.blocks().items():
             write_if_changed(
@@ -99,7 +100,7 @@ class Session:
             settings,
             plan.vintage_digests,
             plan.folder.digest(),
-            [f.key for f in plan.fits],
+            [f.key for f in plan.all_fits],
             package_digest(),
         )
         write_if_changed(out / layout.INPUTS, inputs)
@@ -108,7 +109,7 @@ class Session:
         """Start the run's one cluster. Jobs on other machines start their own instead."""
         if self.to_do:
             print(
-                f"{len(self.to_do):,} fits to do, {len(self.plan.fits) - len(self.to_do):,} reused.",
+                f"{len(self.to_do):,} fits to do, {len(self.plan.all_fits) - len(self.to_do):,} reused.",
                 file=sys.__stderr__,
             )
             self._stack.enter_context(watching(self.out, self.to_do, cores))

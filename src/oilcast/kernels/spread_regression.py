@@ -63,15 +63,19 @@ def draw_path(
 
 @allocating_kernel
 def sample(
-    target: Vector, x: Matrix, burn_in: int, thin: int, draws: int, rng: Generator
+    target: Vector, x: Matrix, overlap: int, burn_in: int, thin: int, draws: int, rng: Generator
 ) -> Matrix:
-    """Rows of: the two last coefficients, the error variance, and L11, L21, L22 of the steps."""
+    """Rows of: the two last coefficients, the error variance, and L11, L21, L22 of the steps.
+
+    Changes over h months overlap, so each counts as 1 / h of an observation. Taken as independent,
+    their shared errors would pass for drift in the coefficients.
+    """
     months = target.size
     noise, work, steps = np.empty(3 * months + 2), np.empty((months, 3)), np.empty((months + 1, 2))
     root, variance, out = np.array([0.1, 0.0, 0.1]), 0.01, np.empty((draws, 6))
     for sweep in range(-burn_in, draws * thin):
         fill_normal(noise, rng)
-        draw_path(target, x, variance, root, noise, work, steps)
+        draw_path(target, x, overlap * variance, root, noise, work, steps)
         first, second, rate = steps[0, 0], steps[0, 1], ERROR_SCALE
         s11, s12, s22 = STEP_SCALE, 0.0, STEP_SCALE
         for t in range(months):
@@ -83,8 +87,8 @@ def sample(
                 s12 + a * b,
                 s22 + b * b,
             )
-            rate += 0.5 * (target[t] - first * x[t, 0] - second * x[t, 1]) ** 2
-        variance = rate / rng.standard_gamma(ERROR_SHAPE + 0.5 * months)
+            rate += 0.5 * (target[t] - first * x[t, 0] - second * x[t, 1]) ** 2 / overlap
+        variance = rate / rng.standard_gamma(ERROR_SHAPE + 0.5 * months / overlap)
         freedom = STEP_FREEDOM + months
         root[0] = math.sqrt(0.5 * s11 / rng.standard_gamma(0.5 * (freedom - 1.0)))
         root[2] = math.sqrt(0.5 * (s22 - s12 * s12 / s11) / rng.standard_gamma(0.5 * freedom))

@@ -18,9 +18,9 @@ REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
 class Model:
     """Turns one vintage and one Generator into draws, and depends on nothing else."""
 
-    needs: ClassVar[tuple[str, ...]] = ()
+    needs: tuple[str, ...] = ()
     """Series without which the model is skipped."""
-    uses: ClassVar[tuple[str, ...]] = REAL_PRICES
+    uses: tuple[str, ...] = REAL_PRICES
     """Series that it is also given where they exist."""
     default_lags: ClassVar[int | None] = None
     """Set to accept a lag order, as in `var-6`."""

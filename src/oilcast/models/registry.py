@@ -9,9 +9,11 @@ from pathlib import Path
 
 from oilcast.config.run import Config
 from oilcast.errors import InputError, suggest
+from oilcast.likelihood.fit import FILTERS
 from oilcast.models.base import Model
 from oilcast.models.bayesian_var import VARIANTS, BayesianVar
 from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.models.score_driven import BreakForecast, FilterForecast
 from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
 from oilcast.models.var import Var
 
@@ -26,6 +28,8 @@ MODELS: dict[str, type[Model]] = {
     "futures": Futures,
     "gasoline_spread": GasolineSpread,
     "product_spread": ProductSpread,
+    **dict.fromkeys(FILTERS, FilterForecast),
+    "threshold_breaks": BreakForecast,
 }
 _BUILT_IN = (*MODELS, *POOL_NAMES)
 

@@ -99,13 +99,15 @@ class ProductSpread(Model):
         return 4e-7 * months * (sampler.burn_in + sampler.draws * sampler.thin)
 
     def compile(self) -> None:
-        spread_regression.sample(np.ones(3), np.ones((3, 2)), 0, 1, 1, np.random.default_rng(0))
+        spread_regression.sample(np.ones(3), np.ones((3, 2)), 1, 0, 1, 1, np.random.default_rng(0))
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         spreads, changes = _product_spreads(vintage, "gasoline", "heating_oil")
         lengths = self.config.sampler.burn_in, self.config.sampler.thin, self.draws
         chains = [
-            spread_regression.sample(changes[:-h, h - 1].copy(), spreads[:-h].copy(), *lengths, rng)
+            spread_regression.sample(
+                changes[:-h, h - 1].copy(), spreads[:-h].copy(), h, *lengths, rng
+            )
             for h in STEPS
         ]
         first, second, variance, l11, l21, l22 = np.transpose(chains, (2, 1, 0))

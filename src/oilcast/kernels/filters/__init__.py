@@ -1,0 +1,1 @@
+"""Filters and likelihoods of the score-driven, structural and break models."""

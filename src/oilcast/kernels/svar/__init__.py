@@ -1,0 +1,1 @@
+"""The structural VAR: its posterior, its restrictions and its samplers."""

@@ -1,0 +1,1 @@
+"""In-sample maximum likelihood: the score-driven, structural and break models."""

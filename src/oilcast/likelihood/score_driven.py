@@ -1,0 +1,272 @@
+"""QVAR, VARMA, their seasonal forms, and the two-regime seasonal QVAR."""
+
+import calendar
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy import special
+
+from oilcast.arrays import Cube, Matrix, Vector
+from oilcast.config.fitting import Likelihood
+from oilcast.kernels.filters import score_driven as filters
+from oilcast.likelihood import diagnostics
+from oilcast.likelihood.estimate import Estimate, estimate_of
+from oilcast.likelihood.maximise import Maximum, covariance, maximise, nearby
+from oilcast.likelihood.parameters import Layout, first_seasons
+
+MODELS = ("qvar", "varma", "seasonal_qvar", "seasonal_varma", "ms_seasonal_qvar")
+# What differs between regimes besides the constant and the errors, which always do.
+_SWITCHING = {"mean": (), "level": ("level",), "all": ("level", "season")}
+
+
+class ScoreDriven:
+    def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
+        self.model, self.frame, self.options = model, frame, options
+        self.y, self.season = np.array(frame, float, order="C"), frame.index[0].month - 1
+        self.regimes, self.seasonal, self.student = (
+            1 + model.startswith("ms"),
+            "seasonal" in model,
+            "qvar" in model,
+        )
+        self.layout = self._layout()
+        self._seasons = first_seasons(self.y, self.season) * self.seasonal
+        self.path = filters.make_path(
+            len(self.y), self.parameters(self.layout.start), self._seasons
+        )
+
+    def _groups(self, switches: bool) -> list[tuple[str, list[int]]]:
+        """The regimes that share a parameter, and the suffix of its name."""
+        everyone = list(range(self.regimes))
+        return (
+            [(f"({r + 1})", [r]) for r in everyone]
+            if switches and self.regimes > 1
+            else [("", everyone)]
+        )
+
+    def _layout(self) -> Layout:
+        r, k, spread, switching = (
+            self.regimes,
+            self.y.shape[1],
+            self.y.std(axis=0),
+            _SWITCHING[self.options.switching],
+        )
+        square = np.zeros((r, k, k))
+        layout = Layout(
+            constant=square[..., 0], phi=square, psi=square, root=square, nu=np.full(r, np.inf),
+            gamma=np.zeros((r, k, filters.SEASONS)), transition=np.eye(r),
+        )  # fmt: skip
+        for (tag, (regime,)), i in product(self._groups(True), range(k)):
+            centre = self.y[:, i].mean() / spread[i]
+            layout.add(
+                f"c[{i + 1}]{tag}",
+                [("constant", (regime, i))],
+                start=centre,
+                scatter=0.05,
+                unit=spread[i],
+            )
+        for tag, group in self._groups("level" in switching):
+            self._add_level(layout, tag, group, spread)
+        for tag, (regime,) in self._groups(True):
+            layout.add_root(
+                "root[{},{}]" + tag, [("root", (regime,))], spread, 0.5 if regime else 0.9
+            )
+            if self.student:
+                layout.add(
+                    f"nu{tag}", [("nu", (regime,))], start=1.2, scatter=0.5, domain="above_two"
+                )
+            if r > 1:
+                layout.add(
+                    f"stay{tag}",
+                    [("transition", (regime, regime))],
+                    start=4,
+                    scatter=1,
+                    domain="probability",
+                )
+        for (tag, group), i, month in product(
+            self._groups("season" in switching), range(k), range(12 * self.seasonal)
+        ):
+            cells = [("gamma", (regime, i, month)) for regime in group]
+            layout.add(
+                f"gamma[{i + 1},{calendar.month_abbr[month + 1]}]{tag}",
+                cells,
+                start=0,
+                scatter=0.03,
+            )  # type: ignore[arg-type]
+        return layout
+
+    def _add_level(self, layout: Layout, tag: str, group: list[int], spread: Vector) -> None:
+        k, form = len(spread), self.options.psi
+        for name, i, j in product(("phi", "psi"), range(k), range(k)):
+            arrays, pairs = [name], [(i, j)]
+            if form == "phi":
+                arrays = ["phi", "psi"] * (name == "phi")
+            elif name == "psi" and form != "full":
+                pairs = (
+                    [(i, i)] * (i == j)
+                    if form == "diagonal"
+                    else [(n, n) for n in range(k) if i == j == 0]
+                )
+            if cells := [(array, (r, *pair)) for array in arrays for r in group for pair in pairs]:
+                start, scatter = (0.2, 0.5) if i == j else (0.0, 0.3)
+                start, scatter = (start, scatter) if name == "phi" else (start / 3, 0.6 * scatter)
+                layout.add(
+                    f"{name}[{i + 1},{j + 1}]{tag}",
+                    cells,
+                    start=start,
+                    scatter=scatter,
+                    unit=spread[i] / spread[j],
+                )  # type: ignore[arg-type]
+
+    def parameters(self, free: Vector) -> filters.Parameters:
+        arrays = self.layout.arrays(self.layout.values(free)[0])
+        if self.regimes > 1:
+            arrays["transition"][[0, 1], [1, 0]] = 1 - arrays["transition"].diagonal()
+        return filters.Parameters(**arrays)
+
+    def objective(self, free: Vector) -> tuple[float, Vector]:
+        p, (months, k) = self.parameters(free), self.y.shape
+        value = filters.log_likelihood(p, self.y, self.season, self.path)
+        g = filters.Parameters(*(np.zeros(array.shape) for array in p))
+        weights = filters.add_gradient(p, months, self.season, self.path, g)
+        if self.student:
+            g.nu[:] += (
+                weights
+                * (special.digamma((p.nu + k) / 2) - special.digamma(p.nu / 2) - k / p.nu)
+                / 2
+            )
+        if self.regimes > 1:
+            g.transition[[0, 1], [0, 1]] -= g.transition[[0, 1], [1, 0]]
+        return value / months, self.layout.gather(g._asdict()) * self.layout.values(free)[
+            1
+        ] / months
+
+    def _filtered(self, free: Vector) -> filters.Parameters:
+        p = self.parameters(free)
+        filters.log_likelihood(p, self.y, self.season, self.path)
+        return p
+
+    def _score_slopes(self, p: filters.Parameters, r: int) -> tuple[Cube, Cube]:
+        """Each month's damping nu / (nu + q), and the score's derivative in the error."""
+        error, white = self.path.error[:, r], self.path.whitened[:, r]
+        damping = (1 / (1 + (white**2).sum(axis=1) / p.nu[r]))[:, None, None]
+        outer = error[:, :, None] * (white @ np.linalg.inv(p.root[r]))[:, None]
+        return damping, damping * np.eye(error.shape[1]) - 2 * damping**2 / p.nu[r] * outer
+
+    def conditions(self, free: Vector) -> dict[str, float]:
+        """Largest eigenvalue moduli. A regime's averages are over the months that it holds."""
+        p, found, modulus = self._filtered(free), {}, diagnostics.modulus
+        for tag, (r,) in self._groups(True):
+            (damping, slopes), shares = (
+                self._score_slopes(p, r),
+                self.path.filtered[:-1, r] + 1e-300,
+            )
+            x = p.phi[r] - p.psi[r] @ slopes
+            found[f"C1{tag}"] = modulus(p.phi[r])
+            if self.student:
+                found[f"C3{tag}"] = modulus(np.average(x, axis=0, weights=shares))
+                found[f"C4{tag}"] = modulus(
+                    np.einsum("t,tij,tkl->ikjl", shares / shares.sum(), x, x).reshape(x[0].size, -1)
+                )
+            found[f"invertibility{tag}"] = np.average(
+                modulus(p.psi[r] * damping - p.phi[r]), weights=shares
+            )
+        return {name: float(value) for name, value in found.items()}
+
+    def maximise(self, starts: int, rng: Generator) -> Maximum:
+        def is_regular(free: Vector) -> bool:
+            return max(self.conditions(free).values()) < 1
+
+        return maximise(
+            self.objective, self.layout, is_regular, starts, self.options.max_steps, rng
+        )
+
+    def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
+        p, out = self.parameters(free), np.empty((draws, months, self.y.shape[1]))
+        path = filters.make_path(len(self.y) + months, p, self._seasons)
+        filters.log_likelihood(p, self.y, self.season, path)
+        filters.simulate(p, len(self.y), self.season, path, out, rng)
+        return out
+
+    def estimate(self, rng: Generator) -> Estimate:
+        best = self.maximise(self.options.starts, rng)
+        uncertainty = covariance(self.objective, best.free, len(self.y), step=1e-7)
+        result = estimate_of(self.model, self.frame, self.layout, best, uncertainty)
+        result.conditions = self.conditions(best.free)
+        draws = [
+            self.parameters(free)
+            for free in [best.free, *nearby(best.free, uncertainty, self.options.band_draws, rng)]
+        ]
+        responses = [self._responses(draws, r) for r in range(self.regimes)]
+        result.tables = (
+            diagnostics.describe(self.frame)
+            | {"responses": pd.concat(responses)}
+            | self._components(draws[0], result)
+        )
+        if self.regimes > 1:
+            result.tables["regimes"] = self._regimes(draws[0])
+        return result
+
+    def _responses(self, draws: list[filters.Parameters], r: int) -> pd.DataFrame:
+        """The level's mean response to a shock of one standard deviation (6)."""
+        slopes = np.average(
+            self._score_slopes(draws[0], r)[1], axis=0, weights=self.path.filtered[:-1, r] + 1e-300
+        )
+        per_shock = np.linalg.solve(draws[0].root[r], slopes @ draws[0].root[r])
+        impact = np.array(
+            [p.psi[r] @ p.root[r] @ per_shock / np.sqrt(1 - 2 / p.nu[r]) for p in draws]
+        )
+        return diagnostics.response_table(
+            list(self.frame.columns), np.array([p.phi[r] for p in draws]), impact, r + 1
+        )
+
+    def _components(self, p: filters.Parameters, result: Estimate) -> dict[str, pd.DataFrame]:
+        (months, k), shares = self.y.shape, self.path.predicted[:-1, :, None]
+        states, error = (
+            (shares * self.path.states[:-1]).sum(axis=1),
+            (shares * self.path.error).sum(axis=1),
+        )
+        season = states[:, 2 * k :].reshape(months, k, -1)[
+            np.arange(months), :, (self.season + np.arange(months)) % 12
+        ]
+        white, score = (shares * self.path.whitened).sum(axis=1), states[:, k : 2 * k]
+        tests = {
+            str(name): {
+                "martingale difference, error": diagnostics.martingale_difference_p(white[:, i])
+            }
+            | (
+                {"martingale difference, score": diagnostics.martingale_difference_p(score[:, i])}
+                if self.student
+                else {}
+            )
+            for i, name in enumerate(self.frame)
+        }
+        if self.student:  # C2 asks for finite moments, which the papers support by unit-root tests.
+            slopes = self._score_slopes(p, 0)[1].reshape(months, -1)
+            worst = max(
+                diagnostics.adf_p(series) for series in np.hstack([score**2, slopes, slopes**2]).T
+            )
+            tests["all"] = {"C2: largest ADF p-value": worst}
+            result.remarks += [
+                "Condition C2 is in doubt: a unit root in the scores' moments is not rejected."
+            ] * (worst > 0.05)
+        parts = {"level": states[:, :k], "seasonal": season, "score": score, "error": error}
+        return {
+            "components": diagnostics.components_table(self.frame, **parts),
+            "tests": diagnostics.tests_table(tests),
+        }
+
+    def _regimes(self, p: filters.Parameters) -> pd.DataFrame:
+        """The chance of the more volatile regime; smoothed as Kim and Nelson (1999) do."""
+        filtered: Matrix = self.path.filtered[:-1]
+        smoothed = filtered.copy()
+        for t in range(len(filtered) - 2, -1, -1):
+            smoothed[t] *= p.transition @ (smoothed[t + 1] / self.path.predicted[t + 1])
+        volatile = int(np.argmax(np.linalg.det(p.root)))
+        columns = {
+            "regime": volatile + 1,
+            "filtered": filtered[:, volatile],
+            "smoothed": smoothed[:, volatile],
+        }
+        return pd.DataFrame({"month": self.frame.index.astype(str)} | columns)

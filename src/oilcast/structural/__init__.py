@@ -1,0 +1,1 @@
+"""The identified VAR of chapter 4: restrictions, sampler, responses and scenarios."""

@@ -1,0 +1,177 @@
+"""One chain of the structural VAR, as a fit in the store."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.random import Generator
+from scipy import special
+
+from oilcast.arrays import Cube, Indices, Vector
+from oilcast.config.run import Config
+from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.vintage import Vintage
+from oilcast.errors import InputError
+from oilcast.kernels.svar import sampler
+from oilcast.kernels.svar.metropolis import Chain, find_start, make_chain
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, Posterior, Restrictions
+from oilcast.models.base import Model
+from oilcast.models.var import least_months
+from oilcast.structural.problem import Design, make_restrictions, posterior_of, restriction_names
+
+_ROTATIONS_FOR_A_START = 5_000_000
+_WHOLE_DRAWS = 1000  # for each seed; the lag coefficients of all draws would take gigabytes
+_MOST_ROTATIONS_KEPT = 20_000
+
+
+def task_names(config: Config) -> list[str]:
+    settings = config.structural
+    return [
+        f"structural_{specification}_{bound!r}_{chain}"
+        for specification in dict.fromkeys(settings.specifications)
+        for bound in dict.fromkeys(settings.supply_bounds)
+        for chain in range(1, settings.chains + 1)
+    ]
+
+
+def elasticities(rules: Restrictions, impact: Cube) -> dict[str, Vector]:
+    """Of demand on impact: in production, and in use, which nets out inventories (4.19)."""
+    column = impact[:, :, rules.supply_shock]
+    used = (
+        rules.use_weights[0] * column[:, PRODUCTION] - rules.use_weights[1] * column[:, INVENTORY]
+    )
+    return {"use": used / column[:, PRICE], "production": column[:, PRODUCTION] / column[:, PRICE]}
+
+
+class StructuralChain(Model):
+    needs = (*MARKET_VARIABLES, "production")
+    uses = ()
+
+    def __init__(self, name: str, config: Config) -> None:
+        super().__init__(name, config, config.structural.lags)
+        _, self.specification, bound, _ = name.split("_")
+        self.supply_bound, self.options = float(bound), config.structural
+        self.draws = -(-self.options.draws // self.options.chains)
+
+    def settings(self) -> Mapping[str, Any]:
+        unread = {"specifications", "supply_bounds", "vintage", "sample", "episodes"}
+        return self.options.model_dump(exclude=unread) | {"shocks": list(self.options.impact)}
+
+    def least_months(self) -> int:
+        return least_months(len(MARKET_VARIABLES), self.lags) + 11
+
+    def seconds(self, months: int) -> float:
+        return 2e-4 * self.draws + self.options.restarts * (0.01 + 5e-6 * self.options.burn_in)
+
+    def problem(self, vintage: Vintage) -> tuple[Design, Posterior, Restrictions]:
+        design = Design.of(vintage, self.options)
+        rules = make_restrictions(design, vintage["production"], self.options, self.supply_bound)
+        return design, posterior_of(design, self.options), rules
+
+    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        _, posterior, rules = self.problem(vintage)
+        drawn, whole, rejected = self.sample(posterior, rules, rng)
+        labels = {"variable": list(MARKET_VARIABLES), "shock": list(self.options.impact)}
+        square, rotated = ("chain", "draw", "variable", "shock"), self.rotate(posterior, rules, rng)
+        variables = {"impact": (square, drawn[None].astype(np.float32))}
+        variables |= {name: (square[:2], v[None]) for name, v in elasticities(rules, drawn).items()}  # type: ignore[misc]
+        paths = {
+            "impact": (("draw", *square[2:]), whole[0]),
+            "lag_coefficients": (("draw", "variable", "regressor"), whole[1]),
+        }
+        baseline = {name: ("draw", values) for name, values in elasticities(rules, rotated).items()}
+        counts = {"rejected": ("restriction", rejected)}
+        return xr.DataTree.from_dict(
+            {
+                "posterior": xr.Dataset(variables, labels | {"chain": [0]}),
+                "whole_draws": xr.Dataset(paths, labels),
+                "accept_reject": xr.Dataset(baseline),
+                "rejections": xr.Dataset(counts, {"restriction": restriction_names(self.options)}),
+            }
+        )
+
+    def use_floors(self, rng: Generator) -> Vector:
+        """A lower bound for each restart; under II, one from each equally likely slice of its prior."""
+        lowest, prior, count = (
+            self.options.use_bounds[0],
+            self.options.use_bound_prior,
+            self.options.restarts,
+        )
+        if self.specification == "I":
+            return np.full(count, lowest)
+        start = special.stdtr(prior.freedom, (lowest - prior.location) / prior.scale)
+        shares = start + (0.5 - start) * (rng.permutation(count) + rng.random(count)) / count
+        return np.asarray(prior.location + prior.scale * special.stdtrit(prior.freedom, shares))
+
+    def sample(
+        self, posterior: Posterior, rules: Restrictions, rng: Generator
+    ) -> tuple[Cube, tuple[Cube, Cube], Indices]:
+        """Impacts; some draws in whole (impact per deviation, coefficients); rejections by cause.
+
+        Every restart gets the same number of tries, so a bound weighs by its prior and by how
+        often its draws are admissible, as in the thesis.
+        """
+        options, n = self.options, len(posterior.mean)
+        chains = [
+            (floor, self._start(posterior, rules, floor, rng)) for floor in self.use_floors(rng)
+        ]
+        rejected = np.zeros(len(restriction_names(options)), np.int64)
+        spacing = max(1, options.draws // _WHOLE_DRAWS)
+        impacts: list[list[Cube]] = [[] for _ in chains]
+        sized, coefficients, kept, tries = [], [], 0, -(-self.draws // len(chains))
+        while kept < self.draws:
+            for (floor, chain), found in zip(chains, impacts, strict=True):
+                room = np.empty((tries // spacing + 1, *posterior.mean.shape))
+                out = sampler.Sample(np.empty((tries, n, n)), np.empty((tries, n)), room, rejected)
+                count = sampler.collect(posterior, rules, floor, chain, tries, spacing, out, rng)
+                found.append(out.impact[:count].copy())
+                sized.append(out.impact[:count:spacing] * out.deviation[:count:spacing, None])
+                coefficients.append(room[: len(sized[-1])].copy())
+                kept += count
+            tried = kept + rejected.sum()
+            if tried > options.most_tries * max(kept, 50):
+                raise self._failure(f"{kept:,} of {tried:,} draws were admissible", rejected, tried)
+            needed = 1.02 * (self.draws - kept) * tried / max(kept, 1) / len(chains)
+            tries = int(min(needed, 4 * tried / len(chains))) + 1
+        drawn = np.concatenate([part for found in impacts for part in found])
+        whole = np.concatenate(sized), np.concatenate(coefficients)
+        chosen = _evenly(len(whole[0]), -(-_WHOLE_DRAWS // options.chains))
+        return drawn[_evenly(kept, self.draws)], (whole[0][chosen], whole[1][chosen]), rejected
+
+    def _start(
+        self, posterior: Posterior, rules: Restrictions, floor: float, rng: Generator
+    ) -> Chain:
+        chain, rejected = make_chain(len(posterior.mean)), np.zeros(3, np.int64)
+        if not find_start(posterior, rules, floor, chain, _ROTATIONS_FOR_A_START, rejected, rng):
+            raise self._failure(
+                f"none of {_ROTATIONS_FOR_A_START:,} rotations gave a starting point",
+                rejected,
+                _ROTATIONS_FOR_A_START,
+            )
+        sampler.burn_in(posterior, rules, floor, chain, self.options.burn_in, rng)
+        return chain
+
+    def _failure(self, what: str, rejected: Indices, tried: int) -> InputError:
+        named = zip(restriction_names(self.options), rejected, strict=False)
+        shares = "; ".join(f"{name} {100 * count / tried:.3g}%" for name, count in named if count)
+        return InputError(
+            f"structural: the restrictions cannot be met: {what}. Rejected by {shares}"
+        )
+
+    def rotate(self, posterior: Posterior, rules: Restrictions, rng: Generator) -> Cube:
+        """The accept-reject baseline, under Kilian and Murphy's fixed bound."""
+        root = np.linalg.cholesky(rules.residual_products / posterior.months)
+        out, tries = (
+            np.empty((_MOST_ROTATIONS_KEPT, *root.shape)),
+            self.options.rotations // self.options.chains,
+        )
+        return out[
+            : sampler.accept_reject(
+                posterior, rules, self.options.use_bounds[0], root, tries, out, rng
+            )
+        ]
+
+
+def _evenly(available: int, wanted: int) -> Indices:
+    return np.linspace(0, available - 1, min(wanted, available)).round().astype(np.int64)
