@@ -58,7 +58,7 @@ def report_peak(chain: Chain) -> None:
         / best_of(200, lambda: cross_products(chain.data.rows, width, out))
     )
     print(
-        f"cross products: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of this core's {peak / 1e9:.1f}"
+        f"cross products: {rate / 1e9:.1f} GFLOP/s, {rate / peak:.0%} of the peak {peak / 1e9:.1f}"
     )
 
 

@@ -9,7 +9,7 @@ vintages: null
 # Without `vintages`: this many up to the end of the main files, and every later release.
 recent_vintages: 120
 # Models and pools. A pool brings its members.
-models: [no_change, month_end, var, sv, lag_pool, bk_equal, bk_inverse_mspe]
+models: [outlook, no_change, month_end, var, sv, lag_pool, bk_equal, bk_inverse_mspe]
 # In-sample studies, each run where its series are present; `seasonal` is the fourth.
 studies: [structural, switching, breaks]
 # Python files that register models of your own.
@@ -124,8 +124,7 @@ structural:
   most_tries: 200
   # Random rotations for the accept-reject baseline, for each seed.
   rotations: 1000000
-  # Four shocks, and a prior for each one's impact on each variable: `location`, `scale`,
-  # `freedom`, `skew`, `sign`.
+  # Four shocks, each with a t prior by variable: location, scale, freedom, skew and sign.
   impact:
     flow_supply:
       production_growth: {location: -0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: negative}

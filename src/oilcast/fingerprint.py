@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent
+# These compute nothing in a fit, whose settings are hashed by value.
+_INERT = ("oilcast.config", "oilcast.errors", "oilcast.fingerprint", "oilcast.months")
 
 
 def digest(*parts: object) -> str:
@@ -36,7 +38,11 @@ def _parse(path: Path) -> tuple[str, tuple[Path, ...]]:
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("oilcast."):
             base = _ROOT.joinpath(*str(node.module).split(".")[1:])
             options = [base.with_suffix(".py"), *(base / f"{n.name}.py" for n in node.names)]
-            imported += [option for option in options if option.is_file()]
+            imported += [
+                option
+                for option in options
+                if option.is_file() and not str(node.module).startswith(_INERT)
+            ]
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (
             ast.get_docstring(node) is not None
         ):

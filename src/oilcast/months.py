@@ -1,12 +1,13 @@
 """Months as pandas periods, written YYYY-MM."""
 
 import re
+from typing import TypeAlias
 
 import pandas as pd
 
 from oilcast.errors import InputError
 
-Month = pd.Period
+Month: TypeAlias = pd.Period
 _MONTH = re.compile(r"(1[89]|2[01])\d\d-(0[1-9]|1[0-2])")
 
 

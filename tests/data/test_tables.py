@@ -68,7 +68,8 @@ SAVED = {
     "narrow spaces": text(";", number=lambda v: german(v).replace(".", "\u202f")),
     "crlf": text().replace("\n", "\r\n"),
     "headers": text(header=(" Month", "WTI ", " Production")),
-    "title and notes": f"WTI, monthly\n\n{HEADER}{LINES[0]},,\n{''.join(LINES[1:])}\nSource: EIA, 2018\n",
+    "title and notes": f"WTI, monthly\n\n{HEADER}{LINES[0]},,\n"
+    f"{''.join(LINES[1:])}\nSource: EIA, 2018\n",
     "newest first": HEADER + "".join(reversed(LINES)),
     "repeated row": text() + LINES[3],
     "index column": "".join(f"{i or ''},{line}" for i, line in enumerate([HEADER, *LINES])),

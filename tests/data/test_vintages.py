@@ -143,7 +143,7 @@ def test_revision_assumptions(revised, revisions, january_to_april):
 
 def test_revision_statistics(revised):
     row = revision_statistics(DataFolder(revised)).iloc[0]
-    # 17 months appear by 2007-06, six vintages before the last; one revised k times moves (k + 1) / 2.
+    # 17 months appear by 2007-06, six before the last; one revised k times moves (k + 1) / 2.
     assert (row["n"], row["revisions"], row["first_revision"], row["third_revision"]) == (
         17,
         8,

@@ -6,7 +6,6 @@ from scipy import stats
 
 from oilcast.kernels import spread_regression
 from oilcast.kernels.tvp import paths, volatility
-from oilcast.kernels.tvp.scales_joint import add_joint_log_likelihoods
 from oilcast.kernels.tvp.scales_single import add_log_likelihoods
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
 
@@ -95,33 +94,14 @@ def test_the_spread_regressions_path_is_the_dense_posterior():
     assert_drawn_from(draws, prior, loading, np.full(MONTHS, 0.5), target)
 
 
-def dense_log_likelihood(target, regressors, scales, constant_variances, precision):
-    covariance = np.diag(1 / precision)
-    for z, scale, variance in zip(regressors.T, scales, constant_variances, strict=True):
-        covariance = covariance + np.outer(z, z) * (variance + scale**2 * walk_covariance(len(z)))
-    return stats.multivariate_normal(cov=covariance).logpdf(target)
-
-
-def test_collapsed_likelihoods_are_the_dense_ones():
+def test_the_collapsed_likelihood_is_the_dense_one():
     rng, months = np.random.default_rng(4), 300
-    data, state, work = sampler_for(rng, months=months)
-    work.target[:months] = target = rng.normal(size=months)
-    precision, active = state.precision[0, :months], [1, 4, 5]
-    scales = np.array([0, 1e-3, 0.01, 0.05, 0.2, 1, 3, 8]) * rng.uniform(0.5, 1, (3, 8))
-
-    def dense(k):
-        columns, variances = data.rows[:, active[:k]], state.constant_variance[0, active[:k]]
-        values = np.array(
-            [dense_log_likelihood(target, columns, s, variances, precision) for s in scales[:k].T]
-        )
-        return values - values[0]
-
-    lanes, z = np.zeros((3, 8)), data.rows[:, 1]
-    lanes[0] = scales[0]
-    add_log_likelihoods(
-        precision * z * z, precision * z * target, months, state.constant_variance[0, 1], lanes
+    (z, target), precision = rng.normal(size=(2, months)), rng.uniform(0.5, 4, months)
+    lanes = np.zeros((3, 8))
+    lanes[0] = [0, 1e-3, 0.01, 0.05, 0.2, 1, 3, 8]
+    add_log_likelihoods(precision * z * z, precision * z * target, months, 0.4, lanes)
+    paths_of = [np.outer(z, z) * (0.4 + scale**2 * walk_covariance(months)) for scale in lanes[0]]
+    dense = np.array(
+        [stats.multivariate_normal(cov=c + np.diag(1 / precision)).logpdf(target) for c in paths_of]
     )
-    np.testing.assert_allclose(lanes[1] - lanes[1, 0], dense(1), atol=1e-6)
-    work.active[:3], work.joint_scale[:3], joint = active, scales, np.zeros(8)
-    add_joint_log_likelihoods(data, state, work, 0, 3, joint)
-    np.testing.assert_allclose(joint - joint[0], dense(3), atol=1e-6)
+    np.testing.assert_allclose(lanes[1] - lanes[1, 0], dense - dense[0], atol=1e-6)

@@ -11,7 +11,7 @@ from oilcast.cli import data, estimate, workflow
 from oilcast.errors import InputError, RunError
 
 app = typer.Typer(
-    help="Forecast the real price of crude oil in real time.\n\nExample: oilcast run --data my-data",
+    help="Forecast the real price of oil in real time.\n\nExample: oilcast run --data my-data",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Array, Cube
+from oilcast.arrays import Array, Cube, Mask
 from oilcast.combine.predictive import Predictive, mixture
 from oilcast.config.run import Config
 from oilcast.errors import InputError
@@ -22,7 +22,7 @@ class Pool:
     window: int | None = None
     averaged: bool = False
 
-    def shares(self, present: Array, losses: Array) -> Cube:
+    def shares(self, present: Mask, losses: Array) -> Cube:
         """Weights (member, target, horizon) from losses (member, origin, target, horizon).
 
         Losses are NaN until published. Members are compared on the origins that all those present
@@ -32,7 +32,7 @@ class Pool:
         if self.rule != "equal" and losses.shape[1]:
             shared = (np.isfinite(losses) | ~present[:, None]).all(axis=0)
             if self.window:
-                shared &= shared[::-1].cumsum(axis=0)[::-1] <= self.window
+                shared &= np.flip(np.flip(shared, 0).cumsum(axis=0), 0) <= self.window
             losses = np.maximum(np.nan_to_num(losses, nan=1.0), 1e-100)
             if self.rule == "inverse_crps":  # (3.8) sums the inverses, (2.1) inverts the sum
                 learnt = (shared / losses).sum(axis=1)

@@ -48,7 +48,7 @@ class Predictive:
 
 
 def mixture(members: Sequence[Predictive], shares: Cube, point: Matrix | None = None) -> Predictive:
-    """The linear pool. `shares` is (member, target, horizon), zero where a member has no forecast."""
+    """The linear pool. `shares` is (member, target, horizon), zero for an absent member."""
     draws = np.concatenate([member.draws for member in members], axis=-1)
     weights = np.concatenate(
         [m.weights * s[..., None] for m, s in zip(members, shares, strict=True)], axis=-1

@@ -73,6 +73,7 @@ class Config(Section):
     recent_vintages: int = Field(120, ge=1)
     """Without `vintages`: this many up to the end of the main files, and every later release."""
     models: Annotated[list[str], AfterValidator(_distinct)] = [
+        "outlook",
         "no_change",
         "month_end",
         "var",

@@ -88,7 +88,7 @@ class Structural(Section):
     rotations: int = Field(1_000_000, ge=0)
     """Random rotations for the accept-reject baseline, for each seed."""
     impact: dict[str, dict[Variable, Prior]] = _IMPACT
-    """Four shocks, and a prior for each one's impact on each variable: `location`, `scale`, `freedom`, `skew`, `sign`."""
+    """Four shocks, each with a t prior by variable: location, scale, freedom, skew and sign."""
     determinant: Prior = Prior(location=0.6, scale=1.6, skew=2)
     """The prior on the determinant of the inverse impact matrix, signed as the prior diagonal."""
     dynamic_signs: list[DynamicSign] = _DYNAMIC
@@ -100,7 +100,7 @@ class Structural(Section):
     use_bounds: tuple[float, float] = (-0.8, 0.0)
     """Bounds on the demand elasticity in use."""
     use_bound_prior: Prior = Prior(location=-0.1)
-    """Under II the lower bound follows this t, between the first of `use_bounds` and its location."""
+    """Under II the lower bound follows this t, from the first of `use_bounds` to its location."""
     stable: bool = True
     """Keep only draws whose responses die out."""
     likelihood_tolerance: float | None = Field(None, gt=0)

@@ -81,7 +81,7 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
 def assemble_whole(
     folder: DataFolder, text: str | None, settings: RealTime, names: Sequence[str] = ()
 ) -> Assembly:
-    """The vintage that a user asks for by name, or the newest. A gap in `names` (or any) is an error."""
+    """The vintage that a user names, or the newest. A gap in `names` (or any) is an error."""
     month = parse_month(text) if text else folder.last_month
     assembly = assemble(folder, month, settings)
     for name in names or assembly.gaps:
@@ -114,13 +114,13 @@ def _add(assembly: Assembly, name: str, history: History, settings: RealTime) ->
     guide = vintage.series.get("wti")
     if name == "real_rac" and guide is not None and "cpi" in vintage:
         guide = derive("real_wti", vintage.matrix("wti", "cpi").T)
-    extra = nowcast(name, values, history.end, months, guide, settings) if months else []
+    extra = nowcast(name, values, history.end, months, guide, settings) if months else np.empty(0)
     vintage.series[name] = np.concatenate([values, extra])
     vintage.nowcast_months[name], assembly.sources[name] = months, history
 
 
 def bridge_unpublished(name: str, history: History) -> History:
-    """A month that was never published is the geometric mean of its neighbours, once both are out."""
+    """A month never published is the geometric mean of its neighbours, once both are out."""
     if name in NEVER_PUBLISHED:
         i = NEVER_PUBLISHED[name].ordinal - history.start
         if 0 < i < len(history.values) and np.isnan(history.values[i]):

@@ -88,7 +88,7 @@ def fetch_release(
     downloads: Sequence[Download] = DOWNLOADS,
     patience: Patience = Patience(),  # noqa: B008 (it is frozen)
 ) -> Iterator[str]:
-    """A line on each file as it is done. One failure does not stop the others, and is raised last."""
+    """A line on each file as it is done. A failure stops no other, and is raised last."""
     names = [item.name for item in downloads]
     for name in set(only).difference(names):
         raise InputError(f"--only: no download {name!r}. {suggest(name, names)}")
@@ -134,7 +134,8 @@ def _save(item: Download, url: str, path: Path, patience: Patience) -> None:
 
 def _all_pages(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
     """One reply with every page's rows, less the echo of the request, which holds the key."""
-    key, rows = os.environ[KEY_VARIABLE].strip(), []
+    key = os.environ[KEY_VARIABLE].strip()
+    rows: list[object] = []
     for _ in range(_MOST_PAGES):
         page = download(
             url, {**query, "api_key": key, "offset": str(len(rows)), "length": "5000"}, patience

@@ -74,7 +74,7 @@ class Provenance:
     def _row(self, name: str) -> dict[str, object]:
         reading = self.folder.readings[name]
         history = History.of(reading.values, reading.place)
-        holes = [month_at(history.start + i) for i in np.flatnonzero(np.isnan(history.values))]
+        holes = [month_at(history.start + int(i)) for i in np.flatnonzero(np.isnan(history.values))]
         notes = self._notes(name)
         tables = self.folder.main.contents.vintage_tables
         source = reading.place + (f"; vintages from {tables[name][1]}" if name in tables else "")

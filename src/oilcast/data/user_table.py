@@ -16,7 +16,7 @@ from oilcast.months import Month, parse_span
 def read_columns(
     path: Path, columns: Sequence[str], start: Month, span: str | None = None
 ) -> pd.DataFrame:
-    """The complete rows. Without a header, columns go by number; without dates, rows count from `start`."""
+    """The complete rows. Unnamed columns go by number, and undated rows count from `start`."""
     wanted, grids = [cells.label(name) for name in columns], read_grids(path)
     if not wanted or len(set(wanted)) < len(wanted):
         raise InputError("--columns: name one or more columns, each once")

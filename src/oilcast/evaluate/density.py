@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white
-from oilcast.evaluate.cells import Undefined, cells, mean, table
+from oilcast.evaluate.cells import Figure, Undefined, cells, mean, table
 from oilcast.evaluate.record import PROBABILITIES
 
 
@@ -25,7 +25,7 @@ def density_table(record: xr.Dataset, benchmark: str) -> pd.DataFrame:
             row[f"coverage_{share}"] = mean((low <= cell["outcome"]) & (cell["outcome"] <= high))
         theirs = cell.of_model(benchmark, "crps")
         ours, theirs = cell["crps"][np.isfinite(theirs)], theirs[np.isfinite(theirs)]
-        compared = dict.fromkeys(
+        compared: dict[str, Figure] = dict.fromkeys(
             ("crps_ratio", "dm_p", "gw_p"), Undefined(f"no scores of {benchmark}")
         )
         if theirs.any():

@@ -175,7 +175,7 @@ def score_forecasts(
             record.add(model, month, _predictive(own))
     if not 1 / _WRONG_UNIT < (typical := pd.concat(ratios).median()) < _WRONG_UNIT:
         raise InputError(
-            f"{frame.index[0]}: the forecasts are about {typical:.3g} times the real price, which is "
-            "dollars over the CPI; for dollars, add a column `unit` that says nominal"
+            f"{frame.index[0]}: the forecasts are about {typical:.3g} times the real price, "
+            "which is dollars over the CPI; for dollars, add a column `unit` that says nominal"
         )
     return score_tables(record.to_dataset(), folder, config.evaluation, {}), provenance.label

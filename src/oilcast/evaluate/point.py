@@ -98,7 +98,7 @@ def recursive_table(record: xr.Dataset) -> pd.DataFrame:
 
 
 def leave_one_out_table(record: xr.Dataset, pools: Mapping[str, Sequence[str]]) -> pd.DataFrame:
-    """Each equal-weight pool without one member. A rise in the ratio means that the member helps."""
+    """Each equal-weight pool without one member. If the ratio rises, the member helps."""
     rows = []
     for cell in cells(record, "point", HEADLINE_HORIZONS):
         members = {name: cell.of_model(name, "point") for name in pools.get(cell.model, ())}

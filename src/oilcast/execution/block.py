@@ -52,7 +52,8 @@ def _batches(fits: list[Fit]) -> Iterator[list[Fit]]:
 
 def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: str | None) -> None:
     """Without the address of the run's cluster, as on a SLURM node, the job starts its own."""
-    config, failures = plan.config, {}
+    config = plan.config
+    failures: dict[Fit, str] = {}
     with ExitStack() as stack:
         logs = config.out / "logs"
         address = address or stack.enter_context(cluster.started(config.cluster, cores, logs))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Array, Vector
+from oilcast.arrays import Mask, Vector
 from oilcast.csv_output import write_tables
 from oilcast.evaluate.convergence import diagnose, psrf
 from oilcast.execution import store
@@ -25,7 +25,7 @@ _COLUMNS = {
 class Chain:
     watched: dict[str, Vector]
     traits: dict[str, Vector]  # what may set the trimmed draws apart
-    kept: Array
+    kept: Mask
     invariant: pd.Series | None
     hit_cap: bool
 

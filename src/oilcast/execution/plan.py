@@ -1,4 +1,4 @@
-"""Which fits a config asks for. Every mistake in data or config surfaces here, before any starts."""
+"""Which fits a config asks for. Mistakes in data or config surface here, before any starts."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -160,7 +160,7 @@ def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
     for month in plan.months if models else ():
         assembly = assemble(plan.folder, month, plan.config.real_time)
         plan.vintage_digests.append(assembly.vintage.digest())
-        used = set()
+        used: set[str] = set()
         for name, model in models.items():
             if reason := obstacle(model, assembly):
                 missed[name].append(reason)
@@ -202,6 +202,7 @@ def obstacle(model: Model, assembly: Assembly) -> str | None:
             return reason
         if name in MARKET_VARIABLES and np.ptp(seen[name][-months:]) <= 1e-10:
             raise InputError(
-                f"{place}: {name} is constant at vintage {vintage.month}, so {model.name} cannot be fitted"
+                f"{place}: {name} is constant at vintage {vintage.month}, "
+                f"so {model.name} cannot be fitted"
             )
     return None

@@ -1,4 +1,4 @@
-"""One pass over the store, oldest vintage first: seeds and pools are combined, and all is scored."""
+"""One pass over the store, oldest vintage first: seeds and pools are combined and scored."""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -42,7 +42,8 @@ def watching(out: Path, fits: list[Fit], cores: int) -> Iterator[None]:
             if left == whole:
                 started = now  # Compiling and queueing say nothing about the pace.
             pace = (now - started) / (whole - left) if left < 0.98 * whole else 1 / cores
-            text = f"{len(fits) - len(waiting):,} of {len(fits):,} fits, about {duration(left * pace)} left"
+            done = len(fits) - len(waiting)
+            text = f"{done:,} of {len(fits):,} fits, about {duration(left * pace)} left"
             bar.update(
                 task, completed=whole - left, description=text if waiting else "fitted; scoring"
             )

@@ -109,7 +109,8 @@ class Session:
         """Start the run's one cluster. Jobs on other machines start their own instead."""
         if self.to_do:
             print(
-                f"{len(self.to_do):,} fits to do, {len(self.plan.all_fits) - len(self.to_do):,} reused.",
+                f"{len(self.to_do):,} fits to do, "
+                f"{len(self.plan.all_fits) - len(self.to_do):,} reused.",
                 file=sys.__stderr__,
             )
             self._stack.enter_context(watching(self.out, self.to_do, cores))

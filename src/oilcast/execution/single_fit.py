@@ -45,7 +45,8 @@ def fit_table(name: str, frame: pd.DataFrame, config: Config, source: str) -> Es
     )
     worst = diagnose(list(table["parameter"]), last.values.T[:, None])["rhat"].max()
     remarks = [
-        f"Posterior means and deviations in the last month, of standardised series. Largest split R-hat: {worst:.3f}."
+        "Posterior means and deviations in the last month, of standardised series. "
+        f"Largest split R-hat: {worst:.3f}."
     ]
     return Estimate(
         name,

@@ -67,6 +67,10 @@ def estimate_breaks(frame: pd.DataFrame, options: Likelihood) -> Estimate:
         [{"parameter": "threshold", "estimate": fit.threshold, "std_error": np.nan}]
     )
     result.parameters = pd.concat([result.parameters, threshold], ignore_index=True)
+    if fit.best.value - model.constant_slope_loglik < 1e-5:
+        result.remarks.append(
+            "Breaks add nothing to a constant slope, so the threshold is not identified."
+        )
     if shocks is not None:
         tables["price_equation"] = autoregression
     record, months = (
@@ -101,7 +105,8 @@ def estimate_breaks(frame: pd.DataFrame, options: Likelihood) -> Estimate:
 
 def additive_outliers(series: pd.Series, lags: int) -> pd.DataFrame:
     """Tsay's (1988) search: take out the largest outlier of an autoregression, refit, repeat."""
-    values, found = series.to_numpy(float).copy(), {}
+    values = series.to_numpy(float).copy()
+    found: dict[str, float] = {}
     for _ in range(len(values) // 10):
         design = np.column_stack(
             [np.ones(len(values) - lags), *(values[lags - k : -k] for k in range(1, lags + 1))]

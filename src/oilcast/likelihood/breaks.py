@@ -23,7 +23,7 @@ class BreakFit:
 
 
 class BreakRegression:
-    """y on `x`, whose slope breaks, and on `others`. Without `shocks`, its own errors set breaks off."""
+    """y on `x`, whose slope breaks, and on `others`. Without `shocks`, its errors cause breaks."""
 
     def __init__(
         self,
@@ -40,6 +40,7 @@ class BreakRegression:
         fitted = np.linalg.lstsq(design, self.y)[0]
         errors = self.y - design @ fitted
         self.shocks = errors if shocks is None else np.array(shocks, float)
+        self.constant_slope_loglik = -0.5 * (np.log(2 * np.pi * errors.var()) + 1)
         units = errors.std() / np.sqrt(np.mean(design**2, axis=0))
         self.layout = layout = Layout(linear=np.zeros(design.shape[1]), other=np.zeros(3))
         for i, name in enumerate(["first slope", *others]):

@@ -112,7 +112,7 @@ def modulus(matrices: Array) -> Array:
 
 
 def response_table(names: list[str], phi: Cube, impact: Cube, regime: int = 1) -> pd.DataFrame:
-    """Phi^j impact. The first of each stack is the estimate, the rest are draws for the 90% band."""
+    """Phi^j impact. The first of each stack is the estimate; the rest give the 90% band."""
     steps = [impact]
     for _ in range(RESPONSE_MONTHS - 1):
         steps.append(phi @ steps[-1])

@@ -1,6 +1,6 @@
 """Free parameters, and the arrays that they fill."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -31,7 +31,7 @@ class Layout:
     def add(
         self,
         name: str,
-        cells: list[Cell],
+        cells: Sequence[Cell],
         *,
         start: float,
         scatter: float,
@@ -51,7 +51,7 @@ class Layout:
         for i, j in zip(*np.tril_indices(len(spread)), strict=True):
             self.add(
                 label.format(i + 1, j + 1),
-                [(array, (*lead, i, j)) for array, lead in cells],
+                [(array, (*lead, int(i), int(j))) for array, lead in cells],
                 start=np.log(start) if i == j else 0.0,
                 scatter=0.2 if i == j else 0.05,
                 domain="positive" if i == j else "real",
@@ -83,7 +83,7 @@ class Layout:
     def gather(self, gradients: Mapping[str, Array]) -> Vector:
         """Derivatives in the parameters, from those in the cells that they fill."""
         flat = np.concatenate([gradients[name].ravel() for name in self._places])
-        return np.bincount(self._source + 1, flat, len(self.names) + 1)[1:]
+        return np.asarray(np.bincount(self._source + 1, flat, len(self.names) + 1)[1:], float)
 
 
 def first_seasons(values: Matrix, first_season: int) -> Matrix:

@@ -2,6 +2,7 @@
 
 import calendar
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,7 @@ class ScoreDriven:
                 cells,
                 start=0,
                 scatter=0.03,
-            )  # type: ignore[arg-type]
+            )
         return layout
 
     def _add_level(self, layout: Layout, tag: str, group: list[int], spread: Vector) -> None:
@@ -117,7 +118,7 @@ class ScoreDriven:
                     start=start,
                     scatter=scatter,
                     unit=spread[i] / spread[j],
-                )  # type: ignore[arg-type]
+                )
 
     def parameters(self, free: Vector) -> filters.Parameters:
         arrays = self.layout.arrays(self.layout.values(free)[0])
@@ -156,7 +157,8 @@ class ScoreDriven:
 
     def conditions(self, free: Vector) -> dict[str, float]:
         """Largest eigenvalue moduli. A regime's averages are over the months that it holds."""
-        p, found, modulus = self._filtered(free), {}, diagnostics.modulus
+        p, modulus = self._filtered(free), diagnostics.modulus
+        found: dict[str, Any] = {}
         for tag, (r,) in self._groups(True):
             (damping, slopes), shares = (
                 self._score_slopes(p, r),

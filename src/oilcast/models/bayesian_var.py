@@ -47,7 +47,7 @@ class BayesianVar(Var):
 
     def seconds(self, months: int) -> float:
         sampler, variant, size = self.config.sampler, self.variant, self.lags / 12
-        drift = 0.9 + 0.9 * size if variant.selecting else 0.5 + 5.5 * size**1.5
+        drift = 0.5 + 0.8 * size if variant.selecting else 0.5 + 5.5 * size**1.5
         microseconds = 0.05 + 0.35 * size + 0.25 * variant.volatile + drift * variant.drifting
         return 0.05 + 1e-6 * microseconds * months * (
             sampler.burn_in + sampler.draws * sampler.thin

@@ -1,6 +1,6 @@
 """Models that give a point forecast per horizon, with a density from their own past errors.
 
-Appendix B.3 adds normal errors to the price, which can turn it negative; these are added to its log.
+Appendix B.3 adds normal errors to the price, which can turn it negative; here they go on its log.
 """
 
 import numpy as np
@@ -47,10 +47,18 @@ class DirectModel(Model):
         return forecast_tree(draws, points=points)
 
 
+def future_values(values: Vector) -> Matrix:
+    """values[t + h], NaN where that is still to come."""
+    return np.append(values, np.full(HORIZONS, np.nan))[np.arange(len(values))[:, None] + STEPS]
+
+
 def future_changes(values: Vector) -> Matrix:
-    """values[t + h] - values[t], NaN where t + h is still to come."""
-    padded = np.concatenate([values, np.full(HORIZONS, np.nan)])
-    return padded[np.arange(len(values))[:, None] + STEPS] - values[:, None]
+    return future_values(values) - values[:, None]
+
+
+def past_changes(values: Vector) -> Matrix:
+    """values[t] - values[t - h]."""
+    return -future_changes(values[::-1])[::-1]
 
 
 def root_mean_square(errors: Matrix) -> Vector:

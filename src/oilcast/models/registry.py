@@ -13,6 +13,7 @@ from oilcast.likelihood.fit import FILTERS
 from oilcast.models.base import Model
 from oilcast.models.bayesian_var import VARIANTS, BayesianVar
 from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.models.outlook import Outlook
 from oilcast.models.score_driven import BreakForecast, FilterForecast
 from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
 from oilcast.models.var import Var
@@ -20,6 +21,7 @@ from oilcast.models.var import Var
 MOST_LAGS = 120
 POOL_NAMES = ("lag_pool", "bk_equal", "bk_inverse_mspe")
 MODELS: dict[str, type[Model]] = {
+    "outlook": Outlook,
     "no_change": NoChange,
     "month_end": MonthEnd,
     "var": Var,

@@ -12,7 +12,14 @@ from oilcast.data.catalogue import GALLONS_PER_BARREL, HORIZONS, TARGETS, future
 from oilcast.data.vintage import Vintage
 from oilcast.kernels import spread_regression
 from oilcast.models.base import REAL_PRICES, Model, forecast_tree
-from oilcast.models.direct import STEPS, DirectModel, future_changes, spot_market, unit_paths
+from oilcast.models.direct import (
+    STEPS,
+    DirectModel,
+    future_changes,
+    past_changes,
+    spot_market,
+    unit_paths,
+)
 
 _LOWEST_GROSS_RETURN = 0.05  # (2.3) and (2.5) are linear, and could otherwise go below zero.
 
@@ -45,9 +52,7 @@ class Commodity(DirectModel):
     needs = ("raw_materials", "cpi")
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
-        return _linear_change(
-            -future_changes(np.log(vintage["raw_materials"])[::-1])[::-1], vintage
-        )
+        return _linear_change(past_changes(np.log(vintage["raw_materials"])), vintage)
 
 
 class Futures(DirectModel):
@@ -108,7 +113,7 @@ class ProductSpread(Model):
             spread_regression.sample(
                 changes[:-h, h - 1].copy(), spreads[:-h].copy(), h, *lengths, rng
             )
-            for h in STEPS
+            for h in range(1, HORIZONS + 1)
         ]
         first, second, variance, l11, l21, l22 = np.transpose(chains, (2, 1, 0))
         gasoline, heating_oil = spreads[-1]

@@ -66,7 +66,7 @@ class Var(Model):
         )
 
     def simulate(self, frame: pd.DataFrame, rng: Generator, focus: int | None = None) -> Simulation:
-        """Fit any monthly series and simulate them. `focus` is the one that matters, if only one."""
+        """Fit any monthly series and simulate them. Trimming watches `focus`, or else all."""
         values = frame.to_numpy()
         centre, spread = values.mean(axis=0), values.std(axis=0)
         result = self._simulate((values - centre) / spread, list(frame.columns), focus, rng)

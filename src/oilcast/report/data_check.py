@@ -55,7 +55,9 @@ def describe(folder: DataFolder, config: Config) -> str:
     series, revisions = provenance.table(), revision_statistics(folder)
     overview = series[["series", "first", "last", "unit", "lag", "gaps", "timing"]]
     sources = [
-        f"{row.series}: {'; '.join(filter(None, [row.source, row.stand_in and f'a stand-in: {row.stand_in}', row.notes]))}"
+        f"{row.series}: {row.source}"
+        + f"; a stand-in: {row.stand_in}" * bool(row.stand_in)
+        + f"; {row.notes}" * bool(row.notes)
         for row in series.itertuples()
     ]
     releases = folder.all_releases

@@ -52,10 +52,10 @@ class Structure:
     def shocks(self) -> Cube:
         """(month, draw, shock)."""
         errors = self.design.targets.T - self.coefficients @ self.design.regressors.T
-        return np.linalg.solve(self.impact, errors).transpose(2, 0, 1)
+        return np.asarray(np.linalg.solve(self.impact, errors).transpose(2, 0, 1), float)
 
     def history(self) -> Array:
-        """(month, draw, variable, part): each shock's part, then that of the first months and seasons."""
+        """(month, draw, variable, part): each shock's, then that of first months and seasons."""
         design = self.design
         rest = self.propagate(
             self.deterministic(design.months[design.lags :]), design.values[: design.lags]

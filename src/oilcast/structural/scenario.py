@@ -21,7 +21,7 @@ _PATHS_PER_DRAW = 4
 
 @dataclass(frozen=True)
 class Condition:
-    """For `months`, a shock is `size` deviations, or whatever holds a variable `size` off its baseline."""
+    """For `months`, a shock of `size` deviations, or one that holds a variable `size` away."""
 
     shock: int
     variable: int | None
@@ -60,7 +60,7 @@ def parse_conditions(texts: Sequence[str], shocks: Sequence[str]) -> list[Condit
 
 
 def effects(structure: Structure, conditions: Sequence[Condition], *, restore: bool) -> Cube:
-    """The change in each level (month, draw, variable). `restore` undoes a held change the month after."""
+    """The change in each level (month, draw, variable). `restore` then undoes a held change."""
     responses = in_levels(structure.responses(HORIZONS))
     total = np.zeros(responses.shape[:3])
     for t in range(HORIZONS):
@@ -86,7 +86,7 @@ def scenario_table(
     *,
     restore: bool,
 ) -> pd.DataFrame:
-    """Percentiles of RAC times `cpi`. Both fans share their random shocks; `effect_percent` is the gap."""
+    """Percentiles of RAC times `cpi`. Both fans share their shocks; `effect_percent` is the gap."""
     design = structure.design
     months = pd.period_range(design.months[-1] + 1, periods=HORIZONS)
     noise = structure.impact @ rng.standard_normal(

@@ -1,6 +1,7 @@
 """The tables of one specification and supply bound, from its chains."""
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import xarray as xr
 from scipy import stats
 
 from oilcast.arrays import Array
-from oilcast.config.structural import Prior, Structural
+from oilcast.config.structural import Prior, Structural, Variable
 from oilcast.data.catalogue import MARKET_VARIABLES
 from oilcast.evaluate.convergence import diagnose, multivariate_psrf, psrf
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE
@@ -129,10 +130,10 @@ def structural_tables(
     structure, shocks = structure_of(design, chains), list(settings.impact)
     impact = np.concatenate(list(_joined(chains, "posterior/impact", 1).values()))
     cells = {
-        f"{s} on {v}": (i, j, settings.impact[s][v])
+        f"{s} on {v}": (i, j, settings.impact[s][cast(Variable, v)])
         for j, s in enumerate(shocks)
         for i, v in enumerate(MARKET_VARIABLES)
-    }  # type: ignore[index]
+    }
     draws = {name: impact[..., i, j] for name, (i, j, _) in cells.items()}
     draws |= {
         f"elasticity in {n}": np.concatenate(list(_joined(chains, f"posterior/{n}", 1).values()))

@@ -92,7 +92,7 @@ class StructuralChain(Model):
         )
 
     def use_floors(self, rng: Generator) -> Vector:
-        """A lower bound for each restart; under II, one from each equally likely slice of its prior."""
+        """A lower bound for each restart; under II, one from each equal slice of its prior."""
         lowest, prior, count = (
             self.options.use_bounds[0],
             self.options.use_bound_prior,
@@ -161,7 +161,7 @@ class StructuralChain(Model):
 
     def rotate(self, posterior: Posterior, rules: Restrictions, rng: Generator) -> Cube:
         """The accept-reject baseline, under Kilian and Murphy's fixed bound."""
-        root = np.linalg.cholesky(rules.residual_products / posterior.months)
+        root = np.asarray(np.linalg.cholesky(rules.residual_products / posterior.months), float)
         out, tries = (
             np.empty((_MOST_ROTATIONS_KEPT, *root.shape)),
             self.options.rotations // self.options.chains,

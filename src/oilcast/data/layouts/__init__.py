@@ -1,4 +1,4 @@
-"""One module per publisher. Each reader takes a file's grids, and says whether they were its own."""
+"""One module per publisher. Each reader takes a grid, and says whether it was its own."""
 
 from pathlib import Path
 

@@ -1,5 +1,6 @@
 """Tables with a row per month and a column per vintage, and ALFRED's list of revisions."""
 
+import datetime as dt
 import re
 from typing import Any
 
@@ -50,7 +51,8 @@ def _read_columns(grid: Grid, header: int, filled: dict[int, Any], into: Content
             raise InputError(f"{grid.place(header, cell)}: not a vintage's month")
         headers.append(found)
     days = resolve_dates([reading for _, reading in headers], lambda _: grid.place(header))
-    table, columns = Table(grid, header), {}
+    table = Table(grid, header)
+    columns: dict[dt.date, pd.Series] = {}
     for day, column in sorted(zip(days, filled, strict=True)):
         values = table.column(column)
         if day in columns and not columns[day].equals(values):

@@ -52,7 +52,7 @@ def _predict(p: Parameters, state: Vector, covariance: Matrix, spare: Matrix) ->
 def log_likelihood(
     p: Parameters, y: Matrix, first_season: int, state: Vector, covariance: Matrix, parts: Matrix
 ) -> float:
-    """Advance `state` and `covariance` to the last month; `parts` gets predicted levels and seasons.
+    """Advance `state` and `covariance` to the last month; `parts` gets levels and seasons.
 
     Whitened by the errors' root, a month's series can be taken in one at a time.
     """

@@ -78,7 +78,7 @@ def collect(
 ) -> int:
     """Try so many draws, and fill `out` with the admissible ones. Returns their number."""
     n, kept = chain.variance.size, 0
-    coefficients, noise = np.empty(posterior.mean.shape), np.empty(posterior.mean.size)
+    coefficients, noise = np.empty_like(posterior.mean), np.empty(posterior.mean.size)
     sized, response = np.empty((n, n)), _longest_response(rules, n)
     circle = restrictions.unit_circle(n * rules.lags)
     for _ in range(tries):

@@ -6,6 +6,7 @@ Durbin and Koopman's (2002) simulation smoother, which needs no inverse.
 """
 
 import math
+from typing import Any
 
 from numpy.random import Generator
 
@@ -18,7 +19,7 @@ from oilcast.kernels.variates import fill_normal
 
 
 @kernel
-def _advance(memory: Matrix, states: int, gain: Vector, surprise, loading: Vector):  # type: ignore[no-untyped-def]
+def _advance(memory: Matrix, states: int, gain: Vector, surprise: Any, loading: Vector) -> Any:
     """Add gain x surprise to eight columns of state means, and predict the next month with them."""
     even, odd = splat(0.0), splat(0.0)
     for a in range(0, states, 2):  # An odd count reads one padded state, whose gain is zero.

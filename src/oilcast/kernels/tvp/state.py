@@ -12,8 +12,6 @@ import numpy as np
 from oilcast.arrays import AnyArray, Cube, Indices, Matrix, Vector
 from oilcast.kernels.lanes import WIDTH, aligned_zeros, padded
 
-MOST_JOINT_STATES = 12
-
 
 class Data(NamedTuple):
     rows: Matrix  # (month, column)
@@ -72,8 +70,6 @@ class Work(NamedTuple):
     normal: Vector
     monthly: Matrix
     candidates: Matrix
-    joint: Matrix
-    joint_scale: Matrix
     mixture: AnyArray
     measurement: Cube
     volatility_gain: Cube
@@ -129,7 +125,6 @@ def make_state(data: Data, prior: Prior, variant: Variant) -> State:
 
 def make_work(data: Data) -> Work:
     (months, width), series = data.rows.shape, data.series
-    joint = MOST_JOINT_STATES
     return Work(
         active=np.zeros(width, dtype=np.int64),
         active_scale=aligned_zeros(width),
@@ -146,8 +141,6 @@ def make_work(data: Data) -> Work:
         normal=aligned_zeros((months + 1) * (width + WIDTH)),
         monthly=aligned_zeros(4, padded(months)),
         candidates=aligned_zeros(6, WIDTH),
-        joint=aligned_zeros(joint * (joint + 7) // 2, WIDTH),
-        joint_scale=aligned_zeros(joint, WIDTH),
         mixture=np.zeros((12, padded(months)), dtype=np.float32),
         measurement=aligned_zeros(4, series, padded(months)),
         volatility_gain=aligned_zeros(months + 1, series + 1, padded(series)),

@@ -1,0 +1,208 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import linalg, stats
+from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
+
+from oilcast.config.fitting import Likelihood
+from oilcast.kernels.filters import score_driven, threshold
+from oilcast.likelihood import diagnostics
+from oilcast.likelihood.basic_structural import BasicStructural
+from oilcast.likelihood.break_studies import additive_outliers, simulate_breaks
+from oilcast.likelihood.breaks import slope_estimates
+from oilcast.likelihood.fit import estimate
+from oilcast.likelihood.parameters import first_seasons
+from oilcast.likelihood.score_driven import MODELS, ScoreDriven
+from tests.likelihood.twins import plain_log_likelihood, state_space
+
+
+def monthly(values):
+    frame = pd.DataFrame(values, pd.period_range("1900-03", periods=len(values), freq="M"))
+    return frame.rename(columns=lambda i: "abcdef"[i])
+
+
+def at_random(kind, name, series=2, **options):
+    rng = np.random.default_rng(0)
+    model = kind(
+        name,
+        monthly(rng.standard_t(5, (60, series)) * np.arange(1, series + 1)),
+        Likelihood(**options),
+    )
+    return model, model.layout.start + 0.4 * model.layout.scatter * rng.normal(
+        size=len(model.layout.start)
+    )
+
+
+CASES = [(name, 2, {}) for name in MODELS] + [
+    ("qvar", 1, {}),
+    ("qvar", 3, {"psi": "diagonal"}),
+    ("seasonal_qvar", 3, {"psi": "scalar"}),
+    ("varma", 2, {"psi": "phi"}),
+    ("ms_seasonal_qvar", 2, {"switching": "mean"}),
+    ("ms_seasonal_qvar", 3, {"switching": "all"}),
+]
+
+
+@pytest.mark.parametrize(("name", "series", "options"), CASES)
+def test_likelihood_and_gradient(name, series, options):
+    model, free = at_random(ScoreDriven, name, series, **options)
+    value, gradient = model.objective(free)
+    seasons = first_seasons(model.y, 2) * model.seasonal
+    assert 60 * value == pytest.approx(
+        plain_log_likelihood(model.parameters(free), model.y, 2, seasons), rel=1e-11
+    )
+    steps = 1e-6 * np.eye(len(free))
+    numeric = [(model.objective(free + s)[0] - model.objective(free - s)[0]) / 2e-6 for s in steps]
+    np.testing.assert_allclose(gradient, numeric, atol=1e-7)
+
+
+def test_the_forms_of_psi():
+    def matrices(form):
+        model, free = at_random(ScoreDriven, "qvar", 3, psi=form)
+        return len(free), model.parameters(free).phi[0], model.parameters(free).psi[0]
+
+    assert [matrices(form)[0] for form in ("full", "diagonal", "scalar", "phi")] == [28, 22, 20, 19]
+    np.testing.assert_array_equal(matrices("scalar")[2], matrices("scalar")[2][0, 0] * np.eye(3))
+    np.testing.assert_array_equal(*matrices("phi")[1:])
+
+
+def likelihood(p, y):
+    return score_driven.log_likelihood(
+        p, y, 2, score_driven.make_path(len(y), p, first_seasons(y, 2))
+    )
+
+
+def test_the_gaussian_limit_and_equal_regimes():
+    model, free = at_random(ScoreDriven, "seasonal_qvar")
+    p = model.parameters(free)
+    gaussian = likelihood(p._replace(nu=np.array([np.inf])), model.y)
+    assert likelihood(p._replace(nu=np.array([1e7])), model.y) == pytest.approx(gaussian, abs=1e-3)
+    twice = score_driven.Parameters(
+        *(np.concatenate([a, a]) for a in p[:-1]), np.array([[0.9, 0.1], [0.3, 0.7]])
+    )
+    assert likelihood(twice, model.y) == pytest.approx(likelihood(p, model.y), rel=1e-12)
+
+
+@pytest.mark.parametrize("series", [1, 2, 3])
+def test_the_basic_structural_model_is_statsmodels_filter(series):
+    model, free = at_random(BasicStructural, "basic_structural", series)
+    assert model.filter(free)[0] == pytest.approx(state_space(model, free).loglike(), rel=1e-10)
+    future = state_space(model, free, np.vstack([model.y, np.full((9, series), np.nan)])).filter()
+    draws = model.simulate(free, 40_000, 9, np.random.default_rng(1))[:, -1]
+    np.testing.assert_allclose(draws.mean(axis=0), future.forecasts[:, -1], atol=0.06)
+    np.testing.assert_allclose(
+        draws.var(axis=0), future.forecasts_error_cov[..., -1].diagonal(), rtol=0.03
+    )
+
+
+def test_the_break_filter_and_smoother_are_statsmodels():
+    rng, n = np.random.default_rng(2), 80
+    y, x, shocks = rng.normal(size=(3, n))
+    p, record = threshold.Parameters(0.3, 0.9, 0.5, 0.6, 1.2, 2, np.inf), np.empty((n, 8))
+    value = threshold.log_likelihood(p, y, x, shocks, False, record)
+    oracle = KalmanSmoother(
+        1, 2, 1, nobs=n, obs_cov=[[0.81]], selection=[[0], [1]], state_cov=[[0.25]]
+    )
+    oracle.bind(y)
+    oracle["design"] = np.array([[x, 0 * x]])
+    oracle["transition"] = np.array(
+        [[np.ones(n), np.append(0, np.abs(shocks[:-1]) > 1.2)], [np.zeros(n), np.full(n, 0.6)]]
+    )
+    oracle.initialize_known(np.array([0.3, 0]), linalg.block_diag(0, 0.25 / 0.64))
+    result, ours = oracle.smooth(), slope_estimates(0.6, x, record)
+    assert value == pytest.approx(result.llf_obs.sum())
+    for kind in ours:
+        np.testing.assert_allclose(
+            ours[kind][0], getattr(result, f"{kind}_state")[0, :n], atol=1e-10
+        )
+        np.testing.assert_allclose(
+            ours[kind][1], getattr(result, f"{kind}_state_cov")[0, 0, :n], atol=1e-10
+        )
+    threshold.log_likelihood(p._replace(bound=0.2), y, x, shocks, False, record)
+    assert not record[:, threshold.BREAK].any()
+
+
+def fit(name, values, **options):
+    return estimate(
+        name,
+        monthly(values),
+        Likelihood(starts=3, band_draws=200, **options),
+        np.random.default_rng(0),
+        "test",
+    )
+
+
+def test_a_simulated_qvar_is_recovered():
+    rng, phi, psi = np.random.default_rng(3), np.array([[0.7, 0.1], [0, 0.4]]), np.array([0.6, 1.0])
+    root, level, values = np.array([[1, 0], [0.5, 2]]), np.zeros(2), []
+    for white in stats.multivariate_t(np.zeros(2), df=5).rvs(3000, rng):
+        values.append(np.array([1, -1]) + level + root @ white)
+        level = phi @ level + psi * (root @ white) / (1 + white @ white / 5)
+    result = fit("qvar", values, psi="diagonal")
+    errors = result.parameters["estimate"] - [1, -1, *phi.ravel(), *psi, 1, 0.5, 2, 5]
+    assert result.converged and not result.warnings
+    assert (errors.abs() < 3 * result.parameters["std_error"]).all() and errors[
+        :-1
+    ].abs().max() < 0.15
+    # The response is Psi root E(du/dv) per deviation, and here E is nu / (nu + 4).
+    first = (
+        result.tables["responses"].query("months == 0 and series == 'a' and shock == 'a'").iloc[0]
+    )
+    assert first["q05"] < 0.6 * (5 / 9) * (5 / 3) ** 0.5 < first["q95"]
+
+
+def test_a_simulated_switch_of_regime_is_found():
+    values = np.random.default_rng(4).standard_t(8, (400, 1)) * np.repeat([4.0, 1.0], 200)[:, None]
+    smoothed = fit("ms_seasonal_qvar", values, switching="mean").tables["regimes"]["smoothed"]
+    assert smoothed[:190].min() > 0.5 > smoothed[210:].max()
+
+
+def test_simulated_breaks_are_recovered():
+    y, x, slope = simulate_breaks(
+        threshold.Parameters(1.0, 1.0, 0.6, 0.0, 2.6, 1, np.inf), 1500, np.random.default_rng(5)
+    )
+    result = fit("threshold_breaks", np.column_stack([y, x]), break_system=False)
+    found = result.parameters.set_index("parameter")["estimate"]
+    assert found["threshold"] == pytest.approx(2.6, abs=0.35) and found[
+        "error sd"
+    ] == pytest.approx(1, abs=0.06)
+    assert (
+        np.corrcoef(result.tables["slopes"].query("estimate == 'smoothed'")["slope"], slope)[0, 1]
+        > 0.95
+    )
+
+
+def test_the_system_dates_the_shocks_that_break_it():
+    rng, price = np.random.default_rng(6), np.zeros(400)
+    for t in range(1, 400):
+        price[t] = 0.1 + 0.9 * price[t - 1] + 0.05 * rng.normal() + 0.5 * (t == 200)
+    growth = np.where(np.arange(400) >= 202, -2, 0) * np.roll(price, 1) + 0.3 * rng.normal(size=400)
+    result = fit("threshold_breaks", np.column_stack([growth, price]))
+    assert list(result.tables["shocks"]["month"]) == [str(pd.Period("1900-03") + 200)]
+    assert result.tables["slopes"]["slope"].iloc[-1] == pytest.approx(-2, abs=0.25)
+
+
+def test_tsays_search_finds_a_planted_outlier():
+    series = monthly(np.random.default_rng(7).normal(size=300).cumsum())["a"]
+    series.iloc[120] += 9
+    assert additive_outliers(series, 2)["month"][0] == str(series.index[120])
+
+
+def test_residual_tests_keep_their_size_and_have_power():
+    rng = np.random.default_rng(8)
+    x = np.column_stack([np.ones(200), rng.normal(size=(200, 2))])
+
+    def p_values(errors):
+        return [
+            *diagnostics.regression_tests(errors, x).values(),
+            diagnostics.martingale_difference_p(errors),
+        ]
+
+    sizes = np.mean([np.array(p_values(rng.normal(size=200))) < 0.05 for _ in range(600)], axis=0)
+    assert (sizes > 0.02).all() and (sizes < 0.09).all()
+    noise = rng.normal(size=201)
+    serial, clustered = (
+        p_values(noise[1:] + noise[:-1]),
+        p_values(noise[1:] * np.repeat([1, 6], 100)),
+    )
+    assert max(serial[0], serial[3], clustered[1], p_values(noise[1:] + x[:, 1] ** 2)[2]) < 0.01

@@ -1,0 +1,292 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.tsa.api import VAR
+
+from oilcast.config.structural import Prior
+from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.vintage import Vintage
+from oilcast.errors import InputError
+from oilcast.kernels.svar import metropolis, restrictions
+from oilcast.kernels.svar.posterior import log_posterior
+from oilcast.structural.analysis import Structure
+from oilcast.structural.problem import Design, make_posterior
+from oilcast.structural.scenario import effects, parse_conditions, scenario_table
+from oilcast.structural.task import StructuralChain
+from tests.commands import oilcast, succeeded
+from tests.synthetic import quick_config, write_folder
+
+IMPACT = np.array(
+    [[-0.8, 0.01, 0.01, 0], [-0.3, 0.8, -0.1, 0], [1.5, 0.8, 0.8, 0], [-8, 0, 2, 0.8]]
+)
+DEVIATION, SLOPES = np.array([1.5, 4, 3, 10]), np.diag([0.1, 0.9, 0.9, 0.1])
+SHOCKS = ["flow_supply", "flow_demand", "speculative_demand", "other"]
+
+
+def simulated(months=1500):
+    rng, values = np.random.default_rng(0), np.zeros((months, 4))
+    for t in range(1, months):
+        values[t] = SLOPES @ values[t - 1] + IMPACT @ (DEVIATION * rng.normal(size=4))
+    values[:, 2] = np.exp(values[:, 2] / 100)
+    series = dict(zip(MARKET_VARIABLES, values.T, strict=True))
+    return Vintage(pd.Period("2009-08"), series | {"production": np.full(months, 60_000.0)})
+
+
+def task(specification="I", **settings):
+    usual = {"lags": 2, "draws": 2000, "chains": 1, "restarts": 8, "rotations": 300_000}
+    return StructuralChain(
+        f"structural_{specification}_0.0258_1", quick_config(structural=usual | settings)
+    )
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return task().fit(simulated(), np.random.default_rng(1))
+
+
+@pytest.fixture(scope="module")
+def structure(fitted):
+    whole = fitted["whole_draws"]
+    return Structure(
+        task().problem(simulated())[0], whole["impact"].values, whole["lag_coefficients"].values
+    )
+
+
+def companion(coefficients, lags):
+    n = len(coefficients)
+    return np.vstack([coefficients[:, : n * lags], np.eye(n * (lags - 1), n * lags)])
+
+
+def test_every_kept_draw_meets_every_restriction(fitted, structure):
+    for h in (fitted["posterior/impact"].values[0], structure.impact):
+        assert (h[:, :3, :3] * np.array([[-1, 1, 1], [-1, 1, -1], [1, 1, 1]]) > 0).all() and (
+            h[:, 3, 2] > 0
+        ).all()
+        assert (h[:, 0, 1:3] / h[:, 2, 1:3] <= 0.0258).all()
+        used = 1800 - simulated()["inventory_change"].mean()
+        elasticity = (1800 * h[:, 0, 0] / 100 - h[:, 3, 0]) / used / (h[:, 2, 0] / 100)
+        assert (elasticity >= -0.8001).all() and (elasticity <= 1e-6).all()
+    for impact, coefficients in zip(structure.impact, structure.coefficients, strict=True):
+        matrix = companion(coefficients, 2)
+        supply = np.array(
+            [np.linalg.matrix_power(matrix, s)[:4, :4] @ impact[:, 0] for s in range(13)]
+        )
+        assert (
+            (supply[:, 0].cumsum() < 0).all()
+            and (supply[:, 1] < 0).all()
+            and (supply[:, 2] > 0).all()
+        )
+        assert np.abs(np.linalg.eigvals(matrix)).max() < 1
+    assert fitted["rejections/rejected"].sum() > 0 and fitted["accept_reject"].sizes["draw"] > 0
+
+
+def test_a_simulated_structure_is_recovered():
+    near = {
+        s: {v: {"location": IMPACT[i, j], "scale": 0.05} for i, v in enumerate(MARKET_VARIABLES)}
+        for j, s in enumerate(SHOCKS)
+    }
+    for j, i in ((0, 2), (0, 3), (2, 3)):  # The data alone must find these three.
+        near[SHOCKS[j]][MARKET_VARIABLES[i]] = {"location": np.sign(IMPACT[i, j]), "scale": 10}
+    whole = task(impact=near).fit(simulated(), np.random.default_rng(2))["whole_draws"]
+    np.testing.assert_allclose(
+        whole["impact"].median("draw"), IMPACT * DEVIATION, rtol=0.15, atol=0.7
+    )
+    np.testing.assert_allclose(
+        whole["lag_coefficients"].mean("draw")[:3, :4], SLOPES[:3], atol=0.12
+    )
+
+
+def test_coefficients_spread_as_least_squares_does(structure):
+    oracle = VAR(structure.design.values).fit(2)
+    np.testing.assert_allclose(
+        structure.coefficients.std(axis=0)[3, :4], oracle.stderr[1:5, 3], rtol=0.12
+    )
+
+
+def test_decompositions_sum_to_the_data(structure):
+    np.testing.assert_allclose(
+        structure.history().sum(axis=-1)[:, 7], structure.design.targets, atol=1e-8
+    )
+    oracle = VAR(structure.design.values).fit(2)
+    root = np.linalg.cholesky(oracle.sigma_u)
+    recursive = Structure(structure.design, root[None], oracle.params[1:].T[None])
+    np.testing.assert_allclose(recursive.responses(10)[:, 0], oracle.orth_ma_rep(9), atol=1e-10)
+    np.testing.assert_allclose(
+        recursive.variance_shares(10)[:, 0], oracle.fevd(10).decomp.swapaxes(0, 1), atol=1e-10
+    )
+
+
+def test_the_chain_agrees_with_brute_force_on_two_variables():
+    rng = np.random.default_rng(3)
+    values = rng.normal(size=(26, 2)) @ np.array([[1, 0.6], [-0.4, 1]])
+    design = Design(values, pd.period_range("2000-01", periods=26, freq="M"), 1, False)
+    priors = [
+        [
+            Prior(location=0.8, sign="positive"),
+            Prior(location=-0.3, scale=0.5, freedom=5, sign="negative"),
+        ],
+        [
+            Prior(location=0.2, scale=0.4, freedom=6, skew=1),
+            Prior(location=1, freedom=8, sign="positive"),
+        ],
+    ]
+    posterior = make_posterior(design, priors, Prior(location=0.6, scale=1.6, skew=2))
+    # Weigh draws from the prior by the likelihood, with lags and variances integrated out by hand.
+    h = np.array(
+        [[stats.t(p.freedom, p.location, p.scale).rvs(600_000, rng) for p in row] for row in priors]
+    ).transpose(2, 0, 1)
+    a, x, y = np.linalg.inv(h), design.regressors, design.targets
+    own = np.column_stack(
+        [y[:, i] - np.polyval(np.polyfit(x[:, i], y[:, i], 1), x[:, i]) for i in range(2)]
+    )
+    s, determinant = own.T @ own / 25, np.linalg.det(a)
+    spread = np.eye(25) + x @ np.diag([*(0.25 / s.diagonal()), 2500]) @ x.T
+    gaps = y - x[:, :2]
+    tau, zeta = (
+        np.einsum("dij,jk,dik->di", a, m, a)
+        for m in (2 * s, gaps.T @ np.linalg.solve(spread, gaps))
+    )
+    weight = np.abs(determinant) ** 25 * np.prod(tau**2 / (tau + zeta / 2) ** 14.5, axis=1)
+    weight *= (
+        stats.t.pdf(determinant, 3, 0.6, 1.6)
+        * stats.norm.cdf(2 * determinant / 1.6)
+        * stats.norm.cdf(h[:, 1, 0] / 0.4)
+    )
+    weight *= (h[:, 0, 0] > 0) & (h[:, 0, 1] < 0) & (h[:, 1, 1] > 0)
+
+    rules, chain, draws = (
+        task().problem(simulated(100))[2]._replace(supply_shock=-1),
+        metropolis.make_chain(2),
+        [],
+    )
+    assert metropolis.find_start(posterior, rules, 0.0, chain, 1000, np.zeros(3, np.int64), rng)
+    for done in range(120_000):
+        metropolis.sweep(posterior, rules, 0.0, chain, 0.05 * (done < 1000), rng)
+        draws.append(chain.impact.copy())
+    assert chain.density[0] == pytest.approx(
+        log_posterior(posterior, chain.impact, chain.trial_inverse)
+    )
+    shares = [0.1, 0.5, 0.9]
+    exact = np.quantile(h, shares, axis=0, weights=weight, method="inverted_cdf")
+    np.testing.assert_allclose(np.quantile(draws[1000:], shares, axis=0), exact, atol=0.015)
+
+
+@pytest.mark.parametrize(("n", "lags"), [(4, 24), (3, 5), (2, 1)])
+def test_stability_is_that_of_the_eigenvalues(n, lags):
+    rng, circle = np.random.default_rng(4), restrictions.unit_circle(n * lags)
+    for radius in np.repeat([0.9, 0.999, 1.001, 1.1], 10):
+        slopes = rng.normal(size=(n, n * lags)) / np.repeat(np.arange(1, lags + 1), n)
+        factor = radius / np.abs(np.linalg.eigvals(companion(slopes, lags))).max()
+        slopes *= factor ** np.repeat(np.arange(1, lags + 1), n)
+        assert restrictions.is_stable(slopes, lags, circle) == (radius < 1)
+
+
+def test_the_likelihood_tolerance_keeps_only_close_fits():
+    chosen = task(likelihood_tolerance=40.0, draws=200)
+    design, whole = (
+        chosen.problem(simulated())[0],
+        chosen.fit(simulated(), np.random.default_rng(5)),
+    )
+    x, y = design.regressors, design.targets
+    errors = y - x @ np.linalg.lstsq(x, y)[0]
+    highest = stats.multivariate_normal(cov=errors.T @ errors / len(y)).logpdf(errors).sum()
+    for h, c in zip(
+        whole["whole_draws/impact"].values,
+        whole["whole_draws/lag_coefficients"].values,
+        strict=True,
+    ):
+        assert stats.multivariate_normal(cov=h @ h.T).logpdf(y - x @ c.T).sum() >= highest - 40
+    assert whole["rejections/rejected"].sel(restriction="likelihood tolerance") > 0
+
+
+def test_specification_two_draws_its_bounds_from_the_truncated_t():
+    floors, t = (
+        task("II", restarts=4000).use_floors(np.random.default_rng(6)),
+        stats.t(3, -0.1, 0.2),
+    )
+    assert np.mean(floors > -0.5) == pytest.approx(
+        (0.5 - t.cdf(-0.5)) / (0.5 - t.cdf(-0.8)), abs=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (
+            {
+                "dynamic_signs": [
+                    {"variable": "real_rac", "shock": "flow_supply", "sign": "negative"}
+                ]
+            },
+            "real_rac negative for 12 months after flow_supply 100%",
+        ),
+        (
+            {"use_bounds": [5e5, 6e5], "specifications": ["I"]},
+            "starting point. Rejected by impact signs .*elasticity in use",
+        ),
+    ],
+)
+def test_impossible_restrictions_stop_and_say_which(settings, words):
+    with pytest.raises(InputError, match=words):
+        task(**settings).fit(simulated(), np.random.default_rng(7))
+
+
+def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
+    conditions = parse_conditions(["flow_supply:production=-5%:6", "flow_demand:1:2"], SHOCKS)
+    change = effects(structure, conditions, restore=True)
+    np.testing.assert_allclose(
+        change[:7, :, 0].T, np.tile([100 * np.log(0.95)] * 6 + [0], (change.shape[1], 1)), atol=1e-9
+    )
+    one = effects(structure, parse_conditions(["flow_demand:2:1"], SHOCKS), restore=True)
+    np.testing.assert_allclose(one[..., 2], 2 * structure.responses(24)[:, :, 2, 1])
+    table = scenario_table(
+        structure, conditions, 1.0, np.random.default_rng(0), restore=True
+    ).set_index("case")
+    expected = np.exp(
+        VAR(structure.design.values).fit(2).forecast(structure.design.values[-2:], 1)[0, 2] / 100
+    )
+    assert table.loc["baseline", "q50"].iloc[0] == pytest.approx(expected, rel=0.01)
+    assert table.loc["scenario", "q50"].iloc[0] > 1.05 * expected
+
+
+def test_the_commands_write_tables_and_figures(tmp_path):
+    frame = simulated(300).to_frame()
+    data = write_folder(
+        tmp_path / "data",
+        frame.drop(columns="production_growth").assign(
+            production=6e4 * np.exp(frame["production_growth"].cumsum() / 100)
+        ),
+    )
+    options = [
+        "--data",
+        data,
+        "--out",
+        tmp_path,
+        "--specification",
+        "I",
+        "--supply-bound",
+        0.1,
+        "--vintage",
+        "2009-01",
+    ]
+    options += ["--set", "structural={lags: 2, draws: 400, restarts: 4}"]
+    succeeded(oilcast("structural", *options, cwd=tmp_path))
+    table = pd.read_csv(tmp_path / "tables/elasticities.csv")
+    assert table[["specification", "supply_bound", "seed", "elasticity"]].values.tolist() == [
+        ["I", 0.1, s, e] for e in ("use", "production") for s in (1, 2)
+    ]
+    assert (
+        table["q50"][:2].between(-0.8, 0).all()
+        and (tmp_path / "figures/structural_responses.pdf").exists()
+    )
+    said = succeeded(
+        oilcast("scenario", "--shock", "flow_supply:production=-5%:6", *options, cwd=tmp_path)
+    )
+    assert "fits to do" not in said.stderr
+    assert (
+        pd.read_csv(tmp_path / "tables/scenario.csv")
+        .query("case == 'effect_percent' and horizon == 1")["q05"]
+        .item()
+        > 0
+    )
