@@ -10,7 +10,7 @@ test: install
 	$(BIN)/pytest -n 2 --dist loadfile
 
 test-slurm: install
-	$(BIN)/pytest -m slurm
+	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm
 
 lint: install
 	$(BIN)/ruff check .

@@ -146,13 +146,8 @@ structural:
       rea: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
       real_rac: {location: 0.0, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
       inventory_change: {location: 0.8, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
-
-determinant:
-    location: 0.6
-    scale: 1.6
-    freedom: 3.0
-    skew: 2.0
-    sign: null
+  # The prior on the determinant of the inverse impact matrix, signed as the prior diagonal.
+  determinant: {location: 0.6, scale: 1.6, freedom: 3.0, skew: 2.0, sign: null}
   # Signs that responses keep from impact through `months`.
   dynamic_signs:
     -
@@ -174,13 +169,8 @@ determinant:
   demand_shocks: [flow_demand, speculative_demand]
   # Bounds on the demand elasticity in use.
   use_bounds: [-0.8, 0.0]
-
-use_bound_prior:
-    location: -0.1
-    scale: 0.2
-    freedom: 3.0
-    skew: 0.0
-    sign: null
+  # Under II the lower bound follows this t, from the first of `use_bounds` to its location.
+  use_bound_prior: {location: -0.1, scale: 0.2, freedom: 3.0, skew: 0.0, sign: null}
   # Keep only draws whose responses die out.
   stable: true
   # Keep only draws whose log likelihood is within this of the least-squares maximum.

@@ -1,1 +1,43 @@
-"""Real-time forecasts of the real price of crude oil."""
+"""Real-time forecasts of the real price of crude oil.
+
+The names in `__all__` are the public API; everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from oilcast.errors import InputError
+
+if TYPE_CHECKING:
+    from oilcast.api import fit, forecast, load_data, open_results, plot, score, take_vintage
+    from oilcast.data.vintage import Vintage
+    from oilcast.models.base import Model, forecast_tree
+    from oilcast.models.registry import register
+
+__all__ = [
+    "InputError",
+    "Model",
+    "Vintage",
+    "fit",
+    "forecast",
+    "forecast_tree",
+    "load_data",
+    "open_results",
+    "plot",
+    "register",
+    "score",
+    "take_vintage",
+]
+_HOMES = {
+    "Model": "models.base",
+    "forecast_tree": "models.base",
+    "register": "models.registry",
+    "Vintage": "data.vintage",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `oilcast --help` does not wait for numba.
+    if name not in __all__:
+        raise AttributeError(f"module 'oilcast' has no attribute {name!r}")
+    return getattr(import_module(f"oilcast.{_HOMES.get(name, 'api')}"), name)

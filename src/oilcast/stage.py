@@ -47,7 +47,7 @@ def _run(stage: str, *arguments: str) -> None:
     elif stage == "report":
         from oilcast.report.page import write_report
 
-        write_report(plan)
+        write_report(plan.config.out)
     else:
         raise ValueError(f"no stage {stage!r}")
 

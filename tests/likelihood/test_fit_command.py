@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
 from oilcast.config.fitting import Likelihood
@@ -12,7 +13,7 @@ from oilcast.likelihood.score_driven import ScoreDriven
 from tests.commands import call, succeeded
 
 TABLE = pd.DataFrame(
-    np.random.default_rng(0).normal(size=(120, 2)),
+    lfilter([1, 0.5], [1, -0.6], np.random.default_rng(0).normal(size=(120, 2)), axis=0),
     pd.period_range("2000-01", periods=120, freq="M", name="month"),
     ["a", "$b_{"],
 )

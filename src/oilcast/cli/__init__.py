@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from oilcast.cli import data, estimate, workflow
+from oilcast.cli import data, estimate, structural, workflow
 from oilcast.errors import InputError, RunError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 app.add_typer(workflow.app)
 app.add_typer(estimate.app)
+app.add_typer(structural.app)
 app.add_typer(data.app)
 
 

@@ -3,11 +3,79 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Typer
+from typer import Argument, Option, Typer
 
 from oilcast.cli import options
 
 app = Typer()
+
+
+@app.command()
+def forecast(
+    data: options.Data = None,
+    target: Annotated[str | None, Option(help="wti (the default), brent or rac.")] = None,
+    above: Annotated[
+        list[float] | None, Option(help="Give the chance of a price above this.")
+    ] = None,
+    below: Annotated[
+        list[float] | None, Option(help="Give the chance of a price below this.")
+    ] = None,
+    vintage: Annotated[
+        str | None, Option(metavar="YYYY-MM", help="By default, the newest.")
+    ] = None,
+    config: options.ConfigFile = None,
+    settings: options.Settings = None,
+) -> None:
+    """Print the newest outlook, in today's and in nominal dollars.
+
+    Example: oilcast forecast --target wti --above 100 --below 50
+    """
+    from oilcast.report.newest import newest_outlook
+
+    checked = options.configure(
+        config, [*(settings or []), "vintages=null"], data=data, vintages=vintage
+    )
+    print(newest_outlook(checked, target and target.lower(), above or [], below or []))
+
+
+@app.command()
+def fit(
+    model: Annotated[str, Argument(help="A VAR, or a score-driven or break model.")],
+    file: Annotated[Path, Argument(help="A monthly table.")],
+    columns: Annotated[
+        str, Option(metavar="A,B", help="By name, or by number if there is no header.")
+    ],
+    as_json: Annotated[bool, Option("--json", help="Print JSON, not the summary.")] = False,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Write tables and figures here.")
+    ] = None,
+    sample: Annotated[str | None, Option(metavar="FROM:TO", help="Only these months.")] = None,
+    start: Annotated[
+        str, Option(metavar="YYYY-MM", help="The first month of a file without dates.")
+    ] = "1900-01",
+    config: options.ConfigFile = None,
+    settings: options.Settings = None,
+) -> None:
+    """Fit one model, in sample, to the complete rows of a table.
+
+    Example: oilcast fit seasonal_qvar growth.csv --columns oil,industry --out my-fit
+    """
+    from oilcast.data.user_table import read_columns
+    from oilcast.execution.single_fit import fit_table
+    from oilcast.months import parse_month
+
+    checked = options.configure(config, settings)
+    frame = read_columns(file, options.split(columns), parse_month(start), sample)
+    estimate = fit_table(model, frame, checked, str(file))
+    print(estimate.to_json() if as_json else estimate.summary())
+    if out:
+        from oilcast.csv_output import write_tables
+        from oilcast.report.figures import save_figures
+        from oilcast.report.study_sections import regime_section
+
+        tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
+        write_tables(out / "tables", tables, "in sample")
+        save_figures(out / "figures", regime_section(tables).drawn, {}, "in sample")
 
 
 @app.command()

@@ -36,9 +36,9 @@ def configure(
     from oilcast.config.load import load_config, parse_settings
 
     if models is not None:
-        flags |= {"models": split(models), "studies": []}
+        flags["models"], settings = split(models), ["studies=[]", *(settings or [])]
     given = {key: value for key, value in flags.items() if value is not None}
-    return load_config(file, given | parse_settings(settings or []))
+    return load_config(file, parse_settings(settings or []), given)
 
 
 def core_count(cores: int | None) -> int:

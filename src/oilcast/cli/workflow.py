@@ -1,12 +1,35 @@
 """Commands on a whole run."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+import typer
+from typer import Argument, Option
 
 from oilcast.cli import options
+from oilcast.errors import InputError
 
-app = Typer()
+app = typer.Typer()
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(help="Where to start a project.")] = Path()) -> None:
+    """Write a commented config and an empty data folder.
+
+    Example: oilcast init my-study
+    """
+    from oilcast.config.load import DEFAULT_FILE
+    from oilcast.config.template import default_config_text
+    from oilcast.files import write_text
+
+    if (folder / DEFAULT_FILE).exists():
+        raise InputError(f"{folder / DEFAULT_FILE}: exists already, and is left as it is")
+    write_text(folder / DEFAULT_FILE, default_config_text())
+    (folder / "data").mkdir(exist_ok=True)
+    print(f"Wrote {folder / DEFAULT_FILE} and {folder / 'data'}/. In that folder, next:")
+    print("  oilcast fetch        download the public series, or put your own files in data/")
+    print("  oilcast data check   see what they hold")
+    print("  oilcast run          while data/ is empty, this uses the starter data")
 
 
 @app.command()
@@ -18,17 +41,81 @@ def run(
     vintages: options.Vintages = None,
     models: options.Models = None,
     settings: options.Settings = None,
-    profile: Annotated[
-        str | None, Option(help="A Snakemake profile: `slurm`, or a folder.")
-    ] = None,
+    profile: Annotated[str | None, Option(help="A Snakemake profile: slurm, or a folder.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Say what would be fitted, and stop.")
+    ] = False,
 ) -> None:
-    """Fit what is missing, then write forecasts, tables and the report.
+    """Fit what is missing; write forecasts, tables and the report.
 
     Example: oilcast run --data my-data --models var,sv --set seeds=[1,2,3]
     """
+    if dry_run:
+        status(config, data, out, cores, vintages, models, settings)
+        return
     from oilcast import pipeline
     from oilcast.execution import layout
+    from oilcast.report.headline import answer, cautions
+    from oilcast.report.results import Results
 
     checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
     plan = pipeline.run(checked, options.core_count(cores), profile=profile)
-    print(f"Report: {plan.config.out / layout.REPORT}")
+    if plan.fits:
+        results = Results(plan.config.out)
+        print("", *answer(results), *cautions(results), sep="\n")
+    print(
+        f"Report: {plan.config.out / layout.REPORT}"
+        if plan.fits
+        else f"Tables: {plan.config.out / 'tables'}"
+    )
+
+
+@app.command()
+def status(
+    config: options.ConfigFile = None,
+    data: options.Data = None,
+    out: options.Out = None,
+    cores: options.Cores = None,
+    vintages: options.Vintages = None,
+    models: options.Models = None,
+    settings: options.Settings = None,
+) -> None:
+    """Count the fits done, to do and stale, with the time and disk left.
+
+    Example: oilcast status --config config/thesis.yaml
+    """
+    from oilcast.execution import upkeep
+    from oilcast.execution.plan import make_plan
+
+    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
+    print(upkeep.status(make_plan(checked), options.core_count(cores)))
+
+
+@app.command()
+def clean(
+    config: options.ConfigFile = None,
+    data: options.Data = None,
+    out: options.Out = None,
+    vintages: options.Vintages = None,
+    models: options.Models = None,
+    settings: options.Settings = None,
+    yes: Annotated[bool, Option("--yes", help="Do not ask first.")] = False,
+) -> None:
+    """List and remove fits that neither the config nor the last run uses.
+
+    Example: oilcast clean --yes
+    """
+    from oilcast.execution.session import lock
+    from oilcast.execution.upkeep import unreferenced
+
+    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
+    with lock(checked.out):
+        paths = unreferenced(checked)
+        summary = (
+            f"{len(paths):,} unused fits, {sum(p.stat().st_size for p in paths) / 1e6:,.0f} MB."
+        )
+        print(*paths, summary, sep="\n")
+        if paths and (yes or typer.confirm("Remove them?")):
+            for path in paths:
+                path.unlink()
+            print("Removed.")

@@ -1,5 +1,6 @@
 """From a YAML file and KEY=VALUE overrides to a checked config."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,19 +26,28 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def load_config(file: Path | None = None, overrides: Mapping[str, Any] | None = None) -> Config:
-    """Read `file`, or config/config.yaml if there is one; keys of `overrides` may be dotted."""
+def load_config(file: Path | None = None, *overrides: Mapping[str, Any]) -> Config:
+    """Read `file`, or config/config.yaml if there is one. Later overrides win."""
     file = file or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
     values = _read(file) if file else {}
     check_config(values, str(file))
-    for key, value in (overrides or {}).items():
-        *sections, last = key.split(".")
-        place = values
-        for section in sections:
+    return configured(values, *overrides)
+
+
+def configured(*layers: Mapping[str, Any] | None) -> Config:
+    """The defaults, changed by each layer in turn. Keys may be dotted."""
+    values: dict[str, Any] = {}
+    for key, value in (item for layer in layers for item in (layer or {}).items()):
+        path = key.split(".")
+        # A key deep inside a default, such as one prior, leaves the rest of that default in place.
+        place, default = values, Config().model_dump()
+        for depth, section in enumerate(path[:-1]):
+            default = default[section] if isinstance(default.get(section), dict) else {}
             if not isinstance(place.get(section), dict):
-                place[section] = {}
+                place[section] = default if depth else {}
             place = place[section]
-        place[last] = value
+        merged = isinstance(value, dict) and len(path) == 1 and isinstance(place.get(key), dict)
+        place[path[-1]] = place[key] | value if merged else copy.deepcopy(value)
     return check_config(values, "options")
 
 

@@ -29,7 +29,7 @@ def _yaml(value: object, indent: str) -> str:
 def _lines(section: Section, indent: str) -> Iterator[str]:
     plain = section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
-        if isinstance(value := getattr(section, name), Section):
+        if not indent and isinstance(value := getattr(section, name), Section):
             yield from ("", f"{name}:", *_lines(value, indent + "  "))
         else:
             yield from (f"{indent}# {line}" for line in textwrap.wrap(field.description or "", 94))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from oilcast.data import cells
@@ -62,7 +63,7 @@ def _numbered(grid: Grid, header: int, start: Month) -> Grid:
     for line, row in enumerate(grid.rows):
         is_data = line > header and any(map(cells.is_number, row))
         rows.append([str(month) if is_data else "", *row])
-        month += is_data
+        month += int(is_data)
     return Grid(grid.path, grid.sheet, rows.copy, grid.delimiter)
 
 
@@ -74,3 +75,15 @@ def complete_rows(frame: pd.DataFrame, source: str) -> pd.DataFrame:
     ):
         raise InputError(f"{source}: {holes[0]} is missing or incomplete, between complete months")
     return frame
+
+
+def monthly_frame(table: pd.DataFrame) -> pd.DataFrame:
+    """A caller's table, checked: numbers, on consecutive months."""
+    try:
+        months = pd.PeriodIndex(table.index.astype(str), freq="M")
+        frame = table.astype(float).set_axis(months).rename(columns=str).sort_index()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the table needs a monthly index and numbers only ({error})") from None
+    if not (months.is_unique and frame.columns.is_unique) or np.isinf(frame).any(axis=None):
+        raise InputError("the table has a month or a column twice, or an infinite value")
+    return complete_rows(frame, "the table")

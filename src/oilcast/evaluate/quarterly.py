@@ -31,7 +31,7 @@ def eia_forecasts(record: xr.Dataset, rival: pd.DataFrame, delay: int) -> Matrix
             prices = _by_quarter(issues[month + delay].reindex(span).to_numpy())
             changes[v] = np.log(prices[1:] / prices[0])
     inflation = record["inflation"].values[:, 2::3]
-    return np.asarray(record["last_quarter"].values[:, None] * (1 + changes - inflation))
+    return np.asarray(_by_quarter(record["recent"].values[:, -3:]) * (1 + changes - inflation))
 
 
 def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:

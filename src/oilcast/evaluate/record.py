@@ -72,6 +72,7 @@ class Record:
             "vintage": pd.PeriodIndex(months, freq="M").to_timestamp().as_unit("ns"),
             "horizon": np.arange(1, HORIZONS + 1),
             "probability": PROBABILITIES,
+            "month_offset": np.arange(1 - _EVENT_MONTHS, 1),
             "benchmark": list(BENCHMARKS),
         }
         cell = ("target", "vintage", "horizon")
@@ -79,7 +80,8 @@ class Record:
             "quantiles": ("model", *cell, "probability"),
             "outcome": cell,
             "benchmark_point": ("benchmark", *cell),
-            **dict.fromkeys(("high", "low", "last_quarter"), cell[:2]),
+            **dict.fromkeys(("high", "low"), cell[:2]),
+            "recent": ("target", "vintage", "month_offset"),
             "cpi": ("vintage",),
             "inflation": cell[1:],
         }
@@ -99,7 +101,7 @@ class Record:
             if f"real_{target}" in vintage:
                 recent = vintage[f"real_{target}"][-_EVENT_MONTHS:]
                 values["low"][t, v], values["high"][t, v] = np.quantile(recent, [0.05, 0.95])
-                values["last_quarter"][t, v] = recent[-3:].mean()
+                values["recent"][t, v, -len(recent) :] = recent
         if "cpi" in vintage:
             values["cpi"][v], values["inflation"][v] = (
                 vintage["cpi"][-1],

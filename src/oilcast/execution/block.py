@@ -1,6 +1,5 @@
 """One block of vintages: its missing fits go to Dask, longest first."""
 
-import json
 import traceback
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -14,7 +13,7 @@ from oilcast.data.vintage import Vintage
 from oilcast.errors import InputError
 from oilcast.execution import cluster, layout, store
 from oilcast.execution.fits import Fit, compute_and_store
-from oilcast.execution.inventory import stamps
+from oilcast.execution.inventory import write_receipt
 from oilcast.execution.plan import Plan
 from oilcast.execution.studies import build_task
 from oilcast.files import write_text
@@ -78,6 +77,4 @@ def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: s
             f"{fit}\n{cause}",
         )
     whole = [fit for fit in plan.blocks()[block] if fit not in failures]
-    write_text(
-        config.out / layout.RECEIPT.format(block=block), json.dumps(stamps(config.out, whole))
-    )
+    write_receipt(config.out, block, whole)

@@ -7,6 +7,7 @@ from pathlib import Path
 from oilcast.execution import layout, store
 from oilcast.execution.fits import KEY_PARTS, Fit
 from oilcast.execution.plan import Plan
+from oilcast.files import write_if_changed
 
 Stamps = dict[str, list[int]]
 
@@ -21,6 +22,10 @@ def stamps(out: Path, fits: Iterable[Fit]) -> Stamps:
             continue
         found[fit.path] = [status.st_size, status.st_mtime_ns]
     return found
+
+
+def write_receipt(out: Path, block: str, whole: Iterable[Fit]) -> None:
+    write_if_changed(out / layout.RECEIPT.format(block=block), json.dumps(stamps(out, whole)))
 
 
 def _receipt(out: Path, block: str) -> Stamps:

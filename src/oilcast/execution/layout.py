@@ -4,6 +4,7 @@ FITS = "fits"
 FORECASTS = "forecasts.nc"
 SCORES = "scores.nc"
 MANIFEST = "manifest.json"
+FIGURES = "figures"
 REPORT = "report.html"
 
 # Working files: any run rebuilds them, and deleting them costs no fit.
@@ -38,6 +39,7 @@ SCORE_TABLES = (
     "pool_weights",
     "data_sources",
     "revisions",
+    "newest_vintage",
 )
 CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
 

@@ -36,6 +36,7 @@ def write_manifest(plan: Plan, computed: int, failed: int) -> None:
         "vintages": f"{plan.months[0]}:{plan.months[-1]}",
         "seeds": plan.config.seeds,
         "data": plan.provenance.label,
+        "data_folder": str(root.absolute()),
         "data_sha256": {
             f.relative_to(root).as_posix(): hashlib.sha256(f.read_bytes()).hexdigest()
             for f in files
@@ -46,5 +47,6 @@ def write_manifest(plan: Plan, computed: int, failed: int) -> None:
             "failed": failed,
         },
         "skipped": plan.skipped,
+        "fit_files": [fit.path for fit in plan.all_fits],
     }
     write_text(plan.config.out / layout.MANIFEST, json.dumps(manifest, indent=2) + "\n")

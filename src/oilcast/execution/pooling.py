@@ -14,6 +14,7 @@ from oilcast.evaluate.record import Record, ahead, crps
 from oilcast.execution import layout, store
 from oilcast.execution.fits import random_stream
 from oilcast.execution.plan import Plan
+from oilcast.models.outlook import Outlook
 
 _CELL = (len(TARGETS), HORIZONS)
 
@@ -102,12 +103,24 @@ def _weights(plan: Plan, shares: dict[str, np.ndarray]) -> xr.DataArray:
     return xr.DataArray(values, coords, ("membership", "vintage", "target", "horizon"))
 
 
+def _went_without(plan: Plan) -> dict[str, str]:
+    """What the newest outlook lacked, by target."""
+    outlook, vintage = Outlook("outlook", plan.config), plan.vintage(plan.months[-1])
+    return {target: ", ".join(outlook.went_without(vintage, target)) for target in TARGETS}
+
+
 def write_forecasts(plan: Plan) -> None:
     record, provenance = build_record(plan), plan.provenance
-    attrs = {
+    attrs: dict[str, object] = {
         "data": provenance.label,
         "pseudo_real_time": provenance.pseudo,
         "stand_ins": provenance.stand_ins,
+    }
+    attrs["notes"] = {
+        "remarks": provenance.remarks(),
+        "oddities": provenance.oddities(),
+        "skipped": plan.skipped,
+        "went_without": _went_without(plan),
     }
     units = {
         "units": "dollars a barrel over the CPI; times `cpi` gives dollars of the vintage's month"

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from oilcast.errors import InputError
 from oilcast.execution import layout, store
 from oilcast.execution.fits import Fit
-from oilcast.execution.inventory import missing_fits, stamps
+from oilcast.execution.inventory import missing_fits, stamps, write_receipt
 from oilcast.execution.manifest import write_manifest
 from oilcast.execution.plan import Plan
 from oilcast.execution.progress import watching
@@ -42,13 +42,14 @@ def load_plan(out: Path) -> tuple[Plan, dict[str, list[Fit]]]:
     return plan, missing
 
 
-def check_formats(out: Path) -> None:
-    for name in (layout.FORECASTS, layout.SCORES):
-        if (out / name).exists() and not store.is_whole(out / name):
-            (out / name).unlink()
+def check_formats(out: Path) -> list[Path]:
+    """Refuse results of a newer format, and return those that are damaged."""
+    results = [out / name for name in (layout.FORECASTS, layout.SCORES)]
+    damaged = [path for path in results if path.exists() and not store.is_whole(path)]
     with suppress(OSError, json.JSONDecodeError, KeyError):
         manifest = json.loads((out / layout.MANIFEST).read_bytes())
         store.refuse_newer(out / layout.MANIFEST, manifest["format_version"])
+    return damaged
 
 
 class Session:
@@ -56,7 +57,8 @@ class Session:
         self.plan, self.out, self._stack = plan, plan.config.out, ExitStack()
         self._lock = lock(self.out)
         try:
-            check_formats(self.out)
+            for path in check_formats(self.out):
+                path.unlink()
             self.missing = missing_fits(plan)
             self.to_do = [fit for fits in self.missing.values() for fit in fits]
             self._clear_leftovers()
@@ -90,11 +92,10 @@ class Session:
                 out / layout.BLOCK_PLAN.format(block=block),
                 "".join(f"{fit.path}\n" for fit in fits),
             )
-            receipt = out / layout.RECEIPT.format(block=block)
             if self.missing[block]:
-                receipt.unlink(missing_ok=True)
+                (out / layout.RECEIPT.format(block=block)).unlink(missing_ok=True)
             else:
-                write_if_changed(receipt, json.dumps(stamps(out, fits)))
+                write_receipt(out, block, fits)
         settings = plan.config.model_dump(exclude={"cluster", "out", "block_months"})
         inputs = digest(
             settings,

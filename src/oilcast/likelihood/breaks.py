@@ -12,7 +12,7 @@ from oilcast.likelihood.maximise import Maximum, Objective, by_differences, clim
 from oilcast.likelihood.parameters import Layout
 
 _MOST_THRESHOLDS = 12
-_REFITS = 3
+_REFITS = 5
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,12 @@ class BreakRegression:
         )
         if options.persistent_breaks:
             layout.add("rho", [("other", (2,))], start=0, scatter=0, domain="correlation")
+        if self.own:
+            # Least-squares errors are mostly the breaks themselves. A slope that may always
+            # move leaves errors of about the right size to choose thresholds from.
+            free = climb(self.objective(-1.0, errors), layout.start, lambda _: True, options.max_steps).free
+            self.filter(free, -1.0, self.shocks, own=True)
+            layout.start[: design.shape[1] + 1] = free[: design.shape[1] + 1]
 
     def parameters(self, free: Vector, threshold: float) -> tuple[filters.Parameters, Vector]:
         arrays = self.layout.arrays(self.layout.values(free)[0])
@@ -110,7 +116,7 @@ class BreakRegression:
                 "loglik_per_obs": [f.best.value for f in fits],
             }
         )
-        return max(fits, key=lambda fit: (fit.best.converged, fit.best.value)), grid
+        return max(fits, key=lambda fit: fit.best.value), grid
 
 
 def slope_estimates(rho: float, x: Vector, record: Matrix) -> dict[str, tuple[Vector, Vector]]:

@@ -1,46 +1,109 @@
-"""report.html."""
+"""report.html, with the figures, LaTeX and workbook that go with it."""
 
-import io
+import base64
+import gzip
+import json
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
-from jinja2 import Environment
-from matplotlib.figure import Figure
+from jinja2 import Environment, FileSystemLoader
 
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
 from oilcast.execution import layout
-from oilcast.execution.plan import Plan
-from oilcast.execution.pooling import load_record
 from oilcast.files import write_text
+from oilcast.report.chart import COLOURS, INK, MUTED, Chart, Section
+from oilcast.report.exports import write_latex, write_workbook
+from oilcast.report.figures import save_figures
+from oilcast.report.forecast_sections import forecast_sections
+from oilcast.report.headline import cautions
+from oilcast.report.results import Results
+from oilcast.report.study_sections import regime_section, structural_section
+from oilcast.report.trust_sections import convergence_section, data_section
 
-_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>oilcast</title>
-<h1>The real price of oil, from vintage {{ month }}</h1>
-{% for remark in remarks %}<p>{{ remark }}</p>{% endfor %}{{ chart | safe }}
-{% for name, table in tables.items() %}<h2>{{ name }}</h2>{{ table | safe }}{% endfor %}</html>"""
+_ASSETS = Path(__file__).parent / "assets"
+_DIGITS = 4
 
 
-def write_report(plan: Plan) -> None:
-    out, figure, chart = plan.config.out, Figure(), io.StringIO()
-    newest = load_record(out)["quantiles"].isel(vintage=-1).dropna("model", how="all")
-    fan, axes = newest[-1].dropna("target", how="all")[0], figure.subplots()
-    for low in (0.05, 0.16, 0.32):
-        band = fan.sel(probability=[low, 1 - low], method="nearest").T
-        axes.fill_between(fan["horizon"], *band, alpha=0.25, color="C0")
-    axes.set(
-        xlabel="months ahead", ylabel="dollars a barrel over the CPI", title=fan["model"].item()
+def sections(results: Results) -> list[Section]:
+    found = [
+        *forecast_sections(results),
+        structural_section(results.tables),
+        regime_section(results.tables),
+    ]
+    found += [convergence_section(results), data_section(results)]
+    return [section for section in found if section.drawn or section.findings]
+
+
+def _column(values: pd.Series) -> dict[str, Any]:
+    """Numbers to four digits; text as codes into its labels."""
+    if values.dtype.kind not in "iuf":
+        codes, labels = pd.factorize(values)
+        return {"labels": [str(label) for label in labels], "codes": codes.tolist()}
+    numbers = values.to_numpy(float)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(np.abs(numbers)))).clip(0, 12)
+        numbers = np.round(numbers * scale) / scale
+    return {"values": pd.Series(numbers, dtype=object).where(np.isfinite(numbers), None).tolist()}
+
+
+def _columns_used(chart: Chart) -> list[str]:
+    names = [*chart.select, chart.x, chart.colour, chart.facet, *chart.headings]
+    names += [name for layer in chart.layers for name in (layer.y, layer.top)]
+    return [name for name in dict.fromkeys(names) if name in chart.data]
+
+
+def _payload(results: Results, charts: list[Chart]) -> str:
+    """Compressed, as the full study's forecasts are millions of numbers. Charts share their tables."""
+    tables: dict[int, dict[str, Any]] = {}
+    described = {}
+    for chart in charts:
+        columns = tables.setdefault(id(chart.data), {})
+        columns |= {
+            name: _column(chart.data[name]) for name in _columns_used(chart) if name not in columns
+        }
+        described[chart.name] = {k: v for k, v in vars(chart).items() if k != "data"} | {
+            "table": list(tables).index(id(chart.data)),
+            "columns": _columns_used(chart),
+            "layers": [asdict(layer) for layer in chart.layers],
+            "x_kind": chart.x_kind,
+        }
+    content = {
+        "tables": list(tables.values()),
+        "charts": described,
+        "colours": COLOURS,
+        "ink": INK,
+        "muted": MUTED,
+    }
+    text = json.dumps(content | {"label": results.forecasts.attrs["data"]}, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def write_report(out: Path) -> None:
+    results = Results(out)
+    parts, record = sections(results), results.forecasts
+    charts = [chart for section in parts for chart in section.drawn]
+    forecast = record["point"].notnull()
+    choices = {
+        "target": record["target"].values[forecast.any(["model", "vintage", "horizon"]).values],
+        "horizon": HEADLINE_HORIZONS,
+        "model": record["model"].values,
+        "vintage": np.datetime_as_string(record["vintage"].values[::-1], "M"),
+    }
+    save_figures(out / layout.FIGURES, charts, results.leading, record.attrs["data"])
+    write_latex(out / "latex", results.tables)
+    write_workbook(out / "tables.xlsx", results.tables)
+    templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
+    page = templates.get_template("report.html").render(
+        sections=parts,
+        cautions=cautions(results),
+        choices=choices,
+        leading=results.leading,
+        label=record.attrs["data"],
+        version=version("oilcast"),
+        payload=_payload(results, charts),
     )
-    figure.savefig(chart, format="svg")
-    tables = {}
-    for name in ("point", "density", "convergence"):
-        table = pd.read_csv(out / layout.tables(name)[0])
-        shown = (
-            table["horizon"].isin(HEADLINE_HORIZONS)
-            if "horizon" in table
-            else table["vintage"] == str(plan.months[-1])
-        )
-        tables[name] = table[shown].to_html(index=False, na_rep="", float_format="{:.3f}".format)
-    remarks = plan.provenance.remarks() + [f"Skipped {n}: {why}" for n, why in plan.skipped.items()]
-    page = Environment(autoescape=True).from_string(_PAGE)
-    write_text(
-        out / layout.REPORT,
-        page.render(month=plan.months[-1], remarks=remarks, chart=chart.getvalue(), tables=tables),
-    )
+    write_text(out / layout.REPORT, page)

@@ -8,4 +8,3 @@ keep-going: true
 retries: 2
 latency-wait: 60
 scheduler: greedy
-slurm-no-account: true

@@ -1,0 +1,58 @@
+"""The answer in words: the newest forecast, its risks, and what changed."""
+
+import numpy as np
+import pandas as pd
+
+from oilcast.report.results import TARGET_NAMES, Results
+
+_OLD_AFTER_MONTHS = 3
+
+
+def cautions(results: Results) -> list[str]:
+    """What a reader must know before trusting any number."""
+    month = pd.Period(results.leading["vintage"], "M")
+    age = (pd.Period.now("M") - month).n
+    old = [
+        f"Old data: they end in {month}, {age} months before this was written. This is not a current forecast."
+    ]
+    return old * (age > _OLD_AFTER_MONTHS) + list(results.notes["remarks"])
+
+
+def answer(results: Results) -> list[str]:
+    lead, (factor, unit) = results.leading, results.dollars
+    month = pd.Period(lead["vintage"], "M")
+    history = results.forecasts.sel(
+        model=lead["model"], target=lead["target"], vintage=slice(None, str(month))
+    )
+    now, name = history.isel(vintage=-1), TARGET_NAMES[str(lead["target"])]
+    horizons = [h for h in (1, 12) if np.isfinite(now["point"].sel(horizon=h))] or [
+        int(now["point"].notnull().argmax("horizon")) + 1
+    ]
+    last = now["benchmark_point"].values[0, 0]
+
+    def price(value: float) -> str:
+        return f"${value * factor:,.2f}" if factor != 1 else f"{value:.3g}"
+
+    said = [f"The price of {name} averaged {price(last)} in {month}. Prices are in {unit}."]
+    for h in horizons:
+        at = now.sel(horizon=h)
+        low, high = at["quantiles"].sel(probability=[0.05, 0.95]).values
+        said.append(
+            f"For {month + h}, {lead['model']} forecasts {price(float(at['point']))}, with a 90% chance of {price(low)} to {price(high)}."
+        )
+    said.append(
+        f"The chance of an extreme price in {month + h} is {float(at['chance_high']):.0%} above {price(float(at['high']))}"
+        f" and {float(at['chance_low']):.0%} below {price(float(at['low']))}, the 95th and 5th percentiles of the last two years."
+    )
+    if history.sizes["vintage"] > 1 and np.isfinite(
+        before := float(history["point"][-2].reindex(horizon=[h + 1])[0])
+    ):
+        moved = last / history["benchmark_point"].values[0, -2, 0] - 1
+        said.append(
+            f"Since the last vintage the price moved {moved:+.1%}, and the forecast for {month + h} {float(at['point']) / before - 1:+.1%}, from {price(before)}."
+        )
+    if lead["model"] == "outlook" and (
+        without := results.notes["went_without"].get(lead["target"])
+    ):
+        said.append(f"It went without {without}.")
+    return said

@@ -1,0 +1,78 @@
+"""An output folder, opened."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from oilcast.csv_output import read_table
+from oilcast.execution import layout
+from oilcast.execution.pooling import load_record
+
+TARGET_NAMES = {"rac": "the refiners' cost of imports (RAC)", "wti": "WTI", "brent": "Brent"}
+_LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
+
+
+def read_tables(out: Path, *names: str) -> dict[str, pd.DataFrame]:
+    """These tables, and those of the run's studies."""
+    listing = out / layout.STUDY_TABLES
+    studies = (
+        listing.read_text().split()
+        if listing.exists()
+        else [p.stem for p in out.glob("tables/*.csv")]
+    )
+    return {
+        name: read_table(out / layout.tables(name)[0]) for name in dict.fromkeys([*names, *studies])
+    }
+
+
+@dataclass
+class Results:
+    """`forecasts` merges forecasts.nc and scores.nc; `tables` holds each CSV by its name."""
+
+    folder: Path
+
+    @cached_property
+    def forecasts(self) -> xr.Dataset:
+        return load_record(self.folder)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return read_tables(self.folder, *layout.SCORE_TABLES, *layout.CHAIN_TABLES)
+
+    @cached_property
+    def notes(self) -> dict:
+        return dict(json.loads(self.forecasts.attrs["notes"]))
+
+    @cached_property
+    def leading(self) -> dict[str, object]:
+        """What a reader sees first: the newest vintage, and the model most fit to act on."""
+        forecast = self.forecasts["point"].notnull().any("horizon")
+        newest = (
+            forecast.where(forecast.any(["model", "target"]), drop=True)
+            .isel(vintage=-1)
+            .astype(bool)
+        )
+        models = [str(m) for m in newest["model"].values[newest.any("target").values]]
+        model = next(m for m in [*_LEADERS, *models[::-1]] if m in models)
+        target = next(t for t in ("wti", "brent", "rac") if newest.sel(model=model, target=t))
+        return {
+            "target": target,
+            "horizon": 12,
+            "model": model,
+            "vintage": np.datetime_as_string(newest["vintage"].values, "M").item(),
+        }
+
+    @cached_property
+    def dollars(self) -> tuple[float, str]:
+        """The factor from real prices to the newest month's dollars, and that unit in words."""
+        cpi = float(self.forecasts["cpi"].sel(vintage=f"{self.leading['vintage']}-01"))
+        return (
+            (cpi, f"{self.leading['vintage']} dollars a barrel")
+            if np.isfinite(cpi)
+            else (1.0, "real price")
+        )

@@ -1,0 +1,84 @@
+"""Small runs that a test can interrupt at a known point."""
+
+import json
+import os
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import psutil
+import xarray as xr
+
+from tests.commands import OILCAST, QUICK, oilcast
+
+PLUGIN = Path(__file__).with_name("troublesome.py")
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.1)
+    return found
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+class Run:
+    def __init__(self, data, folder, *more):
+        self.folder, self.out = folder, folder / "out"
+        self.arguments = [
+            "run",
+            "--data",
+            data,
+            "--out",
+            self.out,
+            "--vintages",
+            "2007-11:2008-03",
+            "--cores",
+            2,
+        ]
+        self.arguments += [
+            "--models",
+            "var-1,troublesome",
+            "--set",
+            f"plugins=['{PLUGIN}']",
+            *QUICK,
+            *more,
+        ]
+        self.options = {"cwd": folder, "env": os.environ | {"TEST_SIGNALS": str(folder)}}
+
+    def __call__(self, **options):
+        return oilcast(*self.arguments, **self.options, **options)
+
+    @contextmanager
+    def held(self):
+        """The run, and the pid and SLURM job of the worker that is stuck in a fit until the end."""
+        (self.folder / "hold").touch()
+        line = [*OILCAST, *map(str, self.arguments)]
+        process = psutil.Popen(
+            line, stderr=subprocess.PIPE, text=True, start_new_session=True, **self.options
+        )
+        try:
+            wait_for(lambda: list(self.folder.glob("worker-*")) or process.poll() is not None)
+            assert process.poll() is None, process.stderr.read()
+            yield process, *map(int, next(self.folder.glob("worker-*")).name.split("-")[1:])
+        finally:
+            self.release()
+            if process.poll() is None:
+                process.kill()
+
+    def release(self):
+        (self.folder / "hold").unlink(missing_ok=True)
+
+    def counts(self):
+        return json.loads((self.out / "manifest.json").read_text())["fits"]
+
+    def results(self):
+        tables = {path.name: path.read_bytes() for path in self.out.glob("tables/*.csv")}
+        return tables, xr.load_dataset(self.out / "forecasts.nc")["quantiles"].values.tobytes()

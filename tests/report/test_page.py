@@ -1,0 +1,207 @@
+"""The report in a real browser, and the API on the same run, which has a user's own model."""
+
+import base64
+import json
+import re
+import shutil
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray as xr
+
+import oilcast
+from oilcast.csv_output import csv_text, read_table
+from oilcast.locations import project_file
+from oilcast.report.exports import write_latex, write_workbook
+from tests import commands
+from tests.synthetic import daily_prices, monthly_table, write_folder
+
+HOSTILE = "=1+<img src=x onerror=alert(1)>$&%_{"
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    root = tmp_path_factory.mktemp("report")
+    data = write_folder(root / "data", daily=daily_prices())
+    (data / "monthly.csv").rename(data / f"{HOSTILE}.csv")
+    (data / "notes.csv").write_text(f"series,stand_in\ncpi,{HOSTILE}</script>\n")
+    settings = {
+        "models": ["outlook", "month_end", "mean_reversion", "lag_pool", "bk_equal"],
+        "plugins": [str(project_file("examples/mean_reversion.py"))],
+        "pools": {"lags": [1], "members": ["no_change", "mean_reversion"]},
+        "studies": ["switching", "breaks"],
+        "likelihood": {"starts": 1, "max_steps": 20},
+        "sampler": {"burn_in": 5, "draws": 40},
+        "recent_vintages": 30,
+    }
+    (root / "config.yaml").write_text(json.dumps(settings))
+    done = commands.succeeded(commands.oilcast("run", "--config", "config.yaml", cwd=root))
+    assert "outlook forecasts $" in done.stdout and done.stdout.endswith("report.html\n")
+    return root / "results"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    if not (
+        program := shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or shutil.which("google-chrome")
+    ):
+        pytest.skip("no Chromium on PATH")
+    with sync_playwright() as playwright:
+        # No name resolves, so the browser itself reaches nothing either.
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+
+
+@pytest.fixture
+def page(browser, out):
+    page, trouble = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", trouble.append)
+    page.on(
+        "request",
+        lambda request: request.url.endswith("report.html") or trouble.append(request.url),
+    )
+    page.goto((out / "report.html").as_uri())
+    page.wait_for_selector("body[data-ready]")
+    yield page
+    page.close()
+    assert not trouble
+
+
+def downloaded(page, figure):
+    with page.expect_download() as download:
+        page.click(f"#{figure} button")
+    return pd.read_csv(download.value.path())
+
+
+def test_the_controls_choose_what_is_drawn(page, out):
+    before = page.inner_html("#fan .drawing")
+    for name, value in {
+        "target": "brent",
+        "horizon": "3",
+        "model": "lag_pool",
+        "vintage": "2007-05",
+    }.items():
+        page.select_option(f"select[name={name}]", value)
+    assert page.inner_html("#fan .drawing") != before
+    forecasts = xr.load_dataset(out / "forecasts.nc")
+    expected = (
+        forecasts["point"].sel(model="lag_pool", target="brent", vintage="2007-05-01")
+        * forecasts["cpi"][-1]
+    )
+    np.testing.assert_allclose(downloaded(page, "fan")["point"].dropna(), expected, rtol=1e-3)
+    ratio = (
+        pd.read_csv(out / "tables/point.csv")
+        .query("model == 'lag_pool' and target == 'brent' and horizon == 3")["mspe_ratio"]
+        .item()
+    )
+    assert float(page.inner_text("#league tr.chosen td:nth-child(3)")) == pytest.approx(
+        ratio, abs=1e-3
+    )
+    page.select_option("#pool_weights select", "bk_equal")
+    assert set(downloaded(page, "pool_weights")["member"]) == {"no_change", "mean_reversion"}
+    page.select_option("select[name=model]", "mean_reversion")
+    assert "there is none for mean_reversion" in page.inner_text("#fan .shown")
+
+
+def test_it_fits_a_phone_prints_and_describes_its_figures(page, out):
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert (
+        "NaN" not in page.inner_html("main")
+        and page.locator("figure:not(:has(svg, table))").count() == 0
+    )
+    for label in page.eval_on_selector_all("svg[role=img]", "all => all.map(svg => svg.ariaLabel)"):
+        assert re.search(r"from \S+ to \S+\. \w", label)
+    drawn = page.eval_on_selector_all("figure:has(svg)", "all => all.map(figure => figure.id)")
+    assert len(drawn) > 15 and set(drawn) == {path.stem for path in out.glob("figures/*.pdf")}
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) > 5
+
+
+def test_it_opens_with_its_cautions_and_a_users_text_stays_text(page, out):
+    top = page.inner_text("header")
+    assert all(
+        words in top for words in ("2008-12", "Old data", "Pseudo real time", f"{HOSTILE}</script>")
+    )
+    assert HOSTILE in page.inner_text("#sources") and page.locator("img").count() == 0
+    assert downloaded(page, "sources")["source"].str.startswith("'=1+").any()
+    cell = openpyxl.load_workbook(out / "tables.xlsx", read_only=True)["data_sources"]["B2"]
+    assert cell.data_type == "s" and cell.value.startswith(HOSTILE)
+    assert (
+        r"=1+\textless{}img src=x onerror=alert(1)\textgreater{}\$\&\%\_\{"
+        in (out / "latex/data_sources.tex").read_text()
+    )
+    assert base64.b64decode(page.text_content("#payload"))[:2] == b"\x1f\x8b"
+
+
+def test_text_survives_csv_workbook_and_latex(tmp_path):
+    table = pd.DataFrame(
+        {"name": ["[x]", "-2+3", "{=A1}", r"\input{a}", "NA", "@a"], "value": -1.5, "data": "d"}
+    )
+    (tmp_path / "t.csv").write_text(csv_text(table))
+    assert "'-2+3,-1.5" in (tmp_path / "t.csv").read_text() and read_table(
+        tmp_path / "t.csv"
+    ).equals(table)
+    write_workbook(tmp_path / "t.xlsx", {"t": table})
+    assert {cell.data_type for cell in openpyxl.load_workbook(tmp_path / "t.xlsx")["t"]["A"]} == {
+        "s"
+    }
+    write_latex(tmp_path, {"t": table})
+    assert all(
+        text in (tmp_path / "t.tex").read_text()
+        for text in ("{[}x]", r"\textbackslash{}input\{a\}")
+    )
+
+
+def test_a_users_model_enters_every_table_and_pool(out):
+    results = oilcast.open_results(out)
+    for name in ("point", "density", "calibration", "events", "confidence_set", "quarterly"):
+        assert "mean_reversion" in set(results.tables[name]["model"]), name
+    points = results.forecasts["point"].sel(target="wti")
+    np.testing.assert_allclose(
+        points.sel(model="bk_equal"),
+        points.sel(model=["no_change", "mean_reversion"]).mean("model"),
+    )
+
+
+def test_the_api_repeats_the_run(out):
+    data, results = oilcast.load_data(out.parent / "data"), oilcast.open_results(out)
+    months = results.forecasts.indexes["vintage"].strftime("%Y-%m")
+    fits = [
+        oilcast.fit("outlook", oilcast.take_vintage(data, m), settings={"sampler.draws": 40})
+        for m in months
+    ]
+    tables = oilcast.score(pd.concat(map(oilcast.forecast, fits)), data)
+    np.testing.assert_allclose(
+        tables["point"]["mspe_ratio"],
+        results.tables["point"].query("model == 'outlook'")["mspe_ratio"],
+        rtol=1e-6,
+    )
+    line = oilcast.plot(results, "mspe", target="rac", model="outlook").axes[0].lines[0]
+    np.testing.assert_allclose(
+        line.get_ydata(), tables["point"].query("target == 'rac'")["mspe_ratio"], rtol=1e-6
+    )
+    with pytest.raises(oilcast.InputError, match="nothing for target='gold'"):
+        oilcast.plot(results, target="gold")
+
+
+def test_the_vars_take_any_monthly_table():
+    from statsmodels.tsa.api import VAR
+
+    table = monthly_table()[["gasoline", "us_ip", "rea"]].to_timestamp()
+    points = oilcast.forecast(oilcast.fit("var-2", table)).pivot(
+        index="horizon", columns="series", values="point"
+    )
+    np.testing.assert_allclose(
+        points[table.columns], VAR(table.to_numpy()).fit(2).forecast(table.to_numpy()[-2:], 24)
+    )
+    assert oilcast.fit("tvp_sv-1", table[["rea"]])["posterior"].sizes["coefficient"] == 2
+    with pytest.raises(oilcast.InputError, match="1995-04 is missing"):
+        oilcast.fit("sv", table.drop(index=table.index[3]))

@@ -1,0 +1,43 @@
+"""The manual's indented commands and its Python run as written, on a small config."""
+
+import re
+import shlex
+import shutil
+
+from oilcast.locations import project_file
+from tests.commands import call, oilcast, succeeded
+from tests.synthetic import daily_prices, monthly_table, write_folder
+
+PAGES = [project_file("README.md"), *sorted(project_file("docs").glob("*.md"))]
+SMALL = """
+models: [outlook, no_change]
+studies: []
+recent_vintages: 2
+sampler: {burn_in: 5, draws: 20}
+likelihood: {starts: 1, max_steps: 30}
+structural: {lags: 1, draws: 100, restarts: 2, chains: 1, rotations: 1000, dynamic_signs: []}
+"""
+STARTS_A_WORKFLOW = ("run", "structural", "scenario")
+
+
+def test_the_commands_and_the_python(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    found = [line for page in PAGES for line in re.findall(r"(?m)^    oilcast (.*?)(?: +#.*)?$", page.read_text())]
+    commands = sorted((shlex.split(line) for line in dict.fromkeys(found)), key=lambda words: words != ["init"])
+    assert len(commands) > 12
+    succeeded(call(*commands[0]))
+    (tmp_path / "config/config.yaml").write_text(SMALL)
+    for name in ("data", "my-data"):
+        write_folder(tmp_path / name, monthly_table(), daily_prices())
+    (tmp_path / "mine.csv").write_text("vintage,horizon,point\n2006-01,1,0.2\n")
+    shutil.copytree(project_file("examples"), tmp_path / "examples")
+    for words in commands[1:]:
+        succeeded((oilcast if words[0] in STARTS_A_WORKFLOW else call)(*words))
+    exec(re.search(r"(?s)```python\n(.*?)```", project_file("docs/python.md").read_text())[1], {})
+    assert (tmp_path / "fan.png").stat().st_size > 5000
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
