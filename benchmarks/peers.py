@@ -23,7 +23,7 @@ def _draw_states(data, state, work, rng):
 
 
 def state_draw(chain: Chain) -> None:
-    """Both draw exactly, so draws a second are effective draws. The peer too gets only active states."""
+    """Both draw exactly, so every draw is effective. The peer too gets only active states."""
     data, state, smoothers = chain.data, chain.state, []
     months = len(data.rows)
     for i, scale in enumerate(state.scale):
@@ -47,7 +47,8 @@ def state_draw(chain: Chain) -> None:
     theirs = best_of(30, lambda: [smoother.simulate() for smoother in smoothers])
     ours = best_of(300, lambda: _draw_states(data, state, chain.work, chain.rng))
     print(
-        f"state draw: statsmodels {theirs * 1e3:.2f} ms, oilcast {ours * 1e3:.3f} ms, {theirs / ours:.0f}x"
+        f"state draw: statsmodels {theirs * 1e3:.2f} ms, oilcast {ours * 1e3:.3f} ms, "
+        f"{theirs / ours:.0f}x"
     )
 
 
@@ -98,7 +99,8 @@ def volatility_model(chain: Chain, draws: int) -> None:
     for name, (sample, seconds) in {"oilcast": ours, "NumPyro": theirs}.items():
         rates = array_stats.ess(sample.T[:, None], method="bulk") / seconds
         print(
-            f"sv, {name}: {np.median(rates):.1f} effective draws a second, {rates.min():.1f} at worst"
+            f"sv, {name}: {np.median(rates):.1f} effective draws a second, {rates.min():.1f} at "
+            "worst"
         )
     gaps = np.abs(ours[0].mean(axis=0) - theirs[0].mean(axis=0)) / ours[0].std(axis=0)
     print(f"posterior means differ by {np.median(gaps):.2f} deviations, {gaps.max():.2f} at most")

@@ -1,4 +1,4 @@
-"""Effective admissible draws a second: Metropolis-Hastings beside accept-reject, specification I."""
+"""Effective admissible draws a second: Metropolis-Hastings beside accept-reject, under I."""
 
 import time
 
@@ -33,10 +33,12 @@ def main() -> None:
     )
     ours, theirs = effective / (sampled - started), independent / (rotated - sampled)
     print(
-        f"Metropolis-Hastings: {effective:.0f} effective of {len(draws):,}, {ours:.0f} a second, starts and burn-in included"
+        f"Metropolis-Hastings: {effective:.0f} effective of {len(draws):,}, {ours:.0f} a second, "
+        "starts and burn-in included"
     )
     print(
-        f"accept-reject: {independent} of {options.rotations:,}, {theirs:.1f} a second; ratio {ours / theirs:.1f}"
+        f"accept-reject: {independent} of {options.rotations:,}, {theirs:.1f} a second; ratio "
+        f"{ours / theirs:.1f}"
     )
 
 

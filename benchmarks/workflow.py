@@ -46,7 +46,8 @@ def workers(data: Path | None, root: Path) -> None:
                 )
         seconds.append(taken)
     print(
-        f"{len(plan.fits)} fits: plain loop {plain:.1f} s, one worker {seconds[0]:.1f} s, two {seconds[1]:.1f} s, {seconds[0] / seconds[1]:.2f}x"
+        f"{len(plan.fits)} fits: plain loop {plain:.1f} s, one worker {seconds[0]:.1f} s, two "
+        f"{seconds[1]:.1f} s, {seconds[0] / seconds[1]:.2f}x"
     )
 
 
@@ -60,7 +61,8 @@ def planning(data: Path | None, root: Path, fits: int) -> None:
         _fill_with_receipts(plans[0])
         checked = timed(lambda plans=plans: Session(plans[0]).end())
         print(
-            f"{len(plans[0].fits):7,} fits: planning {planned:.1f} s, checking the store {checked:.1f} s"
+            f"{len(plans[0].fits):7,} fits: planning {planned:.1f} s, checking the store "
+            f"{checked:.1f} s"
         )
 
 

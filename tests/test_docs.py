@@ -22,8 +22,14 @@ STARTS_A_WORKFLOW = ("run", "structural", "scenario")
 
 def test_the_commands_and_the_python(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    found = [line for page in PAGES for line in re.findall(r"(?m)^    oilcast (.*?)(?: +#.*)?$", page.read_text())]
-    commands = sorted((shlex.split(line) for line in dict.fromkeys(found)), key=lambda words: words != ["init"])
+    found = [
+        line
+        for page in PAGES
+        for line in re.findall(r"(?m)^    oilcast (.*?)(?: +#.*)?$", page.read_text())
+    ]
+    commands = sorted(
+        (shlex.split(line) for line in dict.fromkeys(found)), key=lambda words: words != ["init"]
+    )
     assert len(commands) > 12
     succeeded(call(*commands[0]))
     (tmp_path / "config/config.yaml").write_text(SMALL)

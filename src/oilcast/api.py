@@ -1,4 +1,4 @@
-"""The functions that `oilcast` exports. `settings` takes config keys, as in {"sampler.draws": 900}."""
+"""The functions that `oilcast` exports. `settings` maps dotted config keys to values."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -56,7 +56,8 @@ def fit(
             raise InputError(f"vintage {data.month} has no {lacking}, which {model} needs")
         if built.needs and (months := len(data.matrix(*built.needs))) < built.least_months():
             raise InputError(
-                f"vintage {data.month} has {months} months, and {model} needs {built.least_months()}"
+                f"vintage {data.month} has {months} months, and {model} needs "
+                f"{built.least_months()}"
             )
         return _named(compute(built, data, seed), model, data.month)
     frame = monthly_frame(data)
@@ -64,14 +65,14 @@ def fit(
         return fit_table(model, frame, config, "the table").to_tree()
     result = simulate_var(model, frame, config, np.random.default_rng(seed), "the table")
     coords = {"series": list(frame), "horizon": np.arange(1, result.paths.shape[1] + 1)}
-    variables = {
-        "value": (("chain", "draw", "series", "horizon"), result.paths.transpose(0, 2, 1)[None])
+    count, by_draw = len(result.paths), ("chain", "draw")
+    variables: dict[str, Any] = {
+        "value": ((*by_draw, "series", "horizon"), result.paths.transpose(0, 2, 1)[None]),
+        "weight": (by_draw, [np.ones(count) if result.weight is None else result.weight]),
+        "kept": (by_draw, [np.ones(count, bool) if result.kept is None else result.kept]),
     }
-    for name, values in (("weight", result.weight), ("kept", result.kept)):
-        variables[name] = (
-            ("chain", "draw"),
-            (np.ones(len(result.paths), bool) if values is None else values)[None],
-        )  # type: ignore[assignment]
+    if result.mean_path is not None:
+        variables["point"] = (("series", "horizon"), result.mean_path.T)
     groups = {"forecast": xr.Dataset(variables, coords)}
     groups |= (
         {} if result.posterior is None else {"posterior": result.posterior.expand_dims("chain")}

@@ -77,7 +77,7 @@ def test_the_forecast_command_on_prices_alone(tmp_path):
         last * (1 + np.log(table["cpi"][:-1]).diff().mean()) ** 12, abs=0.01
     )
     assert (
-        "went without the month-end price, futures, raw materials, the oil market VAR, daily volatility"
-        in said
+        "went without the month-end price, futures, raw materials, the oil market VAR, daily "
+        "volatility" in said
     )
     assert call("forecast", "--data", tmp_path, "--target", "brent").returncode == 2

@@ -89,14 +89,15 @@ def test_a_simulated_structure_is_recovered():
     for j, i in ((0, 2), (0, 3), (2, 3)):  # The data alone must find these three.
         near[SHOCKS[j]][MARKET_VARIABLES[i]] = {"location": np.sign(IMPACT[i, j]), "scale": 10}
     for i, j in zip(*np.nonzero(IMPACT), strict=True):
-        near[SHOCKS[j]][MARKET_VARIABLES[i]]["sign"] = "positive" if IMPACT[i, j] > 0 else "negative"
+        near[SHOCKS[j]][MARKET_VARIABLES[i]]["sign"] = (
+            "positive" if IMPACT[i, j] > 0 else "negative"
+        )
     whole = task(impact=near).fit(simulated(), np.random.default_rng(2))["whole_draws"]
     np.testing.assert_allclose(
         whole["impact"].median("draw"), IMPACT * DEVIATION, rtol=0.15, atol=0.7
     )
-    np.testing.assert_allclose(
-        whole["lag_coefficients"].mean("draw")[:3, :4], SLOPES[:3], atol=0.12
-    )
+    slopes = whole["lag_coefficients"][..., :4]
+    assert (abs(slopes.mean("draw") - SLOPES) < 3 * slopes.std("draw")).all()
 
 
 def test_coefficients_spread_as_least_squares_does(structure):

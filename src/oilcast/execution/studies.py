@@ -15,9 +15,9 @@ from oilcast.errors import InputError
 from oilcast.execution import layout, store
 from oilcast.files import write_text
 from oilcast.likelihood.fit import check_series
-from oilcast.models.studies import STUDIES, LikelihoodStudy
 from oilcast.models.base import Model
 from oilcast.models.registry import build_model
+from oilcast.models.studies import STUDIES, LikelihoodStudy
 from oilcast.months import Month
 from oilcast.structural.task import StructuralChain, task_names
 

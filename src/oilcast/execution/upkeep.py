@@ -40,18 +40,21 @@ def status(plan: Plan, cores: int) -> str:
     )
     stale = sum(reason.startswith("stale") for reason in why.values())
     lines = [
-        f"Vintages {plan.months[0]} to {plan.months[-1]} of {plan.folder.path}; {plan.provenance.label}.",
+        f"Vintages {plan.months[0]} to {plan.months[-1]} of {plan.folder.path}; "
+        f"{plan.provenance.label}.",
         "",
         counts.to_string(),
         "",
     ]
     lines += [f"Skipped {name}: {reason}" for name, reason in plan.skipped.items()]
     lines.append(
-        f"{len(plan.all_fits) - len(to_do):,} fits done, {len(to_do):,} to do, of which {stale:,} stale."
+        f"{len(plan.all_fits) - len(to_do):,} fits done, {len(to_do):,} to do, of which {stale:,} "
+        "stale."
     )
     if to_do:
         lines.append(
-            f"About {duration(sum(fit.seconds for fit in to_do) / cores)} of fitting on {cores} cores, and {size:,.0f} MB of disk."
+            f"About {duration(sum(fit.seconds for fit in to_do) / cores)} of fitting on {cores} "
+            f"cores, and {size:,.0f} MB of disk."
         )
     return "\n".join(lines)
 

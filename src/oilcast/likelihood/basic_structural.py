@@ -114,12 +114,11 @@ class BasicStructural:
         }
         result.conditions = self.conditions(best.free)
         result.tables = diagnostics.describe(self.frame) | {
-            "responses": diagnostics.response_table(
-                names, np.array([p.phi for p in draws]), np.array([p.level_root for p in draws])
-            ),
             "components": diagnostics.components_table(
                 self.frame, level=level, seasonal=season, error=error
             ),
             "tests": diagnostics.tests_table(tests),
         }
+        phi, impact = np.array([p.phi for p in draws]), np.array([p.level_root for p in draws])
+        result.set_responses(diagnostics.response_table(names, phi, impact))
         return result

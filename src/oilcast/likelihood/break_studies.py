@@ -90,7 +90,7 @@ def estimate_breaks(frame: pd.DataFrame, options: Likelihood) -> Estimate:
                 "q95": mean + 1.645 * np.sqrt(variance),
             }
         )
-        for kind, (mean, variance) in slopes.items()
+        for kind, (mean, variance) in reversed(slopes.items())
     ]
     series = pd.DataFrame({"month": months, "shock": fit.shocks, "threshold": fit.threshold})
     large = series.loc[series["shock"].abs() > fit.threshold, ["month", "shock"]]

@@ -58,7 +58,9 @@ class BreakRegression:
         if self.own:
             # Least-squares errors are mostly the breaks themselves. A slope that may always
             # move leaves errors of about the right size to choose thresholds from.
-            free = climb(self.objective(-1.0, errors), layout.start, lambda _: True, options.max_steps).free
+            free = climb(
+                self.objective(-1.0, errors), layout.start, lambda _: True, options.max_steps
+            ).free
             self.filter(free, -1.0, self.shocks, own=True)
             layout.start[: design.shape[1] + 1] = free[: design.shape[1] + 1]
 

@@ -47,6 +47,12 @@ class Estimate:
             for name, penalty in penalties.items()
         }
 
+    def set_responses(self, table: pd.DataFrame) -> None:
+        """Without bands, if a parameter of the dynamics has no standard error to simulate from."""
+        dynamics = self.parameters[self.parameters["parameter"].str.startswith(("phi", "psi"))]
+        banded = dynamics["std_error"].notna().all()
+        self.tables["responses"] = table if banded else table.assign(q05=np.nan, q95=np.nan)
+
     @property
     def warnings(self) -> list[str]:
         broken = [

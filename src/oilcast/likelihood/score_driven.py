@@ -201,11 +201,8 @@ class ScoreDriven:
             for free in [best.free, *nearby(best.free, uncertainty, self.options.band_draws, rng)]
         ]
         responses = [self._responses(draws, r) for r in range(self.regimes)]
-        result.tables = (
-            diagnostics.describe(self.frame)
-            | {"responses": pd.concat(responses)}
-            | self._components(draws[0], result)
-        )
+        result.tables = diagnostics.describe(self.frame) | self._components(draws[0], result)
+        result.set_responses(pd.concat(responses))
         if self.regimes > 1:
             result.tables["regimes"] = self._regimes(draws[0])
         return result

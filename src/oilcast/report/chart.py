@@ -1,4 +1,4 @@
-"""A figure described once, then drawn by matplotlib for print and by the page's script on screen."""
+"""A figure described once, and drawn by matplotlib for print and by the page's script."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,9 @@ import pandas as pd
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+ACCENTS = {"month_end": 1, "always_long": 2, "eia": 2}  # rivals that keep a colour among models
 INK, MUTED = "#1a1a1a", "#b8bcc2"
+BY_CELL, BY_MODEL = ("target", "horizon"), ("target", "horizon", "model")
 Selection = Mapping[str, object]
 
 
@@ -31,7 +33,7 @@ def fan(middle: str = "point", label: str = "forecast") -> tuple[Layer, ...]:
 
 @dataclass(frozen=True)
 class Chart:
-    """With no layers it is a table. A row with no value in a `select` column shows for every choice."""
+    """With no layers it is a table. A row empty in a `select` column shows for any choice."""
 
     name: str
     title: str
@@ -54,7 +56,7 @@ class Chart:
         return "month" if self.x in ("month", "vintage") else "name"
 
     def chosen(self, selection: Selection) -> tuple[pd.DataFrame, dict[str, object]]:
-        """The rows for a selection, and the selection as made: a choice not on offer gives the first."""
+        """The rows, and the selection as made: a choice not on offer gives the first."""
         rows, made = self.data, {}
         for column in self.select:
             offered = rows[column].dropna().unique()

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oilcast.files import atomic
-from oilcast.report.chart import COLOURS, INK, MUTED, Chart, Layer, Selection
+from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Layer, Selection
 
 _STYLE = {
     "text.parse_math": False,  # A dollar sign in a user's name is a dollar sign.
@@ -70,8 +70,10 @@ def _draw_panel(
         own = rows[rows[chart.colour] == group] if chart.colour else rows
         style = {"color": COLOURS[g % len(COLOURS)], "linestyle": _DASHES[g // len(COLOURS) % 3]}
         name = str(group)
-        if chart.colour == "model":  # Too many to colour: the chosen one stands out.
-            accent = {"month_end": 1, "always_long": 1, selection.get("model"): 0}.get(group)
+        if chart.colour == "model" and len(groups) > len(
+            COLOURS
+        ):  # Too many to colour: the chosen one stands out.
+            accent = 0 if group == selection.get("model") else ACCENTS.get(group)
             style = {"color": MUTED, "zorder": 1} if accent is None else {"color": COLOURS[accent]}  # type: ignore[dict-item]
             name = "other models" if accent is None else name
         for layer in chart.layers:

@@ -1,16 +1,14 @@
-"""The sections on forecasts: the newest, and the record of the earlier ones."""
+"""The sections that show forecasts: the newest, the earlier ones, and their extremes."""
 
-import numpy as np
 import pandas as pd
 
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
-from oilcast.report.chart import Chart, Layer, Section, fan
+from oilcast.report.accuracy_sections import accuracy_section, calibration_section
+from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section, fan
 from oilcast.report.headline import answer
-from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.results import Results
 
 _BANDS = {"q05": 0.05, "q16": 0.16, "q84": 0.84, "q95": 0.95}
-_CELL, _MODEL = ("target", "horizon"), ("target", "horizon", "model")
-_AHEAD, _OBSERVED = "months ahead", Layer("line", "price", label="observed", ink=True)
+_OBSERVED = Layer("line", "price", label="observed", ink=True)
 
 
 def _rows(results: Results) -> pd.DataFrame:
@@ -59,228 +57,16 @@ def _rows(results: Results) -> pd.DataFrame:
     return rows
 
 
-def _ranking(results: Results) -> list[str]:
-    target, said = results.leading["target"], []
-    for horizon in (1, 12):
-        rows = (
-            results.tables["point"]
-            .query("target == @target and horizon == @horizon")
-            .dropna(subset="mspe_ratio")
-        )
-        if len(rows := rows[rows["n"] == rows["n"].max()]):
-            best = rows.loc[rows["mspe_ratio"].idxmin()]
-            tests = [
-                f"{'significantly' if p < 0.05 else 'not significantly'} better than {rival} (p = {p:.2f})"
-                for rival, p in (
-                    ("no change", best["dm_p"]),
-                    ("the month-end price", best["dm_p_month_end"]),
-                )
-                if np.isfinite(p)
-            ]
-            said.append(
-                f"At {horizon} month{'s' * (horizon > 1)}, over {best['n']} forecasts of {TARGET_NAMES[str(target)]}, {best['model']} had the"
-                f" smallest squared errors, {best['mspe_ratio']:.2f} of no change's"
-                + (f": {', and '.join(tests)}." if tests else ".")
-            )
-    return (
-        [*said, "The best of many looks better than it is; the confidence set allows for that."]
-        if said
-        else ["No forecast has an outcome yet."]
-    )
-
-
-def _accuracy(results: Results) -> Section:
-    t = results.tables
-    sets = (
-        t["confidence_set"]
-        .query("loss == 'squared_error'")
-        .reindex(columns=[*_MODEL, "in_90_percent_set"])
-    )
-    league = (
-        t["point"]
-        .merge(
-            t["density"].reindex(columns=[*_MODEL, "crps", "coverage_68", "coverage_90"]), "left"
-        )
-        .merge(sets, "left")
-    )
-    league["in_90_percent_set"] = (
-        league["in_90_percent_set"].astype(str).map({"True": "yes", "False": "no"})
-    )
-    headings = {
-        "model": "Model", "n": "Forecasts", "mspe_ratio": "MSPE / no change", "dm_p": "p", "mspe_ratio_month_end": "MSPE / month end",
-        "dm_p_month_end": "p", "success_ratio": "Right direction", "crps": "CRPS", "in_90_percent_set": "In 90% set",
-    }  # fmt: skip
-    ratio, recursive = (Layer("line", "mspe_ratio"),), t["point_recursive"].query("n >= 12")
-    left_out = (
-        t["leave_one_out"]
-        .reindex(columns=[*_CELL, "left_out", "mspe_ratio", "mspe_ratio_of_pool"])
-        .eval("change = mspe_ratio - mspe_ratio_of_pool")
-    )
-    return Section(
-        "Which models have done best",
-        [
-            Chart(
-                "league",
-                "Accuracy at this horizon",
-                "Ratios below 1 beat the benchmark; a small p says that this is not chance.",
-                league.sort_values("mspe_ratio"),
-                _CELL,
-                headings=headings,
-            ),
-            Chart(
-                "mspe",
-                "Squared errors by horizon",
-                "Below the line, a model beat no change.",
-                t["point"],
-                ("target",),
-                "horizon",
-                ratio,
-                _AHEAD,
-                "MSPE over no change's",
-                "model",
-                reference=1,
-            ),
-            Chart(
-                "crps",
-                "Density scores by horizon",
-                "Lower is better: the CRPS rewards being both sharp and right.",
-                t["density"],
-                ("target",),
-                "horizon",
-                (Layer("line", "crps"),),
-                _AHEAD,
-                "CRPS of the log price",
-                "model",
-            ),
-            Chart(
-                "recursive_mspe",
-                "Squared errors as the record grew",
-                "A line that stays below 1 does not owe its lead to one episode.",
-                recursive,
-                _CELL,
-                "vintage",
-                ratio,
-                "last vintage counted",
-                "MSPE over no change's",
-                "model",
-                reference=1,
-            ),
-            Chart(
-                "recursive_success",
-                "Direction as the record grew",
-                "Above one half, a model called the direction more often than not.",
-                recursive,
-                _CELL,
-                "vintage",
-                (Layer("line", "success_ratio"),),
-                "last vintage counted",
-                "share of right directions",
-                "model",
-                reference=0.5,
-            ),
-            Chart(
-                "leave_one_out",
-                "The equal-weight pool without each member",
-                "To the right of zero, the pool is worse without that member.",
-                left_out,
-                _CELL,
-                "left_out",
-                (Layer("points", "change"),),
-                y_label="change in the MSPE ratio",
-                reference=0,
-            ),
-            Chart(
-                "quarterly",
-                "Quarterly averages beside EIA's",
-                "On the origins for which EIA published a forecast; below 1 beats no change.",
-                t["quarterly"].query("origins != 'all'"),
-                ("target", "origins"),
-                "quarters",
-                ratio,
-                "quarters ahead",
-                "MSPE over no change's",
-                "model",
-                reference=1,
-            ),
-        ],
-        _ranking(results),
-    )
-
-
-def _calibration(results: Results) -> Section:
-    pits = (
-        results.forecasts["pit"]
-        .sel(horizon=list(HEADLINE_HORIZONS))
-        .to_dataframe()
-        .dropna()
-        .reset_index()
-    )
-    pits["decile"] = (pits["pit"] * 10).astype(int).clip(0, 9) / 10 + 0.05
-    shares = (
-        pits.groupby(list(_MODEL))["decile"]
-        .value_counts(normalize=True)
-        .rename("share")
-        .reset_index()
-    )
-    density = (
-        results.tables["density"]
-        .reindex(columns=[*_MODEL, "coverage_68", "coverage_90"])
-        .rename(columns={"coverage_68": "68%", "coverage_90": "90%"})
-    )
-    headings = {
-        "test": "Test",
-        "p_value": "p, allowing for overlap",
-        "p_if_independent": "p, if independent",
-        "note": "Note",
-    }
-    return Section(
-        "Calibration",
-        [
-            Chart(
-                "pits",
-                "Where outcomes fell in the forecast distribution",
-                "Level bars mean a calibrated forecast; high ends, one that is too narrow.",
-                shares,
-                _MODEL,
-                "decile",
-                (Layer("bars", "share"),),
-                "forecast percentile of the outcome",
-                "share of outcomes",
-                reference=0.1,
-            ),
-            Chart(
-                "coverage",
-                "How often intervals held the outcome",
-                "Each line should stay near the share that it is named for.",
-                density.melt(list(_MODEL), var_name="interval"),
-                ("target", "model"),
-                "horizon",
-                (Layer("line", "value"),),
-                _AHEAD,
-                "share of outcomes inside",
-                "interval",
-            ),
-            Chart(
-                "calibration_tests",
-                "Tests of calibration",
-                "A p below 0.05 is evidence of a miscalibrated forecast.",
-                results.tables["calibration"],
-                _MODEL,
-                headings=headings,
-            ),
-        ],
-    )
-
-
 def _events(results: Results, rows: pd.DataFrame) -> Section:
     t = results.tables
     chances = [
         Chart(
             f"chance_{side}",
             f"Chance of an extremely {side} price",
-            f"Dots mark months when the price did pass the {edge} percentile of the two years before the forecast.",
+            f"Dots mark months when the price did pass the {edge} percentile of the two years "
+            "before the forecast.",
             rows,
-            _MODEL,
+            BY_MODEL,
             "month",
             (
                 Layer("line", f"chance_{side}", label="forecast chance"),
@@ -323,7 +109,7 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
                 "Scores of those chances",
                 "A Kuipers score or a bet above zero shows skill; a lower Brier score is better.",
                 t["events"],
-                _MODEL,
+                BY_MODEL,
                 headings=scores,
             ),
             Chart(
@@ -331,7 +117,7 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
                 "Futures returns from following each model",
                 "The sum of monthly excess returns on daily positions, before costs.",
                 t["trading_paths"],
-                (*_CELL, "threshold"),
+                (*BY_CELL, "threshold"),
                 "vintage",
                 (Layer("line", "cumulative_return"),),
                 "vintage",
@@ -344,7 +130,7 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
                 "The futures strategy",
                 "A higher threshold trades only when the market is further out in the forecast.",
                 trading,
-                (*_CELL, "threshold"),
+                (*BY_CELL, "threshold"),
                 headings=trades,
             ),
         ],
@@ -358,7 +144,8 @@ def forecast_sections(results: Results) -> list[Section]:
     newest = Chart(
         "fan",
         "The forecast and its uncertainty",
-        "The price should fall in the darker band two times in three, and in the wider nine times in ten.",
+        "The price should fall in the darker band two times in three, and in the wider nine "
+        "times in ten.",
         rows,
         ("target", "model", "vintage"),
         "month",
@@ -371,7 +158,7 @@ def forecast_sections(results: Results) -> list[Section]:
         "Past forecasts against outcomes",
         "Each forecast stands at the month that it was for.",
         rows,
-        _MODEL,
+        BY_MODEL,
         "month",
         (*fan(), _OBSERVED),
         "month forecast",
@@ -382,7 +169,7 @@ def forecast_sections(results: Results) -> list[Section]:
         "Each member's weight",
         "Weights use only outcomes that were published at the time.",
         results.tables["pool_weights"],
-        (*_CELL, "pool"),
+        (*BY_CELL, "pool"),
         "vintage",
         (Layer("line", "weight"),),
         "vintage",
@@ -391,8 +178,8 @@ def forecast_sections(results: Results) -> list[Section]:
     )
     return [
         Section("The outlook", [newest], answer(results)),
-        _accuracy(results),
-        _calibration(results),
+        accuracy_section(results),
+        calibration_section(results),
         Section("Past forecasts", [past]),
         Section("Pool weights", [weights]),
         _events(results, rows),

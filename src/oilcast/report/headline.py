@@ -13,7 +13,8 @@ def cautions(results: Results) -> list[str]:
     month = pd.Period(results.leading["vintage"], "M")
     age = (pd.Period.now("M") - month).n
     old = [
-        f"Old data: they end in {month}, {age} months before this was written. This is not a current forecast."
+        f"Old data: they end in {month}, {age} months before this was written. This is not a "
+        "current forecast."
     ]
     return old * (age > _OLD_AFTER_MONTHS) + list(results.notes["remarks"])
 
@@ -38,18 +39,22 @@ def answer(results: Results) -> list[str]:
         at = now.sel(horizon=h)
         low, high = at["quantiles"].sel(probability=[0.05, 0.95]).values
         said.append(
-            f"For {month + h}, {lead['model']} forecasts {price(float(at['point']))}, with a 90% chance of {price(low)} to {price(high)}."
+            f"For {month + h}, {lead['model']} forecasts {price(float(at['point']))}, with a 90% "
+            f"chance of {price(low)} to {price(high)}."
         )
     said.append(
-        f"The chance of an extreme price in {month + h} is {float(at['chance_high']):.0%} above {price(float(at['high']))}"
-        f" and {float(at['chance_low']):.0%} below {price(float(at['low']))}, the 95th and 5th percentiles of the last two years."
+        f"The chance of an extreme price in {month + h} is {float(at['chance_high']):.0%} above "
+        f"{price(float(at['high']))}"
+        f" and {float(at['chance_low']):.0%} below {price(float(at['low']))}, the 95th and 5th "
+        "percentiles of the last two years."
     )
     if history.sizes["vintage"] > 1 and np.isfinite(
         before := float(history["point"][-2].reindex(horizon=[h + 1])[0])
     ):
         moved = last / history["benchmark_point"].values[0, -2, 0] - 1
         said.append(
-            f"Since the last vintage the price moved {moved:+.1%}, and the forecast for {month + h} {float(at['point']) / before - 1:+.1%}, from {price(before)}."
+            f"Since the last vintage the price moved {moved:+.1%}, and the forecast for "
+            f"{month + h} {float(at['point']) / before - 1:+.1%}, from {price(before)}."
         )
     if lead["model"] == "outlook" and (
         without := results.notes["went_without"].get(lead["target"])

@@ -33,7 +33,8 @@ def newest_outlook(
     target = target or next(t for t in ("wti", "brent", "rac") if f"real_{t}" in vintage)
     for series in (name for name in (f"real_{target}", "cpi") if name not in vintage):
         raise InputError(
-            f"{plan.folder.path}: no {series.removeprefix('real_')} at vintage {month}, so no dollar price"
+            f"{plan.folder.path}: no {series.removeprefix('real_')} at vintage {month}, so no "
+            "dollar price"
         )
     draws = (
         compute(model, vintage, config.seeds[0])["forecast"]
@@ -44,7 +45,8 @@ def newest_outlook(
     forecast, cpi = Predictive.of(draws.transpose(0, 2, 1), np.ones(1)), vintage["cpi"][-1]
     index = pd.period_range(month + 1, periods=HORIZONS, name="month")
     lines = [
-        f"outlook for {target} from vintage {month}, when it averaged ${vintage[f'real_{target}'][-1] * cpi:.2f} a barrel"
+        f"outlook for {target} from vintage {month}, when it averaged "
+        f"${vintage[f'real_{target}'][-1] * cpi:.2f} a barrel"
     ]
     levels = {
         f"In {month} dollars": np.full(HORIZONS, cpi),

@@ -15,7 +15,7 @@ from jinja2 import Environment, FileSystemLoader
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
 from oilcast.execution import layout
 from oilcast.files import write_text
-from oilcast.report.chart import COLOURS, INK, MUTED, Chart, Section
+from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Section
 from oilcast.report.exports import write_latex, write_workbook
 from oilcast.report.figures import save_figures
 from oilcast.report.forecast_sections import forecast_sections
@@ -57,7 +57,7 @@ def _columns_used(chart: Chart) -> list[str]:
 
 
 def _payload(results: Results, charts: list[Chart]) -> str:
-    """Compressed, as the full study's forecasts are millions of numbers. Charts share their tables."""
+    """Compressed, as the full study has millions of numbers. Charts share their tables."""
     tables: dict[int, dict[str, Any]] = {}
     described = {}
     for chart in charts:
@@ -75,6 +75,7 @@ def _payload(results: Results, charts: list[Chart]) -> str:
         "tables": list(tables.values()),
         "charts": described,
         "colours": COLOURS,
+        "accents": ACCENTS,
         "ink": INK,
         "muted": MUTED,
     }

@@ -32,8 +32,10 @@ def structural_section(tables: Tables) -> Section:
     elasticities, findings = tables.get("elasticities", pd.DataFrame()), []
     for row in _where(elasticities, "elasticity == 'use' and seed == seed.min()").itertuples():
         findings.append(
-            f"Over {row.sample}, a 10% rise in the price cut oil use within the month by {-10 * row.q50:.1f}% (68% interval"
-            f" {-10 * row.q84:.1f}% to {-10 * row.q16:.1f}%), in specification {row.specification} with supply bound {row.supply_bound:g}."
+            f"Over {row.sample}, a 10% rise in the price cut oil use within the month by "
+            f"{-10 * row.q50:.1f}% (68% interval"
+            f" {-10 * row.q84:.1f}% to {-10 * row.q16:.1f}%), in specification "
+            f"{row.specification} with supply bound {row.supply_bound:g}."
         )
     if unmixed := list(
         dict.fromkeys(_where(get("convergence"), "rhat > 1.05").get("parameter", []))
@@ -89,7 +91,7 @@ def structural_section(tables: Tables) -> Section:
             Chart(
                 "structural_responses",
                 "Responses to a typical shock",
-                "Shocks are one standard deviation, signed to raise the price.",
+                "Each shock is one standard deviation; a supply shock is a disruption.",
                 _joined(get("responses"), "panel", "variable", " to ", "shock"),
                 _CASE,
                 "months",

@@ -34,7 +34,8 @@ def convergence_section(results: Results) -> Section:
     if len(failing):
         unsure, slow = failing.query("forecasts > 0.05"), failing.query("parameters > 0.05")
         findings += [
-            f"The forecasts of {model} have not converged at {share:.0%} of vintages: raise sampler.thin."
+            f"The forecasts of {model} have not converged at {share:.0%} of vintages: raise "
+            "sampler.thin."
             for model, share in unsure["forecasts"].items()
         ]
         findings += [
@@ -42,7 +43,8 @@ def convergence_section(results: Results) -> Section:
         ] * unsure.empty
         named = ", ".join(f"{model} {share:.0%}" for model, share in slow["parameters"].items())
         findings += [
-            f"Some parameter has not converged at this share of vintages, so read posteriors with care: {named}."
+            "Some parameter has not converged at this share of vintages, so read posteriors with "
+            f"care: {named}."
         ] * bool(named)
         if capped := table.query("hit_cap")[["model", "vintage"]].drop_duplicates().shape[0]:
             findings.append(f"{capped} fits hit sampler.max_sweeps before their target ESS.")

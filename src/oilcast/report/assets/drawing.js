@@ -86,7 +86,8 @@ function drawAxes(svg, chart, rows, series, width, top) {
     svg.append(element("line", { x1: left, x2: width - 20, y1: y(tick), y2: y(tick), stroke: "#e2e4e8" }));
     svg.append(element("text", { x: left - 5, y: y(tick) + 4, "text-anchor": "end" }, short(tick)));
   }
-  const marks = ticks(x.low, x.high, (width - left) / (monthly ? 60 : 48), monthly ? [1 / 12, 0.25, 0.5, 1, 2, 5, 10, 20, 50] : undefined);
+  const marks = ticks(x.low, x.high, (width - left) / (monthly ? 60 : 48), monthly ? [1 / 12, 0.25, 0.5, 1, 2, 5, 10, 20, 50] : undefined)
+    .filter((tick) => monthly || Number.isInteger(tick) || !places.every(Number.isInteger));
   for (const tick of marks) {
     const months = Math.round(tick * 12), year = Math.floor(months / 12);
     const text = !monthly ? short(tick) : marks.every(Number.isInteger) ? `${year}` : `${year}-${String((months % 12) + 1).padStart(2, "0")}`;
@@ -107,7 +108,7 @@ function drawPanel(chart, title, series, width) {
   const range = scale(valuesOf({ ...chart, reference: null }, rows), 0, 1, 0);
   const extent = `${chart.y_label} from ${range.low.toPrecision(3)} to ${range.high.toPrecision(3)}`;
   const svg = element("svg", { role: "img", "aria-label": `${chart.title}${title && `, ${title}`}: ${extent}. ${chart.reading}` });
-  if (title) svg.append(element("text", { x: 2, y: 14, "font-weight": 600 }, title));
+  if (title) svg.append(element("text", { x: 2, y: 14, "font-weight": 600, ...(6.9 * title.length > width && { textLength: width - 10, lengthAdjust: "spacingAndGlyphs" }) }, title));
   const height = (chart.x_kind === "name" ? drawNames : drawAxes)(svg, chart, rows, series, width, title ? 24 : 10);
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   return svg;

@@ -21,18 +21,19 @@ function choose(chart, own) {
   return { made, rows: lines.map((line) => Object.fromEntries(chart.columns.map((name) => [name, table[name][line]]))) };
 }
 
-function styleOf(chart, group, index) {
-  if (chart.colour !== "model") {
-    const count = page.colours.length;
+// Among more models than there are colours, only the chosen one and the benchmarks stand out.
+function styleOf(chart, group, index, groups) {
+  const count = page.colours.length;
+  if (chart.colour !== "model" || groups.length <= count) {
     return { colour: page.colours[index % count], dash: DASHES[Math.floor(index / count) % 3], label: group };
   }
-  const accent = group === form.elements.model.value ? 0 : ["month_end", "always_long"].indexOf(group) >= 0 ? 1 : -1;
+  const accent = group === form.elements.model.value ? 0 : Object.hasOwn(page.accents, group) ? page.accents[group] : -1;
   return { colour: page.colours[accent] ?? page.muted, dash: "none", label: accent < 0 ? "other models" : group, front: accent >= 0 };
 }
 
 function seriesOf(chart, rows, groups) {
   const series = groups.flatMap((group, index) => chart.layers.map((layer) => {
-    const style = layer.ink ? { colour: page.ink, dash: "none" } : styleOf(chart, group, index);
+    const style = layer.ink ? { colour: page.ink, dash: "none" } : styleOf(chart, group, index, groups);
     const own = rows.filter((row) => row[layer.y] != null && (!chart.colour || row[chart.colour] === group));
     return { ...style, layer, label: style.label || layer.label, rows: own };
   }));
@@ -63,8 +64,8 @@ function drawChart(chart, rows, width) {
 
 function drawTable(chart, rows) {
   const names = Object.keys(chart.headings).filter((name) => rows.some((row) => row[name] != null));
-  const side = (name) => ({ class: rows.some((row) => typeof row[name] === "number") ? "number" : "" });
-  const decimals = (name) => (rows.every((row) => !(row[name] % 1)) || name === "ess_bulk" ? 0 : 3);
+  const side = (name) => ({ class: rows.some((row) => typeof row[name] === "number") ? "number" : name });
+  const decimals = (name) => (["n", "trades", "seed", "draws", "ess_bulk"].includes(name) ? 0 : 3);
   const text = (row, name) => (typeof row[name] === "number" ? row[name].toFixed(decimals(name)) : row[name] ?? "");
   const head = element("tr", {}, ...names.map((name) => element("th", { ...side(name), scope: "col" }, chart.headings[name])));
   const body = rows.map((row) => element("tr", { class: names.includes("model") && row.model === form.elements.model.value ? "chosen" : "" },
