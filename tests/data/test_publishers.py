@@ -60,8 +60,9 @@ def test_a_bare_rac_workbook(tmp_path):
         ),
         "observation_date,CPIAUCSL_19991214,CPIAUCSL_20000104,CPIAUCSL_20000114\n1999-11-01,1.5,9,2.5\n1999-12-01,,,3.5\n",
         "observation_date,CPIAUCSL,realtime_start_date,realtime_end_date\n1999-11-01,1.5,1999-12-14,2000-01-13\n1999-11-01,2.5,2000-01-14,\n1999-12-01,3.5,2000-01-14,\n",
+        "PCPI00M1,PCPI99M12,month,remarks\n2.5,1.5,1999-11,first\n3.5,,1999-12,\n",
     ],
-    ids=["philadelphia", "sheet per series", "alfred", "alfred, long"],
+    ids=["philadelphia", "sheet per series", "alfred", "alfred, long", "rearranged"],
 )
 def test_vintage_tables(tmp_path, content):
     folder = folder_of(tmp_path, content)
@@ -85,6 +86,16 @@ def test_daily_prices_give_finished_months_only(tmp_path):
     prices["2020-04-21"] = -1.0
     with pytest.raises(InputError, match="2020-04-21: wti must be positive"):
         folder_of(tmp_path / "other", layouts.eia_workbook("RWTC", prices.items()))
+
+
+def test_a_month_with_most_of_its_days_missing_is_no_month(tmp_path):
+    days = pd.bdate_range("2021-01-04", "2021-03-31").difference(
+        pd.date_range("2021-02-05", "2021-02-26")
+    )
+    readings = folder_of(
+        tmp_path, layouts.eia_workbook("RWTC", pd.Series(60.0, days).items())
+    ).readings
+    assert list(readings["wti"].values.index.month) == [1, 3]
 
 
 def test_a_month_that_ends_on_a_holiday_is_finished(tmp_path):

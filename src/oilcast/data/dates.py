@@ -17,7 +17,7 @@ _PATTERNS = [
     re.compile(pattern)
     for pattern in (
         r"(?P<y>\d{4})(?:[-/:_ ]| ?-?m)(?P<m>\d\d?)",
-        r"(?P<y>\d{4})\.?(?P<m>\d\d)",
+        r"(?P<y>\d{4})\.?(?P<m>\d\d)(?:\.0)?",
         r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
         r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
         r"(?P<m>\d\d?)[-/.](?P<y>\d{4})",

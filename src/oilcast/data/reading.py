@@ -11,6 +11,8 @@ from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Key, S
 from oilcast.data.table import Table, labels
 from oilcast.errors import InputError
 
+_LEAST_DAYS = 10  # A month with fewer prices has a hole in it, and its mean would mislead.
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -91,6 +93,7 @@ def _by_month(series: str, daily: pd.Series) -> dict[str, pd.Series]:
     to_come = pd.bdate_range(last + pd.Timedelta(days=1), end).difference(holidays)
     months = pd.period_range(first, last, freq="M")[first.day > 7 : -1 if len(to_come) else None]
     grouped = daily.groupby(daily.index.to_period("M"))
+    months = months[grouped.size().reindex(months, fill_value=0).to_numpy() >= _LEAST_DAYS]
     squares = np.log(daily[daily > 0]).diff() ** 2
     monthly = {
         series: grouped.mean(),

@@ -1,7 +1,6 @@
 """The sections on how accurate and how well calibrated the forecasts have been."""
 
 import numpy as np
-
 import pandas as pd
 
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
@@ -70,10 +69,15 @@ def accuracy_section(results: Results) -> Section:
         league["in_90_percent_set"].astype(str).map({"True": "yes", "False": "no"})
     )
     headings = {
-        "model": "Model", "n": "Forecasts", "mspe_ratio": "MSPE / no change", "dm_p": "p", "
-        ""mspe_ratio_month_end": "MSPE / month end",
-        "dm_p_month_end": "p", "success_ratio": "Right direction", "crps": "CRPS", "
-        ""in_90_percent_set": "In 90% set",
+        "model": "Model",
+        "n": "Forecasts",
+        "mspe_ratio": "MSPE / no change",
+        "dm_p": "p",
+        "mspe_ratio_month_end": "MSPE / month end",
+        "dm_p_month_end": "p",
+        "success_ratio": "Right direction",
+        "crps": "CRPS",
+        "in_90_percent_set": "In 90% set",
     }
     ratio, recursive = (Layer("line", "mspe_ratio"),), t["point_recursive"].query("n >= 12")
     left_out = (
@@ -236,5 +240,3 @@ def calibration_section(results: Results) -> Section:
             ),
         ],
     )
-
-

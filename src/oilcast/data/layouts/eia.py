@@ -30,7 +30,7 @@ def _add(grid: Grid, key: str, rows: list[list[object]], into: Contents) -> None
 def read_review(grid: Grid, into: Contents) -> bool:
     """The Monthly Energy Review's long CSV, in which month 13 is the year."""
     found = records(grid, "msn", "yyyymm", "value")
-    if found is None:
+    if found is None or found.empty:
         return False
     monthly = found[
         ~found["yyyymm"].map(lambda c: cells.clean(c).removesuffix(".0").endswith("13"))

@@ -10,7 +10,7 @@ from oilcast.data.catalogue import Key, Source
 from oilcast.data.dates import read_date, single_date
 from oilcast.data.grids import Grid
 from oilcast.data.reading import Contents
-from oilcast.data.table import Table, cell_at, find_header, labels
+from oilcast.data.table import Table, cell_at, date_column, find_header, labels
 
 _RAW_MATERIALS = "geometric mean of the World Bank's raw materials and base metals, for CRB's index"
 
@@ -49,7 +49,11 @@ def read_ellwanger_snudden(grid: Grid, into: Contents) -> bool:
     if header is None:
         return False
     start = len(into.readings)
-    into.add_table(Table(grid, header), catalogue.ELLWANGER_SNUDDEN_KEYS, Source.ELLWANGER_SNUDDEN)
+    into.add_table(
+        Table(grid, header, date_column(grid, header) or 0),
+        catalogue.ELLWANGER_SNUDDEN_KEYS,
+        Source.ELLWANGER_SNUDDEN,
+    )
     note = "Ellwanger and Snudden backcast RAC before 1974, WTI before 1986 and Brent before 1987"
     into.readings[start:] = [
         reading if reading.series == "cpi" else replace(reading, notes=(note,))

@@ -60,6 +60,8 @@ def read_last_trading_days(grid: Grid, into: Contents) -> bool:
     found = records(grid, "market", "contract", "last_trading_day")
     if found is not None:
         days = {"market": found["market"].map(label)}
+        for line in found.index[~days["market"].isin(["wti", "brent"])]:
+            raise InputError(f"{grid.place(line, 'market')}: must be wti or brent")
         days["last_trading_day"] = record_dates(grid, found["last_trading_day"])
         into.last_trading_days.append(pd.DataFrame(days))
     return found is not None

@@ -12,7 +12,7 @@ from oilcast.data.dates import Readings, read_date, resolve_dates
 from oilcast.data.grids import Grid
 from oilcast.data.layouts.tidy import record_dates, records
 from oilcast.data.reading import Contents, check_sign
-from oilcast.data.table import Table, find_header, labels
+from oilcast.data.table import DATE_LABELS, Table, cell_at, find_header, labels
 from oilcast.errors import InputError, suggest
 
 _PREFIXED = re.compile(r"([a-z]\w*?)_?(\d{8}|(?:\d{4}|\d\d)m\d\d?|\d{4}_\d\d)")
@@ -33,25 +33,32 @@ def _vintage_header(cell: Any) -> tuple[str, Readings] | None:
 
 def read_wide(grid: Grid, into: Contents) -> bool:
     for header, row in enumerate(grid.rows[:20]):
-        if row and read_date(row[0]):
+        dates = next((i for i, name in enumerate(labels(grid, header)) if name in DATE_LABELS), 0)
+        if read_date(cell_at(row, dates)):
             return False
-        filled = {i: cell for i, cell in enumerate(row) if i and str(cell).strip()}
-        if filled and all(_vintage_header(cell) for cell in list(filled.values())[:3]):
+        filled = {i: cell for i, cell in enumerate(row) if i != dates and str(cell).strip()}
+        if filled and all(_vintage_header(cell) for cell in list(filled.values())[:2]):
             below = grid.rows[header + 1 : header + 4]
-            if any(line and read_date(line[0]) for line in below):
-                _read_columns(grid, header, filled, into)
+            if any(read_date(cell_at(line, dates)) for line in below):
+                _read_columns(Table(grid, header, dates), filled, into)
                 return True
     return False
 
 
-def _read_columns(grid: Grid, header: int, filled: dict[int, Any], into: Contents) -> None:
+def _read_columns(table: Table, filled: dict[int, Any], into: Contents) -> None:
+    grid, header = table.grid, table.header
+    filled = {  # A column of remarks holds no numbers.
+        i: cell
+        for i, cell in filled.items()
+        if _vintage_header(cell)
+        or any(cells.is_number(cell_at(grid.rows[n], i)) for n in table.lines)
+    }
     headers = []
     for cell in filled.values():
         if (found := _vintage_header(cell)) is None:
             raise InputError(f"{grid.place(header, cell)}: not a vintage's month")
         headers.append(found)
     days = resolve_dates([reading for _, reading in headers], lambda _: grid.place(header))
-    table = Table(grid, header)
     columns: dict[dt.date, pd.Series] = {}
     for day, column in sorted(zip(days, filled, strict=True)):
         values = table.column(column)
