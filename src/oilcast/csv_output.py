@@ -30,6 +30,8 @@ def write_tables(folder: Path, tables: dict[str, pd.DataFrame], data_label: str)
 def read_table(path: Path) -> pd.DataFrame:
     """A table that `write_tables` wrote, with its text as it was."""
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False)
+    if table.empty:  # With no rows there are no types to infer, and sums must still work.
+        return table.astype(float)
     for column in table.select_dtypes("str"):
         guarded = {v: v[1:] for v in table[column].dropna().unique() if _as_text(v[1:]) == v}
         table[column] = table[column].replace(guarded) if guarded else table[column]

@@ -27,7 +27,7 @@ def finishes_despite_a_cancelled_job(run, slurm):
 
 
 def test_workers_as_slurm_jobs(slurm, market, tmp_path, local):
-    run = Run(market, tmp_path, "--set", "cluster={kind: slurm, workers: 2, partition: main}")
+    run = Run(market, tmp_path, "--set", "cluster={kind: slurm, workers: 1, partition: main}")
     assert finishes_despite_a_cancelled_job(run, slurm) == local
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from oilcast.arrays import Matrix
-from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.catalogue import HORIZONS
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import REAL_PRICES
 from oilcast.models.direct import DirectModel, spot_market
@@ -20,12 +20,7 @@ class MonthEnd(DirectModel):
     """The last month's last daily price (Ellwanger and Snudden)."""
 
     uses = (*REAL_PRICES, "wti", "wti_month_end", "brent", "brent_month_end")
-
-    def lacks(self, vintage: Vintage) -> str | None:
-        usable = any(
-            f"real_{t}" in vintage and self.log_changes(vintage, t) is not None for t in TARGETS
-        )
-        return super().lacks(vintage) or (None if usable else "wti_month_end")
+    typical_input = "wti_month_end"
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
         spot = spot_market(target)

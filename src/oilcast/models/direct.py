@@ -17,13 +17,16 @@ _LEAST_ERRORS = 24
 
 
 class DirectModel(Model):
+    typical_input = ""  # named as missing where the model can forecast no target
+
     def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
         """The predicted change of the log real price (month, horizon); the last row is now."""
         raise NotImplementedError
 
     def lacks(self, vintage: Vintage) -> str | None:
-        priced = any(price in vintage for price in REAL_PRICES)
-        return super().lacks(vintage) or (None if priced else "real_wti")
+        if not any(price in vintage for price in REAL_PRICES):
+            return "real_wti"
+        return super().lacks(vintage) or (None if self._changes(vintage) else self.typical_input)
 
     def points(self, vintage: Vintage) -> dict[str, Vector]:
         return {

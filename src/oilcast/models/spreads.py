@@ -60,12 +60,7 @@ class Futures(DirectModel):
 
     needs = ("cpi",)
     uses = (*REAL_PRICES, "wti", "brent", *futures_curve("wti"), *futures_curve("brent"))
-
-    def lacks(self, vintage: Vintage) -> str | None:
-        usable = any(
-            f"real_{t}" in vintage and self.log_changes(vintage, t) is not None for t in TARGETS
-        )
-        return super().lacks(vintage) or (None if usable else "wti_futures_1")
+    typical_input = "wti_futures_1"
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
         market = spot_market(target)

@@ -58,6 +58,7 @@ def accuracy_section(results: Results) -> Section:
         .query("loss == 'squared_error'")
         .reindex(columns=[*BY_MODEL, "in_90_percent_set"])
     )
+    sets = sets.astype({"target": str, "model": str})
     league = (
         t["point"]
         .merge(

@@ -74,5 +74,5 @@ class Results:
         return (
             (cpi, f"{self.leading['vintage']} dollars a barrel")
             if np.isfinite(cpi)
-            else (1.0, "real price")
+            else (1.0, "dollars over the CPI")
         )

@@ -1,0 +1,44 @@
+"""Runs with next to nothing to report still give every table and a page."""
+
+import numpy as np
+import pytest
+
+from oilcast.execution.block import run_batch
+from oilcast.execution.diagnosis import write_diagnostics
+from oilcast.execution.plan import make_plan
+from oilcast.execution.pooling import write_forecasts
+from oilcast.execution.scoring import write_scores
+from oilcast.execution.studies import write_study_tables
+from oilcast.report.page import write_report
+from tests.synthetic import monthly_table, quick_config, write_folder
+
+TABLE = monthly_table()
+DERIVED = TABLE[["rea"]].assign(
+    real_rac=TABLE["rac"] / TABLE["cpi"],
+    production_growth=100 * np.log(TABLE["production"]).diff(),
+    inventory_change=TABLE["us_crude_stocks"].diff(),
+)
+
+
+@pytest.mark.parametrize(
+    ("table", "model", "vintages", "words"),
+    [
+        (TABLE, "no_change", "2008-12", "No forecast has an outcome yet"),
+        (TABLE, "futures", "2008-09:2008-12", "futures forecasts $"),
+        (DERIVED, "sv-1", "2008-11:2008-12", "dollars over the CPI"),
+    ],
+    ids=["no outcome", "some horizons", "no cpi"],
+)
+def test_the_page_is_written(tmp_path, table, model, vintages, words):
+    data = write_folder(tmp_path / "data", table)
+    plan = make_plan(
+        quick_config(
+            data=data, out=tmp_path, models=[model], vintages=vintages, seeds=[1], studies=[]
+        )
+    )
+    for fit in plan.fits:
+        assert not run_batch(plan.config, plan.vintage(fit.month), [fit])
+    for stage in (write_forecasts, write_scores, write_diagnostics, write_study_tables):
+        stage(plan)
+    write_report(tmp_path)
+    assert words in (tmp_path / "report.html").read_text()
