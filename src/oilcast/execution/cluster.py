@@ -3,6 +3,7 @@
 import logging
 import os
 import shlex
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -105,6 +106,18 @@ def slurm_options(settings: Cluster, logs: Path) -> dict[str, Any]:
     }
 
 
+def _check_job(script: str) -> None:
+    """Adaptive scaling would swallow SLURM's refusal, and wait for a worker for ever."""
+    try:
+        trial = subprocess.run(
+            ["sbatch", "--test-only"], input=script, capture_output=True, text=True, check=False
+        )
+    except FileNotFoundError:
+        raise InputError("cluster.kind is slurm, but there is no sbatch on the PATH") from None
+    if trial.returncode:
+        raise InputError(f"cluster: SLURM refused the job: {' '.join(trial.stderr.split())}")
+
+
 @contextmanager
 def started(settings: Cluster, cores: int, logs: Path) -> Iterator[str]:
     """A running scheduler's address. What this starts, it stops."""
@@ -121,14 +134,7 @@ def started(settings: Cluster, cores: int, logs: Path) -> Iterator[str]:
 
         logs.mkdir(parents=True, exist_ok=True)
         with SLURMCluster(**slurm_options(settings, logs)) as cluster:
-            # The first job is submitted here, so that SLURM's refusal is seen and not retried.
-            try:
-                cluster.scale(1)
-                cluster.sync(cluster._correct_state)
-            except (RuntimeError, OSError) as error:
-                raise InputError(
-                    f"cluster: SLURM refused the job: {' '.join(str(error).split())}"
-                ) from None
+            _check_job(cluster.job_script())
             cluster.adapt(minimum=0, maximum=settings.workers, wait_count=30)
             yield cluster.scheduler_address
 
