@@ -1,9 +1,10 @@
 """The bridge to Snakemake: what the Snakefile calls, and how `oilcast run` calls the Snakefile."""
 
 import os
+import signal
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stderr
+from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,7 +84,8 @@ def run(config: Config, cores: int, *, profile: str | None = None) -> Plan:
         arguments += ["--profile", bundled if bundled.is_dir() else Path(profile).absolute()]
     _current = session
     try:
-        succeeded = _snakemake([str(argument) for argument in arguments], log)
+        with _interruptible():
+            succeeded = _snakemake([str(argument) for argument in arguments], log)
     finally:
         _current = None
         session.end()
@@ -99,6 +101,25 @@ def run(config: Config, cores: int, *, profile: str | None = None) -> Plan:
             )
         )
     return session.plan
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Snakemake swallows Ctrl-C, and reports it as it would a failed job."""
+    interrupts = []
+
+    def note(number: int, _: object) -> None:
+        interrupts.append(number)
+        raise KeyboardInterrupt
+
+    earlier = signal.signal(signal.SIGINT, note)
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    if interrupts:
+        raise RunError("interrupted. Finished fits are kept, and the same command resumes.")
 
 
 def _snakemake(arguments: list[str], log: Path) -> bool:

@@ -51,7 +51,8 @@ def test_sigkill_then_ctrl_c_leave_no_process_and_no_lock(run, undisturbed):
             wait_for(lambda family=family: not any(map(alive, family)), 20)
         for path in run.folder.glob("worker-*"):
             path.unlink()
-    assert "Traceback" not in process.stderr.read()
+    said = process.stderr.read()
+    assert "interrupted" in said and "Traceback" not in said
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["reused"] > 0
 

@@ -64,6 +64,8 @@ def _local(settings: Cluster, cores: int, scratch: str) -> LocalCluster:
         silence_logs=logging.CRITICAL,
         local_directory=scratch,
         env=ONE_THREAD,
+        # Ctrl-C reaches the whole process group, but it is the run that stops its workers.
+        preload="import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)",
     )
 
 
