@@ -1,5 +1,6 @@
 """Someone else's scheduler, with TLS."""
 
+import os
 import shutil
 import subprocess
 
@@ -33,6 +34,16 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
             cluster.connect(Cluster(), address)
         with cluster.connect(Cluster(tls=tls), address) as client:
             assert client.submit(abs, -1).result() == 1  # The run left it running.
+
+
+def test_a_local_worker_that_gives_up_is_replaced(tmp_path):
+    with (
+        cluster.started(Cluster(), 1, tmp_path) as address,
+        cluster.connect(Cluster(), address) as client,
+    ):
+        (first,) = client.run(os.getpid).values()
+        client.retire_workers(list(client.nthreads()), close_workers=True)
+        assert client.submit(os.getpid, pure=False).result(timeout=120) != first
 
 
 def test_slurm_jobs_ask_for_what_the_config_says(tmp_path):

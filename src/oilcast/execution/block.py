@@ -19,6 +19,7 @@ from oilcast.execution.studies import build_task
 from oilcast.files import write_text
 
 _BATCH_SECONDS = 0.3  # A task costs some milliseconds, so short fits travel together.
+_KILLED = "its worker died each time it was tried; is memory short, or is the disk full?"
 
 
 def run_batch(config: Config, vintage: Vintage, fits: list[Fit]) -> dict[Fit, str]:
@@ -70,7 +71,7 @@ def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: s
             try:
                 failures |= task.result()
             except KilledWorker:
-                failures |= dict.fromkeys(tasks[task], "its worker died each time it was tried")
+                failures |= dict.fromkeys(tasks[task], _KILLED)
     for fit, cause in failures.items():
         write_text(
             config.out / layout.FAILURES / f"{fit.model}_{fit.month}_seed{fit.seed}.txt",

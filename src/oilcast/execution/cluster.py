@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -69,6 +70,22 @@ def _local(settings: Cluster, cores: int, scratch: str) -> LocalCluster:
     )
 
 
+@contextmanager
+def _kept_at(cluster: LocalCluster, workers: int) -> Iterator[None]:
+    """Dask gives up on a worker that lost touch or restarts slowly, and with none left, waits."""
+    done = threading.Event()
+
+    def replace_the_lost() -> None:
+        while not done.wait(2):
+            cluster.scale(workers)
+
+    threading.Thread(target=replace_the_lost, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
 def slurm_options(settings: Cluster, logs: Path) -> dict[str, Any]:
     seconds = 60 * settings.walltime_minutes
     place = {"interface": settings.interface} if settings.interface else {"host": LOOPBACK}
@@ -129,7 +146,7 @@ def started(settings: Cluster, cores: int, logs: Path) -> Iterator[str]:
     os.environ.update(ONE_THREAD)
     with dask.config.set(_SETTINGS), tempfile.TemporaryDirectory(prefix="oilcast-") as scratch:
         if settings.kind == "local":
-            with _local(settings, cores, scratch) as cluster:
+            with _local(settings, cores, scratch) as cluster, _kept_at(cluster, cores):
                 yield cluster.scheduler_address
             return
         from dask_jobqueue import SLURMCluster
@@ -142,6 +159,8 @@ def started(settings: Cluster, cores: int, logs: Path) -> Iterator[str]:
 
 
 def connect(settings: Cluster, address: str) -> Client:
+    if address.startswith("tls://") and settings.tls is None:
+        raise InputError(f"cluster.address: {address} needs the certificates under cluster.tls")
     try:
         return Client(address, security=_security(settings), timeout=20, set_as_default=False)
     except (OSError, ValueError) as error:

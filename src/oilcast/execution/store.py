@@ -1,6 +1,7 @@
 """Versioned NetCDF files: the fits, and the results made from them."""
 
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,6 +19,7 @@ FORMAT_VERSION = 1
 _COARSE = {"quantize_mode": "BitRound", "significant_digits": 12}
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _WORTH_COMPRESSING = 2000
+_HEADER_BYTES = 100_000
 
 
 def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
@@ -29,6 +31,13 @@ def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
     }
 
 
+def _try_room(path: Path, size: int) -> None:
+    """HDF5 hides why a write failed, and may crash the process afterwards."""
+    if hasattr(os, "posix_fallocate"):
+        with path.open("wb") as file:
+            os.posix_fallocate(file.fileno(), 0, size)
+
+
 def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any]) -> None:
     tree = content if isinstance(content, xr.DataTree) else xr.DataTree(content)
     plain = {k: v if isinstance(v, str) else json.dumps(v, default=str) for k, v in attrs.items()}
@@ -36,8 +45,9 @@ def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any
     with atomic(path) as temporary:
         encoding = {node.path: _encoding(node.dataset) for node in tree.subtree}
         try:
+            _try_room(temporary, tree.nbytes + _HEADER_BYTES)
             tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
-        except RuntimeError as error:  # HDF5 hides the system's reason.
+        except (OSError, RuntimeError) as error:
             raise OSError(f"{path} could not be written; is the disk full? ({error})") from None
 
 
