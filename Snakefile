@@ -24,10 +24,16 @@ SLURM = {
 
 workdir: str(RUN.plan.config.out)
 
+RECEIPTS = expand(layout.RECEIPT, block=RUN.plan.blocks())
+TABLES = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
 
+
+# Snakemake lets an intermediate file stay missing, so all that must exist is asked for.
 rule all:
     input:
-        layout.REPORT if RUN.plan.fits else layout.STUDY_TABLES,
+        RECEIPTS,
+        layout.STUDY_TABLES,
+        [layout.FORECASTS, layout.SCORES, *TABLES, layout.REPORT] if RUN.plan.fits else [],
 
 
 include: "workflow/rules/fit.smk"

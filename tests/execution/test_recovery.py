@@ -83,6 +83,10 @@ def test_a_truncated_fit_is_redone_and_a_newer_one_refused(run, undisturbed):
     os.truncate(damaged, damaged.stat().st_size // 2)
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 1
+    os.truncate(run.out / "forecasts.nc", 1000)
+    (run.out / "tables/point.csv").unlink()
+    succeeded(run())
+    assert run.results() == undisturbed.results() and run.counts()["computed"] == 0
     for path in (newer, run.out / "forecasts.nc"):
         with netCDF4.Dataset(path, "a") as file:
             file.format_version = 2

@@ -1,7 +1,5 @@
 # The fit store is no rule's output: Snakemake deletes a rule's outputs before it runs again.
 
-RECEIPTS = expand(layout.RECEIPT, block=RUN.plan.blocks())
-
 
 localrules:
     all,
