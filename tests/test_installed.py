@@ -14,8 +14,9 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_it_runs_in_an_empty_folder(market, tmp_path, source):
+# Each installation compiles anew, so only one of them takes the sampler.
+@pytest.mark.parametrize(("source", "model"), [("wheel", "sv-1"), ("git", "var-1")])
+def test_it_runs_in_an_empty_folder(market, tmp_path, source, model):
     copy, site, empty = tmp_path / "copy", tmp_path / "site packages", tmp_path / "an empty folder"
     for name in ("src", "workflow", "config"):
         shutil.copytree(project_file(name), copy / name)
@@ -39,7 +40,7 @@ def test_it_runs_in_an_empty_folder(market, tmp_path, source):
     subprocess.run(["chmod", "-R", "a-w", site], check=True)
     before = sorted(site.rglob("*"))  # Permissions do not bind root, so look for writes too.
     environment = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
-    options = ["--data", market, "--vintages", "2008-01", "--models", "sv-1", *QUICK]
+    options = ["--data", market, "--vintages", "2008-01", "--models", model, *QUICK]
     done = succeeded(
         oilcast("run", *options, command=[site / "bin/oilcast"], cwd=empty, env=environment)
     )
