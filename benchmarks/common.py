@@ -10,7 +10,7 @@ import numpy as np
 from oilcast.arrays import Matrix
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble_whole
-from oilcast.execution.plan import open_folder
+from oilcast.execution.planner import open_folder
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
 from oilcast.models.var import market_frame

@@ -8,7 +8,7 @@ from arviz_stats.base import array_stats
 from benchmarks.common import arguments
 from oilcast.config.load import configured
 from oilcast.data.assemble import fixed_sample
-from oilcast.execution.plan import open_folder
+from oilcast.execution.planner import open_folder
 from oilcast.structural.task import StructuralChain, elasticities
 
 

@@ -11,7 +11,7 @@ from oilcast.config.load import configured
 from oilcast.execution.block import fit_block, run_batch
 from oilcast.execution.cluster import started
 from oilcast.execution.inventory import write_receipt
-from oilcast.execution.plan import make_plan
+from oilcast.execution.planner import make_plan
 from oilcast.execution.session import Session
 
 

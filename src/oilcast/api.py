@@ -16,8 +16,8 @@ from oilcast.data.user_table import monthly_frame
 from oilcast.data.vintage import Vintage
 from oilcast.errors import InputError, suggest
 from oilcast.evaluate.own_forecasts import score_forecasts
-from oilcast.execution.fits import compute
-from oilcast.execution.plan import open_folder
+from oilcast.execution.compute import compute
+from oilcast.execution.planner import open_folder
 from oilcast.execution.single_fit import fit_table, simulate_var
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
 from oilcast.models.registry import build_model

@@ -13,8 +13,10 @@ from oilcast.config.load import load_config
 from oilcast.config.run import Config
 from oilcast.errors import InputError, RunError
 from oilcast.execution import layout
-from oilcast.execution.plan import Plan, make_plan
-from oilcast.execution.session import Session, load_plan
+from oilcast.execution.block import waiting_blocks
+from oilcast.execution.plan import Plan, load_plan
+from oilcast.execution.planner import make_plan
+from oilcast.execution.session import Session
 from oilcast.locations import project_file
 
 _LISTED_FAILURES = 10
@@ -58,10 +60,9 @@ def open_run(workflow: Any, values: Mapping[str, Any]) -> Run:
             given = workflow.config_settings.configfiles
             config = load_config(Path(given[0]) if given else None, values)
             if workflow.remote_exec:
-                plan, missing = load_plan(config.out)
-                return Run(plan, [block for block, fits in missing.items() if fits], None)
+                return Run(load_plan(config.out), waiting_blocks(config.out), None)
             session = Session(make_plan(config))
-    return Run(session.plan, [block for block, fits in session.missing.items() if fits], session)
+    return Run(session.plan, waiting_blocks(session.out), session)
 
 
 def run(config: Config, cores: int, *, profile: str | None = None) -> Plan:

@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 import traceback
+from importlib import import_module
 from pathlib import Path
 
 import psutil
@@ -12,44 +13,43 @@ import psutil
 from oilcast.execution import layout
 from oilcast.files import write_text
 
+# Each stage imports only what it needs, as every job pays for its imports anew.
+_ON_THE_PLAN = {
+    "pool": ("pooling", "write_forecasts"),
+    "score": ("scoring", "write_scores"),
+    "diagnose": ("diagnosis", "write_diagnostics"),
+    "studies": ("studies", "write_study_tables"),
+}
+
+
+def _compile(out: Path) -> None:
+    from oilcast.execution.block import load_block, waiting_blocks
+    from oilcast.execution.plan import load_plan
+    from oilcast.execution.studies import build_task
+
+    config = load_plan(out).config
+    for name in {fit.model for b in waiting_blocks(out) for fit in load_block(out, b).missing}:
+        build_task(name, config).compile()
+
 
 def _run(stage: str, *arguments: str) -> None:
-    # Each stage imports only what it needs, as every job pays for its imports anew.
-    from oilcast.execution.session import load_plan
-
-    plan, missing = load_plan(Path())
+    out = Path.cwd()
     if stage == "compile":
-        from oilcast.execution.studies import build_task
-
-        for name in {fit.model for fits in missing.values() for fit in fits}:
-            build_task(name, plan.config).compile()
+        _compile(out)
     elif stage == "fit":
-        from oilcast.execution.block import fit_block
+        from oilcast.execution.block import fit_block, load_block
 
         block, cores = arguments
-        fit_block(plan, block, missing[block], int(cores), os.environ.get(layout.SCHEDULER))
-    elif stage == "pool":
-        from oilcast.execution.pooling import write_forecasts
-
-        write_forecasts(plan)
-    elif stage == "score":
-        from oilcast.execution.scoring import write_scores
-
-        write_scores(plan)
-    elif stage == "diagnose":
-        from oilcast.execution.diagnosis import write_diagnostics
-
-        write_diagnostics(plan)
-    elif stage == "studies":
-        from oilcast.execution.studies import write_study_tables
-
-        write_study_tables(plan)
+        fit_block(load_block(out, block), int(cores), os.environ.get(layout.SCHEDULER))
     elif stage == "report":
         from oilcast.report.page import write_report
 
-        write_report(plan.config.out)
+        write_report(out)
     else:
-        raise ValueError(f"no stage {stage!r}")
+        from oilcast.execution.plan import load_plan
+
+        module, function = _ON_THE_PLAN[stage]
+        getattr(import_module(f"oilcast.execution.{module}"), function)(load_plan(out))
 
 
 def _follow_owner(pid: int) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 from oilcast.data.folder import DataFolder
 from oilcast.errors import InputError
-from oilcast.execution.plan import make_plan
+from oilcast.execution.planner import make_plan
 from tests.commands import call, succeeded
 from tests.data import layouts
 from tests.data.layouts import FILES, MONTHS, VALUES, book, day

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from oilcast.execution.plan import make_plan
+from oilcast.execution.planner import make_plan
 from tests.commands import call
 from tests.synthetic import monthly_table, quick_config, write_folder
 

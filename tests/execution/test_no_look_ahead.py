@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from oilcast.data.catalogue import publication_lag
-from oilcast.execution.block import run_batch
-from oilcast.execution.plan import make_plan
+from oilcast.execution.planner import make_plan
 from oilcast.execution.pooling import build_record
+from oilcast.execution.worker import run_batch
 from oilcast.models.registry import MODELS, POOL_NAMES
 from tests.synthetic import daily_prices, monthly_table, quick_config, write_folder
 

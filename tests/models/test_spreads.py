@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from oilcast.execution.fits import compute
+from oilcast.execution.compute import compute
 from oilcast.kernels import spread_regression
 from oilcast.models.registry import build_model
 from tests.synthetic import quick_config

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.tsa.api import VAR
 
 from oilcast.data.vintage import Vintage
-from oilcast.execution.fits import compute
+from oilcast.execution.compute import compute
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import in_sample_crps
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, thesis_prior

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from oilcast.execution.block import run_batch
 from oilcast.execution.diagnosis import write_diagnostics
-from oilcast.execution.plan import make_plan
+from oilcast.execution.planner import make_plan
 from oilcast.execution.pooling import write_forecasts
 from oilcast.execution.scoring import write_scores
 from oilcast.execution.studies import write_study_tables
+from oilcast.execution.worker import run_batch
 from oilcast.report.page import write_report
 from tests.synthetic import monthly_table, quick_config, write_folder
 

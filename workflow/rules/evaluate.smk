@@ -9,6 +9,7 @@ rule pool_forecasts:
         "logs/pool.log",
     benchmark:
         "logs/pool.tsv"
+    priority: 1
     resources:
         **SLURM,
     shell:
@@ -41,6 +42,7 @@ rule diagnose_chains:
         "logs/diagnose.log",
     benchmark:
         "logs/diagnose.tsv"
+    priority: 1
     resources:
         **SLURM,
     shell:

@@ -34,6 +34,8 @@ rule fit_block:
     wildcard_constraints:
         # The receipt of a block with nothing to do is a plain input.
         block="|".join(RUN.blocks_to_do) or "none",
+    # The studies' fits are by far the longest, and would leave cores idle at the end.
+    priority: lambda wildcards: int(wildcards.block == layout.STUDIES_BLOCK)
     resources:
         **SLURM,
     shell:

@@ -9,6 +9,7 @@ import typer
 
 from oilcast.cli import data, estimate, structural, workflow
 from oilcast.errors import InputError, RunError
+from oilcast.threads import ONE_THREAD
 
 app = typer.Typer(
     help="Forecast the real price of oil in real time.\n\nExample: oilcast run --data my-data",
@@ -42,9 +43,8 @@ def _options(
 
 
 def main() -> None:
-    # Threads would only slow matrices this small, and could change the order of their sums.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
     try:
         app(prog_name="oilcast")
     except (InputError, RunError, OSError) as error:

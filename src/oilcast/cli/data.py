@@ -31,7 +31,7 @@ def show(
     """
     from oilcast.data.assemble import assemble_whole
     from oilcast.data.provenance import Provenance
-    from oilcast.execution.plan import open_folder
+    from oilcast.execution.planner import open_folder
 
     checked = options.configure(config, settings, data=data)
     assembly = assemble_whole(open_folder(checked.data), vintage, checked.real_time)
@@ -53,7 +53,7 @@ def check(
 
     Example: oilcast data check --data my-data
     """
-    from oilcast.execution.plan import open_folder
+    from oilcast.execution.planner import open_folder
     from oilcast.report.data_check import describe
 
     checked = options.configure(config, settings, data=data, vintages=vintages)

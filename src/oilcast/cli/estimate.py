@@ -95,7 +95,7 @@ def evaluate(
     from oilcast.csv_output import write_tables
     from oilcast.evaluate.cells import HEADLINE_HORIZONS
     from oilcast.evaluate.own_forecasts import read_forecasts, score_forecasts
-    from oilcast.execution.plan import open_folder
+    from oilcast.execution.planner import open_folder
 
     checked = options.configure(config, settings, data=data)
     forecasts, folder = read_forecasts(file), open_folder(checked.data)

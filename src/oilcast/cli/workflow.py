@@ -85,7 +85,7 @@ def status(
     Example: oilcast status --config config/thesis.yaml
     """
     from oilcast.execution import upkeep
-    from oilcast.execution.plan import make_plan
+    from oilcast.execution.planner import make_plan
 
     checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
     print(upkeep.status(make_plan(checked), options.core_count(cores)))

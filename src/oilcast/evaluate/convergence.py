@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from arviz_stats.base import array_stats
 
 from oilcast.arrays import Array, Cube, Matrix, Vector
 
@@ -44,6 +43,8 @@ def multivariate_psrf(chains: Cube) -> float:
 
 def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
     """Rank-normalised R-hat and ESS across chains, and Geweke's figures for the worst chain."""
+    from arviz_stats.base import array_stats  # A second, which the report need not pay.
+
     half = chains.shape[-1] // 2
     # R-hat needs two chains; one seed's is cut in two.
     compared = (

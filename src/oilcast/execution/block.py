@@ -1,72 +1,79 @@
-"""One block of vintages: its missing fits go to Dask, longest first."""
+"""One block of vintages: its missing fits go to Dask, longest first.
 
-import traceback
+A run has dozens of these jobs, so they import neither models nor data: the workers do.
+"""
+
+import pickle
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import dataclass
 from itertools import groupby
+from pathlib import Path
 
-import dask
-from distributed import KilledWorker, as_completed
-
-from oilcast.config.run import Config
-from oilcast.data.vintage import Vintage
-from oilcast.errors import InputError
-from oilcast.execution import cluster, layout, store
-from oilcast.execution.fits import Fit, compute_and_store
-from oilcast.execution.inventory import write_receipt
-from oilcast.execution.plan import Plan
-from oilcast.execution.studies import build_task
+from oilcast.config.cluster import Cluster
+from oilcast.execution import layout
+from oilcast.execution.fits import Fit
+from oilcast.execution.receipts import write_receipt
 from oilcast.files import write_text
 
 _BATCH_SECONDS = 0.3  # A task costs some milliseconds, so short fits travel together.
 _KILLED = "its worker died each time it was tried; is memory short, or is the disk full?"
 
 
-def run_batch(config: Config, vintage: Vintage, fits: list[Fit]) -> dict[Fit, str]:
-    """Runs on a worker. Returns the traceback of each fit that raised."""
-    failures = {}
-    for fit in fits:
-        try:
-            # A task is run again if its worker died, perhaps after some of its fits.
-            if not store.is_whole(config.out / fit.path):
-                # On a worker xarray would ask the scheduler for a lock at each step of a write.
-                with dask.config.set(scheduler="synchronous"):
-                    compute_and_store(fit, build_task(fit.model, config), vintage, config.out)
-        except InputError as error:
-            failures[fit] = f"{layout.USER_MISTAKE}{error}"
-        except Exception:
-            failures[fit] = traceback.format_exc()
-    return failures
+@dataclass(frozen=True)
+class Block:
+    name: str
+    out: Path
+    run: str  # differs from one run to the next
+    cluster: Cluster
+    fits: list[Fit]
+    missing: list[Fit]
 
 
-def _batches(fits: list[Fit]) -> Iterator[list[Fit]]:
-    batch: list[Fit] = []
-    for fit in sorted(fits, key=lambda fit: -fit.seconds):
-        batch.append(fit)
-        if sum(member.seconds for member in batch) >= _BATCH_SECONDS:
+def load_block(out: Path, name: str) -> Block:
+    block: Block = pickle.loads((out / layout.BLOCK_JOB.format(block=name)).read_bytes())
+    return block
+
+
+def waiting_blocks(out: Path) -> list[str]:
+    """Those that had fits to do when the run began."""
+    return sorted(path.stem for path in out.glob(layout.BLOCK_JOB.format(block="*")))
+
+
+def _run_batch(out: Path, run: str, fits: list[Fit]) -> dict[Fit, str]:
+    from oilcast.execution.worker import run_planned
+
+    return run_planned(out, run, fits)
+
+
+def _batches(block: Block) -> Iterator[list[Fit]]:
+    by_study = block.name == layout.STUDIES_BLOCK
+    for _, fits in groupby(block.missing, lambda fit: fit.model if by_study else fit.month):
+        batch: list[Fit] = []
+        for fit in sorted(fits, key=lambda fit: -fit.seconds):
+            batch.append(fit)
+            if sum(member.seconds for member in batch) >= _BATCH_SECONDS:
+                yield batch
+                batch = []
+        if batch:
             yield batch
-            batch = []
-    if batch:
-        yield batch
 
 
-def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: str | None) -> None:
+def fit_block(block: Block, cores: int, address: str | None) -> None:
     """Without the address of the run's cluster, as on a SLURM node, the job starts its own."""
-    config = plan.config
+    from distributed import KilledWorker, as_completed
+
+    from oilcast.execution import cluster
+
     failures: dict[Fit, str] = {}
     with ExitStack() as stack:
-        logs = config.out / "logs"
-        address = address or stack.enter_context(cluster.started(config.cluster, cores, logs))
-        client = stack.enter_context(cluster.connect(config.cluster, address))
+        logs = block.out / "logs"
+        address = address or stack.enter_context(cluster.started(block.cluster, cores, logs))
+        client = stack.enter_context(cluster.connect(block.cluster, address))
         tasks = {}
-        for (month, study), fits in groupby(
-            missing, lambda fit: (fit.month, fit.model in plan.samples and fit.model)
-        ):
-            vintage = plan.samples[study] if study else plan.vintage(month)
-            for batch in _batches(list(fits)):
-                seconds = sum(fit.seconds for fit in batch)
-                options = {"pure": False, "priority": seconds}
-                tasks[client.submit(run_batch, config, vintage, batch, **options)] = batch
+        for batch in _batches(block):
+            options = {"pure": False, "priority": sum(fit.seconds for fit in batch)}
+            tasks[client.submit(_run_batch, block.out, block.run, batch, **options)] = batch
         for task in as_completed(tasks, loop=client.loop):
             try:
                 failures |= task.result()
@@ -74,8 +81,7 @@ def fit_block(plan: Plan, block: str, missing: list[Fit], cores: int, address: s
                 failures |= dict.fromkeys(tasks[task], _KILLED)
     for fit, cause in failures.items():
         write_text(
-            config.out / layout.FAILURES / f"{fit.model}_{fit.month}_seed{fit.seed}.txt",
+            block.out / layout.FAILURES / f"{fit.model}_{fit.month}_seed{fit.seed}.txt",
             f"{fit}\n{cause}",
         )
-    whole = [fit for fit in plan.blocks()[block] if fit not in failures]
-    write_receipt(config.out, block, whole)
+    write_receipt(block.out, block.name, [fit for fit in block.fits if fit not in failures])

@@ -17,11 +17,9 @@ from distributed import Client, LocalCluster, Security
 
 from oilcast.config.cluster import Cluster
 from oilcast.errors import InputError
+from oilcast.threads import ONE_THREAD
 
 LOOPBACK = "127.0.0.1"
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
 # Left to itself, Dask serves HTTP on every interface, and probes an outside address for its own.
 _DASHBOARD = f"{LOOPBACK}:0"
 _SETTINGS = {
@@ -30,6 +28,9 @@ _SETTINGS = {
     "distributed.worker.http.routes": ["distributed.http.health"],
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.limit": "1 day",
+    # With no dashboard to feed, these timers would only take time from the fits.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
     # Under Dask's own threshold, which later jobs inherit, every array is paged in afresh.
     "distributed.nanny.pre-spawn-environ": {
         "MALLOC_TRIM_THRESHOLD_": 2**27,

@@ -1,45 +1,18 @@
 """Which of a plan's fits the store already holds."""
 
-import json
-from collections.abc import Iterable
 from pathlib import Path
 
 from oilcast.execution import layout, store
 from oilcast.execution.fits import KEY_PARTS, Fit
 from oilcast.execution.plan import Plan
-from oilcast.files import write_if_changed
-
-Stamps = dict[str, list[int]]
-
-
-def stamps(out: Path, fits: Iterable[Fit]) -> Stamps:
-    """Sizes and times. A file that still has those of its receipt need not be opened again."""
-    found = {}
-    for fit in fits:
-        try:
-            status = (out / fit.path).stat()
-        except FileNotFoundError:
-            continue
-        found[fit.path] = [status.st_size, status.st_mtime_ns]
-    return found
-
-
-def write_receipt(out: Path, block: str, whole: Iterable[Fit]) -> None:
-    write_if_changed(out / layout.RECEIPT.format(block=block), json.dumps(stamps(out, whole)))
-
-
-def _receipt(out: Path, block: str) -> Stamps:
-    try:
-        return dict(json.loads((out / layout.RECEIPT.format(block=block)).read_bytes()))
-    except (OSError, ValueError):
-        return {}
+from oilcast.execution.receipts import read_receipt, stamps
 
 
 def missing_fits(plan: Plan) -> dict[str, list[Fit]]:
     """By block: the fits that are absent or damaged."""
     out, missing = plan.config.out, {}
     for block, fits in plan.blocks().items():
-        now, before = stamps(out, fits), _receipt(out, block)
+        now, before = stamps(out, fits), read_receipt(out, block)
         missing[block] = [
             fit
             for fit in fits

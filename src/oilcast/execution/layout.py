@@ -14,10 +14,12 @@ INPUTS = "work/inputs.txt"
 KERNELS = "work/kernels.txt"
 COMPILED = "work/compiled"
 BLOCK_PLAN = "work/planned/{block}.txt"
+BLOCK_JOB = "work/jobs/{block}.pickle"
 RECEIPT = "work/receipts/{block}.json"
 FITTED = "work/fitted"
 FAILURES = "work/failures"
 STUDY_TABLES = "work/study_tables.txt"
+STUDIES_BLOCK = "studies"  # the other blocks are named after their first month
 USER_MISTAKE = "mistake: "  # starts the cause of a failure that only fitting could reveal
 
 # Environment variables, through which a run tells its local jobs where it is.

@@ -12,7 +12,7 @@ from oilcast.data.assemble import outcomes
 from oilcast.data.catalogue import HORIZONS, TARGETS
 from oilcast.evaluate.record import Record, ahead, crps
 from oilcast.execution import layout, store
-from oilcast.execution.fits import random_stream
+from oilcast.execution.compute import random_stream
 from oilcast.execution.plan import Plan
 from oilcast.models.outlook import Outlook
 

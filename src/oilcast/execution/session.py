@@ -5,6 +5,7 @@ import os
 import pickle
 import shutil
 import sys
+import uuid
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -12,11 +13,12 @@ from filelock import FileLock, Timeout
 
 from oilcast.errors import InputError
 from oilcast.execution import layout, store
-from oilcast.execution.fits import Fit
-from oilcast.execution.inventory import missing_fits, stamps, write_receipt
+from oilcast.execution.block import Block
+from oilcast.execution.inventory import missing_fits
 from oilcast.execution.manifest import write_manifest
 from oilcast.execution.plan import Plan
 from oilcast.execution.progress import watching
+from oilcast.execution.receipts import stamps, write_receipt
 from oilcast.files import PARTIAL_SUFFIX, atomic, write_if_changed
 from oilcast.fingerprint import digest, package_digest
 
@@ -36,10 +38,9 @@ def lock(out: Path) -> FileLock:
     return held
 
 
-def load_plan(out: Path) -> tuple[Plan, dict[str, list[Fit]]]:
-    """The plan and missing fits that the running session left for its jobs."""
-    plan, missing = pickle.loads((out / layout.PLAN).read_bytes())
-    return plan, missing
+def _write_pickle(path: Path, content: object) -> None:
+    with atomic(path) as temporary:
+        temporary.write_bytes(pickle.dumps(content))
 
 
 def check_formats(out: Path) -> list[Path]:
@@ -76,13 +77,14 @@ class Session:
         for pattern in (".*", "*/.*", "*/*/.*"):
             for path in self.out.glob(pattern + PARTIAL_SUFFIX):
                 path.unlink(missing_ok=True)
+        for path in self.out.glob(layout.BLOCK_JOB.format(block="*")):
+            path.unlink()
         for fit in self.to_do:
             (self.out / fit.path).unlink(missing_ok=True)
 
     def _write_inputs(self) -> None:
-        plan, out = self.plan, self.out
-        with atomic(out / layout.PLAN) as temporary:
-            temporary.write_bytes(pickle.dumps((plan, self.missing)))
+        plan, out, run = self.plan, self.out, uuid.uuid4().hex
+        _write_pickle(out / layout.PLAN, plan)
         write_if_changed(
             out / layout.KERNELS,
             digest(package_digest(), sorted({fit.model for fit in plan.all_fits})),
@@ -92,7 +94,9 @@ class Session:
                 out / layout.BLOCK_PLAN.format(block=block),
                 "".join(f"{fit.path}\n" for fit in fits),
             )
-            if self.missing[block]:
+            if missing := self.missing[block]:
+                job = Block(block, out, run, plan.config.cluster, fits, missing)
+                _write_pickle(out / layout.BLOCK_JOB.format(block=block), job)
                 (out / layout.RECEIPT.format(block=block)).unlink(missing_ok=True)
             else:
                 write_receipt(out, block, fits)

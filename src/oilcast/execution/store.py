@@ -15,20 +15,20 @@ from oilcast.errors import InputError
 from oilcast.files import atomic
 
 FORMAT_VERSION = 1
-# Draws of coefficients fill the store; four digits are far finer than their Monte Carlo error.
-_COARSE = {"quantize_mode": "BitRound", "significant_digits": 12}
 _COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
 _WORTH_COMPRESSING = 2000
 _HEADER_BYTES = 100_000
 
 
 def _encoding(dataset: xr.Dataset) -> dict[str, dict[str, Any]]:
-    return {
-        str(name): _COMPRESSED
-        | (_COARSE | {"dtype": "float32"} if "coefficient" in values.dims else {})
-        for name, values in dataset.data_vars.items()
-        if values.size >= _WORTH_COMPRESSING and values.dtype.kind == "f"
-    }
+    """Draws fill the store, so they are rounded to the bits that their model says matter."""
+    found = {}
+    for name, values in dataset.data_vars.items():
+        if values.size >= _WORTH_COMPRESSING and values.dtype.kind == "f":
+            bits = values.attrs.get("significant_bits")
+            rounded = {"dtype": "float32", "quantize_mode": "BitRound", "significant_digits": bits}
+            found[str(name)] = _COMPRESSED | (rounded if bits else {})
+    return found
 
 
 def _try_room(path: Path, size: int) -> None:

@@ -13,6 +13,7 @@ from oilcast.data.folder import DataFolder
 from oilcast.data.vintage import Vintage
 from oilcast.errors import InputError
 from oilcast.execution import layout, store
+from oilcast.execution.plan import Plan
 from oilcast.files import write_text
 from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
@@ -22,7 +23,6 @@ from oilcast.months import Month
 from oilcast.structural.task import StructuralChain, task_names
 
 if TYPE_CHECKING:
-    from oilcast.execution.plan import Plan
     from oilcast.structural.problem import Design
     from oilcast.structural.tables import Chains
 
@@ -58,7 +58,7 @@ def study_sample(task: Model, folder: DataFolder, newest: Month) -> Vintage:
     return sample
 
 
-def structural_results(plan: "Plan") -> Iterator[tuple[StructuralChain, "Design", "Chains"]]:
+def structural_results(plan: Plan) -> Iterator[tuple[StructuralChain, "Design", "Chains"]]:
     """For each specification and supply bound: a task of it, its data, and its chains by seed."""
     groups: dict[str, dict[int, list]] = defaultdict(lambda: defaultdict(list))
     for fit in plan.study_fits:
@@ -70,7 +70,7 @@ def structural_results(plan: "Plan") -> Iterator[tuple[StructuralChain, "Design"
         yield task, task.problem(plan.samples[task.name])[0], chains
 
 
-def write_study_tables(plan: "Plan") -> None:
+def write_study_tables(plan: Plan) -> None:
     from oilcast.structural.tables import structural_tables
 
     parts, out = defaultdict(list), plan.config.out

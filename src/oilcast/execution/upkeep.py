@@ -8,9 +8,11 @@ import pandas as pd
 
 from oilcast.config.run import Config
 from oilcast.execution import layout, store
-from oilcast.execution.inventory import missing_fits, reasons, stamps, stored_files
-from oilcast.execution.plan import Plan, make_plan
+from oilcast.execution.inventory import missing_fits, reasons, stored_files
+from oilcast.execution.plan import Plan
+from oilcast.execution.planner import make_plan
 from oilcast.execution.progress import duration
+from oilcast.execution.receipts import stamps
 from oilcast.execution.session import check_formats
 
 

@@ -13,6 +13,8 @@ from oilcast.data.catalogue import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 
 REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
+# The precision at which draws are stored: five digits or three, far finer than Monte Carlo error.
+FINE, COARSE = {"significant_bits": 15}, {"significant_bits": 9}
 
 
 class Model:
@@ -72,7 +74,7 @@ def forecast_tree(
     draws = np.stack([log_prices[target] for target in targets], axis=1).astype(np.float32)
     count = len(draws)
     variables: dict[str, Any] = {
-        "log_price": (("chain", "draw", "target", "horizon"), draws[None]),
+        "log_price": (("chain", "draw", "target", "horizon"), draws[None], FINE),
         "weight": (("chain", "draw"), [np.ones(count) if weight is None else weight]),
         "kept": (("chain", "draw"), [np.ones(count, bool) if kept is None else kept]),
     }

@@ -20,6 +20,7 @@ from oilcast.kernels.tvp.state import (
     thesis_prior,
     used_columns,
 )
+from oilcast.models.base import COARSE, FINE
 from oilcast.models.var import Simulation, Var
 
 VARIANTS = {
@@ -121,15 +122,15 @@ class BayesianVar(Var):
         labels = [f"{names[i]}: {regressors[j]}" for i, j in np.argwhere(used)]
         wide = ["constant", "scale", "last_drift"] if self.variant.drifting else ["constant"]
         variables: dict[str, Any] = {
-            n: (("draw", "coefficient"), getattr(draws, n)[:, used]) for n in wide
+            n: (("draw", "coefficient"), getattr(draws, n)[:, used], COARSE) for n in wide
         }
         variables |= {
             name: ("draw", values) for name, values in self._summaries(draws, focus).items()
         }
-        variables["last_log_volatility"] = (("draw", "equation"), draws.last_log_volatility)
+        variables["last_log_volatility"] = (("draw", "equation"), draws.last_log_volatility, FINE)
         if self.variant.volatile:
             covariance = draws.volatility_root @ draws.volatility_root.transpose(0, 2, 1)
-            variables["volatility_covariance"] = (("draw", "equation", "other"), covariance)
+            variables["volatility_covariance"] = (("draw", "equation", "other"), covariance, FINE)
         return xr.Dataset(variables, {"coefficient": labels, "equation": names})
 
 

@@ -11,7 +11,7 @@ from oilcast.arrays import Matrix, Vector
 from oilcast.data.catalogue import GALLONS_PER_BARREL, HORIZONS, TARGETS, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.kernels import spread_regression
-from oilcast.models.base import REAL_PRICES, Model, forecast_tree
+from oilcast.models.base import COARSE, REAL_PRICES, Model, forecast_tree
 from oilcast.models.direct import (
     STEPS,
     DirectModel,
@@ -126,7 +126,7 @@ class ProductSpread(Model):
             "error_variance": variance,
         }
         posterior = xr.Dataset(
-            {name: (("draw", "horizon"), values) for name, values in by_horizon.items()}
+            {name: (("draw", "horizon"), values, COARSE) for name, values in by_horizon.items()}
             | {f"{name}_12": ("draw", values[:, 11]) for name, values in by_horizon.items()},
             {"horizon": STEPS},
         )

@@ -8,7 +8,7 @@ from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
 from oilcast.errors import InputError
-from oilcast.execution.plan import obstacle, run_months
+from oilcast.execution.planner import obstacle, run_months
 from oilcast.models.registry import MODELS, build_model
 
 

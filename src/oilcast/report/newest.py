@@ -9,8 +9,8 @@ from oilcast.combine.predictive import Predictive
 from oilcast.config.run import Config
 from oilcast.data.catalogue import HORIZONS, TARGETS
 from oilcast.errors import InputError, suggest
-from oilcast.execution.fits import compute
-from oilcast.execution.plan import make_plan
+from oilcast.execution.compute import compute
+from oilcast.execution.planner import make_plan
 from oilcast.models.outlook import Outlook
 
 _BOUNDS = {"5%": 0.05, "16%": 0.16, "median": 0.5, "84%": 0.84, "95%": 0.95}

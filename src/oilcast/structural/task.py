@@ -23,6 +23,7 @@ from oilcast.structural.problem import Design, make_restrictions, posterior_of, 
 _ROTATIONS_FOR_A_START = 5_000_000
 _WHOLE_DRAWS = 1000  # for each seed; the lag coefficients of all draws would take gigabytes
 _MOST_ROTATIONS_KEPT = 20_000
+_SWEEPS_A_DRAW, _MOST_SWEEPS_A_TRY = 40, 4
 
 
 def task_names(config: Config) -> list[str]:
@@ -120,11 +121,14 @@ class StructuralChain(Model):
         spacing = max(1, options.draws // _WHOLE_DRAWS)
         impacts: list[list[Cube]] = [[] for _ in chains]
         sized, coefficients, kept, tries = [], [], 0, -(-self.draws // len(chains))
+        thin = _MOST_SWEEPS_A_TRY
         while kept < self.draws:
             for (floor, chain), found in zip(chains, impacts, strict=True):
                 room = np.empty((tries // spacing + 1, *posterior.mean.shape))
                 out = sampler.Sample(np.empty((tries, n, n)), np.empty((tries, n)), room, rejected)
-                count = sampler.collect(posterior, rules, floor, chain, tries, spacing, out, rng)
+                count = sampler.collect(
+                    posterior, rules, floor, chain, tries, thin, spacing, out, rng
+                )
                 found.append(out.impact[:count].copy())
                 sized.append(out.impact[:count:spacing] * out.deviation[:count:spacing, None])
                 coefficients.append(room[: len(sized[-1])].copy())
@@ -132,6 +136,8 @@ class StructuralChain(Model):
             tried = kept + rejected.sum()
             if tried > options.most_tries * max(kept, 50):
                 raise self._failure(f"{kept:,} of {tried:,} draws were admissible", rejected, tried)
+            # Where few tries are admissible, the rejected ones already keep the draws apart.
+            thin = int(np.clip(round(_SWEEPS_A_DRAW * kept / tried), 1, _MOST_SWEEPS_A_TRY))
             needed = 1.02 * (self.draws - kept) * tried / max(kept, 1) / len(chains)
             tries = int(min(needed, 4 * tried / len(chains))) + 1
         drawn = np.concatenate([part for found in impacts for part in found])

@@ -15,8 +15,6 @@ from oilcast.kernels.svar.restrictions import MET, check_dynamic
 from oilcast.kernels.svar.rotations import draw_rotation
 from oilcast.kernels.variates import fill_normal
 
-_SWEEPS_BETWEEN_DRAWS = 4
-
 
 class Sample(NamedTuple):
     impact: Cube
@@ -72,17 +70,18 @@ def collect(
     floor: float,
     chain: Chain,
     tries: int,
+    thin: int,
     spacing: int,
     out: Sample,
     rng: Generator,
 ) -> int:
-    """Try so many draws, and fill `out` with the admissible ones. Returns their number."""
+    """Try a draw every `thin` sweeps; fill `out` with the admissible, and return their number."""
     n, kept = chain.variance.size, 0
     coefficients, noise = np.empty_like(posterior.mean), np.empty(posterior.mean.size)
     sized, response = np.empty((n, n)), _longest_response(rules, n)
     circle = restrictions.unit_circle(n * rules.lags)
     for _ in range(tries):
-        for _ in range(_SWEEPS_BETWEEN_DRAWS):
+        for _ in range(thin):
             sweep(posterior, rules, floor, chain, 0.0, rng)
         for j in range(n):
             out.deviation[kept, j] = math.sqrt(chain.variance[j])
