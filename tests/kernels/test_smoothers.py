@@ -6,6 +6,7 @@ from scipy import stats
 
 from oilcast.kernels import spread_regression
 from oilcast.kernels.tvp import paths, volatility
+from oilcast.kernels.tvp.scales_joint import add_block_likelihoods
 from oilcast.kernels.tvp.scales_single import add_log_likelihoods
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
 
@@ -105,3 +106,18 @@ def test_the_collapsed_likelihood_is_the_dense_one():
         [stats.multivariate_normal(cov=c + np.diag(1 / precision)).logpdf(target) for c in paths_of]
     )
     np.testing.assert_allclose(lanes[1] - lanes[1, 0], dense - dense[0], atol=1e-6)
+
+
+def test_the_likelihood_of_four_scales_and_a_level_is_the_dense_one():
+    rng, months = np.random.default_rng(5), 100
+    x, target = rng.normal(size=(months, 4)), rng.normal(size=months)
+    precision, first = rng.uniform(0.5, 4, months), np.array([0.4, 1.0, 0.1, 0.0])
+    lanes, found = rng.uniform(0.01, 2, (6, 8)), np.zeros(8)
+    lanes[1, 2] = 0.0
+    dense = []
+    for *scales, noise in lanes[:5].T:
+        covariance = (x * first) @ x.T + (x * np.square(scales)) @ x.T * walk_covariance(months)
+        density = stats.multivariate_normal(cov=covariance + np.diag(noise / precision))
+        dense.append(density.logpdf(target))
+    add_block_likelihoods(x, target, precision, first, lanes, found)
+    np.testing.assert_allclose(found - found[0], np.subtract(dense, dense[0]), atol=1e-8)

@@ -113,11 +113,7 @@ def draw_constants_given_paths(
     size, target = data.shared + equation, work.target
     for t in range(0, target.size, WIDTH):
         store(target, t, load(data.columns, (size, t)))
-    for j in range(size):
-        if state.scale[equation, j] > 0.0:
-            for t in range(0, target.size, WIDTH):
-                moving = load(state.drift, (equation, j, t)) * load(data.columns, (j, t))
-                store(target, t, load(target, t) - moving)
+    subtract_drift(data, state, equation, target)
     for t in range(data.rows.shape[0]):
         root = math.sqrt(state.precision[equation, t])
         for b in range(0, size + 1, WIDTH):
@@ -135,6 +131,16 @@ def subtract_constants(data: Data, constant: Vector, size: int, out: Vector) -> 
         value = constant[j]
         for t in range(0, out.size, WIDTH):
             store(out, t, load(out, t) - load(data.columns, (j, t)) * value)
+
+
+@kernel
+def subtract_drift(data: Data, state: State, equation: int, out: Vector) -> None:
+    """Take the drifting part of an equation's fit from `out`."""
+    for j in range(data.shared + equation):
+        if state.scale[equation, j] > 0.0:
+            for t in range(0, out.size, WIDTH):
+                moving = load(state.drift, (equation, j, t)) * load(data.columns, (j, t))
+                store(out, t, load(out, t) - moving)
 
 
 @kernel
@@ -178,9 +184,7 @@ def draw_paths(
             running += load(work.step, (t, b))
             store(work.step, (t, b), running)
     for a in range(states):
-        j = work.active[a]
-        path = state.drift[equation, j]
+        path = state.drift[equation, work.active[a]]
         for t in range(months):
             path[t] = work.step[t, a]
-        for t in range(0, residual.size, WIDTH):
-            store(residual, t, load(residual, t) - load(path, t) * load(data.columns, (j, t)))
+    subtract_drift(data, state, equation, residual)

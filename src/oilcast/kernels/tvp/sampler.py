@@ -9,6 +9,7 @@ from numpy.random import Generator
 from oilcast.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.tvp import paths, shrinkage, volatility, volatility_steps
+from oilcast.kernels.tvp.scales_joint import draw_joint_scales
 from oilcast.kernels.tvp.scales_single import draw_single_scales
 from oilcast.kernels.tvp.scales_textbook import draw_scales_given_paths
 from oilcast.kernels.tvp.state import Data, Prior, State, Variant, Work
@@ -42,6 +43,8 @@ def _collapsed_coefficients(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
     for equation in range(data.series):
+        if variant.drifting:
+            draw_joint_scales(data, prior, state, work, equation, variant.volatile, rng)
         states = paths.filter_gains(data, state, work, equation)
         paths.draw_constants_without_paths(data, state, work, equation, states, rng)
         paths.draw_paths(data, state, work, equation, states, rng)

@@ -116,6 +116,7 @@ def make_state(data: Data, prior: Prior, variant: Variant) -> State:
         design, target = data.rows[:, : data.shared + i], data.rows[:, data.shared + i]
         ridge = np.linalg.solve(design.T @ design + np.eye(design.shape[1]), design.T @ target)
         variance = np.mean((target - design @ ridge) ** 2) + 1e-8
+        state.constant[i, : len(ridge)] = ridge
         state.log_volatility[:, i] = np.log(variance)
         state.precision[i, :months] = 1.0 / variance
         if variant.drifting and not variant.selecting:
@@ -140,7 +141,7 @@ def make_work(data: Data) -> Work:
         target=aligned_zeros(padded(months)),
         normal=aligned_zeros((months + 1) * (width + WIDTH)),
         monthly=aligned_zeros(4, padded(months)),
-        candidates=aligned_zeros(6, WIDTH),
+        candidates=aligned_zeros(7, WIDTH),
         mixture=np.zeros((12, padded(months)), dtype=np.float32),
         measurement=aligned_zeros(4, series, padded(months)),
         volatility_gain=aligned_zeros(months + 1, series + 1, padded(series)),
