@@ -155,15 +155,16 @@ class ScoreDriven:
         outer = error[:, :, None] * (white @ np.linalg.inv(p.root[r]))[:, None]
         return damping, damping * np.eye(error.shape[1]) - 2 * damping**2 / p.nu[r] * outer
 
+    def _invertibility(self, p: filters.Parameters, r: int) -> Vector:
+        """Each month's largest eigenvalue modulus of the moving-average matrix."""
+        return np.asarray(diagnostics.modulus(p.psi[r] * self._score_slopes(p, r)[0] - p.phi[r]))
+
     def conditions(self, free: Vector) -> dict[str, float]:
         """Largest eigenvalue moduli. A regime's averages are over the months that it holds."""
         p, modulus = self._filtered(free), diagnostics.modulus
         found: dict[str, Any] = {}
         for tag, (r,) in self._groups(True):
-            (damping, slopes), shares = (
-                self._score_slopes(p, r),
-                self.path.filtered[:-1, r] + 1e-300,
-            )
+            slopes, shares = self._score_slopes(p, r)[1], self.path.filtered[:-1, r] + 1e-300
             x = p.phi[r] - p.psi[r] @ slopes
             found[f"C1{tag}"] = modulus(p.phi[r])
             if self.student:
@@ -171,9 +172,7 @@ class ScoreDriven:
                 found[f"C4{tag}"] = modulus(
                     np.einsum("t,tij,tkl->ikjl", shares / shares.sum(), x, x).reshape(x[0].size, -1)
                 )
-            found[f"invertibility{tag}"] = np.average(
-                modulus(p.psi[r] * damping - p.phi[r]), weights=shares
-            )
+            found[f"invertibility{tag}"] = np.average(self._invertibility(p, r), weights=shares)
         return {name: float(value) for name, value in found.items()}
 
     def maximise(self, starts: int, rng: Generator) -> Maximum:
@@ -203,6 +202,16 @@ class ScoreDriven:
         responses = [self._responses(draws, r) for r in range(self.regimes)]
         result.tables = diagnostics.describe(self.frame) | self._components(draws[0], result)
         result.set_responses(pd.concat(responses))
+        result.tables["invertibility"] = pd.concat(
+            pd.DataFrame(
+                {
+                    "month": self.frame.index.astype(str),
+                    "regime": r + 1,
+                    "modulus": self._invertibility(draws[0], r),
+                }
+            )
+            for r in range(self.regimes)
+        )
         if self.regimes > 1:
             result.tables["regimes"] = self._regimes(draws[0])
         return result
