@@ -2,15 +2,17 @@
 
 import argparse
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from oilcast.arrays import Matrix
+from oilcast.config.load import configured
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble_whole
-from oilcast.execution.planner import open_folder
+from oilcast.execution.plan import Plan
+from oilcast.execution.planner import make_plan, open_folder
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
 from oilcast.models.var import market_frame
@@ -23,6 +25,10 @@ def arguments(description: str | None, **extra: int) -> argparse.Namespace:
     for name, default in extra.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     return parser.parse_args()
+
+
+def plan_for(data: Path | None, out: Path, settings: Mapping[str, object]) -> Plan:
+    return make_plan(configured({"data": data, "out": out, "studies": [], **settings}))
 
 
 def market_values(options: argparse.Namespace) -> Matrix:

@@ -32,7 +32,8 @@ def _compile(out: Path) -> None:
         build_task(name, config).compile()
 
 
-def _run(stage: str, *arguments: str) -> None:
+def _run(stage: str, *arguments: str) -> float:
+    """Returns the processor seconds of the work itself, wherever it was done."""
     out = Path.cwd()
     if stage == "compile":
         _compile(out)
@@ -40,7 +41,7 @@ def _run(stage: str, *arguments: str) -> None:
         from oilcast.execution.block import fit_block, load_block
 
         block, cores = arguments
-        fit_block(load_block(out, block), int(cores), os.environ.get(layout.SCHEDULER))
+        return fit_block(load_block(out, block), int(cores), os.environ.get(layout.SCHEDULER))
     elif stage == "report":
         from oilcast.report.page import write_report
 
@@ -50,6 +51,7 @@ def _run(stage: str, *arguments: str) -> None:
 
         module, function = _ON_THE_PLAN[stage]
         getattr(import_module(f"oilcast.execution.{module}"), function)(load_plan(out))
+    return time.process_time()
 
 
 def _follow_owner(pid: int) -> None:
@@ -69,7 +71,7 @@ def main(stage: str, *arguments: str) -> int:
         threading.Thread(target=_follow_owner, args=(int(owner),), daemon=True).start()
     name = " ".join(["stage", stage, *arguments[:1]])
     try:
-        _run(stage, *arguments)
+        print(f"{_run(stage, *arguments):.1f} {layout.WORK_DONE}")
     except Exception:
         traceback.print_exc()
         write_text(

@@ -40,7 +40,7 @@ def waiting_blocks(out: Path) -> list[str]:
     return sorted(path.stem for path in out.glob(layout.BLOCK_JOB.format(block="*")))
 
 
-def _run_batch(out: Path, run: str, fits: list[Fit]) -> dict[Fit, str]:
+def _run_batch(out: Path, run: str, fits: list[Fit]) -> tuple[dict[Fit, str], float]:
     from oilcast.execution.worker import run_planned
 
     return run_planned(out, run, fits)
@@ -59,13 +59,17 @@ def _batches(block: Block) -> Iterator[list[Fit]]:
             yield batch
 
 
-def fit_block(block: Block, cores: int, address: str | None) -> None:
-    """Without the address of the run's cluster, as on a SLURM node, the job starts its own."""
+def fit_block(block: Block, cores: int, address: str | None) -> float:
+    """Returns the processor seconds in fits.
+
+    Without the address of the run's cluster, as on a SLURM node, the job starts its own.
+    """
     from distributed import KilledWorker, as_completed
 
     from oilcast.execution import cluster
 
     failures: dict[Fit, str] = {}
+    seconds = 0.0
     with ExitStack() as stack:
         logs = block.out / "logs"
         address = address or stack.enter_context(cluster.started(block.cluster, cores, logs))
@@ -76,7 +80,8 @@ def fit_block(block: Block, cores: int, address: str | None) -> None:
             tasks[client.submit(_run_batch, block.out, block.run, batch, **options)] = batch
         for task in as_completed(tasks, loop=client.loop):
             try:
-                failures |= task.result()
+                failed, taken = task.result()
+                failures, seconds = failures | failed, seconds + taken
             except KilledWorker:
                 failures |= dict.fromkeys(tasks[task], _KILLED)
     for fit, cause in failures.items():
@@ -85,3 +90,4 @@ def fit_block(block: Block, cores: int, address: str | None) -> None:
             f"{fit}\n{cause}",
         )
     write_receipt(block.out, block.name, [fit for fit in block.fits if fit not in failures])
+    return seconds

@@ -20,6 +20,7 @@ FITTED = "work/fitted"
 FAILURES = "work/failures"
 STUDY_TABLES = "work/study_tables.txt"
 STUDIES_BLOCK = "studies"  # the other blocks are named after their first month
+WORK_DONE = "processor seconds of work"  # ends the log of a job that succeeded
 USER_MISTAKE = "mistake: "  # starts the cause of a failure that only fitting could reveal
 
 # Environment variables, through which a run tells its local jobs where it is.

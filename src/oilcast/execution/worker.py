@@ -1,5 +1,6 @@
 """What a Dask worker does with a batch of fits."""
 
+import time
 import traceback
 from functools import lru_cache
 from pathlib import Path
@@ -45,9 +46,10 @@ def _vintage(out: Path, run: str, month: Month) -> Vintage:
     return _plan(out, run).vintage(month)
 
 
-def run_planned(out: Path, run: str, fits: list[Fit]) -> dict[Fit, str]:
-    """The fits share their data: they are of one vintage, or of one study."""
+def run_planned(out: Path, run: str, fits: list[Fit]) -> tuple[dict[Fit, str], float]:
+    """Fits of one vintage or one study. Returns the failures and the processor seconds."""
     plan, first = _plan(out, run), fits[0]
     is_study = first.model in plan.samples
     seen = plan.samples[first.model] if is_study else _vintage(out, run, first.month)
-    return run_batch(plan.config, seen, fits)
+    started = time.thread_time()
+    return run_batch(plan.config, seen, fits), time.thread_time() - started

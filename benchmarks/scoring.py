@@ -1,0 +1,40 @@
+"""Time and peak memory of pooling and scoring, as the number of vintages grows."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import arguments, plan_for
+from oilcast.execution.session import Session
+from oilcast.execution.worker import run_planned
+
+_SETTINGS = {"models": ["bk_inverse_mspe"], "pools.members": ["no_change", "month_end", "var-2"]}
+
+
+def _cost(stage: str, out: Path) -> tuple[float, float]:
+    """Processor seconds and megabytes of a stage in a process of its own, as a run starts it."""
+    line = [sys.executable, "-m", "oilcast.stage", stage]
+    _, status, usage = os.wait4(subprocess.Popen(line, cwd=out, stdout=subprocess.DEVNULL).pid, 0)
+    assert status == 0
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
+
+
+def main() -> None:
+    options = arguments(__doc__)
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder)
+        for vintages in (30, 120, 210, 300):
+            plan = plan_for(options.data, out, _SETTINGS | {"recent_vintages": vintages})
+            session = Session(plan)
+            session.end()
+            for fit in session.to_do:
+                run_planned(out, str(vintages), [fit])
+            costs = {stage: _cost(stage, out) for stage in ("pool", "score")}
+            said = (f"{stage} {s:.1f} s, {mb:.0f} MB" for stage, (s, mb) in costs.items())
+            print(f"{vintages} vintages: {'; '.join(said)}")
+
+
+if __name__ == "__main__":
+    main()
