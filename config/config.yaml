@@ -55,7 +55,7 @@ forecast:
 
 pools:
   # The lag orders of `tvp_sv_smss` in `lag_pool`.
-  lags: [1, 4, 12]
+  lags: [1, 3, 6]
   # The members of `bk_equal` and `bk_inverse_mspe`.
   members: [no_change, var, commodity, futures, gasoline_spread, product_spread]
   # Their density: a mixture, or the thesis's too narrow average of one draw from each member.

@@ -35,7 +35,7 @@ class RealTime(Section):
 
 
 class Pools(Section):
-    lags: Distinct[Annotated[int, Field(ge=1, le=36)]] = [1, 4, 12]
+    lags: Distinct[Annotated[int, Field(ge=1, le=36)]] = [1, 3, 6]
     """The lag orders of `tvp_sv_smss` in `lag_pool`."""
     members: Distinct[str] = [
         "no_change",

@@ -15,7 +15,7 @@ from oilcast.errors import InputError
 from oilcast.files import atomic
 
 FORMAT_VERSION = 1
-_COMPRESSED = {"zlib": True, "complevel": 1, "shuffle": True}
+_COMPRESSED = {"zlib": True, "complevel": 4, "shuffle": True}
 _WORTH_COMPRESSING = 2000
 _HEADER_BYTES = 100_000
 

@@ -13,8 +13,8 @@ from oilcast.data.catalogue import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 
 REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
-# The precision at which draws are stored: five digits or three, far finer than Monte Carlo error.
-FINE, COARSE = {"significant_bits": 15}, {"significant_bits": 9}
+# The precision at which draws are stored: 0.006% or 0.4%, far finer than their spread.
+FINE, COARSE = {"significant_bits": 13}, {"significant_bits": 7}
 
 
 class Model:
