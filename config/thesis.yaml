@@ -1,7 +1,9 @@
 # The full study of chapter 3: the models of Table 3.1 on 300 vintages.
 out: results-thesis
 vintages: "1991-12:2016-11"
-models: [var, bvar, sv, tvp, tvp_smss, tvp_sv, lag_pool, bk_equal]
+models:
+  [var, bvar, sv, tvp, tvp_smss, tvp_sv, lag_pool, bk_equal,
+   bk_inverse_mspe, bk_inverse_mspe-36, bk_inverse_mspe-24, bk_inverse_mspe-12]
 studies: []
 seeds: [1, 2]
 sampler:
