@@ -19,7 +19,9 @@ from oilcast.execution.session import check_formats
 def _megabytes(model: str, draws: int) -> float:
     """Measured at the default settings, for a model of which the store has no fit to go by."""
     lags = int(model.partition("-")[2] or 0) if not model.startswith(("var", "st")) else 0
-    return 3.0 if model.startswith("structural") else 0.03 + draws / 500 * (0.1 + 0.045 * lags)
+    if model.startswith("structural"):
+        return 3.0
+    return 0.03 + draws / 500 * (0.14 + 0.018 * lags if lags else 0.07)
 
 
 def status(plan: Plan, cores: int) -> str:
