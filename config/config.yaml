@@ -8,8 +8,8 @@ out: results
 vintages: null
 # Without `vintages`: this many up to the end of the main files, and every later release.
 recent_vintages: 120
-# Models and pools. A pool brings its members.
-models: [outlook, no_change, month_end, var, sv, lag_pool, bk_equal, bk_inverse_mspe]
+# Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's.
+models: [outlook, no_change, month_end, var, sv, lag_pool]
 # In-sample studies, each run where its series are present; `seasonal` is the fourth.
 studies: [structural, switching, breaks]
 # Python files that register models of your own.
@@ -55,7 +55,7 @@ forecast:
 
 pools:
   # The lag orders of `tvp_sv_smss` in `lag_pool`.
-  lags: [1, 3, 6]
+  lags: [1, 2, 3]
   # The members of `bk_equal` and `bk_inverse_mspe`.
   members: [no_change, var, commodity, futures, gasoline_spread, product_spread]
   # Their density: a mixture, or the thesis's too narrow average of one draw from each member.

@@ -35,7 +35,7 @@ class RealTime(Section):
 
 
 class Pools(Section):
-    lags: Distinct[Annotated[int, Field(ge=1, le=36)]] = [1, 3, 6]
+    lags: Distinct[Annotated[int, Field(ge=1, le=36)]] = [1, 2, 3]
     """The lag orders of `tvp_sv_smss` in `lag_pool`."""
     members: Distinct[str] = [
         "no_change",
@@ -79,10 +79,8 @@ class Config(Section):
         "var",
         "sv",
         "lag_pool",
-        "bk_equal",
-        "bk_inverse_mspe",
     ]
-    """Models and pools. A pool brings its members."""
+    """Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's."""
     studies: list[Literal["structural", "seasonal", "switching", "breaks"]] = [
         "structural",
         "switching",

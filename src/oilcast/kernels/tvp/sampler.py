@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from oilcast.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
+from oilcast.kernels.normal_crps import normal_crps
 from oilcast.kernels.tvp import paths, shrinkage, volatility, volatility_steps
 from oilcast.kernels.tvp.scales_joint import draw_joint_scales
 from oilcast.kernels.tvp.scales_single import draw_single_scales
@@ -97,9 +98,7 @@ def in_sample_crps(state: State, months: int) -> float:
     for i in range(state.residual.shape[0]):
         for t in range(months):
             root = math.sqrt(state.precision[i, t])
-            z = state.residual[i, t] * root
-            density = math.sqrt(2.0 / math.pi) * math.exp(-0.5 * z * z)
-            summed += (z * math.erf(z / math.sqrt(2.0)) + density - 1.0 / math.sqrt(math.pi)) / root
+            summed += normal_crps(state.residual[i, t] * root) / root
     return summed / (months * state.residual.shape[0])
 
 
