@@ -46,8 +46,15 @@ def _multiply_add(steps: int, factor: float) -> float:
     return total(a + b + c + d + e + f + g + h)
 
 
+def _peak() -> float:
+    """The better of two measures, since the loop runs out of registers without AVX-512."""
+    left, right = np.ones((2, 1000, 1000))
+    loop = 2 * 8 * WIDTH * 1e7 / best_of(4, lambda: _multiply_add(10_000_000, 0.5))
+    return max(loop, 2 * len(left) ** 3 / best_of(8, lambda: left @ right))
+
+
 def report_peak(chain: Chain) -> None:
-    peak = 2 * 8 * WIDTH * 1e7 / best_of(4, lambda: _multiply_add(10_000_000, 0.5))
+    peak = _peak()
     months, width = chain.data.rows.shape
     out, tiles = aligned_zeros(width, width), (width // WIDTH) * (width // WIDTH + 1) // 2
     rate = (
