@@ -125,6 +125,21 @@ def test_it_fits_a_phone_prints_and_describes_its_figures(page, out):
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) > 5
 
 
+def test_on_a_phone_no_label_is_cut_and_histogram_bars_fill_their_bins(page):
+    cut = page.eval_on_selector_all(
+        ".panels text[text-anchor=end]",
+        "all => all.filter(text => text.getBBox().x < 0).map(text => text.textContent)",
+    )
+    assert cut == []
+    assert page.eval_on_selector_all(
+        "#choices label", "all => all.every(label => label.scrollWidth <= label.clientWidth)"
+    )
+    first, second, *_ = page.eval_on_selector_all(
+        "#pits .panels rect", "all => all.map(bar => [bar.getBBox().x, bar.getBBox().width])"
+    )
+    assert 0.8 < first[1] / (second[0] - first[0]) < 1
+
+
 def test_it_opens_with_its_cautions_and_a_users_text_stays_text(page, out):
     top = page.inner_text("header")
     assert all(

@@ -157,6 +157,6 @@ def estimate_of(
     )
     if flat := list(table["parameter"][table["std_error"].isna()]):
         estimate.remarks.append(
-            f"The likelihood is flat in {len(flat)} parameters, which have no standard error."
+            f"The likelihood is flat in {len(flat)} of the parameters: no standard error there."
         )
     return estimate

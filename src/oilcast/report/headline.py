@@ -53,8 +53,8 @@ def answer(results: Results) -> list[str]:
     ):
         moved = last / history["benchmark_point"].values[0, -2, 0] - 1
         said.append(
-            f"Since the last vintage the price moved {moved:+.1%}, and the forecast for "
-            f"{month + h} {float(at['point']) / before - 1:+.1%}, from {price(before)}."
+            f"Since the last vintage the price moved {moved:+.1%}. The forecast for "
+            f"{month + h} moved {float(at['point']) / before - 1:+.1%}, from {price(before)}."
         )
     if lead["model"] == "outlook" and (
         without := results.notes["went_without"].get(lead["target"])

@@ -10,6 +10,7 @@ function element(tag, attributes = {}, ...children) {
 
 const short = (value) => String(Number(value.toPrecision(6)));
 const asYear = (month) => Number(month.slice(0, 4)) + (month.slice(5) - 1) / 12;
+const squeezed = (text, letter, room) => (letter * text.length > room ? { textLength: room, lengthAdjust: "spacingAndGlyphs" } : {});
 
 function ticks(low, high, count, steps) {
   const rough = (high - low) / count;
@@ -40,11 +41,11 @@ function drawNames(svg, chart, rows, series, width, top) {
   const bottom = top + 20 * names.length;
   const x = scale(valuesOf(chart, rows), left, width - 12, 0.05);
   const y = (name) => top + 10 + 20 * names.indexOf(name);
-  for (const tick of ticks(x.low, x.high, (width - left) / 70)) {
+  for (const tick of ticks(x.low, x.high, Math.max(4, (width - left) / 70))) {
     svg.append(element("line", { x1: x(tick), x2: x(tick), y1: top, y2: bottom, stroke: tick === chart.reference ? "#1a1a1a" : "#e2e4e8" }));
     svg.append(element("text", { x: x(tick), y: bottom + 13, "text-anchor": "middle" }, short(tick)));
   }
-  for (const name of names) svg.append(element("text", { x: left - 6, y: y(name) + 4, "text-anchor": "end" }, name));
+  for (const name of names) svg.append(element("text", { x: left - 6, y: y(name) + 4, "text-anchor": "end", ...squeezed(name, 6.2, left - 8) }, name));
   for (const { layer, colour, rows: own } of series) {
     for (const row of own) {
       const [at, value] = [y(row[chart.x]), x(row[layer.y])];
@@ -79,7 +80,7 @@ function drawAxes(svg, chart, rows, series, width, top) {
   const monthly = chart.x_kind === "month";
   const position = (row) => (monthly ? asYear(row[chart.x]) : row[chart.x]);
   const places = [...new Set(rows.map(position))].sort((a, b) => a - b);
-  const gap = Math.min(...places.slice(1).map((place, i) => place - places[i]), 1);
+  const gap = places.length > 1 ? Math.min(...places.slice(1).map((place, i) => place - places[i])) : 1;
   const ends = chart.layers[0].kind === "bars" ? [places[0] - gap / 2, places.at(-1) + gap / 2] : places;
   const x = scale(ends, left, width - 20, 0), y = scale(valuesOf(chart, rows), bottom, top, 0.04);
   for (const tick of ticks(y.low, y.high, (bottom - top) / 32)) {
@@ -108,7 +109,7 @@ function drawPanel(chart, title, series, width) {
   const range = scale(valuesOf({ ...chart, reference: null }, rows), 0, 1, 0);
   const extent = `${chart.y_label} from ${range.low.toPrecision(3)} to ${range.high.toPrecision(3)}`;
   const svg = element("svg", { role: "img", "aria-label": `${chart.title}${title && `, ${title}`}: ${extent}. ${chart.reading}` });
-  if (title) svg.append(element("text", { x: 2, y: 14, "font-weight": 600, ...(6.9 * title.length > width && { textLength: width - 10, lengthAdjust: "spacingAndGlyphs" }) }, title));
+  if (title) svg.append(element("text", { x: 2, y: 14, "font-weight": 600, ...squeezed(title, 6.9, width - 10) }, title));
   const height = (chart.x_kind === "name" ? drawNames : drawAxes)(svg, chart, rows, series, width, title ? 24 : 10);
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   return svg;
