@@ -107,7 +107,9 @@ def volatility_model(chain: Chain, draws: int) -> None:
 
 
 def main() -> None:
-    options = arguments(__doc__, draws=300)
+    options = arguments(__doc__, draws=1000)
+    # JAX's spare threads would otherwise count against its processor time.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     values = market_values(options)
     state_draw(Chain(values, 12, VARIANTS["tvp_sv_smss"]))
     volatility_model(Chain(values, 12, VARIANTS["sv"]), options.draws)
