@@ -1,0 +1,49 @@
+"""How well a finished run's two seeds agree: R-hat of the forecast draws, and mean CRPS for RAC."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from oilcast.data.assemble import outcomes
+from oilcast.evaluate.convergence import RHAT_LIMIT
+from oilcast.evaluate.record import ahead, crps
+from oilcast.execution.plan import Plan, load_plan
+from oilcast.execution.pooling import read_forecast
+
+_HORIZONS = np.array([1, 3, 6, 12, 18, 24])
+
+
+def converged_shares(table: pd.DataFrame) -> pd.Series:
+    passed = table.groupby(["model", "vintage"])["rhat"].max() < RHAT_LIMIT
+    return pd.Series({**passed.groupby("model").mean(), "all": passed.mean()})
+
+
+def crps_gaps(plan: Plan, model: str, prices: pd.DataFrame) -> dict[int, str]:
+    """The first seed's mean CRPS less the second's, in percent, with its standard error."""
+    chains, rows = plan.chains(), []
+    for month in plan.months:
+        outcome = np.log(ahead(prices, month))
+        paths = chains[plan.models[model], month][:2]
+        rows.append([crps(read_forecast([path]), outcome)[0, _HORIZONS - 1] for path in paths])
+    scores = 100 * np.array(rows) / np.nanmean(rows, axis=(0, 1))
+    gaps = pd.DataFrame(scores[:, 0] - scores[:, 1], columns=_HORIZONS)
+    return {h: f"{gap.mean():+.2f} ({gap.sem():.2f})" for h, gap in gaps.items()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, required=True, help="the run's output folder")
+    out = parser.parse_args().out
+    plan, table = load_plan(out), pd.read_csv(out / "tables/convergence.csv")
+    forecasts = table[table["parameter"].str.startswith("forecast[")]
+    shares = {"forecasts": converged_shares(forecasts), "everything": converged_shares(table)}
+    print(f"Share with R-hat under {RHAT_LIMIT}:\n{pd.DataFrame(shares).round(3)}")
+    prices = outcomes(plan.folder, plan.config.evaluation.last_outcome)
+    gaps = {model: crps_gaps(plan, model, prices) for model in table["model"].unique()}
+    print(f"Gap in mean CRPS, %:\n{pd.DataFrame(gaps).T.to_string()}")
+
+
+if __name__ == "__main__":
+    main()
