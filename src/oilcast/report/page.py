@@ -58,13 +58,11 @@ def _columns_used(chart: Chart) -> list[str]:
 
 def _payload(results: Results, charts: list[Chart]) -> str:
     """Compressed, as the full study has millions of numbers. Charts share their tables."""
-    tables: dict[int, dict[str, Any]] = {}
+    tables: dict[int, dict[str, pd.Series]] = {}
     described = {}
     for chart in charts:
         columns = tables.setdefault(id(chart.data), {})
-        columns |= {
-            name: _column(chart.data[name]) for name in _columns_used(chart) if name not in columns
-        }
+        columns |= {name: chart.data[name] for name in _columns_used(chart)}
         described[chart.name] = {k: v for k, v in vars(chart).items() if k != "data"} | {
             "table": list(tables).index(id(chart.data)),
             "columns": _columns_used(chart),
@@ -78,8 +76,10 @@ def _payload(results: Results, charts: list[Chart]) -> str:
         "accents": ACCENTS,
         "ink": INK,
         "muted": MUTED,
+        "label": results.forecasts.attrs["data"],
     }
-    text = json.dumps(content | {"label": results.forecasts.attrs["data"]}, separators=(",", ":"))
+    # `default` turns one column at a time into Python numbers; all at once take too much memory.
+    text = json.dumps(content, separators=(",", ":"), default=_column)
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 
 
