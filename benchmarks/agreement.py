@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from oilcast.data.assemble import outcomes
+from oilcast.evaluate.cells import HEADLINE_HORIZONS
 from oilcast.evaluate.convergence import RHAT_LIMIT
 from oilcast.evaluate.record import ahead, crps
 from oilcast.execution.plan import Plan, load_plan
 from oilcast.execution.pooling import read_forecast
 
-_HORIZONS = np.array([1, 3, 6, 12, 18, 24])
+_HORIZONS = np.array(HEADLINE_HORIZONS)
 
 
 def converged_shares(table: pd.DataFrame) -> pd.Series:
