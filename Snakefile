@@ -1,39 +1,38 @@
 """files -> vintages -> fits -> pools -> scores -> report. The rules only call the package."""
 
-import shlex
-import sys
+from contextlib import ExitStack
+from pathlib import Path
 
-from oilcast.execution import layout
-from oilcast.pipeline import open_run
+from oilcast.common.fingerprint import package_digest
+from oilcast.run.snakefile import JOB, read_work, running, slurm_resources
+from oilcast.store import layout
 
-# Checks config/config.yaml and the data, and plans the fits, before the graph is built.
-RUN = open_run(workflow, config)
-CLUSTER = RUN.plan.config.cluster
-STAGE = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}") + " -m oilcast.stage"
-SLURM = {
-    key: value
-    for key, value in {
-        "slurm_account": CLUSTER.account,
-        "slurm_partition": CLUSTER.partition,
-        "runtime": CLUSTER.walltime_minutes,
-        "mem_mb_per_cpu": CLUSTER.memory_mb,
-    }.items()
-    if value
-}
+# Checks config/config.yaml and the data, and plans the fits. Nothing is written until `onstart`.
+OUT, WORK = read_work(workflow, config)
+if "{" in str(OUT):  # Snakemake would take that for a wildcard.
 
+    workdir: OUT
 
-workdir: str(RUN.plan.config.out)
+    OUT = Path()
 
-RECEIPTS = expand(layout.RECEIPT, block=RUN.plan.blocks())
-TABLES = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
+# Functions, since Snakemake would look for wildcards in plain text.
+COMMON = {"job": lambda _: JOB, "out": lambda _: str(OUT)}
+SLURM = slurm_resources(WORK.plan.config.cluster)
+RECEIPTS = [OUT / receipt for receipt in WORK.receipts()]
+CHECKED = OUT / layout.CHECKED.format(version=WORK.version)
+FORECASTS, SCORES = OUT / layout.FORECASTS, OUT / layout.SCORES
+SCORE_TABLES = [OUT / table for table in layout.tables(*layout.SCORE_TABLES)]
+CHAIN_TABLES = [OUT / table for table in layout.tables(*layout.CHAIN_TABLES)]
+RESULTS = [FORECASTS, SCORES, *SCORE_TABLES, *CHAIN_TABLES, OUT / layout.REPORT]
 
 
 # Snakemake lets an intermediate file stay missing, so all that must exist is asked for.
 rule all:
     input:
         RECEIPTS,
-        layout.STUDY_TABLES,
-        [layout.FORECASTS, layout.SCORES, *TABLES, layout.REPORT] if RUN.plan.fits else [],
+        CHECKED,
+        OUT / layout.STUDY_TABLES,
+        RESULTS if WORK.plan.fits else [],
 
 
 include: "workflow/rules/fit.smk"
@@ -42,13 +41,16 @@ include: "workflow/rules/studies.smk"
 include: "workflow/rules/report.smk"
 
 
+held = ExitStack()
+
+
 onstart:
-    RUN.begin(workflow)
+    held.enter_context(running(WORK, workflow))
 
 
 onsuccess:
-    RUN.end()
+    held.close()
 
 
 onerror:
-    RUN.end()
+    held.close()

@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from oilcast.data.assemble import outcomes
+from oilcast.common.files import read_pickle
+from oilcast.data.hindsight import outcomes
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
 from oilcast.evaluate.convergence import RHAT_LIMIT
 from oilcast.evaluate.record import ahead, crps
-from oilcast.execution.plan import Plan, load_plan
-from oilcast.execution.pooling import read_forecast
+from oilcast.plan.plan import Plan
+from oilcast.stages.pool import read_forecast
+from oilcast.store import layout
 
 _HORIZONS = np.array(HEADLINE_HORIZONS)
 
@@ -23,7 +25,7 @@ def converged_shares(table: pd.DataFrame) -> pd.Series:
 
 def crps_gaps(plan: Plan, model: str, prices: pd.DataFrame) -> dict[int, str]:
     """The first seed's mean CRPS less the second's, in percent, with its standard error."""
-    chains, rows = plan.chains(), []
+    chains, rows = plan.chains(plan.config.out), []
     for month in plan.months:
         outcome = np.log(ahead(prices, month))
         paths = chains[plan.models[model], month][:2]
@@ -37,7 +39,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, help="the run's output folder")
     out = parser.parse_args().out
-    plan, table = load_plan(out), pd.read_csv(out / "tables/convergence.csv")
+    plan, table = read_pickle(out / layout.WORK).plan, pd.read_csv(out / "tables/convergence.csv")
     forecasts = table[table["parameter"].str.startswith("forecast[")]
     shares = {"forecasts": converged_shares(forecasts), "everything": converged_shares(table)}
     print(f"Share with R-hat under {RHAT_LIMIT}:\n{pd.DataFrame(shares).round(3)}")

@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from oilcast.arrays import Matrix
+from oilcast.common.arrays import Matrix
+from oilcast.common.files import write_pickle
 from oilcast.config.load import configured
-from oilcast.config.run import RealTime
-from oilcast.data.assemble import assemble_whole
-from oilcast.execution.plan import Plan
-from oilcast.execution.planner import make_plan, open_folder
+from oilcast.data.archive import Archive
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
 from oilcast.models.var import market_frame
+from oilcast.plan.inventory import Work, survey
+from oilcast.plan.plan import Plan
+from oilcast.plan.planner import make_plan
+from oilcast.store import layout
 
 
 def arguments(description: str | None, **extra: int) -> argparse.Namespace:
@@ -31,9 +33,16 @@ def plan_for(data: Path | None, out: Path, settings: Mapping[str, object]) -> Pl
     return make_plan(configured({"data": data, "out": out, "studies": [], **settings}))
 
 
+def prepared(plan: Plan) -> Work:
+    """The work to do, left where jobs and workers look for it."""
+    work = survey(plan)
+    write_pickle(plan.config.out / layout.WORK, work)
+    return work
+
+
 def market_values(options: argparse.Namespace) -> Matrix:
     """The four market variables, standardised."""
-    vintage = assemble_whole(open_folder(options.data), options.vintage, RealTime()).vintage
+    vintage = Archive.open(configured({"data": options.data})).named(options.vintage).vintage
     values = market_frame(vintage).to_numpy()
     return (values - values.mean(axis=0)) / values.std(axis=0)
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from benchmarks.common import best_of
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import score_driven
+from oilcast.kernels.filters import score_recursion
 from oilcast.likelihood.basic_structural import BasicStructural
 from oilcast.likelihood.parameters import first_seasons
 from oilcast.likelihood.score_driven import ScoreDriven
@@ -22,7 +22,9 @@ def main() -> None:
     for name in ("seasonal_qvar", "ms_seasonal_qvar"):
         model = ScoreDriven(name, frame, Likelihood())
         p, y, path = model.parameters(model.layout.start), model.y, model.path
-        ours = best_of(200, lambda p=p, y=y, path=path: score_driven.log_likelihood(p, y, 0, path))
+        ours = best_of(
+            200, lambda p=p, y=y, path=path: score_recursion.log_likelihood(p, y, 0, path)
+        )
         report(
             name,
             ours,

@@ -8,11 +8,12 @@ from pathlib import Path
 import xarray as xr
 
 from benchmarks.common import arguments, plan_for, timed
-from oilcast import pipeline
-from oilcast.execution import layout, store
-from oilcast.execution.plan import Plan
-from oilcast.execution.receipts import write_receipt
-from oilcast.execution.session import Session
+from oilcast.plan.inventory import survey
+from oilcast.plan.plan import Plan
+from oilcast.run import bridge
+from oilcast.stages.check import check_fits
+from oilcast.store import layout, netcdf
+from oilcast.store.receipts import stamps, write_receipt
 
 _VINTAGES = 300
 
@@ -21,14 +22,14 @@ def _pretend_finished(plan: Plan) -> None:
     """Empty files will do, as a fit that matches its receipt is not opened."""
     out = plan.config.out
     (out / plan.fits[0].path).parent.mkdir(parents=True)
-    for block, fits in plan.blocks().items():
-        for fit in fits:
+    work = survey(plan)
+    for block, receipt in zip(work.blocks.values(), work.receipts(), strict=True):
+        for fit in block.fits:
             (out / fit.path).touch()
-        write_receipt(out, block, fits)
-    Session(plan).end()
-    (out / layout.FITTED).touch()
+        write_receipt(out / receipt, stamps(out, [fit.path for fit in block.fits]))
+    check_fits(out, work, out / layout.CHECKED.format(version=work.version))
     for name in (layout.FORECASTS, layout.SCORES):
-        store.write(out / name, xr.Dataset(), {})
+        netcdf.write(out / name, xr.Dataset(), {})
     (out / "tables").mkdir()
     tables = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
     for name in (*tables, layout.STUDY_TABLES, layout.REPORT):
@@ -46,7 +47,7 @@ def main() -> None:
             plan = plan_for(options.data, Path(out), settings)
             planned = time.perf_counter() - began
             _pretend_finished(plan)
-            idle = timed(partial(pipeline.run, plan.config, 2))
+            idle = timed(partial(bridge.run, plan.config, 2))
             assert "Nothing to be done" in (Path(out) / "logs/snakemake.log").read_text()
         print(f"{len(plan.fits):7,} fits: planning {planned:.1f} s, nothing to do {idle:.1f} s")
 

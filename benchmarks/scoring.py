@@ -6,16 +6,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import arguments, plan_for
-from oilcast.execution.session import Session
-from oilcast.execution.worker import run_planned
+from benchmarks.common import arguments, plan_for, prepared
+from oilcast.common.files import write_pickle
+from oilcast.stages.fit import run_planned
 
 _SETTINGS = {"models": ["bk_inverse_mspe"], "pools.members": ["no_change", "month_end", "var-2"]}
 
 
 def _cost(stage: str, out: Path) -> tuple[float, float]:
     """Processor seconds and megabytes of a stage in a process of its own, as a run starts it."""
-    line = [sys.executable, "-m", "oilcast.stage", stage]
+    line = [sys.executable, "-m", "oilcast.run.job", stage, "out=.", "plan=plan.pickle"]
+    line += ["forecasts=forecasts.nc", "scores=scores.nc"]
     _, status, usage = os.wait4(subprocess.Popen(line, cwd=out, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
@@ -27,9 +28,8 @@ def main() -> None:
         out = Path(folder)
         for vintages in (30, 120, 210, 300):
             plan = plan_for(options.data, out, _SETTINGS | {"recent_vintages": vintages})
-            session = Session(plan)
-            session.end()
-            for fit in session.to_do:
+            write_pickle(out / "plan.pickle", plan)
+            for fit in prepared(plan).missing:
                 run_planned(out, str(vintages), [fit])
             costs = {stage: _cost(stage, out) for stage in ("pool", "score")}
             said = (f"{stage} {s:.1f} s, {mb:.0f} MB" for stage, (s, mb) in costs.items())

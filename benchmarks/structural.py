@@ -7,15 +7,13 @@ from arviz_stats.base import array_stats
 
 from benchmarks.common import arguments
 from oilcast.config.load import configured
-from oilcast.data.assemble import fixed_sample
-from oilcast.execution.planner import open_folder
+from oilcast.data.archive import open_folder
+from oilcast.data.hindsight import fixed_sample
 from oilcast.structural.task import StructuralChain, elasticities
 
 
 def task(**settings: int) -> StructuralChain:
-    return StructuralChain(
-        "structural_I_0.0258_1", configured({"structural": {"chains": 1} | settings})
-    )
+    return StructuralChain("I", 0.0258, 1, configured({"structural": {"chains": 1} | settings}))
 
 
 def main() -> None:

@@ -10,13 +10,13 @@ import sys
 from pathlib import Path
 
 from benchmarks.common import timed
-from oilcast.execution import layout
+from oilcast.run.job import WORK_DONE
 
 _RESULT_STAGES = ("pool", "score", "diagnose", "studies", "report")
 
 
 def _work(log: Path) -> float:
-    return float(log.read_text().splitlines()[-1].removesuffix(layout.WORK_DONE))
+    return float(log.read_text().splitlines()[-1].removesuffix(WORK_DONE))
 
 
 def main() -> None:

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 
@@ -6,27 +7,30 @@ import typer
 
 import oilcast
 from oilcast.cli import app
-from oilcast.locations import project_file
+from oilcast.models.registry import MODELS, PLUGIN_FILES
+from oilcast.run.locations import project_file
 from tests.commands import call
 
-# A package may import from those before it, and from the top-level helpers.
+# A package may import from those before it.
 ORDER = [
-    "config",
-    "kernels",
-    "data",
-    "likelihood",
-    "models",
-    "combine",
-    "evaluate",
-    "structural",
-    "execution",
-    "report",
+    *("common", "config", "kernels", "data", "likelihood", "combine", "models", "evaluate"),
+    *("structural", "store", "plan", "stages", "report", "run", "api", "cli"),
+    *("__init__", "__main__"),
 ]
-LAST = ["stage", "pipeline", "api", "cli", "__init__", "__main__"]
+rank = ORDER.index
 
 
-def rank(name):
-    return [*ORDER, *LAST].index(name) if name in ORDER + LAST else -1
+def test_the_architecture_page_lists_the_packages_in_that_order():
+    page = project_file("docs/architecture.md").read_text()
+    assert re.findall(r"(?m)^\| `(\w+)` \|", page)[: len(ORDER) - 2] == ORDER[:-2]
+    modules = {path.stem for path in project_file("src/oilcast").iterdir()}
+    assert modules - {"__pycache__", "py"} == set(ORDER)
+
+
+def test_every_model_has_a_docstring_of_its_own_with_an_example():
+    for name, model in MODELS.items():
+        if model not in PLUGIN_FILES:
+            assert re.search(rf'(?s) = .*Example: oilcast.fit\("{name}["-]', model.__doc__), name
 
 
 def test_imports_go_one_way():

@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 
-from oilcast.locations import project_file
+from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from oilcast.locations import project_file
+from oilcast.run.locations import project_file
 from tests.commands import QUICK, oilcast, succeeded
 
 PIP = [sys.executable, "-m", "pip", "--quiet"]

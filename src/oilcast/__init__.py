@@ -6,7 +6,7 @@ The names in `__all__` are the public API; everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from oilcast.errors import InputError
+from oilcast.common.errors import InputError
 
 if TYPE_CHECKING:
     from oilcast.api import fit, forecast, load_data, open_results, plot, score, take_vintage

@@ -1,10 +1,10 @@
 import pytest
 
+from oilcast.common.errors import InputError
 from oilcast.config.load import load_config, parse_settings
 from oilcast.config.run import Config
 from oilcast.config.template import default_config_text
-from oilcast.errors import InputError
-from oilcast.locations import project_file
+from oilcast.run.locations import project_file
 
 
 def test_the_shipped_config_documents_the_defaults():

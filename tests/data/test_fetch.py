@@ -10,10 +10,10 @@ from urllib.parse import parse_qs, urlsplit
 import pandas as pd
 import pytest
 
-from oilcast.data import download
-from oilcast.data.fetch import DOWNLOADS, KEY_VARIABLE, fetch_release
+from oilcast.common.errors import RunError
 from oilcast.data.folder import DataFolder
-from oilcast.errors import RunError
+from oilcast.data.remote import download
+from oilcast.data.remote.fetch import DOWNLOADS, KEY_VARIABLE, fetch_release
 from tests.data import layouts
 
 KEY = "s3cret-key"

@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from oilcast.common.errors import InputError
 from oilcast.data.folder import DataFolder
-from oilcast.errors import InputError
-from oilcast.execution.planner import make_plan
+from oilcast.plan.planner import make_plan
 from tests.commands import call, succeeded
 from tests.data import layouts
 from tests.data.layouts import FILES, MONTHS, VALUES, book, day

@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from oilcast.data import cells, grids
-from oilcast.data.dates import read_date, resolve_dates
+from oilcast.common.errors import InputError
 from oilcast.data.folder import DataFolder
-from oilcast.data.layouts import read_file
-from oilcast.data.reading import Contents
-from oilcast.errors import InputError
+from oilcast.data.read import cells, grids
+from oilcast.data.read.dates import read_date, resolve_dates
+from oilcast.data.read.layouts import read_file
+from oilcast.data.read.reading import Contents
 
 MONTHS = [dt.date(2017 + m // 12, m % 12 + 1, 1) for m in range(4, 19)]
 WTI, PRODUCTION = np.arange(15) * 1.25 + 40.5, np.arange(15) * 101.5 + 80_000

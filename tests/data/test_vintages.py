@@ -3,12 +3,13 @@ import pandas as pd
 import pytest
 from scipy.signal import detrend
 
+from oilcast.common.errors import InputError
 from oilcast.config.run import RealTime
-from oilcast.data.assemble import assemble, outcomes
+from oilcast.data.assemble import assemble
 from oilcast.data.folder import PSEUDO, TRUE, UNREVISED, DataFolder
+from oilcast.data.hindsight import outcomes
+from oilcast.data.remote.starter import read_wheel, write_starter
 from oilcast.data.revisions import revision_statistics
-from oilcast.data.starter import read_wheel, write_starter
-from oilcast.errors import InputError
 from tests.commands import call, succeeded
 from tests.synthetic import monthly_table, write_folder
 

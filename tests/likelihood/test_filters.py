@@ -5,7 +5,7 @@ from scipy import linalg, stats
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import score_driven, threshold
+from oilcast.kernels.filters import score_recursion, threshold
 from oilcast.likelihood import diagnostics
 from oilcast.likelihood.basic_structural import BasicStructural
 from oilcast.likelihood.break_studies import additive_outliers, simulate_breaks
@@ -67,8 +67,8 @@ def test_the_forms_of_psi():
 
 
 def likelihood(p, y):
-    return score_driven.log_likelihood(
-        p, y, 2, score_driven.make_path(len(y), p, first_seasons(y, 2))
+    return score_recursion.log_likelihood(
+        p, y, 2, score_recursion.make_path(len(y), p, first_seasons(y, 2))
     )
 
 
@@ -77,7 +77,7 @@ def test_the_gaussian_limit_and_equal_regimes():
     p = model.parameters(free)
     gaussian = likelihood(p._replace(nu=np.array([np.inf])), model.y)
     assert likelihood(p._replace(nu=np.array([1e7])), model.y) == pytest.approx(gaussian, abs=1e-3)
-    twice = score_driven.Parameters(
+    twice = score_recursion.Parameters(
         *(np.concatenate([a, a]) for a in p[:-1]), np.array([[0.9, 0.1], [0.3, 0.7]])
     )
     assert likelihood(twice, model.y) == pytest.approx(likelihood(p, model.y), rel=1e-12)

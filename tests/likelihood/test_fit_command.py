@@ -7,8 +7,8 @@ from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 
 from oilcast.config.fitting import Likelihood
-from oilcast.data.user_table import read_columns
-from oilcast.kernels.filters import score_driven
+from oilcast.data.read.user_table import read_columns
+from oilcast.kernels.filters import score_recursion
 from oilcast.likelihood.score_driven import ScoreDriven
 from tests.commands import call, succeeded
 
@@ -119,8 +119,8 @@ def test_the_published_likelihoods_on_kilians_data(real_data):
         [[[1.0391, 0], [0.1906, 3.228]]],
         [3.0951],
     )
-    p = score_driven.Parameters(*map(np.array, published), np.zeros((1, 2, 12)), np.eye(1))
-    assert score_driven.log_likelihood(p, model.y, 2, model.path) / 418 == pytest.approx(
+    p = score_recursion.Parameters(*map(np.array, published), np.zeros((1, 2, 12)), np.eye(1))
+    assert score_recursion.log_likelihood(p, model.y, 2, model.path) / 418 == pytest.approx(
         -4.69429, abs=5e-6
     )
     assert fitted("varma", file, ",".join(columns), "--set", "likelihood.starts=20")[

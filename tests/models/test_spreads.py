@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from oilcast.execution.compute import compute
 from oilcast.kernels import spread_regression
+from oilcast.models.compute import compute
 from oilcast.models.registry import build_model
 from tests.synthetic import quick_config
 

@@ -4,11 +4,11 @@ import pytest
 from statsmodels.tsa.api import VAR
 
 from oilcast.data.vintage import Vintage
-from oilcast.execution.compute import compute
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import in_sample_crps
 from oilcast.kernels.tvp.state import Variant, make_data, make_state, thesis_prior
 from oilcast.models.bayesian_var import VARIANTS, within_three_deviations
+from oilcast.models.compute import compute
 from oilcast.models.registry import build_model
 from oilcast.models.var import market_frame
 from tests.synthetic import quick_config

@@ -12,9 +12,9 @@ import pytest
 import xarray as xr
 
 import oilcast
-from oilcast.csv_output import csv_text, read_table
-from oilcast.locations import project_file
 from oilcast.report.exports import write_latex, write_workbook
+from oilcast.run.locations import project_file
+from oilcast.store.tables import csv_text, read_table
 from tests import commands
 from tests.synthetic import daily_prices, monthly_table, write_folder
 

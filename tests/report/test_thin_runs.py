@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from oilcast.execution.diagnosis import write_diagnostics
-from oilcast.execution.planner import make_plan
-from oilcast.execution.pooling import write_forecasts
-from oilcast.execution.scoring import write_scores
-from oilcast.execution.studies import write_study_tables
-from oilcast.execution.worker import run_batch
+from oilcast.plan.planner import make_plan
 from oilcast.report.page import write_report
+from oilcast.stages.diagnose import write_diagnostics
+from oilcast.stages.fit import run_batch
+from oilcast.stages.pool import write_forecasts
+from oilcast.stages.score import write_scores
+from oilcast.stages.studies import write_study_tables
 from tests.synthetic import monthly_table, quick_config, write_folder
 
 TABLE = monthly_table()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.execution.runs import wait_for
+from tests.run.runs import wait_for
 
 _CONFIG = """
 ClusterName=test

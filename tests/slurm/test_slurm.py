@@ -1,9 +1,9 @@
 import pytest
 import yaml
 
-from oilcast.locations import project_file
+from oilcast.run.locations import project_file
 from tests.commands import succeeded
-from tests.execution.runs import Run, wait_for
+from tests.run.runs import Run, wait_for
 
 pytestmark = pytest.mark.slurm
 

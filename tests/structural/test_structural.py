@@ -4,10 +4,10 @@ import pytest
 from scipy import stats
 from statsmodels.tsa.api import VAR
 
+from oilcast.common.errors import InputError
 from oilcast.config.structural import Prior
-from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.errors import InputError
 from oilcast.kernels.svar import metropolis, restrictions
 from oilcast.kernels.svar.posterior import log_posterior
 from oilcast.structural.analysis import Structure
@@ -35,9 +35,7 @@ def simulated(months=1500):
 
 def task(specification="I", **settings):
     usual = {"lags": 2, "draws": 2000, "chains": 1, "restarts": 8, "rotations": 300_000}
-    return StructuralChain(
-        f"structural_{specification}_0.0258_1", quick_config(structural=usual | settings)
-    )
+    return StructuralChain(specification, 0.0258, 1, quick_config(structural=usual | settings))
 
 
 @pytest.fixture(scope="module")

@@ -1,49 +1,58 @@
 rule pool_forecasts:
     input:
-        fitted=layout.FITTED,
-        inputs=layout.INPUTS,
+        plan=CHECKED,
     output:
-        forecasts=layout.FORECASTS,
-        scores=layout.SCORES,
+        forecasts=FORECASTS,
+        scores=SCORES,
     log:
-        "logs/pool.log",
+        OUT / "logs/pool.log",
     benchmark:
-        "logs/pool.tsv"
+        OUT / "logs/pool.tsv"
+    params:
+        **COMMON,
     priority: 1
     resources:
         **SLURM,
     shell:
-        STAGE + " pool > {log} 2>&1"
+        "{params.job} pool out={params.out:q} "
+        "plan={input.plan:q} "
+        "forecasts={output.forecasts:q} scores={output.scores:q} > {log:q} 2>&1"
 
 
 rule score_forecasts:
     input:
-        forecasts=layout.FORECASTS,
-        scores=layout.SCORES,
+        plan=CHECKED,
+        forecasts=FORECASTS,
+        scores=SCORES,
     output:
-        tables=layout.tables(*layout.SCORE_TABLES),
+        tables=SCORE_TABLES,
     log:
-        "logs/score.log",
+        OUT / "logs/score.log",
     benchmark:
-        "logs/score.tsv"
+        OUT / "logs/score.tsv"
+    params:
+        **COMMON,
     resources:
         **SLURM,
     shell:
-        STAGE + " score > {log} 2>&1"
+        "{params.job} score out={params.out:q} "
+        "plan={input.plan:q} "
+        "forecasts={input.forecasts:q} scores={input.scores:q} > {log:q} 2>&1"
 
 
 rule diagnose_chains:
     input:
-        fitted=layout.FITTED,
-        inputs=layout.INPUTS,
+        plan=CHECKED,
     output:
-        tables=layout.tables(*layout.CHAIN_TABLES),
+        tables=CHAIN_TABLES,
     log:
-        "logs/diagnose.log",
+        OUT / "logs/diagnose.log",
     benchmark:
-        "logs/diagnose.tsv"
+        OUT / "logs/diagnose.tsv"
+    params:
+        **COMMON,
     priority: 1
     resources:
         **SLURM,
     shell:
-        STAGE + " diagnose > {log} 2>&1"
+        "{params.job} diagnose out={params.out:q} plan={input.plan:q} > {log:q} 2>&1"

@@ -1,4 +1,5 @@
 # The fit store is no rule's output: Snakemake deletes a rule's outputs before it runs again.
+# A receipt stands for a block's fits, and its name changes whenever one of them is to do.
 
 
 localrules:
@@ -7,46 +8,56 @@ localrules:
 
 
 rule compile_kernels:
-    input:
-        kernels=layout.KERNELS,
     output:
-        touch(layout.COMPILED),
+        models=OUT / layout.COMPILED,
     log:
-        "logs/compile.log",
+        OUT / "logs/compile.log",
     benchmark:
-        "logs/compile.tsv"
+        OUT / "logs/compile.tsv"
+    params:
+        **COMMON,
+        work=OUT / layout.WORK,
+        code=package_digest(),
+        models=sorted({fit.model for fit in WORK.plan.all_fits}),
     resources:
         **SLURM,
     shell:
-        STAGE + " compile > {log} 2>&1"
+        "{params.job} compile out={params.out:q} "
+        "work={params.work:q} compiled={output.models:q} > {log:q} 2>&1"
 
 
 rule fit_block:
     input:
-        fits=layout.BLOCK_PLAN,
-        compiled=layout.COMPILED,
+        compiled=ancient(OUT / layout.COMPILED),
     output:
-        receipt=layout.RECEIPT,
+        receipt=OUT / layout.RECEIPT,
     log:
-        "logs/fit_{block}.log",
+        OUT / "logs/fit_{block}_{version}.log",
     benchmark:
-        "logs/fit_{block}.tsv"
-    wildcard_constraints:
-        # The receipt of a block with nothing to do is a plain input.
-        block="|".join(RUN.blocks_to_do) or "none",
+        OUT / "logs/fit_{block}_{version}.tsv"
+    params:
+        **COMMON,
+        work=OUT / layout.WORK,
     # The studies' fits are by far the longest, and would leave cores idle at the end.
     priority: lambda wildcards: int(wildcards.block == layout.STUDIES_BLOCK)
     resources:
         **SLURM,
     shell:
-        STAGE + " fit {wildcards.block} {threads} > {log} 2>&1"
+        "{params.job} fit out={params.out:q} "
+        "work={params.work:q} block={wildcards.block} cores={threads} "
+        "receipt={output.receipt:q} > {log:q} 2>&1"
 
 
-# A block outlives a failed fit, so that no other is lost. The run stops here instead.
 rule check_fits:
     input:
         receipts=RECEIPTS,
     output:
-        touch(layout.FITTED),
+        plan=CHECKED,
+    log:
+        OUT / "logs/check.log",
+    params:
+        **COMMON,
+        work=OUT / layout.WORK,
     shell:
-        STAGE + " check"
+        "{params.job} check out={params.out:q} "
+        "work={params.work:q} checked={output.plan:q} > {log:q} 2>&1"

@@ -1,16 +1,18 @@
 rule write_report:
     input:
-        forecasts=layout.FORECASTS,
-        scores=layout.SCORES,
-        studies=layout.STUDY_TABLES,
-        tables=layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES),
+        forecasts=FORECASTS,
+        scores=SCORES,
+        tables=SCORE_TABLES + CHAIN_TABLES,
+        studies=OUT / layout.STUDY_TABLES,
     output:
-        page=layout.REPORT,
+        page=report(OUT / layout.REPORT, category="Report"),
     log:
-        "logs/report.log",
+        OUT / "logs/report.log",
     benchmark:
-        "logs/report.tsv"
+        OUT / "logs/report.tsv"
+    params:
+        **COMMON,
     resources:
         **SLURM,
     shell:
-        STAGE + " report > {log} 2>&1"
+        "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"

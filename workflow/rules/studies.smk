@@ -1,15 +1,17 @@
 # Which tables there are depends on the data, so the output is their list.
 rule tabulate_studies:
     input:
-        fitted=layout.FITTED,
-        inputs=layout.INPUTS,
+        plan=CHECKED,
     output:
-        listing=layout.STUDY_TABLES,
+        listing=OUT / layout.STUDY_TABLES,
     log:
-        "logs/studies.log",
+        OUT / "logs/studies.log",
     benchmark:
-        "logs/studies.tsv"
+        OUT / "logs/studies.tsv"
+    params:
+        **COMMON,
     resources:
         **SLURM,
     shell:
-        STAGE + " studies > {log} 2>&1"
+        "{params.job} studies out={params.out:q} "
+        "plan={input.plan:q} listing={output.listing:q} > {log:q} 2>&1"

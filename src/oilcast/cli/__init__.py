@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from oilcast.cli import data, estimate, structural, workflow
-from oilcast.errors import InputError, RunError
-from oilcast.threads import ONE_THREAD
+from oilcast.common.errors import InputError, RunError
+from oilcast.run.threads import ONE_THREAD
 
 app = typer.Typer(
     help="Forecast the real price of oil in real time.\n\nExample: oilcast run --data my-data",

@@ -29,12 +29,11 @@ def show(
 
     Example: oilcast data show --data my-data --vintage 2016-11
     """
-    from oilcast.data.assemble import assemble_whole
+    from oilcast.data.archive import Archive
     from oilcast.data.provenance import Provenance
-    from oilcast.execution.planner import open_folder
 
     checked = options.configure(config, settings, data=data)
-    assembly = assemble_whole(open_folder(checked.data), vintage, checked.real_time)
+    assembly = Archive.open(checked).named(vintage)
     sys.stdout.write(assembly.vintage.to_frame().to_csv(lineterminator="\n"))
     provenance = Provenance(assembly.folder)
     provenance.count(assembly, assembly.vintage.series)
@@ -53,12 +52,11 @@ def check(
 
     Example: oilcast data check --data my-data
     """
-    from oilcast.execution.planner import open_folder
-    from oilcast.report.data_check import describe
+    from oilcast.data.archive import Archive
+    from oilcast.plan.data_check import describe
 
     checked = options.configure(config, settings, data=data, vintages=vintages)
-    folder = open_folder(checked.data)
-    print(describe(folder, checked))
+    print(describe(Archive.open(checked), checked))
 
 
 @app.command()
@@ -77,7 +75,7 @@ def fetch(
     """
     import datetime as dt
 
-    from oilcast.data.fetch import fetch_release
+    from oilcast.data.remote.fetch import fetch_release
 
     for line in fetch_release(
         data, dt.date.today(), only=options.split(only or ""), refresh=refresh

@@ -30,7 +30,7 @@ def forecast(
 
     Example: oilcast forecast --target wti --above 100 --below 50
     """
-    from oilcast.report.newest import newest_outlook
+    from oilcast.api.newest import newest_outlook
 
     checked = options.configure(
         config, [*(settings or []), "vintages=null"], data=data, vintages=vintage
@@ -60,18 +60,18 @@ def fit(
 
     Example: oilcast fit seasonal_qvar growth.csv --columns oil,industry --out my-fit
     """
-    from oilcast.data.user_table import read_columns
-    from oilcast.execution.single_fit import fit_table
-    from oilcast.months import parse_month
+    from oilcast.api.single_fit import fit_table
+    from oilcast.common.months import parse_month
+    from oilcast.data.read.user_table import read_columns
 
     checked = options.configure(config, settings)
     frame = read_columns(file, options.split(columns), parse_month(start), sample)
     estimate = fit_table(model, frame, checked, str(file))
     print(estimate.to_json() if as_json else estimate.summary())
     if out:
-        from oilcast.csv_output import write_tables
         from oilcast.report.figures import save_figures
         from oilcast.report.study_sections import regime_section
+        from oilcast.store.tables import write_tables
 
         tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
         write_tables(out / "tables", tables, "in sample")
@@ -92,14 +92,13 @@ def evaluate(
 
     Example: oilcast evaluate mine.csv --data my-data --out my-scores
     """
-    from oilcast.csv_output import write_tables
+    from oilcast.data.archive import Archive
     from oilcast.evaluate.cells import HEADLINE_HORIZONS
     from oilcast.evaluate.own_forecasts import read_forecasts, score_forecasts
-    from oilcast.execution.planner import open_folder
+    from oilcast.store.tables import write_tables
 
     checked = options.configure(config, settings, data=data)
-    forecasts, folder = read_forecasts(file), open_folder(checked.data)
-    tables, label = score_forecasts(forecasts, folder, checked)
+    tables, label = score_forecasts(read_forecasts(file), Archive.open(checked), checked.evaluation)
     # Not the run's own folder by default, whose tables have the same names.
     place = (out or checked.out / "evaluation") / "tables"
     write_tables(place, tables, label)

@@ -26,12 +26,10 @@ def _configure(
     settings: list[str] | None,
     specification: str | None,
     bound: float | None,
-    **given: object,
+    **flags: object,
 ) -> "Config":
-    flags = {
-        key if key in ("data", "out") else f"structural.{key}": value
-        for key, value in given.items()
-    }
+    for key in ("vintage", "sample"):
+        flags[f"structural.{key}"] = flags.pop(key)
     flags["structural.specifications"] = None if specification is None else [specification]
     flags["structural.supply_bounds"] = None if bound is None else [bound]
     config = options.configure(file, settings, None, **flags)
@@ -54,23 +52,15 @@ def structural(
 
     Example: oilcast structural --data my-data --vintage 2016-11 --specification II
     """
-    from oilcast import pipeline
-    from oilcast.execution import layout
     from oilcast.report.figures import save_figures
     from oilcast.report.results import read_tables
     from oilcast.report.study_sections import structural_section
+    from oilcast.run import bridge
+    from oilcast.store import layout
 
-    checked = _configure(
-        config,
-        settings,
-        specification,
-        supply_bound,
-        data=data,
-        out=out,
-        vintage=vintage,
-        sample=sample,
-    )
-    plan = pipeline.run(checked, options.core_count(cores))
+    flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
+    checked = _configure(config, settings, specification, supply_bound, **flags)
+    plan = bridge.run(checked, options.core_count(cores))
     tables = read_tables(plan.config.out)
     section = structural_section(tables)
     save_figures(plan.config.out / layout.FIGURES, section.drawn, {}, plan.study_label)
@@ -103,44 +93,29 @@ def scenario(
     """
     import numpy as np
 
-    from oilcast import pipeline
-    from oilcast.csv_output import write_tables
-    from oilcast.execution import layout
-    from oilcast.execution.studies import structural_results
     from oilcast.report.figures import save_figures
     from oilcast.report.study_sections import scenario_chart
+    from oilcast.run import bridge
+    from oilcast.stages.studies import structural_results
+    from oilcast.store import layout
+    from oilcast.store.tables import write_tables
     from oilcast.structural.scenario import parse_conditions, scenario_table
     from oilcast.structural.tables import structure_of
 
-    checked = _configure(
-        config,
-        settings,
-        specification,
-        supply_bound,
-        data=data,
-        out=out,
-        vintage=vintage,
-        sample=sample,
-    )
+    flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
+    checked = _configure(config, settings, specification, supply_bound, **flags)
     conditions = parse_conditions(shock, list(checked.structural.impact))
-    plan = pipeline.run(checked, options.core_count(cores))
-    task, design, chains = next(structural_results(plan))
-    known = plan.vintage(design.months[-1])
-    cpi, unit = (
-        (known["cpi"][-1], f"RAC, {known.month} dollars a barrel")
-        if "cpi" in known
-        else (1.0, "real RAC")
-    )
+    plan = bridge.run(checked, options.core_count(cores))
+    task, design, chains = next(structural_results(plan.config.out, plan))
+    known = plan.archive.vintage(design.months[-1])
+    cpi, unit = 1.0, "real RAC"
+    if "cpi" in known:
+        cpi, unit = known["cpi"][-1], f"RAC, {known.month} dollars a barrel"
     rng = np.random.default_rng(checked.seeds[0])
     table = scenario_table(structure_of(design, chains), conditions, cpi, rng, restore=restore)
-    write_tables(
-        plan.config.out / "tables",
-        {"scenario": table.assign(shocks=" ".join(shock))},
-        plan.study_label,
-    )
-    save_figures(
-        plan.config.out / layout.FIGURES, [scenario_chart(table, unit)], {}, plan.study_label
-    )
+    out, label = plan.config.out, plan.study_label
+    write_tables(out / layout.TABLES, {"scenario": table.assign(shocks=" ".join(shock))}, label)
+    save_figures(out / layout.FIGURES, [scenario_chart(table, unit)], {}, label)
     print(f"{unit}; specification {task.specification}, supply bound {task.supply_bound:g}")
     print(table[table["horizon"].isin([1, 3, 6, 9, 12, 24])].round(2).to_string(index=False))
-    print(f"Data: {plan.study_label}. Table and figure: {plan.config.out}")
+    print(f"Data: {label}. Table and figure: {out}")

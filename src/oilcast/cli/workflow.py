@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from oilcast.cli import options
-from oilcast.errors import InputError
+from oilcast.common.errors import InputError
 
 app = typer.Typer()
 
@@ -18,9 +18,9 @@ def init(folder: Annotated[Path, Argument(help="Where to start a project.")] = P
 
     Example: oilcast init my-study
     """
+    from oilcast.common.files import write_text
     from oilcast.config.load import DEFAULT_FILE
     from oilcast.config.template import default_config_text
-    from oilcast.files import write_text
 
     if (folder / DEFAULT_FILE).exists():
         raise InputError(f"{folder / DEFAULT_FILE}: exists already, and is left as it is")
@@ -53,13 +53,13 @@ def run(
     if dry_run:
         status(config, data, out, cores, vintages, models, settings)
         return
-    from oilcast import pipeline
-    from oilcast.execution import layout
     from oilcast.report.headline import answer, cautions
     from oilcast.report.results import Results
+    from oilcast.run import bridge
+    from oilcast.store import layout
 
     checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
-    plan = pipeline.run(checked, options.core_count(cores), profile=profile)
+    plan = bridge.run(checked, options.core_count(cores), profile=profile)
     if plan.fits:
         results = Results(plan.config.out)
         print("", *answer(results), *cautions(results), sep="\n")
@@ -84,8 +84,8 @@ def status(
 
     Example: oilcast status --config config/thesis.yaml
     """
-    from oilcast.execution import upkeep
-    from oilcast.execution.planner import make_plan
+    from oilcast.plan import upkeep
+    from oilcast.plan.planner import make_plan
 
     checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
     print(upkeep.status(make_plan(checked), options.core_count(cores)))
@@ -105,8 +105,8 @@ def clean(
 
     Example: oilcast clean --yes
     """
-    from oilcast.execution.session import lock
-    from oilcast.execution.upkeep import unreferenced
+    from oilcast.plan.upkeep import unreferenced
+    from oilcast.run.lock import lock
 
     checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
     with lock(checked.out):

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Array, Cube, Mask
 from oilcast.combine.predictive import Predictive, mixture
+from oilcast.common.arrays import Array, Cube, Mask
+from oilcast.common.errors import InputError
 from oilcast.config.run import Config
-from oilcast.errors import InputError
 
 _AVERAGED_DRAWS = 1000
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from oilcast.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 
 @dataclass(frozen=True)

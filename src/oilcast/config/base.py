@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
-from oilcast.errors import suggest
-from oilcast.months import parse_month, parse_span
+from oilcast.common.errors import suggest
+from oilcast.common.months import parse_month, parse_span
 
 
 def _checked_span(text: str) -> str:
@@ -24,7 +24,9 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
-        for key in values if isinstance(values, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"unknown key {key!r}. {suggest(str(key), cls.model_fields)}")
+        if isinstance(values, dict) and (
+            unknown := [k for k in values if k not in cls.model_fields]
+        ):
+            key = unknown[0]
+            raise ValueError(f"unknown key {key!r}. {suggest(str(key), cls.model_fields)}")
         return values

@@ -8,8 +8,8 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from oilcast.common.errors import InputError
 from oilcast.config.run import Config
-from oilcast.errors import InputError
 
 DEFAULT_FILE = Path("config/config.yaml")
 

@@ -101,8 +101,3 @@ class Config(Section):
     likelihood: Likelihood = Likelihood()
     structural: Structural = Structural()
     cluster: Cluster = Cluster()
-
-    def brief(self) -> "Config":
-        """The same with the shortest chains, which is enough to compile a sampler."""
-        lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None}
-        return self.model_copy(update={"sampler": self.sampler.model_copy(update=lengths)})

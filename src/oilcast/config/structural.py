@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from oilcast.common.errors import suggest
 from oilcast.config.base import MonthText, Section, SpanText
-from oilcast.errors import suggest
 
 Variable = Literal["production_growth", "rea", "real_rac", "inventory_change"]
 Sign = Literal["positive", "negative"]

@@ -1,20 +1,18 @@
 """From a folder's releases to one vintage, with an account of where each series came from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
 
-from oilcast.arrays import Vector
+from oilcast.common.arrays import Vector
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
-from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, TARGETS, publication_lag
+from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, publication_lag
 from oilcast.data.folder import DataFolder, History
 from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
 from oilcast.data.vintage import Vintage
-from oilcast.errors import InputError
-from oilcast.months import Month, month_at, parse_month, parse_span
 
 
 @dataclass
@@ -42,8 +40,8 @@ class Assembly:
         return f"{monthly[0] if len(monthly) == 1 else self.folder.path}: no series {name}"
 
     def refuse_gaps(self, name: str) -> None:
-        for part in (name, *INPUTS.get(name, ())) if name not in self.vintage else ():
-            if part in self.gaps:
+        for part in (name, *INPUTS.get(name, ())):
+            if part in self.gaps and name not in self.vintage:
                 raise InputError(self.gaps[part])
 
     def origins(self, name: str) -> tuple[str, ...]:
@@ -78,21 +76,6 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     return assembly
 
 
-def assemble_whole(
-    folder: DataFolder, text: str | None, settings: RealTime, names: Sequence[str] = ()
-) -> Assembly:
-    """The vintage that a user names, or the newest. A gap in `names` (or any) is an error."""
-    month = parse_month(text) if text else folder.last_month
-    assembly = assemble(folder, month, settings)
-    for name in names or assembly.gaps:
-        assembly.refuse_gaps(name)
-    if month > folder.last_vintage or not assembly.vintage.series:
-        raise InputError(
-            f"{folder.path}: there is no vintage {month}; the newest is {folder.last_month}"
-        )
-    return assembly
-
-
 def _add(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
     vintage, values = assembly.vintage, history.values
     months = vintage.month.ordinal - history.end
@@ -100,14 +83,14 @@ def _add(assembly: Assembly, name: str, history: History, settings: RealTime) ->
     if months > (allowed if SERIES[name].nowcast else 0):
         end = month_at(history.end)
         later = assembly.folder.newest(name).end > vintage.month.ordinal
-        if later and "futures" not in name:
+        if later and not SERIES[name].patchy:
             assembly.gaps[name] = f"{history.place}: {name} has a gap at {end + 1}"
         else:
             assembly.late[name] = (
                 f"{history.place}: {name} ends in {end}, too early for vintage {vintage.month}"
             )
         return
-    if "futures" not in name and (holes := np.flatnonzero(np.isnan(values))).size:
+    if not SERIES[name].patchy and (holes := np.flatnonzero(np.isnan(values))).size:
         hole = month_at(history.start + holes[0])
         assembly.gaps[name] = f"{history.place}: {name} has a gap at {hole}"
         return
@@ -143,45 +126,3 @@ def derive(name: str, parts: Vector) -> Vector:
 def detrend(values: Vector) -> Vector:
     months, centred = np.arange(len(values)) - (len(values) - 1) / 2, values - values.mean()
     return centred - months * np.sum(months * centred) / (np.sum(months**2) or 1.0)
-
-
-def newest_series(folder: DataFolder, name: str) -> pd.Series | None:
-    """A published or derived series as the newest release has it, with no nowcast."""
-    parts = INPUTS.get(name, ())
-    derivable = bool(parts) and set(parts) <= folder.editions.keys()
-    if name in folder.editions and (name == "rea" or not derivable):
-        return bridge_unpublished(name, folder.newest(name)).to_series()
-    if not derivable:
-        return None
-    inputs = pd.concat([newest_series(folder, part) for part in parts], axis=1, join="inner")
-    values = derive(name, inputs.to_numpy().T)
-    values = detrend(values) if name == "rea" else values
-    return pd.Series(values, inputs.index[len(inputs) - len(values) :])
-
-
-def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> Vintage:
-    """These series from the newest release, over a span or all the months that they share."""
-    found = {name: newest_series(folder, name) for name in names}
-    absent = Assembly(
-        Vintage(folder.last_month, dict.fromkeys(folder.editions, np.empty(0))), folder
-    )
-    for name in (name for name, values in found.items() if values is None):
-        raise InputError(absent.why_missing(name))
-    table = pd.DataFrame(found).sort_index()
-    complete = table.dropna().index
-    first, last = parse_span(span) if span else (complete.min(), complete.max())
-    if complete.empty:
-        raise InputError(f"{folder.path}: {', '.join(names)} share no month")
-    table = table.reindex(pd.period_range(first, last))
-    for name in table.columns[table.isna().any()]:
-        raise InputError(f"{folder.path}: {name} has no value for {table[name].isna().idxmax()}")
-    return Vintage(last, {name: table[name].to_numpy() for name in names})
-
-
-def outcomes(folder: DataFolder, last: str | None = None) -> pd.DataFrame:
-    """Real prices of the newest release, a column per target."""
-    found = {target: newest_series(folder, f"real_{target}") for target in TARGETS}
-    prices = pd.DataFrame(
-        {target: values for target, values in found.items() if values is not None}
-    )
-    return prices.sort_index().loc[: parse_month(last) if last else None].reindex(columns=TARGETS)

@@ -1,17 +1,12 @@
-"""The series that oilcast knows, and the keys that publishers give them."""
+"""The series that oilcast knows: their units, publication lags and nowcasts."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Literal
 
-from oilcast.months import Month
+from oilcast.common.months import Month
+from oilcast.data.market import HORIZONS
 
-TARGETS = ("rac", "wti", "brent")
-HORIZONS = 24
-GALLONS_PER_BARREL = 42
-MARKET_VARIABLES = ("production_growth", "rea", "real_rac", "inventory_change")
 STUDY_START = Month("1973-01", "M")
-INFLATION_START = Month("1986-07", "M")
 NEGATIVE_WTI_DAY = "2020-04-20"
 NEVER_PUBLISHED = {"cpi": Month("2025-10", "M")}
 _LAST_SLOW_RAC = Month("2005-07", "M")
@@ -25,6 +20,7 @@ class Series:
     revised: bool = True
     positive: bool = True
     link: Literal["ratio", "trend"] | None = None  # how sources on another base may be joined
+    patchy: bool = False  # months may be missing, as where a contract did not trade
 
 
 _PRICE = Series("$/bbl", revised=False)
@@ -56,7 +52,7 @@ SERIES = {
     "production_growth": Series("% a month", 3, "mean", positive=False),
     "inventory_change": Series("million bbl a month", 3, "mean", positive=False),
 } | {
-    f"{market}_futures_{maturity}": _PRICE
+    f"{market}_futures_{maturity}": Series("$/bbl", revised=False, patchy=True)
     for market in ("wti", "brent", "reference")
     for maturity in range(1, HORIZONS + 2)
 }
@@ -75,96 +71,3 @@ INPUTS = {
 def publication_lag(series: str, vintage: Month) -> int:
     slow = series in ("rac", "real_rac") and vintage.ordinal <= _LAST_SLOW_RAC.ordinal
     return SERIES[series].lag + slow
-
-
-def futures_curve(market: str) -> tuple[str, ...]:
-    return tuple(f"{market}_futures_{maturity}" for maturity in range(1, HORIZONS + 1))
-
-
-class Source(IntEnum):
-    """Where sources overlap, the first of these decides; then the one that runs later."""
-
-    USER_TABLE = 0
-    USER_DAILY = 1
-    ORIGINAL_PUBLISHER = 2
-    FRED = 3
-    REPLICATION_SET = 4
-    ELLWANGER_SNUDDEN = 5
-    ENERGY_OUTLOOK = 6
-    WORLD_BANK = 7
-
-
-@dataclass(frozen=True)
-class Key:
-    series: str
-    factor: float = 1.0  # to the series' unit
-
-
-def _keys(**keys: Key) -> dict[str, Key]:
-    return keys
-
-
-# Keys are compared as `cells.label` writes them: lower case, with `_` for anything else.
-OWN_KEYS = {name: Key(name) for name in SERIES} | _keys(
-    bdi=Key("freight"), bdiy=Key("freight"), baltic_dry=Key("freight")
-)
-EIA_KEYS = _keys(
-    rwtc=Key("wti"),
-    rbrte=Key("brent"),
-    eer_epmru_pf4_y35ny_dpg=Key("gasoline"),
-    eer_epd2f_pf4_y35ny_dpg=Key("heating_oil"),
-    r1300_3=Key("rac"),
-    raimuus=Key("rac"),
-    paprpwo=Key("production"),
-    intl_57_1_worl_tbpd_m=Key("production"),
-    mcrstus1=Key("us_crude_stocks", 1e-3),
-    mttstus1=Key("us_petroleum_stocks", 1e-3),
-    crude_oil_stocks_total=Key("us_crude_stocks"),
-    total_petroleum_stocks=Key("us_petroleum_stocks"),
-) | {f"rclc{n}": Key(f"wti_futures_{n}") for n in range(1, 5)}
-FRED_KEYS = _keys(
-    cpiaucsl=Key("cpi"),
-    dcoilwtico=Key("wti"),
-    mcoilwtico=Key("wti"),
-    wtisplc=Key("wti"),
-    dcoilbrenteu=Key("brent"),
-    mcoilbrenteu=Key("brent"),
-    dgasnyh=Key("gasoline"),
-    dhoilnyh=Key("heating_oil"),
-    igrea=Key("rea"),
-    indpro=Key("us_ip"),
-    canproindmismei=Key("canada_ip"),
-    wpu0561=Key("crude_ppi"),
-)
-PHILADELPHIA_KEYS = _keys(pcpi=Key("cpi"), ipt=Key("us_ip"))
-OUTLOOK_KEYS = _keys(
-    raimuus=Key("rac"),
-    wtipuus=Key("wti"),
-    brepuus=Key("brent"),
-    cicpius=Key("cpi", 100.0),
-    copr_world=Key("production", 1e3),
-    zotoius=Key("us_ip"),
-    # Commercial stocks: the reader adds the strategic reserve to these three.
-    cosxpus=Key("us_crude_stocks"),
-    pasxpus=Key("us_petroleum_stocks"),
-    pasc_oecd_t3=Key("oecd_petroleum_stocks"),
-)
-WORLD_BANK_KEYS = _keys(crude_oil_wti=Key("wti"), crude_oil_brent=Key("brent"))
-ELLWANGER_SNUDDEN_KEYS = _keys(
-    cpi_us=Key("cpi"),
-    wti=Key("wti"),
-    wti_lastday=Key("wti_month_end"),
-    brent=Key("brent"),
-    brent_lastday=Key("brent_month_end"),
-    rac=Key("rac"),
-)
-GARRATT_VAHEY_ZHANG_KEYS = _keys(
-    wti=Key("wti"),
-    world_oil_prod=Key("production"),
-    cpi_us=Key("cpi"),
-    oecd_pet_inv=Key("oecd_petroleum_stocks"),
-    world_rea_index=Key("rea"),
-    us_pet_inv=Key("us_petroleum_stocks"),
-    us_crude_inv=Key("us_crude_stocks"),
-) | {f"cl{n}": Key(f"wti_futures_{n}") for n in range(1, HORIZONS + 1)}
-ANY_KEY = GARRATT_VAHEY_ZHANG_KEYS | PHILADELPHIA_KEYS | FRED_KEYS | EIA_KEYS | OWN_KEYS

@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Vector
-from oilcast.data.catalogue import SERIES, Source, publication_lag
-from oilcast.data.reading import Reading
-from oilcast.data.release import RELEASES, Release, read_release
-from oilcast.errors import InputError
-from oilcast.months import Month, month_at, parse_month
+from oilcast.common.arrays import Vector
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month, month_at, parse_month
+from oilcast.data.catalogue import SERIES, publication_lag
+from oilcast.data.read.keys import Source
+from oilcast.data.read.reading import Reading
+from oilcast.data.read.release import RELEASES, Release, read_release
 
 TRUE, UNREVISED, PSEUDO = "true real time", "never revised", "pseudo real time"
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oilcast.arrays import Vector
+from oilcast.common.arrays import Vector
 from oilcast.config.run import RealTime
 from oilcast.data.catalogue import SERIES
 from oilcast.data.vintage import mean_inflation

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from oilcast.common.months import month_at
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, SERIES, publication_lag
 from oilcast.data.folder import PSEUDO, DataFolder, History
-from oilcast.months import month_at
 
 _UNPUBLISHED = "was never published: it is nowcast until the next month is out, then interpolated"
 
@@ -39,18 +39,17 @@ class Provenance:
 
     @property
     def label(self) -> str:
-        return (PSEUDO if self.pseudo else "real time") + (
-            " with stand-ins" if self.stand_ins else ""
-        )
+        timing = PSEUDO if self.pseudo else "real time"
+        return f"{timing} with stand-ins" if self.stand_ins else timing
 
     def remarks(self) -> list[str]:
         """What a reader of the results must know, a sentence each."""
-        found = (
-            [f"Pseudo real time, cut from a later release: {', '.join(self.pseudo)}."]
-            if self.pseudo
-            else []
-        )
-        return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
+        found = [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
+        if self.pseudo:
+            found.insert(
+                0, f"Pseudo real time, cut from a later release: {', '.join(self.pseudo)}."
+            )
+        return found
 
     def oddities(self) -> list[str]:
         """Values that look like faults and are not, and what was done with them."""
@@ -64,8 +63,9 @@ class Provenance:
     def _notes(self, name: str) -> list[str]:
         reading, month = self.folder.readings[name], NEVER_PUBLISHED.get(name)
         months = reading.values.index
-        bridged = month is not None and months[0] < month < months[-1] and month not in months
-        return [f"{month} {_UNPUBLISHED}"] * bridged + list(reading.notes)
+        if month is not None and months[0] < month < months[-1] and month not in months:
+            return [f"{month} {_UNPUBLISHED}", *reading.notes]
+        return list(reading.notes)
 
     def table(self) -> pd.DataFrame:
         """A row for each series counted."""

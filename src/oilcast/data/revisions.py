@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from oilcast.common.months import Month, month_at
 from oilcast.data.catalogue import SERIES
 from oilcast.data.folder import DataFolder, History
-from oilcast.months import Month, month_at
 
 _QUARTER_MONTH = {"quarter_start": 0, "quarter_mid": 1, "quarter_end": 2}
 _REBASED = ("us_ip", "canada_ip")  # Values of different vintages cannot stand side by side.

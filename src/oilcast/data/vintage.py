@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Matrix, Vector
-from oilcast.data.catalogue import HORIZONS, INFLATION_START
-from oilcast.months import Month
+from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.months import Month
+from oilcast.data.market import HORIZONS
+
+INFLATION_START = Month("1986-07", "M")
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 from statsmodels.tsa.stattools import acovf
 
-from oilcast.arrays import Mask, Matrix, Vector
+from oilcast.common.arrays import Mask, Matrix, Vector
 from oilcast.evaluate.cells import Figure, Undefined
 
 LEAST_OUTCOMES = 10

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy import optimize, special
 from statsmodels.tsa.stattools import acovf, q_stat
 
-from oilcast.arrays import Array, Vector
+from oilcast.common.arrays import Array, Vector
 from oilcast.evaluate.accuracy_tests import TOO_FEW
 from oilcast.evaluate.cells import HEADLINE_HORIZONS, Figure, Undefined, cells, table
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import AnyArray, Mask, Vector
+from oilcast.common.arrays import AnyArray, Mask, Vector
 
 HEADLINE_HORIZONS = (1, 3, 6, 12, 18, 24)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 RHAT_LIMIT = 1.05
 _WINDOW = 0.04

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import Mask, Vector
+from oilcast.common.arrays import Mask, Vector
 from oilcast.evaluate.cells import NO_OUTCOMES, Undefined, cells, table
 
 _BINS = 20

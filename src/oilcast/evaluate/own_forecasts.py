@@ -7,23 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy import interpolate, special
 
-from oilcast.arrays import Vector
 from oilcast.combine.predictive import Predictive
-from oilcast.config.run import Config
-from oilcast.data import cells
-from oilcast.data.assemble import assemble, outcomes
-from oilcast.data.catalogue import HORIZONS, TARGETS
-from oilcast.data.folder import DataFolder
-from oilcast.data.grids import read_grids
-from oilcast.data.layouts.tidy import record_dates, records
+from oilcast.common.arrays import Vector
+from oilcast.common.errors import InputError
+from oilcast.common.months import month_range
+from oilcast.config.run import Evaluation
+from oilcast.data.archive import Archive
+from oilcast.data.hindsight import outcomes
+from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.provenance import Provenance
-from oilcast.data.table import find_header, labels
+from oilcast.data.read import cells
+from oilcast.data.read.grids import read_grids
+from oilcast.data.read.layouts.tidy import record_dates, records
+from oilcast.data.read.table import find_header, labels
 from oilcast.data.vintage import Vintage
-from oilcast.errors import InputError
 from oilcast.evaluate.record import Record
 from oilcast.evaluate.tables import score_tables
 from oilcast.models.base import REAL_PRICES
-from oilcast.months import month_range
 
 _QUANTILE = re.compile(r"q(\d\d?)(?:_(\d+))?")
 _KEY = ["model", "vintage", "target", "horizon"]
@@ -156,17 +156,17 @@ def _deflated(rows: pd.DataFrame, prices: list[str], vintage: Vintage) -> pd.Dat
 
 
 def score_forecasts(
-    frame: pd.DataFrame, folder: DataFolder, config: Config
+    frame: pd.DataFrame, archive: Archive, settings: Evaluation
 ) -> tuple[dict[str, pd.DataFrame], str]:
     """The tables, and the kind of data that the benchmarks in them rest on."""
     frame, prices = _checked(frame)
     months = month_range(frame["vintage"].min(), frame["vintage"].max())
     record = Record(
-        list(frame["model"].unique()), months, outcomes(folder, config.evaluation.last_outcome)
+        list(frame["model"].unique()), months, outcomes(archive.folder, settings.last_outcome)
     )
-    provenance, ratios = Provenance(folder), []
+    provenance, ratios = Provenance(archive.folder), []
     for month, given in frame.groupby("vintage"):
-        assembly = assemble(folder, month, config.real_time)
+        assembly = archive.assemble(month)
         provenance.count(assembly, REAL_PRICES)
         record.add_vintage(assembly.vintage)
         rows = _deflated(given, prices, assembly.vintage)
@@ -178,4 +178,4 @@ def score_forecasts(
             f"{frame.index[0]}: the forecasts are about {typical:.3g} times the real price, "
             "which is dollars over the CPI; for dollars, add a column `unit` that says nominal"
         )
-    return score_tables(record.to_dataset(), folder, config.evaluation, {}), provenance.label
+    return score_tables(record.to_dataset(), archive.folder, settings, {}), provenance.label

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import Vector
+from oilcast.common.arrays import Vector
+from oilcast.common.months import parse_span
 from oilcast.evaluate.accuracy_tests import TOO_FEW, diebold_mariano, pesaran_timmermann
 from oilcast.evaluate.cells import (
     HEADLINE_HORIZONS,
@@ -18,7 +19,6 @@ from oilcast.evaluate.cells import (
     mean,
     table,
 )
-from oilcast.months import parse_span
 
 _KEY = ("model", "target", "horizon", "n")
 _SAME = 1e-9  # Forecasts closer than this, relatively, differ by rounding alone.
@@ -102,20 +102,18 @@ def leave_one_out_table(record: xr.Dataset, pools: Mapping[str, Sequence[str]]) 
     rows = []
     for cell in cells(record, "point", HEADLINE_HORIZONS):
         members = {name: cell.of_model(name, "point") for name in pools.get(cell.model, ())}
-        for name in members if len(members) > 1 else ():
+        if len(members) < 2:
+            continue
+        for name in members:
             others = np.array([points for other, points in members.items() if other != name])
             kept = np.isfinite(others).any(axis=0)
             without = np.nanmean(others[:, kept], axis=0)
-            whole, last, outcome = (
-                cell["point"][kept],
-                cell.benchmark("no_change")[kept],
-                cell["outcome"][kept],
-            )
+            whole, outcome = cell["point"][kept], cell["outcome"][kept]
+            last = cell.benchmark("no_change")[kept]
             row = cell.key | {"left_out": name} | accuracy(without, last, outcome, cell.horizon)
             row["mspe_ratio_of_pool"] = against(whole, last, outcome, cell.horizon)[0]
-            rows.append(
-                row | {"dm_p_pool_better": against(whole, without, outcome, cell.horizon)[1]}
-            )
+            row["dm_p_pool_better"] = against(whole, without, outcome, cell.horizon)[1]
+            rows.append(row)
     return table(rows, *_KEY, "left_out", "mspe_ratio")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import Array, Matrix
+from oilcast.common.arrays import Array, Matrix
 from oilcast.evaluate.cells import table
 from oilcast.evaluate.point import accuracy
 
@@ -36,9 +36,11 @@ def eia_forecasts(record: xr.Dataset, rival: pd.DataFrame, delay: int) -> Matrix
 
 def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:
     """`origins` is `all`, or those for which EIA has a forecast under one timing convention."""
-    rows = []
+    rows, columns = [], ("origins", "model", "target", "quarters", "n", "mspe_ratio")
     record = record.isel(vintage=record.indexes["vintage"].month % 3 == 0)
-    for target in record["target"].values if record.sizes["vintage"] else ():
+    if not record.sizes["vintage"]:
+        return table([], *columns)
+    for target in record["target"].values:
         one = record.sel(target=target)
         outcome, last = _by_quarter(one["outcome"].values), one["benchmark_point"].values[0, :, 0]
         points = dict(zip(one["model"].values, _by_quarter(one["point"].values), strict=True))
@@ -48,16 +50,9 @@ def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:
             samples[name] = points | {"eia": eia}, np.isfinite(outcome + eia)
         for origins, (forecasts, usable) in samples.items():
             for model, point in forecasts.items():
+                key = {"origins": origins, "model": model, "target": target}
                 for q in range(QUARTERS):
-                    kept = usable[:, q] & np.isfinite(point[:, q])
-                    if kept.any():
-                        key = {
-                            "origins": origins,
-                            "model": model,
-                            "target": target,
-                            "quarters": q + 1,
-                        }
-                        rows.append(
-                            key | accuracy(point[kept, q], last[kept], outcome[kept, q], q + 1)
-                        )
-    return table(rows, "origins", "model", "target", "quarters", "n", "mspe_ratio")
+                    if (kept := usable[:, q] & np.isfinite(point[:, q])).any():
+                        scores = accuracy(point[kept, q], last[kept], outcome[kept, q], q + 1)
+                        rows.append(key | {"quarters": q + 1} | scores)
+    return table(rows, *columns)

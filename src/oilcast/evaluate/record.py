@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import Array, Matrix
 from oilcast.combine.predictive import Predictive
+from oilcast.common.arrays import Array, Matrix
+from oilcast.common.months import Month
 from oilcast.config.run import Config
-from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 from oilcast.models.benchmarks import MonthEnd, NoChange
-from oilcast.months import Month
 
 _LOWER = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.16, 0.2, 0.25, 0.3, 0.32, 0.4])
 PROBABILITIES = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]]).round(3)

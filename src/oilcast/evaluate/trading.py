@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.arrays import Vector
-from oilcast.data.catalogue import HORIZONS
+from oilcast.common.arrays import Vector
 from oilcast.data.folder import DataFolder
+from oilcast.data.market import HORIZONS
 from oilcast.evaluate.cells import HEADLINE_HORIZONS, Undefined, table
 
 THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
@@ -80,7 +80,9 @@ def positions(record: xr.Dataset, chances: pd.DataFrame) -> Iterator[tuple[str, 
     yield "always_long", np.nan, np.ones(len(chances))
     for model in record["model"].values:
         quantiles = record["quantiles"].sel(model=model)
-        for threshold in THRESHOLDS if quantiles.notnull().any() else ():
+        if quantiles.isnull().all():
+            continue
+        for threshold in THRESHOLDS:
             low, high = (
                 quantiles.sel(probability=p, method="nearest").values[cell]
                 for p in (1 - threshold, threshold)

@@ -2,7 +2,7 @@
 
 import math
 
-from oilcast.arrays import Matrix
+from oilcast.common.arrays import Matrix
 from oilcast.kernels.jit import kernel
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
-from oilcast.fingerprint import code_digest
+from oilcast.common.fingerprint import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store
 

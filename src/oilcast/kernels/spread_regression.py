@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 from oilcast.kernels.variates import fill_normal
 

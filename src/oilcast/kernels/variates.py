@@ -11,7 +11,7 @@ import numpy as np
 from numba import float32, int32, uint64
 from numpy.random import Generator
 
-from oilcast.arrays import AnyArray, Vector
+from oilcast.common.arrays import AnyArray, Vector
 from oilcast.kernels.fastmath import log32
 from oilcast.kernels.jit import kernel
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import basic_structural as filters
+from oilcast.kernels.filters import kalman as filters
 from oilcast.likelihood import diagnostics
 from oilcast.likelihood.estimate import Estimate, estimate_of
 from oilcast.likelihood.maximise import Maximum, by_differences, covariance, maximise, nearby
@@ -26,18 +26,15 @@ class BasicStructural:
             constant=square[0], phi=square, root=square, level_root=square, seasonal_sd=square[0]
         )
         for i in range(k):
+            centre = self.y[:, i].mean() / spread[i]
             layout.add(
-                f"c[{i + 1}]",
-                [("constant", (i,))],
-                start=self.y[:, i].mean() / spread[i],
-                scatter=0.05,
-                unit=spread[i],
+                f"c[{i + 1}]", [("constant", (i,))], start=centre, scatter=0.05, unit=spread[i]
             )
         for i, j in product(range(k), repeat=2):
             layout.add(
                 f"phi[{i + 1},{j + 1}]",
                 [("phi", (i, j))],
-                start=0.4 * (i == j),
+                start=0.4 if i == j else 0.0,
                 scatter=0.3,
                 unit=spread[i] / spread[j],
             )
@@ -61,14 +58,9 @@ class BasicStructural:
         """The log likelihood, the last state and its covariance, and each month's parts."""
         state, parts = self.first_state.copy(), np.empty((len(self.y), 2 * self.y.shape[1]))
         spread = np.zeros((len(state), len(state)))
-        return (
-            filters.log_likelihood(
-                self.parameters(free), self.y, self.season, state, spread, parts
-            ),
-            state,
-            spread,
-            parts,
-        )
+        p = self.parameters(free)
+        value = filters.log_likelihood(p, self.y, self.season, state, spread, parts)
+        return value, state, spread, parts
 
     def conditions(self, free: Vector) -> dict[str, float]:
         return {"C1": float(diagnostics.modulus(self.parameters(free).phi))}
@@ -85,11 +77,8 @@ class BasicStructural:
     def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
         p, k, (_, state, spread, _) = self.parameters(free), self.y.shape[1], self.filter(free)
         states = nearby(state, spread, draws, rng)
-        level, seasons, out = (
-            states[:, :k],
-            states[:, k:].reshape(draws, k, -1),
-            np.empty((draws, months, k)),
-        )
+        level, seasons = states[:, :k], states[:, k:].reshape(draws, k, -1)
+        out = np.empty((draws, months, k))
         for h in range(months):
             steps = rng.standard_normal(seasons.shape)
             seasons += p.seasonal_sd[:, None] * (steps - steps.mean(axis=-1, keepdims=True))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from oilcast.arrays import Vector
+from oilcast.common.arrays import Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import threshold as filters
 from oilcast.likelihood import diagnostics

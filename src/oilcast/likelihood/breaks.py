@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import threshold as filters
 from oilcast.likelihood.maximise import Maximum, Objective, by_differences, climb
@@ -108,10 +108,8 @@ class BreakRegression:
         )
 
     def search(self) -> tuple[BreakFit, pd.DataFrame]:
-        fits = [
-            self.fit_at(float(r))
-            for r in ([self.options.threshold] if self.options.threshold else self.thresholds())
-        ]
+        thresholds = [self.options.threshold] if self.options.threshold else self.thresholds()
+        fits = [self.fit_at(float(threshold)) for threshold in thresholds]
         grid = pd.DataFrame(
             {
                 "threshold": [f.threshold for f in fits],

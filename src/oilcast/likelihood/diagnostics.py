@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from oilcast.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 RESPONSE_MONTHS = 21
 _LAGS = 4

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.likelihood.maximise import Maximum
 from oilcast.likelihood.parameters import Layout
 
@@ -60,7 +60,8 @@ class Estimate:
             for name, v in self.conditions.items()
             if not v < 1
         ]
-        return ["The fit did not converge."] * (not self.converged) + broken + self.remarks
+        stalled = [] if self.converged else ["The fit did not converge."]
+        return stalled + broken + self.remarks
 
     def overview(self) -> dict[str, Any]:
         return {

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from oilcast.common.errors import InputError
 from oilcast.config.fitting import Likelihood
-from oilcast.errors import InputError
 from oilcast.likelihood import score_driven
 from oilcast.likelihood.basic_structural import BasicStructural
 from oilcast.likelihood.break_studies import estimate_breaks
 from oilcast.likelihood.estimate import Estimate
 
 FILTERS: dict[str, type[score_driven.ScoreDriven] | type[BasicStructural]] = {
-    **dict.fromkeys(score_driven.MODELS, score_driven.ScoreDriven),
+    **dict.fromkeys(score_driven.FORMS, score_driven.ScoreDriven),
     "basic_structural": BasicStructural,
 }
 MODELS = (*FILTERS, "threshold_breaks")
@@ -37,19 +37,27 @@ def check_series(frame: pd.DataFrame, least_months: int, source: str) -> None:
             )
 
 
-def least_months(model: str, series: int) -> int:
-    """Three years for the seasons to show, and more for each series and regime."""
-    return (36 + 2 * series**2) * (1 + model.startswith("ms"))
+def regimes(model: str) -> int:
+    return score_driven.FORMS[model].regimes if model in score_driven.FORMS else 1
+
+
+def least_months(model: str, series: int, options: Likelihood) -> int:
+    """Three years for the seasons to show, and more for each series, regime and lag."""
+    months = (36 + 2 * series**2) * regimes(model)
+    return months if model in FILTERS else months + 3 * options.break_lags
+
+
+def filter_options(model: str) -> set[str]:
+    """The keys of `likelihood` that shape a filter's maximum, its starting points aside."""
+    if model not in score_driven.FORMS:
+        return {"max_steps"}
+    return {"max_steps", "psi", "switching"} if regimes(model) > 1 else {"max_steps", "psi"}
 
 
 def estimate(
     model: str, frame: pd.DataFrame, options: Likelihood, rng: Generator, source: str
 ) -> Estimate:
-    check_series(
-        frame,
-        least_months(model, frame.shape[1]) + 3 * options.break_lags * (model not in FILTERS),
-        source,
-    )
+    check_series(frame, least_months(model, frame.shape[1], options), source)
     if model in FILTERS:
         return FILTERS[model](model, frame, options).estimate(rng)
     if frame.shape[1] != 2:

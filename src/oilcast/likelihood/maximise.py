@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import optimize
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.likelihood.parameters import Layout
 
 # The mean log likelihood at the free parameters, and its gradient.
@@ -60,10 +60,8 @@ def maximise(
     rng: Generator,
 ) -> Maximum:
     """The highest maximum that converged and meets the conditions; failing that, the next best."""
-    points = [
-        layout.start + (i > 0) * layout.scatter * rng.standard_normal(len(layout.start))
-        for i in range(starts)
-    ]
+    points = layout.start + layout.scatter * rng.standard_normal((starts, len(layout.start)))
+    points[0] = layout.start
     found = [climb(objective, point, is_regular, steps) for point in points]
     return max(found, key=lambda m: (m.converged and m.regular, m.converged, m.regular, m.value))
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from oilcast.arrays import Array, Matrix, Vector
+from oilcast.common.arrays import Array, Matrix, Vector
 
 Domain = Literal["real", "positive", "above_two", "probability", "correlation"]
 Cell = tuple[str, tuple[int, ...]]

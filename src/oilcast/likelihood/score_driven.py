@@ -2,22 +2,35 @@
 
 import calendar
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import score_driven as filters
+from oilcast.kernels.filters import score_recursion as filters
 from oilcast.likelihood import diagnostics
 from oilcast.likelihood.estimate import Estimate, estimate_of
 from oilcast.likelihood.maximise import Maximum, covariance, maximise, nearby
 from oilcast.likelihood.parameters import Layout, first_seasons
 
-MODELS = ("qvar", "varma", "seasonal_qvar", "seasonal_varma", "ms_seasonal_qvar")
+
+class Form(NamedTuple):
+    student: bool
+    seasonal: bool
+    regimes: int = 1
+
+
+FORMS = {
+    "qvar": Form(student=True, seasonal=False),
+    "varma": Form(student=False, seasonal=False),
+    "seasonal_qvar": Form(student=True, seasonal=True),
+    "seasonal_varma": Form(student=False, seasonal=True),
+    "ms_seasonal_qvar": Form(student=True, seasonal=True, regimes=2),
+}
 # What differs between regimes besides the constant and the errors, which always do.
 _SWITCHING = {"mean": (), "level": ("level",), "all": ("level", "season")}
 
@@ -26,13 +39,11 @@ class ScoreDriven:
     def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
         self.model, self.frame, self.options = model, frame, options
         self.y, self.season = np.array(frame, float, order="C"), frame.index[0].month - 1
-        self.regimes, self.seasonal, self.student = (
-            1 + model.startswith("ms"),
-            "seasonal" in model,
-            "qvar" in model,
-        )
+        self.student, self.seasonal, self.regimes = FORMS[model]
         self.layout = self._layout()
-        self._seasons = first_seasons(self.y, self.season) * self.seasonal
+        self._seasons = first_seasons(self.y, self.season)
+        if not self.seasonal:
+            self._seasons = np.zeros_like(self._seasons)
         self.path = filters.make_path(
             len(self.y), self.parameters(self.layout.start), self._seasons
         )
@@ -40,19 +51,13 @@ class ScoreDriven:
     def _groups(self, switches: bool) -> list[tuple[str, list[int]]]:
         """The regimes that share a parameter, and the suffix of its name."""
         everyone = list(range(self.regimes))
-        return (
-            [(f"({r + 1})", [r]) for r in everyone]
-            if switches and self.regimes > 1
-            else [("", everyone)]
-        )
+        if switches and self.regimes > 1:
+            return [(f"({r + 1})", [r]) for r in everyone]
+        return [("", everyone)]
 
     def _layout(self) -> Layout:
-        r, k, spread, switching = (
-            self.regimes,
-            self.y.shape[1],
-            self.y.std(axis=0),
-            _SWITCHING[self.options.switching],
-        )
+        r, k, spread = self.regimes, self.y.shape[1], self.y.std(axis=0)
+        switching = _SWITCHING[self.options.switching]
         square = np.zeros((r, k, k))
         layout = Layout(
             constant=square[..., 0], phi=square, psi=square, root=square, nu=np.full(r, np.inf),
@@ -85,40 +90,28 @@ class ScoreDriven:
                     scatter=1,
                     domain="probability",
                 )
-        for (tag, group), i, month in product(
-            self._groups("season" in switching), range(k), range(12 * self.seasonal)
-        ):
-            cells = [("gamma", (regime, i, month)) for regime in group]
-            layout.add(
-                f"gamma[{i + 1},{calendar.month_abbr[month + 1]}]{tag}",
-                cells,
-                start=0,
-                scatter=0.03,
-            )
+        if not self.seasonal:
+            return layout
+        seasons = product(self._groups("season" in switching), range(k), range(filters.SEASONS))
+        for (tag, group), i, month in seasons:
+            name = f"gamma[{i + 1},{calendar.month_abbr[month + 1]}]{tag}"
+            layout.add(name, [("gamma", (n, i, month)) for n in group], start=0, scatter=0.03)
         return layout
 
     def _add_level(self, layout: Layout, tag: str, group: list[int], spread: Vector) -> None:
         k, form = len(spread), self.options.psi
         for name, i, j in product(("phi", "psi"), range(k), range(k)):
-            arrays, pairs = [name], [(i, j)]
-            if form == "phi":
-                arrays = ["phi", "psi"] * (name == "phi")
-            elif name == "psi" and form != "full":
-                pairs = (
-                    [(i, i)] * (i == j)
-                    if form == "diagonal"
-                    else [(n, n) for n in range(k) if i == j == 0]
-                )
-            if cells := [(array, (r, *pair)) for array in arrays for r in group for pair in pairs]:
-                start, scatter = (0.2, 0.5) if i == j else (0.0, 0.3)
-                start, scatter = (start, scatter) if name == "phi" else (start / 3, 0.6 * scatter)
-                layout.add(
-                    f"{name}[{i + 1},{j + 1}]{tag}",
-                    cells,
-                    start=start,
-                    scatter=scatter,
-                    unit=spread[i] / spread[j],
-                )
+            absent = {"full": False, "diagonal": i != j, "scalar": i + j > 0, "phi": True}[form]
+            if name == "psi" and absent:
+                continue
+            arrays = ["phi", "psi"] if form == "phi" else [name]
+            pairs = [(n, n) for n in range(k)] if (name, form) == ("psi", "scalar") else [(i, j)]
+            cells = [(array, (r, *pair)) for array in arrays for r in group for pair in pairs]
+            start, scatter = (0.2, 0.5) if i == j else (0.0, 0.3)
+            if name == "psi":
+                start, scatter = start / 3, 0.6 * scatter
+            label = f"{name}[{i + 1},{j + 1}]{tag}"
+            layout.add(label, cells, start=start, scatter=scatter, unit=spread[i] / spread[j])
 
     def parameters(self, free: Vector) -> filters.Parameters:
         arrays = self.layout.arrays(self.layout.values(free)[0])
@@ -139,9 +132,8 @@ class ScoreDriven:
             )
         if self.regimes > 1:
             g.transition[[0, 1], [0, 1]] -= g.transition[[0, 1], [1, 0]]
-        return value / months, self.layout.gather(g._asdict()) * self.layout.values(free)[
-            1
-        ] / months
+        gradient = self.layout.gather(g._asdict()) * self.layout.values(free)[1]
+        return value / months, gradient / months
 
     def _filtered(self, free: Vector) -> filters.Parameters:
         p = self.parameters(free)
@@ -231,23 +223,18 @@ class ScoreDriven:
 
     def _components(self, p: filters.Parameters, result: Estimate) -> dict[str, pd.DataFrame]:
         (months, k), shares = self.y.shape, self.path.predicted[:-1, :, None]
-        states, error = (
-            (shares * self.path.states[:-1]).sum(axis=1),
-            (shares * self.path.error).sum(axis=1),
-        )
+        states = (shares * self.path.states[:-1]).sum(axis=1)
+        error = (shares * self.path.error).sum(axis=1)
         season = states[:, 2 * k :].reshape(months, k, -1)[
             np.arange(months), :, (self.season + np.arange(months)) % 12
         ]
         white, score = (shares * self.path.whitened).sum(axis=1), states[:, k : 2 * k]
+        tested = {"error": white, "score": score} if self.student else {"error": white}
         tests = {
             str(name): {
-                "martingale difference, error": diagnostics.martingale_difference_p(white[:, i])
+                f"martingale difference, {part}": diagnostics.martingale_difference_p(values[:, i])
+                for part, values in tested.items()
             }
-            | (
-                {"martingale difference, score": diagnostics.martingale_difference_p(score[:, i])}
-                if self.student
-                else {}
-            )
             for i, name in enumerate(self.frame)
         }
         if self.student:  # C2 asks for finite moments, which the papers support by unit-root tests.
@@ -256,9 +243,10 @@ class ScoreDriven:
                 diagnostics.adf_p(series) for series in np.hstack([score**2, slopes, slopes**2]).T
             )
             tests["all"] = {"C2: largest ADF p-value": worst}
-            result.remarks += [
-                "Condition C2 is in doubt: a unit root in the scores' moments is not rejected."
-            ] * (worst > 0.05)
+            if worst > 0.05:
+                result.remarks.append(
+                    "Condition C2 is in doubt: a unit root in the scores' moments is not rejected."
+                )
         parts = {"level": states[:, :k], "seasonal": season, "score": score, "error": error}
         return {
             "components": diagnostics.components_table(self.frame, **parts),

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.arrays import Mask, Matrix, Vector
+from oilcast.common.arrays import Mask, Matrix, Vector
 from oilcast.config.run import Config
-from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 
 REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
@@ -18,7 +18,18 @@ FINE, COARSE = {"significant_bits": 13}, {"significant_bits": 7}
 
 
 class Model:
-    """Turns one vintage and one Generator into draws, and depends on nothing else."""
+    """Turns one vintage and one Generator into draws, and depends on nothing else.
+
+    Subclass it, name the series that it reads, and return `forecast_tree` from `fit`:
+
+        @oilcast.register("random_walk")
+        class RandomWalk(oilcast.Model):
+            needs = ("real_wti",)
+
+            def fit(self, vintage, rng):
+                steps = rng.normal(0, 0.08, (self.draws, 24)).cumsum(axis=1)
+                return oilcast.forecast_tree({"wti": np.log(vintage["real_wti"][-1]) + steps})
+    """
 
     needs: tuple[str, ...] = ()
     """Series without which the model is skipped."""
@@ -46,6 +57,10 @@ class Model:
     def seconds(self, months: int) -> float:
         """A rough cost, to start long fits first and to estimate the time left."""
         return 0.02
+
+    def megabytes(self) -> float:
+        """A rough size of its file, to estimate the disk that a run needs."""
+        return 0.03 + 0.07 * self.draws / 500
 
     def compile(self) -> None:
         """Compile kernels once, before the workers each would."""

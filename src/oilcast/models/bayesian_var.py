@@ -1,14 +1,14 @@
 """The six Bayesian VARs of Table 3.1, and their forecasts (section 3.2.3)."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Mask, Matrix, Vector
-from oilcast.data.catalogue import HORIZONS
+from oilcast.common.arrays import Cube, Mask, Matrix, Vector
+from oilcast.data.market import HORIZONS
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import (
@@ -23,36 +23,47 @@ from oilcast.kernels.tvp.state import (
 from oilcast.models.base import COARSE, FINE
 from oilcast.models.var import Simulation, Var
 
-VARIANTS = {
-    "bvar": Variant(drifting=False, selecting=False, volatile=False),
-    "sv": Variant(drifting=False, selecting=False, volatile=True),
-    "tvp": Variant(drifting=True, selecting=False, volatile=False),
-    "tvp_smss": Variant(drifting=True, selecting=True, volatile=False),
-    "tvp_sv": Variant(drifting=True, selecting=False, volatile=True),
-    "tvp_sv_smss": Variant(drifting=True, selecting=True, volatile=True),
-}
 _MAD_TO_DEVIATION = 1.482602218505602
 _EXPLODED = 1e6  # standard deviations; past this a path would overflow its storage
 
 
 class BayesianVar(Var):
+    """What the six share. Each standardised series y is regressed on x: an intercept, the lags
+    of all series, and the current values of those before it.
+
+        y[t] = x[t]' (constant + scale * drift[t]) + exp(h[t] / 2) e[t],    e[t] ~ N(0, 1)
+
+    `drift` is a standard random walk for each coefficient, and h the log variance. The series
+    and their units are those of `Var`. The constants have a lasso prior, or a normal one.
+    """
+
+    traits: ClassVar[Variant]
+
     @property
     def variant(self) -> Variant:
         sampler = self.config.sampler
-        return VARIANTS[self.name.partition("-")[0]]._replace(
+        return self.traits._replace(
             lasso=sampler.constant_prior == "lasso", collapsed=sampler.scheme == "collapsed"
         )
 
     def settings(self) -> Mapping[str, Any]:
-        return self.config.sampler.model_dump() | self.config.forecast.model_dump()
+        found = self.config.sampler.model_dump() | self.config.forecast.model_dump()
+        if not found["target_ess"]:
+            del found["max_sweeps"]
+        if not (self.traits.drifting or self.traits.volatile):
+            del found["drift"], found["scheme"]  # Nothing moves, so the schemes coincide.
+        return found
+
+    def megabytes(self) -> float:
+        return 0.03 + (0.14 + 0.018 * self.lags) * self.draws / 500
 
     def seconds(self, months: int) -> float:
         sampler, variant, size = self.config.sampler, self.variant, self.lags / 12
         drift = 0.5 + 0.8 * size if variant.selecting else 0.5 + 5.5 * size**1.5
-        microseconds = 0.05 + 0.35 * size + 0.25 * variant.volatile + drift * variant.drifting
-        return 0.05 + 1e-6 * microseconds * months * (
-            sampler.burn_in + sampler.draws * sampler.thin
-        )
+        microseconds = 0.05 + 0.35 * size + (0.25 if variant.volatile else 0)
+        if variant.drifting:
+            microseconds += drift
+        return 0.05 + 1e-6 * microseconds * months * (sampler.burn_in + self.draws * sampler.thin)
 
     def _simulate(
         self, values: Matrix, names: list[str], focus: int | None, rng: Generator
@@ -132,6 +143,95 @@ class BayesianVar(Var):
             covariance = draws.volatility_root @ draws.volatility_root.transpose(0, 2, 1)
             variables["volatility_covariance"] = (("draw", "equation", "other"), covariance, FINE)
         return xr.Dataset(variables, {"coefficient": labels, "equation": names})
+
+
+class Bvar(BayesianVar):
+    """Constant coefficients and variances.
+
+        y[t] = x[t]' constant + exp(h / 2) e[t]
+
+    Symbols and units are those of `BayesianVar`.
+
+    Example: oilcast.fit("bvar-4", vintage)
+    """
+
+    traits = Variant(drifting=False, selecting=False, volatile=False)
+
+
+class Sv(BayesianVar):
+    """Constant coefficients, and stochastic volatility.
+
+        y[t] = x[t]' constant + exp(h[t] / 2) e[t],    h[t] = h[t-1] + N(0, Q)
+
+    Symbols and units are those of `BayesianVar`; Q ties the equations together.
+
+    Example: oilcast.fit("sv-4", vintage)
+    """
+
+    traits = Variant(drifting=False, selecting=False, volatile=True)
+
+
+class Tvp(BayesianVar):
+    """Every coefficient drifts; variances are constant.
+
+        y[t] = x[t]' (constant + scale * drift[t]) + exp(h / 2) e[t]
+
+    Symbols and units are those of `BayesianVar`.
+
+    Example: oilcast.fit("tvp-2", vintage)
+    """
+
+    traits = Variant(drifting=True, selecting=False, volatile=False)
+
+
+class TvpSmss(BayesianVar):
+    """The data select which coefficients drift (Eisenstat, Chan and Strachan).
+
+        y[t] = x[t]' (constant + max(scale, 0) * drift[t]) + exp(h / 2) e[t]
+
+    Symbols and units are those of `BayesianVar`. A scale of zero holds its coefficient still.
+
+    Example: oilcast.fit("tvp_smss-2", vintage)
+    """
+
+    traits = Variant(drifting=True, selecting=True, volatile=False)
+
+
+class TvpSv(BayesianVar):
+    """Every coefficient drifts, and so do the variances.
+
+        y[t] = x[t]' (constant + scale * drift[t]) + exp(h[t] / 2) e[t]
+
+    Symbols and units are those of `BayesianVar`; h moves as in `Sv`.
+
+    Example: oilcast.fit("tvp_sv-2", vintage)
+    """
+
+    traits = Variant(drifting=True, selecting=False, volatile=True)
+
+
+class TvpSvSmss(BayesianVar):
+    """The data select which coefficients drift, and the variances drift too.
+
+        y[t] = x[t]' (constant + max(scale, 0) * drift[t]) + exp(h[t] / 2) e[t]
+
+    Symbols and units are those of `BayesianVar`; h moves as in `Sv`.
+
+    Example: oilcast.fit("tvp_sv_smss-2", vintage)
+    """
+
+    traits = Variant(drifting=True, selecting=True, volatile=True)
+
+
+BAYESIAN_VARS: dict[str, type[BayesianVar]] = {
+    "bvar": Bvar,
+    "sv": Sv,
+    "tvp": Tvp,
+    "tvp_smss": TvpSmss,
+    "tvp_sv": TvpSv,
+    "tvp_sv_smss": TvpSvSmss,
+}
+VARIANTS = {name: model.traits for name, model in BAYESIAN_VARS.items()}
 
 
 def within_three_deviations(paths: Cube) -> Mask:

@@ -2,22 +2,36 @@
 
 import numpy as np
 
-from oilcast.arrays import Matrix
-from oilcast.data.catalogue import HORIZONS
+from oilcast.common.arrays import Matrix
+from oilcast.data.market import HORIZONS
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import REAL_PRICES
 from oilcast.models.direct import DirectModel, spot_market
 
 
 class NoChange(DirectModel):
-    """The last month's mean real price."""
+    """The last month's mean real price.
+
+        p[t+h] = p[t]
+
+    p is dollars a barrel over the CPI. The density is normal in logs, as wide as past errors.
+
+    Example: oilcast.fit("no_change", vintage)
+    """
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
         return np.zeros((len(vintage[f"real_{target}"]), HORIZONS))
 
 
 class MonthEnd(DirectModel):
-    """The last month's last daily price (Ellwanger and Snudden)."""
+    """The last month's last daily price (Ellwanger and Snudden).
+
+        p[t+h] = p[t] last[t] / mean[t]
+
+    p is the real price; `last` and `mean` are the month's dollar prices. RAC takes WTI's ratio.
+
+    Example: oilcast.fit("month_end", vintage)
+    """
 
     uses = (*REAL_PRICES, "wti", "wti_month_end", "brent", "brent_month_end")
     typical_input = "wti_month_end"

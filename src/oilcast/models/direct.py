@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
-from oilcast.data.catalogue import HORIZONS, TARGETS
+from oilcast.common.arrays import Matrix, Vector
+from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import REAL_PRICES, Model, forecast_tree
 

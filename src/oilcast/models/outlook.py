@@ -10,14 +10,14 @@ import xarray as xr
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.arrays import Matrix, Vector
-from oilcast.data.catalogue import HORIZONS, MARKET_VARIABLES, TARGETS, futures_curve
+from oilcast.common.arrays import Matrix, Vector
+from oilcast.data.market import HORIZONS, MARKET_VARIABLES, TARGETS, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import forecast_tree
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.direct import STEPS, future_values, past_changes, spot_market, unit_paths
 from oilcast.models.spreads import futures_spreads
-from oilcast.models.var import PRICE, Var, market_frame
+from oilcast.models.var import PRICE, Var, briefly, market_frame
 
 _MOMENTUM_WEIGHT, _MOMENTUM_MONTHS, _VAR_WEIGHT = 0.5, 3, 0.25
 _FUTURES_MONTHS = 6  # The near contracts mostly repeat the spot price, so the curve phases in.
@@ -36,6 +36,17 @@ def _t_quantiles(count: int) -> Vector:
 
 
 class Outlook(NoChange):
+    """The month's last price, moved by the futures curve, raw materials and the VAR.
+
+        log p[t+h] = log last + min(h/6, 1) curve[h] + momentum[h]/2 + var[h]/4 + s[h] t(6)
+
+    p is the real price. `curve` is the log futures price over spot, `momentum` the change in log
+    raw materials over the last min(h, 3) months, both less inflation, and `var` the change that
+    the VAR forecasts. A signal without data is zero. The scale s follows recent daily volatility.
+
+    Example: oilcast.fit("outlook", vintage)
+    """
+
     uses = (
         *MonthEnd.uses,
         *MARKET_VARIABLES,
@@ -68,10 +79,8 @@ class Outlook(NoChange):
         draws, points, without = {}, {}, {}
         for target in (t for t in TARGETS if f"real_{t}" in vintage):
             start, happened = self._record(vintage, target)
-            predicted, scale = (
-                self._signals(vintage, target, len(start)),
-                self._scales(vintage, target, len(start)),
-            )
+            predicted = self._signals(vintage, target, len(start))
+            scale = self._scales(vintage, target, len(start))
             # Mean absolute errors set the spread, as one crash would dominate squared ones.
             misses = np.nanmean(np.abs(happened - predicted) / scale, axis=0)
             # Long horizons have few independent errors, so none is trusted to beat a shorter one's.
@@ -84,15 +93,14 @@ class Outlook(NoChange):
         return tree
 
     def _var(self) -> Var:
-        return Var("var-12", self.config.brief(), 12)
+        return Var("var-12", briefly(self.config), 12)
 
     def _has_market(self, vintage: Vintage) -> bool:
         if self._var().lacks(vintage):
             return False
         values = vintage.matrix(*MARKET_VARIABLES)
-        return len(values) >= 2 * self._var().least_months() and bool(
-            np.ptp(values, axis=0).min() > 1e-10
-        )
+        varies = bool(np.ptp(values, axis=0).min() > 1e-10)
+        return varies and len(values) >= 2 * self._var().least_months()
 
     def _market_signal(self, vintage: Vintage, rng: Generator) -> Vector:
         if not self._has_market(vintage):

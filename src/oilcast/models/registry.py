@@ -1,5 +1,6 @@
 """From a model's name to the model."""
 
+import inspect
 import re
 import runpy
 import traceback
@@ -7,14 +8,13 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+from oilcast.common.errors import InputError, suggest
 from oilcast.config.run import Config
-from oilcast.errors import InputError, suggest
-from oilcast.likelihood.fit import FILTERS
+from oilcast.models import filter_forecasts
 from oilcast.models.base import Model
-from oilcast.models.bayesian_var import VARIANTS, BayesianVar
+from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.outlook import Outlook
-from oilcast.models.score_driven import BreakForecast, FilterForecast
 from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
 from oilcast.models.var import Var
 
@@ -25,15 +25,21 @@ MODELS: dict[str, type[Model]] = {
     "no_change": NoChange,
     "month_end": MonthEnd,
     "var": Var,
-    **dict.fromkeys(VARIANTS, BayesianVar),
+    **BAYESIAN_VARS,
     "commodity": Commodity,
     "futures": Futures,
     "gasoline_spread": GasolineSpread,
     "product_spread": ProductSpread,
-    **dict.fromkeys(FILTERS, FilterForecast),
-    "threshold_breaks": BreakForecast,
+    "qvar": filter_forecasts.Qvar,
+    "varma": filter_forecasts.Varma,
+    "seasonal_qvar": filter_forecasts.SeasonalQvar,
+    "seasonal_varma": filter_forecasts.SeasonalVarma,
+    "ms_seasonal_qvar": filter_forecasts.SwitchingQvar,
+    "basic_structural": filter_forecasts.StateSpace,
+    "threshold_breaks": filter_forecasts.BreakForecast,
 }
 _BUILT_IN = (*MODELS, *POOL_NAMES)
+PLUGIN_FILES: dict[type[Model], Path] = {}
 
 
 def register(name: str) -> Callable[[type[Model]], type[Model]]:
@@ -42,7 +48,7 @@ def register(name: str) -> Callable[[type[Model]], type[Model]]:
         raise InputError(f"{name!r}: a model's name must be new, and of a-z, 0-9 and _ only")
 
     def add(model: type[Model]) -> type[Model]:
-        MODELS[name] = model
+        MODELS[name], PLUGIN_FILES[model] = model, Path(inspect.stack(0)[1].filename)
         return model
 
     return add

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
-from oilcast.data.catalogue import GALLONS_PER_BARREL, HORIZONS, TARGETS, futures_curve
+from oilcast.common.arrays import Matrix, Vector
+from oilcast.data.market import GALLONS_PER_BARREL, HORIZONS, TARGETS, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.kernels import spread_regression
 from oilcast.models.base import COARSE, REAL_PRICES, Model, forecast_tree
@@ -47,7 +47,14 @@ def _product_spreads(vintage: Vintage, *products: str) -> tuple[Matrix, Matrix]:
 
 
 class Commodity(DirectModel):
-    """Oil rises over the next h months as raw materials did over the last h (2.3)."""
+    """Oil rises over the next h months as raw materials did over the last h (2.3).
+
+        p[t+h] = p[t] (1 + log(m[t] / m[t-h]) - inflation[h])
+
+    p is the real price, and m an index of the dollar prices of industrial raw materials.
+
+    Example: oilcast.fit("commodity", vintage)
+    """
 
     needs = ("raw_materials", "cpi")
 
@@ -56,7 +63,14 @@ class Commodity(DirectModel):
 
 
 class Futures(DirectModel):
-    """Oil follows the futures curve (2.5), as far out as that month's curve goes."""
+    """Oil follows the futures curve (2.5), as far out as that month's curve goes.
+
+        p[t+h] = p[t] (1 + log(f[t,h] / s[t]) - inflation[h])
+
+    p is the real price; f, the contract h months out, and s, the spot price, are in dollars.
+
+    Example: oilcast.fit("futures", vintage)
+    """
 
     needs = ("cpi",)
     uses = (*REAL_PRICES, "wti", "brent", *futures_curve("wti"), *futures_curve("brent"))
@@ -70,7 +84,14 @@ class Futures(DirectModel):
 
 
 class GasolineSpread(DirectModel):
-    """Oil closes a share of its gap to gasoline, fitted for each horizon (2.6)."""
+    """Oil closes a share of its gap to gasoline, fitted for each horizon (2.6).
+
+        log p[t+h] = log p[t] + b[h] log(gasoline[t] / wti[t]) - inflation[h]
+
+    p is the real price; gasoline and WTI are in dollars a barrel.
+
+    Example: oilcast.fit("gasoline_spread", vintage)
+    """
 
     needs = ("gasoline", "wti", "cpi")
 
@@ -84,7 +105,15 @@ class GasolineSpread(DirectModel):
 
 
 class ProductSpread(Model):
-    """Drifting weights on the gasoline and heating oil spreads (2.7), a chain per horizon."""
+    """Drifting weights on the gasoline and heating oil spreads (2.7), a chain per horizon.
+
+        log p[t+h] = log p[t] + a[t,h] gasoline[t] + b[t,h] heating_oil[t] - inflation[h]
+
+    p is the real price. Each spread is the log of a product's price over WTI's, both a barrel.
+    The weights a and b are random walks.
+
+    Example: oilcast.fit("product_spread", vintage)
+    """
 
     needs = ("gasoline", "heating_oil", "wti", "cpi")
 

@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Mask, Matrix
-from oilcast.data.catalogue import HORIZONS, MARKET_VARIABLES
+from oilcast.common.arrays import Cube, Mask, Matrix
+from oilcast.config.run import Config
+from oilcast.data.market import HORIZONS, MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.state import make_data, used_columns
@@ -37,8 +38,22 @@ def market_frame(vintage: Vintage) -> pd.DataFrame:
     return pd.DataFrame(values, columns=MARKET_VARIABLES)
 
 
+def briefly(config: Config) -> Config:
+    """The same with the shortest chains, which is enough to compile a sampler."""
+    lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None}
+    return config.model_copy(update={"sampler": config.sampler.model_copy(update=lengths)})
+
+
 class Var(Model):
-    """Least squares with a Gaussian density. The point forecast is the iterated mean."""
+    """Kilian and Murphy's oil market VAR, by least squares.
+
+        y[t] = c + A1 y[t-1] + ... + Ap y[t-p] + e[t],    e[t] ~ N(0, S)
+
+    y holds production growth (% a month), activity (% from trend), the log of real RAC and the
+    change in inventories (million barrels). The point forecast is the iterated mean.
+
+    Example: oilcast.fit("var-6", vintage)
+    """
 
     needs = MARKET_VARIABLES
     default_lags = 12
@@ -49,7 +64,7 @@ class Var(Model):
     def compile(self) -> None:
         rng = np.random.default_rng(0)
         frame = pd.DataFrame(rng.normal(size=(self.least_months(), len(MARKET_VARIABLES))))
-        type(self)(self.name, self.config.brief(), self.lags).simulate(frame, rng)
+        type(self)(self.name, briefly(self.config), self.lags).simulate(frame, rng)
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         result = self.simulate(market_frame(vintage), rng, focus=PRICE)

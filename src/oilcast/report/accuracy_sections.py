@@ -30,7 +30,7 @@ def _ranking(results: Results) -> list[str]:
                 if np.isfinite(p)
             ]
             said.append(
-                f"At {horizon} month{'s' * (horizon > 1)}, over {best['n']} forecasts of "
+                f"At {horizon} month{'s' if horizon > 1 else ''}, over {best['n']} forecasts of "
                 f"{TARGET_NAMES[str(target)]}, {best['model']} had the"
                 f" smallest squared errors, {best['mspe_ratio']:.2f} of no change's"
                 + (f": {', and '.join(tests)}." if tests else ".")
@@ -43,12 +43,11 @@ def _ranking(results: Results) -> list[str]:
 
 
 def _design_caution(results: Results) -> list[str]:
-    seen = (
-        "outlook" in results.forecasts["model"] and results.forecasts["vintage"][0].dt.year < 2017
-    )
-    return [
-        "outlook was designed on outcomes up to 2016, which flatters its record until then."
-    ] * bool(seen)
+    if "outlook" in results.forecasts["model"] and results.forecasts["vintage"][0].dt.year < 2017:
+        return [
+            "outlook was designed on outcomes up to 2016, which flatters its record until then."
+        ]
+    return []
 
 
 def accuracy_section(results: Results) -> Section:

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import xlsxwriter
 
+from oilcast.common.files import atomic, write_text
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
-from oilcast.files import atomic, write_text
 
 _SHEET_ROWS, _PRINTABLE_ROWS = 1_048_575, 1500
 _COMMANDS = {

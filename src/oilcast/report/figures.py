@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oilcast.files import atomic
+from oilcast.common.files import atomic
 from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Layer, Selection
 
 _STYLE = {

@@ -100,6 +100,9 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
         .assign(horizon=pd.to_numeric(t["trading"]["horizon"], errors="coerce"))
         .dropna(subset="horizon")
     )
+    untraded = (
+        "The futures strategy needs daily settlements and last trading days in the data folder."
+    )
     return Section(
         "Extreme prices and trading",
         [
@@ -134,8 +137,7 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
                 headings=trades,
             ),
         ],
-        ["The futures strategy needs daily settlements and last trading days in the data folder."]
-        * t["trading"].empty,
+        [untraded] if t["trading"].empty else [],
     )
 
 

@@ -12,11 +12,9 @@ def cautions(results: Results) -> list[str]:
     """What a reader must know before trusting any number."""
     month = pd.Period(results.leading["vintage"], "M")
     age = (pd.Period.now("M") - month).n
-    old = [
-        f"Old data: they end in {month}, {age} months before this was written. This is not a "
-        "current forecast."
-    ]
-    return old * (age > _OLD_AFTER_MONTHS) + list(results.notes["remarks"])
+    old = f"Old data: they end in {month}, {age} months before this was written."
+    said = [f"{old} This is not a current forecast."] if age > _OLD_AFTER_MONTHS else []
+    return said + list(results.notes["remarks"])
 
 
 def answer(results: Results) -> list[str]:

@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader
 
+from oilcast.common.files import write_text
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
-from oilcast.execution import layout
-from oilcast.files import write_text
 from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Section
 from oilcast.report.exports import write_latex, write_workbook
 from oilcast.report.figures import save_figures
@@ -23,6 +22,7 @@ from oilcast.report.headline import cautions
 from oilcast.report.results import Results
 from oilcast.report.study_sections import regime_section, structural_section
 from oilcast.report.trust_sections import convergence_section, data_section
+from oilcast.store import layout
 
 _ASSETS = Path(__file__).parent / "assets"
 _DIGITS = 4
@@ -83,7 +83,7 @@ def _payload(results: Results, charts: list[Chart]) -> str:
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 
 
-def write_report(out: Path) -> None:
+def write_report(out: Path, page: Path) -> None:
     results = Results(out)
     parts, record = sections(results), results.forecasts
     charts = [chart for section in parts for chart in section.drawn]
@@ -98,7 +98,7 @@ def write_report(out: Path) -> None:
     write_latex(out / "latex", results.tables)
     write_workbook(out / "tables.xlsx", results.tables)
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
-    page = templates.get_template("report.html").render(
+    text = templates.get_template("report.html").render(
         sections=parts,
         cautions=cautions(results),
         choices=choices,
@@ -107,4 +107,4 @@ def write_report(out: Path) -> None:
         version=version("oilcast"),
         payload=_payload(results, charts),
     )
-    write_text(out / layout.REPORT, page)
+    write_text(page, text)

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.csv_output import read_table
-from oilcast.execution import layout
-from oilcast.execution.pooling import load_record
+from oilcast.store import layout
+from oilcast.store.netcdf import load_record
+from oilcast.store.tables import read_table
 
 TARGET_NAMES = {"rac": "the refiners' cost of imports (RAC)", "wti": "WTI", "brent": "Brent"}
 _LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
@@ -38,7 +38,7 @@ class Results:
 
     @cached_property
     def forecasts(self) -> xr.Dataset:
-        return load_record(self.folder)
+        return load_record(self.folder / layout.FORECASTS, self.folder / layout.SCORES)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

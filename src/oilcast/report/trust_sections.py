@@ -38,14 +38,15 @@ def convergence_section(results: Results) -> Section:
             "sampler.thin."
             for model, share in unsure["forecasts"].items()
         ]
-        findings += [
-            "Every model's forecast draws agree across chains at 95% of vintages or more."
-        ] * unsure.empty
-        named = ", ".join(f"{model} {share:.0%}" for model, share in slow["parameters"].items())
-        findings += [
-            "Some parameter has not converged at this share of vintages, so read posteriors with "
-            f"care: {named}."
-        ] * bool(named)
+        if unsure.empty:
+            findings.append(
+                "Every model's forecast draws agree across chains at 95% of vintages or more."
+            )
+        if named := ", ".join(f"{m} {share:.0%}" for m, share in slow["parameters"].items()):
+            findings.append(
+                "Some parameter has not converged at this share of vintages, so read posteriors "
+                f"with care: {named}."
+            )
         if capped := table.query("hit_cap")[["model", "vintage"]].drop_duplicates().shape[0]:
             findings.append(f"{capped} fits hit sampler.max_sweeps before their target ESS.")
     headings = {

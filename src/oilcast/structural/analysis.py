@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from oilcast.arrays import Array, Cube
+from oilcast.common.arrays import Array, Cube
 from oilcast.structural.problem import Design
 
 

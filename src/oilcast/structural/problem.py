@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.structural import Prior, Structural
-from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.svar.posterior import INVENTORY, KAPPA, PRICE, Posterior, Restrictions
 
@@ -137,6 +137,7 @@ def restriction_names(settings: Structural) -> list[str]:
         "stability",
     ]
     return fixed + [
-        f"{'cumulative ' * d.cumulative}{d.variable} {d.sign} for {d.months} months after {d.shock}"
+        ("cumulative " if d.cumulative else "")
+        + f"{d.variable} {d.sign} for {d.months} months after {d.shock}"
         for d in settings.dynamic_signs
     ]

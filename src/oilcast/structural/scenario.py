@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from oilcast.arrays import Array, Cube
-from oilcast.data.catalogue import HORIZONS
-from oilcast.errors import InputError, suggest
+from oilcast.common.arrays import Array, Cube
+from oilcast.common.errors import InputError, suggest
+from oilcast.data.market import HORIZONS
 from oilcast.kernels.svar.posterior import PRICE
 from oilcast.structural.analysis import Structure, in_levels
 from oilcast.structural.tables import LEVELS
@@ -70,7 +70,7 @@ def effects(structure: Structure, conditions: Sequence[Condition], *, restore: b
         if held := [c for c in conditions if c.variable is not None and t < c.months + restore]:
             rows, columns = [c.variable for c in held], [c.shock for c in held]
             reached = total[t] + np.matvec(responses[0], shocks)
-            gaps = np.array([c.size * (t < c.months) for c in held]) - reached[:, rows]
+            gaps = np.array([c.size if t < c.months else 0.0 for c in held]) - reached[:, rows]
             shocks[:, columns] = np.linalg.solve(
                 responses[0][:, rows][..., columns], gaps[..., None]
             )[..., 0]

@@ -8,12 +8,12 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from oilcast.arrays import Array
+from oilcast.common.arrays import Array
+from oilcast.common.months import parse_span
 from oilcast.config.structural import Prior, Structural, Variable
-from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.market import MARKET_VARIABLES
 from oilcast.evaluate.convergence import diagnose, multivariate_psrf, psrf
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE
-from oilcast.months import parse_span
 from oilcast.structural.analysis import Structure, in_levels
 from oilcast.structural.problem import Design
 
@@ -98,9 +98,10 @@ def _convergence(draws: Mapping[str, Array]) -> pd.DataFrame:
     table = diagnose(list(draws), chains)
     if chains.shape[1] > 1:
         table["psrf"] = psrf(chains)
-        table["multivariate_psrf"] = [multivariate_psrf(chains[:-2])] * (len(chains) - 2) + [
-            multivariate_psrf(chains[-2:])
-        ] * 2
+        groups = chains[:-2], chains[-2:]  # The two elasticities come last.
+        table["multivariate_psrf"] = np.repeat(
+            [*map(multivariate_psrf, groups)], [*map(len, groups)]
+        )
     return table
 
 

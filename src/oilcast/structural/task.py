@@ -1,6 +1,7 @@
 """One chain of the structural VAR, as a fit in the store."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,11 @@ import xarray as xr
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.arrays import Cube, Indices, Vector
+from oilcast.common.arrays import Cube, Indices, Vector
+from oilcast.common.errors import InputError
 from oilcast.config.run import Config
-from oilcast.data.catalogue import MARKET_VARIABLES
+from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.errors import InputError
 from oilcast.kernels.svar import sampler
 from oilcast.kernels.svar.metropolis import Chain, find_start, make_chain
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, Posterior, Restrictions
@@ -26,16 +27,6 @@ _MOST_ROTATIONS_KEPT = 20_000
 _SWEEPS_A_DRAW, _MOST_SWEEPS_A_TRY = 40, 4
 
 
-def task_names(config: Config) -> list[str]:
-    settings = config.structural
-    return [
-        f"structural_{specification}_{bound!r}_{chain}"
-        for specification in dict.fromkeys(settings.specifications)
-        for bound in dict.fromkeys(settings.supply_bounds)
-        for chain in range(1, settings.chains + 1)
-    ]
-
-
 def elasticities(rules: Restrictions, impact: Cube) -> dict[str, Vector]:
     """Of demand on impact: in production, and in use, which nets out inventories (4.19)."""
     column = impact[:, :, rules.supply_shock]
@@ -46,17 +37,30 @@ def elasticities(rules: Restrictions, impact: Cube) -> dict[str, Vector]:
 
 
 class StructuralChain(Model):
+    """One chain of the VAR that explains the oil price by supply and demand shocks (chapter 4).
+
+        y[t] = c + A1 y[t-1] + ... + Ap y[t-p] + B e[t],    e[t] ~ N(0, D)
+
+    y holds production growth, activity, the real price and the change in inventories. Each entry
+    of the impact matrix B has a Student t prior. Only draws that meet the signs and the bounds
+    on the elasticities are kept.
+
+    Example: oilcast structural --specification I --supply-bound 0.05
+    """
+
     needs = (*MARKET_VARIABLES, "production")
     uses = ()
 
-    def __init__(self, name: str, config: Config) -> None:
-        super().__init__(name, config, config.structural.lags)
-        _, self.specification, bound, _ = name.split("_")
-        self.supply_bound, self.options = float(bound), config.structural
+    def __init__(self, specification: str, bound: float, chain: int, config: Config) -> None:
+        super().__init__(f"structural_{specification}_{bound!r}_{chain}", config)
+        self.specification, self.supply_bound = specification, bound
+        self.options, self.lags = config.structural, config.structural.lags
         self.draws = -(-self.options.draws // self.options.chains)
 
     def settings(self) -> Mapping[str, Any]:
         unread = {"specifications", "supply_bounds", "vintage", "sample", "episodes"}
+        if self.specification == "I":
+            unread.add("use_bound_prior")
         return self.options.model_dump(exclude=unread) | {"shocks": list(self.options.impact)}
 
     def least_months(self) -> int:
@@ -64,6 +68,9 @@ class StructuralChain(Model):
 
     def seconds(self, months: int) -> float:
         return 2e-4 * self.draws + self.options.restarts * (0.01 + 5e-6 * self.options.burn_in)
+
+    def megabytes(self) -> float:
+        return 3.0
 
     def problem(self, vintage: Vintage) -> tuple[Design, Posterior, Restrictions]:
         design = Design.of(vintage, self.options)
@@ -94,11 +101,8 @@ class StructuralChain(Model):
 
     def use_floors(self, rng: Generator) -> Vector:
         """A lower bound for each restart; under II, one from each equal slice of its prior."""
-        lowest, prior, count = (
-            self.options.use_bounds[0],
-            self.options.use_bound_prior,
-            self.options.restarts,
-        )
+        options = self.options
+        lowest, prior, count = options.use_bounds[0], options.use_bound_prior, options.restarts
         if self.specification == "I":
             return np.full(count, lowest)
         start = special.stdtr(prior.freedom, (lowest - prior.location) / prior.scale)
@@ -168,15 +172,15 @@ class StructuralChain(Model):
     def rotate(self, posterior: Posterior, rules: Restrictions, rng: Generator) -> Cube:
         """The accept-reject baseline, under Kilian and Murphy's fixed bound."""
         root = np.asarray(np.linalg.cholesky(rules.residual_products / posterior.months), float)
-        out, tries = (
-            np.empty((_MOST_ROTATIONS_KEPT, *root.shape)),
-            self.options.rotations // self.options.chains,
-        )
-        return out[
-            : sampler.accept_reject(
-                posterior, rules, self.options.use_bounds[0], root, tries, out, rng
-            )
-        ]
+        out, floor = np.empty((_MOST_ROTATIONS_KEPT, *root.shape)), self.options.use_bounds[0]
+        tries = self.options.rotations // self.options.chains
+        return out[: sampler.accept_reject(posterior, rules, floor, root, tries, out, rng)]
+
+
+def structural_chains(config: Config) -> list[StructuralChain]:
+    settings = config.structural
+    cases = product(settings.specifications, settings.supply_bounds, range(1, settings.chains + 1))
+    return [StructuralChain(*case, config) for case in cases]
 
 
 def _evenly(available: int, wanted: int) -> Indices:

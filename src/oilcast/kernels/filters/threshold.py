@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 
 # Columns of the filter's record: the predicted state and covariance, and the month's update.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Indices, Matrix, Vector
+from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.kernels.cholesky import lower_cholesky
 from oilcast.kernels.jit import allocating_kernel, kernel
 from oilcast.kernels.svar.posterior import (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.arrays import Cube, Indices, Matrix, Vector
+from oilcast.common.arrays import Cube, Indices, Matrix, Vector
 from oilcast.kernels.jit import kernel
 
 PRODUCTION, PRICE, INVENTORY = 0, 2, 3

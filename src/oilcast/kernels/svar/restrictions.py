@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from oilcast.arrays import AnyArray, Cube, Matrix, Vector
+from oilcast.common.arrays import AnyArray, Cube, Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 from oilcast.kernels.svar.posterior import (
     PRICE,

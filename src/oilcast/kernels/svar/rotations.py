@@ -4,7 +4,7 @@ import math
 
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Matrix
+from oilcast.common.arrays import Cube, Matrix
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.svar.posterior import Posterior, Restrictions
 from oilcast.kernels.svar.restrictions import IMPACT_SIGN, MET, check_impact

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Indices, Matrix, Vector
+from oilcast.common.arrays import Cube, Indices, Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 from oilcast.kernels.svar import restrictions
 from oilcast.kernels.svar.metropolis import Chain, sweep

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Matrix
+from oilcast.common.arrays import Cube, Matrix
 from oilcast.kernels.jit import allocating_kernel
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store, total
 from oilcast.kernels.linalg import cross_products, draw_regression

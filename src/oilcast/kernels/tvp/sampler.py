@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.normal_crps import normal_crps
 from oilcast.kernels.tvp import paths, shrinkage, volatility, volatility_steps

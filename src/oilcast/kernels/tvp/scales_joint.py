@@ -10,7 +10,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from oilcast.arrays import Indices, Matrix, Vector
+from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store
 from oilcast.kernels.tvp.paths import subtract_constants, subtract_drift

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store, total
 from oilcast.kernels.tvp.state import Data, State, Work

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.arrays import AnyArray, Cube, Indices, Matrix, Vector
+from oilcast.common.arrays import AnyArray, Cube, Indices, Matrix, Vector
 from oilcast.kernels.lanes import WIDTH, aligned_zeros, padded
 
 

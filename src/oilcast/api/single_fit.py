@@ -1,0 +1,66 @@
+"""`oilcast fit`: one model on one table, in this process."""
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from oilcast.common.errors import InputError
+from oilcast.config.run import Config
+from oilcast.evaluate.convergence import RHAT_LIMIT, diagnose
+from oilcast.likelihood import fit
+from oilcast.likelihood.estimate import Estimate
+from oilcast.models.registry import build_model
+from oilcast.models.var import Simulation, Var, least_months
+
+
+def simulate_var(
+    name: str, frame: pd.DataFrame, config: Config, rng: Generator, source: str
+) -> Simulation:
+    model = build_model(name, config)
+    if not isinstance(model, Var):
+        raise InputError(
+            f"{name} needs a data folder; a table serves the VARs and {', '.join(fit.MODELS)}"
+        )
+    fit.check_series(frame, least_months(frame.shape[1], model.lags), source)
+    return model.simulate(frame, rng)
+
+
+def fit_table(name: str, frame: pd.DataFrame, config: Config, source: str) -> Estimate:
+    rng = np.random.default_rng(config.seeds[0])
+    if name in fit.MODELS:
+        return fit.estimate(name, frame, config.likelihood, rng, source)
+    posterior = simulate_var(name, frame, config, rng, source).posterior
+    lags = build_model(name, config).lags
+    if posterior is None:
+        return _least_squares(name, frame, lags)
+    last = posterior["constant"] + posterior.get("last_drift", 0)
+    moments = {"estimate": last.mean("draw"), "std_error": last.std("draw")}
+    table = pd.DataFrame({"parameter": last["coefficient"]} | moments)
+    worst = diagnose(list(table["parameter"]), last.values.T[:, None])["rhat"].max()
+    remarks = [
+        "Posterior means and deviations in the last month, of standardised series. "
+        f"Largest split R-hat: {worst:.3f}."
+    ]
+    months, converged = frame.index[lags:], bool(worst < RHAT_LIMIT)
+    return Estimate(name, list(frame), months, np.nan, converged, table, remarks=remarks)
+
+
+def _least_squares(name: str, frame: pd.DataFrame, lags: int) -> Estimate:
+    from statsmodels.regression.linear_model import OLS
+
+    lagged = {
+        f"{column} lag {lag}": frame[column].shift(lag)
+        for lag in range(1, lags + 1)
+        for column in frame
+    }
+    x = pd.DataFrame({"intercept": 1.0} | lagged)[lags:]
+    fits = {column: OLS(frame[column][lags:], x).fit() for column in frame}
+    rows = [
+        (f"{column}: {term}", f.params[term], f.bse[term])
+        for column, f in fits.items()
+        for term in x
+    ]
+    errors = np.column_stack([f.resid for f in fits.values()])
+    loglik = -0.5 * (np.linalg.slogdet(2 * np.pi * errors.T @ errors / len(x))[1] + frame.shape[1])
+    table = pd.DataFrame(rows, columns=["parameter", "estimate", "std_error"])
+    return Estimate(name, list(frame), x.index, float(loglik), True, table)

@@ -1,0 +1,1 @@
+"""What every package may use: errors, months, arrays, atomic files and hashes."""

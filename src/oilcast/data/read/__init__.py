@@ -1,0 +1,1 @@
+"""From files to series: cells, dates, tables, publishers' layouts and keys, splices."""

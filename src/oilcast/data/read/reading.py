@@ -1,0 +1,106 @@
+"""What a file turns out to hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.holiday import GoodFriday, USMemorialDay
+
+from oilcast.common.errors import InputError
+from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START
+from oilcast.data.read.keys import Key, Source
+from oilcast.data.read.table import Table, labels
+
+_LEAST_DAYS = 10  # A month with fewer prices has a hole in it, and its mean would mislead.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One series from one source, by month."""
+
+    series: str
+    values: pd.Series
+    place: str
+    source: Source
+    stand_in: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass
+class Contents:
+    readings: list[Reading] = field(default_factory=list)
+    daily: list[Reading] = field(default_factory=list)
+    vintage_tables: dict[str, tuple[pd.DataFrame, str]] = field(default_factory=dict)
+    rival_forecasts: list[pd.DataFrame] = field(default_factory=list)
+    last_trading_days: list[pd.DataFrame] = field(default_factory=list)
+    release_dates: dict[pd.Period, pd.Timestamp] = field(default_factory=dict)
+    stand_ins: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def add(
+        self, key: Key, values: pd.Series, place: str, source: Source, stand_in: str = ""
+    ) -> None:
+        """Take in monthly values, or daily ones with their means and month ends."""
+        values = values.dropna().sort_index() * key.factor
+        monthly = isinstance(values.index, pd.PeriodIndex)
+        if monthly and source > Source.USER_DAILY:
+            values = values[values.index >= STUDY_START]
+        if values.empty:
+            return
+        notes = check_sign(key.series, values, place)
+        if monthly:
+            self.readings.append(Reading(key.series, values, place, source, stand_in))
+            return
+        source = max(source, Source.USER_DAILY)
+        self.daily.append(Reading(key.series, values, place, source))
+        for name, by_month in _by_month(key.series, values).items():
+            if name in SERIES and not by_month.empty:
+                said = notes if name == key.series else ()
+                self.readings.append(Reading(name, by_month, place, source, notes=said))
+
+    def add_table(self, table: Table, keys: Mapping[str, Key], source: Source) -> None:
+        """Take in every column whose header is one of the keys."""
+        if table.spacing == "weekly":
+            self.notes.append(f"{table.grid.place()}: weekly values are not used")
+            return
+        seen: dict[str, pd.Series] = {}
+        for column, name in enumerate(labels(table.grid, table.header)):
+            if name in keys and column != table.date_column:
+                values, place = table.column(column), table.grid.place(column=table.names[column])
+                if name not in seen:
+                    self.add(keys[name], values, place, source)
+                if not seen.setdefault(name, values).equals(values):
+                    raise InputError(f"{place}: the column appears twice, with different values")
+
+
+def check_sign(series: str, values: pd.Series, place: str) -> tuple[str, ...]:
+    """Refuse a non-positive price or level, but for the one day when WTI really was negative."""
+    if not SERIES[series].positive:
+        return ()
+    notes = []
+    for when, value in values[values <= 0].items():
+        if str(when)[:10] != NEGATIVE_WTI_DAY or series not in ("wti", "wti_futures_1"):
+            raise InputError(f"{place}, {str(when)[:10]}: {series} must be positive, not {value:g}")
+        notes.append(
+            f"the price of {value:g} on {NEGATIVE_WTI_DAY} is real: it counts in the month's "
+            "mean, and not in daily log changes"
+        )
+    return tuple(notes)
+
+
+def _by_month(series: str, daily: pd.Series) -> dict[str, pd.Series]:
+    first, last = daily.index[0], daily.index[-1]
+    end = last + pd.offsets.MonthEnd(0)
+    holidays = GoodFriday.dates(last, end).union(USMemorialDay.dates(last, end))
+    to_come = pd.bdate_range(last + pd.Timedelta(days=1), end).difference(holidays)
+    months = pd.period_range(first, last, freq="M")[first.day > 7 : -1 if len(to_come) else None]
+    grouped = daily.groupby(daily.index.to_period("M"))
+    months = months[grouped.size().reindex(months, fill_value=0).to_numpy() >= _LEAST_DAYS]
+    squares = np.log(daily[daily > 0]).diff() ** 2
+    monthly = {
+        series: grouped.mean(),
+        f"{series}_month_end": grouped.last(),
+        f"{series}_volatility": squares.groupby(squares.index.to_period("M")).mean() ** 0.5,
+    }
+    return {name: values.reindex(months).dropna() for name, values in monthly.items()}

@@ -1,0 +1,1 @@
+"""Which fits a config asks for, their names, and which are missing. It writes nothing."""

@@ -1,0 +1,59 @@
+"""`oilcast data check`: an account of a data folder, in plain text."""
+
+import textwrap
+
+from oilcast.common.errors import InputError
+from oilcast.config.run import Config
+from oilcast.data.archive import Archive
+from oilcast.data.assemble import Assembly
+from oilcast.data.provenance import Provenance
+from oilcast.data.revisions import revision_statistics
+from oilcast.models.registry import MODELS, build_model
+from oilcast.plan.planner import obstacle, run_months
+
+_WRAPPER = textwrap.TextWrapper(100, "  ", "      ", break_long_words=False, break_on_hyphens=False)
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    return [title, *map(_WRAPPER.fill, lines), ""] if lines else []
+
+
+def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:
+    model, reasons = build_model(name, config), {}
+    for assembly in assemblies:
+        try:
+            reasons[assembly.vintage.month] = obstacle(model, assembly)
+        except InputError as error:
+            reasons[assembly.vintage.month] = str(error)
+    able = [month for month, reason in reasons.items() if reason is None]
+    lack = next((reason for reason in reversed(reasons.values()) if reason), None)
+    if not able:
+        return f"{name}: cannot run. {lack}"
+    return f"{name}: can run" + (
+        f" on {len(able)} vintages, {able[0]} to {able[-1]}. {lack}" if lack else ""
+    )
+
+
+def describe(archive: Archive, config: Config) -> str:
+    folder, months = archive.folder, run_months(config, archive, [build_model("var", config)])
+    assemblies, provenance = [archive.assemble(month) for month in months], Provenance(folder)
+    provenance.timing.update({name: provenance.timing[name] for name in folder.editions})
+    for assembly in assemblies:
+        provenance.count(assembly, assembly.vintage.series)
+    series, revisions = provenance.table(), revision_statistics(folder)
+    overview = series[["series", "first", "last", "unit", "lag", "gaps", "timing"]]
+    sources = []
+    for row in series.itertuples():
+        parts = row.source, row.stand_in and f"a stand-in: {row.stand_in}", row.notes
+        sources.append(f"{row.series}: {'; '.join(filter(None, parts))}")
+    releases = folder.all_releases
+    lines = [f"{folder.path}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
+    lines += [overview.to_string(index=False), "", *_section("Sources", sources)]
+    lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
+    if len(revisions):
+        lines += ["Revisions", revisions.to_string(index=False, float_format="{:.3g}".format), ""]
+    lines += _section("Not used", [note for release in releases for note in release.contents.notes])
+    lines += _section(
+        "Not recognised", [str(path) for release in releases for path in release.unrecognised]
+    )
+    return "\n".join(lines).rstrip()

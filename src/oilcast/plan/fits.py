@@ -1,0 +1,38 @@
+"""The name of one fit, made of what it depends on."""
+
+from dataclasses import dataclass
+
+from oilcast.common.months import Month
+from oilcast.store import layout
+
+KEY_PARTS = ("data", "settings", "code")
+
+
+@dataclass(frozen=True, slots=True)
+class Fit:
+    model: str
+    month: Month
+    seed: int
+    key: str
+    seconds: float
+
+    @property
+    def stem(self) -> str:
+        """The same for all versions of this fit."""
+        return f"{layout.FITS}/{self.model}/{self.month}_seed{self.seed}"
+
+    @property
+    def path(self) -> str:
+        return f"{self.stem}_{self.key}.nc"
+
+    def __str__(self) -> str:
+        return f"{self.model} at vintage {self.month}, seed {self.seed}"
+
+
+@dataclass(frozen=True)
+class Block:
+    """The fits of one Snakemake job, and the version of the receipt that is to vouch for them."""
+
+    fits: list[Fit]
+    missing: list[Fit]
+    version: str

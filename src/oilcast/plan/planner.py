@@ -1,0 +1,157 @@
+"""Which fits a config asks for. Mistakes in data or config surface here, before any starts."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from oilcast.combine.pools import build_pool
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month, month_range, parse_span
+from oilcast.config.run import Config
+from oilcast.data.archive import Archive
+from oilcast.data.assemble import Assembly
+from oilcast.data.market import MARKET_VARIABLES
+from oilcast.data.provenance import Provenance
+from oilcast.data.vintage import Vintage
+from oilcast.models.base import Model
+from oilcast.models.compute import visible
+from oilcast.models.registry import build_model
+from oilcast.plan.fits import Fit
+from oilcast.plan.names import model_key
+from oilcast.plan.plan import Plan
+from oilcast.plan.tasks import study_sample, study_tasks
+from oilcast.structural.task import StructuralChain
+
+# Without one of these the data folder is incomplete; without any other series, a model is skipped.
+_CORE_SERIES = (*MARKET_VARIABLES, "real_wti")
+
+
+def make_plan(config: Config) -> Plan:
+    plugins = [path.absolute() for path in config.plugins]
+    config = config.model_copy(update={"out": config.out.absolute(), "plugins": plugins})
+    pools = {name: pool for name in config.models if (pool := build_pool(name, config))}
+    names = [name for name in config.models if name not in pools]
+    names += [member for pool in pools.values() for member in pool.members if member not in names]
+    models = {name: build_model(name, config) for name in names}
+    archive, distinct = Archive.open(config), {model.name: model for model in models.values()}
+    months = run_months(config, archive, list(distinct.values()))
+    plan = Plan(config, archive, months, Provenance(archive.folder))
+    missed = _add_fits(plan, distinct) if distinct else {}
+    for name, model in models.items():
+        if reasons := missed.get(model.name):
+            everywhere = len(reasons) == len(plan.months)
+            some = "" if everywhere else f"at {len(reasons)} of {len(plan.months)} vintages; "
+            plan.skipped[name] = some + reasons[-1]
+        if len(reasons or ()) < len(plan.months):
+            plan.models[name] = model.name
+    for name, pool in pools.items():
+        if any(member in plan.models for member in pool.members):
+            plan.pools[name] = pool
+        else:
+            plan.skipped[name] = "none of its members can run"
+    _add_studies(plan)
+    if not (plan.fits if config.models else plan.study_fits):
+        if not plan.skipped:
+            raise InputError("models: no model or study is listed, which a run needs")
+        name, reason = next(iter(plan.skipped.items()))
+        raise InputError(f"{reason}, which {name} needs")
+    return plan
+
+
+def _add_studies(plan: Plan) -> None:
+    config, provenance = plan.config, Provenance(plan.folder)
+    for name, task in study_tasks(config).items():
+        is_structural = isinstance(task, StructuralChain)
+        try:
+            plan.samples[name] = sample = study_sample(task, plan.archive, plan.months[-1])
+        except InputError as error:
+            plan.skipped["the structural VAR" if is_structural else name] = str(error)
+            continue
+        provenance.count(plan.archive.assemble(sample.month), task.needs)
+        # A likelihood study draws only its starting points, so one seed will do.
+        seeds = config.seeds if is_structural else config.seeds[:1]
+        plan.study_fits += _fits(task, sample, model_key(task), seeds)
+    plan.study_label = f"in sample; {provenance.label}"
+
+
+def _fits(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
+    key, seconds = f"{seen.digest()[:12]}-{code_key}", model.seconds(_usable_months(model, seen))
+    return [Fit(model.name, seen.month, seed, key, seconds) for seed in seeds]
+
+
+def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Month]:
+    folder = archive.folder
+    if config.vintages:
+        first, last = parse_span(config.vintages)
+        if last > (newest := folder.last_vintage):
+            raise InputError(
+                f"vintages: {last} is later than {folder.path} reaches, which is {newest}"
+            )
+        return month_range(first, last)
+    last = newest_month(archive, models)
+    main_end = min(folder.main_month or min(folder.releases, default=last), last)
+    return month_range(main_end - config.recent_vintages + 1, last)
+
+
+def newest_month(archive: Archive, models: list[Model]) -> Month:
+    """The last month in which no core series that the models need has yet run out."""
+    last = archive.folder.last_month
+    for month in reversed(month_range(last - 120, last)):
+        assembly = archive.assemble(month)
+        lacking = {model.lacks(assembly.vintage) for model in models}
+        if assembly.gaps or lacking.isdisjoint(_CORE_SERIES):
+            return month
+    return last
+
+
+def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
+    keys = {name: model_key(model) for name, model in models.items()}
+    missed = defaultdict(list)
+    for month in plan.months:
+        assembly = plan.archive.assemble(month)
+        plan.vintage_digests.append(assembly.vintage.digest())
+        used: set[str] = set()
+        for name, model in models.items():
+            if reason := obstacle(model, assembly):
+                missed[name].append(reason)
+                continue
+            seen = visible(model, assembly.vintage)
+            used |= seen.series.keys()
+            plan.fits += _fits(model, seen, keys[name], plan.config.seeds)
+        plan.provenance.count(assembly, used)
+    return missed
+
+
+def _usable_months(model: Model, seen: Vintage) -> int:
+    lengths = [len(seen[name]) for name in model.needs]
+    return min(lengths) if lengths else max(map(len, seen.series.values()))
+
+
+def obstacle(model: Model, assembly: Assembly) -> str | None:
+    """Why a model must sit a vintage out, if so. Raises where the data are at fault."""
+    vintage = assembly.vintage
+    for name in (*model.needs, *model.uses):
+        assembly.refuse_gaps(name)
+    if lacking := model.lacks(vintage):
+        if lacking in _CORE_SERIES:
+            raise InputError(f"{assembly.why_missing(lacking)}, which {model.name} needs")
+        return assembly.why_missing(lacking)
+    seen = visible(model, vintage)
+    months = _usable_months(model, seen)
+    for name in model.needs or [max(seen.series, key=lambda name: len(seen[name]))]:
+        sources = [assembly.sources[origin] for origin in assembly.origins(name)]
+        place = max(sources, key=lambda source: source.start).place
+        if len(seen[name]) < model.least_months():
+            reason = (
+                f"{place}: too few months for {model.name} at vintage {vintage.month}: "
+                f"{months}, and it needs {model.least_months()}"
+            )
+            if name in _CORE_SERIES:
+                raise InputError(f"{reason}; choose later vintages or fewer lags")
+            return reason
+        if name in MARKET_VARIABLES and np.ptp(seen[name][-months:]) <= 1e-10:
+            raise InputError(
+                f"{place}: {name} is constant at vintage {vintage.month}, "
+                f"so {model.name} cannot be fitted"
+            )
+    return None

@@ -1,0 +1,47 @@
+"""The in-sample studies that a config asks for, and their samples."""
+
+import pandas as pd
+
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month
+from oilcast.config.run import Config
+from oilcast.data.archive import Archive
+from oilcast.data.hindsight import fixed_sample
+from oilcast.data.vintage import Vintage
+from oilcast.likelihood.fit import check_series
+from oilcast.models.base import Model
+from oilcast.models.registry import build_model
+from oilcast.models.studies import STUDIES, LikelihoodStudy
+from oilcast.structural.task import structural_chains
+
+
+def study_tasks(config: Config) -> dict[str, Model]:
+    tasks: list[Model] = []
+    for study in config.studies:
+        if study == "structural":
+            tasks += structural_chains(config)
+        else:
+            tasks += [LikelihoodStudy(pair, model, config) for pair, model in STUDIES[study]]
+    return {task.name: task for task in tasks}
+
+
+def build_task(name: str, config: Config) -> Model:
+    """Whatever a fit of this name is computed by: a study, or a forecasting model."""
+    return study_tasks(config).get(name) or build_model(name, config)
+
+
+def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
+    """Raises InputError where the data cannot support the study."""
+    settings, folder = task.config.structural, archive.folder
+    if isinstance(task, LikelihoodStudy):
+        sample = fixed_sample(folder, task.needs, None)
+    elif settings.sample:
+        sample = fixed_sample(folder, task.needs, settings.sample)
+    else:
+        assembly = archive.named(settings.vintage or str(newest), task.needs)
+        if lacking := task.lacks(assembly.vintage):
+            raise InputError(assembly.why_missing(lacking))
+        sample = assembly.vintage.select(task.needs)
+    values = sample.matrix(*task.needs)
+    check_series(pd.DataFrame(values, columns=task.needs), task.least_months(), str(folder.path))
+    return sample

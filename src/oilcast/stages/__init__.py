@@ -1,0 +1,1 @@
+"""The workflow's stages, each a function from named inputs to outputs."""

@@ -1,0 +1,52 @@
+"""The stage that makes the tables of the in-sample studies."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from oilcast.common.files import write_text
+from oilcast.models.studies import LikelihoodStudy
+from oilcast.plan.plan import Plan
+from oilcast.plan.tasks import study_tasks
+from oilcast.store import layout, netcdf
+from oilcast.store.tables import write_tables
+from oilcast.structural.problem import Design
+from oilcast.structural.tables import Chains, structural_tables
+from oilcast.structural.task import StructuralChain
+
+
+def structural_results(out: Path, plan: Plan) -> Iterator[tuple[StructuralChain, Design, Chains]]:
+    """For each specification and supply bound: a task of it, its data, and its chains by seed."""
+    tasks, groups = study_tasks(plan.config), defaultdict(list)
+    for fit in plan.study_fits:
+        if isinstance(task := tasks[fit.model], StructuralChain):
+            groups[task.specification, task.supply_bound].append((task, fit))
+    for members in groups.values():
+        chains = defaultdict(list)
+        for _, fit in members:
+            chains[fit.seed].append(netcdf.load(out / fit.path))
+        first = members[0][0]
+        yield first, first.problem(plan.samples[first.name])[0], dict(chains)
+
+
+def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
+    tasks, parts = study_tasks(plan.config), defaultdict(list)
+    for task, design, chains in structural_results(out, plan):
+        key = {"specification": task.specification, "supply_bound": task.supply_bound}
+        sample = {"sample": f"{design.months[0]}:{design.months[-1]}"}
+        for name, table in structural_tables(design, chains, plan.config.structural).items():
+            columns = dict(table.reset_index(drop=True).items())
+            parts[name].append(pd.DataFrame(key | columns | sample))
+    for fit in plan.study_fits:
+        if isinstance(tasks[fit.model], LikelihoodStudy):
+            for name, group in netcdf.load(out / fit.path).children.items():
+                parts[f"study_{name}"].append(group.to_dataset().to_pandas())
+    if parts:  # A run without studies leaves an earlier one's tables alone.
+        for pattern in ("elasticities*.csv", "structural_*.csv", "study_*.csv"):
+            for stale in (out / layout.TABLES).glob(pattern):
+                stale.unlink()
+    tables = {name: pd.concat(found) for name, found in parts.items()}
+    write_tables(out / layout.TABLES, tables, plan.study_label)
+    write_text(listing, "".join(f"{name}\n" for name in parts))

@@ -1,0 +1,1 @@
+"""The output folder: its layout and its files. It knows no plan."""

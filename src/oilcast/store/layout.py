@@ -1,0 +1,42 @@
+"""The names of a run's files, relative to its output folder."""
+
+FITS = "fits"
+FORECASTS = "forecasts.nc"
+SCORES = "scores.nc"
+TABLES = "tables"
+MANIFEST = "manifest.json"
+FIGURES = "figures"
+REPORT = "report.html"
+
+# Working files: any run rebuilds them, and deleting them costs no fit.
+LOCK = "work/lock"
+WORK = "work/plan.pickle"
+COMPILED = "work/compiled.txt"
+RECEIPT = "work/receipts/{block}/{version}.json"
+CHECKED = "work/checked/{version}.pickle"
+FAILURES = "work/failures"
+STUDY_TABLES = "work/study_tables.txt"
+STUDIES_BLOCK = "studies"  # the other blocks are named after their first month
+
+SCORE_TABLES = (
+    "point",
+    "point_periods",
+    "point_recursive",
+    "leave_one_out",
+    "confidence_set",
+    "quarterly",
+    "density",
+    "calibration",
+    "events",
+    "trading",
+    "trading_paths",
+    "pool_weights",
+    "data_sources",
+    "revisions",
+    "newest_vintage",
+)
+CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
+
+
+def tables(*names: str) -> list[str]:
+    return [f"{TABLES}/{name}.csv" for name in names]
