@@ -3,7 +3,6 @@
 from contextlib import ExitStack
 from pathlib import Path
 
-from oilcast.common.fingerprint import package_digest
 from oilcast.run.snakefile import JOB, read_work, running, slurm_resources
 from oilcast.store import layout
 
@@ -18,6 +17,7 @@ if "{" in str(OUT):  # Snakemake would take that for a wildcard.
 # Functions, since Snakemake would look for wildcards in plain text.
 COMMON = {"job": lambda _: JOB, "out": lambda _: str(OUT)}
 SLURM = slurm_resources(WORK.plan.config.cluster)
+COMPILED = {n: OUT / layout.COMPILED.format(kernels=b.kernels) for n, b in WORK.blocks.items()}
 RECEIPTS = [OUT / receipt for receipt in WORK.receipts()]
 CHECKED = OUT / layout.CHECKED.format(version=WORK.version)
 FORECASTS, SCORES = OUT / layout.FORECASTS, OUT / layout.SCORES

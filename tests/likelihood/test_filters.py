@@ -12,7 +12,7 @@ from oilcast.likelihood.break_studies import additive_outliers, simulate_breaks
 from oilcast.likelihood.breaks import slope_estimates
 from oilcast.likelihood.fit import estimate
 from oilcast.likelihood.parameters import first_seasons
-from oilcast.likelihood.score_driven import MODELS, ScoreDriven
+from oilcast.likelihood.score_driven import FORMS, ScoreDriven
 from tests.likelihood.twins import plain_log_likelihood, state_space
 
 
@@ -33,7 +33,7 @@ def at_random(kind, name, series=2, **options):
     )
 
 
-CASES = [(name, 2, {}) for name in MODELS] + [
+CASES = [(name, 2, {}) for name in FORMS] + [
     ("qvar", 1, {}),
     ("qvar", 3, {"psi": "diagonal"}),
     ("seasonal_qvar", 3, {"psi": "scalar"}),

@@ -44,7 +44,7 @@ def test_status_knows_the_fits_and_clean_keeps_them(project):
     before = fit_files(project / "results")
     counts = succeeded(call("status", *OPTIONS)).stdout.splitlines()[2]
     assert "new" not in counts and "damaged" not in counts
-    assert "0 unused fits" in succeeded(call("clean", "--yes", "--data", "data")).stdout
+    assert "0 unused fits" in succeeded(call("clean", "--yes", "--vintages", "2008-12")).stdout
     assert len(before) == 20 and fit_files(project / "results") == before
 
 

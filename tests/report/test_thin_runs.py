@@ -37,8 +37,11 @@ def test_the_page_is_written(tmp_path, table, model, vintages, words):
         )
     )
     for fit in plan.fits:
-        assert not run_batch(plan.config, plan.vintage(fit.month), [fit])
-    for stage in (write_forecasts, write_scores, write_diagnostics, write_study_tables):
-        stage(plan)
-    write_report(tmp_path)
+        assert not run_batch(tmp_path, plan.config, plan.archive.vintage(fit.month), [fit])
+    record = tmp_path / "forecasts.nc", tmp_path / "scores.nc"
+    write_forecasts(tmp_path, plan, *record)
+    write_scores(tmp_path, plan, *record)
+    write_diagnostics(tmp_path, plan)
+    write_study_tables(tmp_path, plan, tmp_path / "work/study_tables.txt")
+    write_report(tmp_path, tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text()

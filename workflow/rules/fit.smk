@@ -11,24 +11,22 @@ rule compile_kernels:
     output:
         models=OUT / layout.COMPILED,
     log:
-        OUT / "logs/compile.log",
+        OUT / "logs/compile_{kernels}.log",
     benchmark:
-        OUT / "logs/compile.tsv"
+        OUT / "logs/compile_{kernels}.tsv"
     params:
         **COMMON,
         work=OUT / layout.WORK,
-        code=package_digest(),
-        models=sorted({fit.model for fit in WORK.plan.all_fits}),
     resources:
         **SLURM,
     shell:
         "{params.job} compile out={params.out:q} "
-        "work={params.work:q} compiled={output.models:q} > {log:q} 2>&1"
+        "work={params.work:q} kernels={wildcards.kernels} compiled={output.models:q} > {log:q} 2>&1"
 
 
 rule fit_block:
     input:
-        compiled=ancient(OUT / layout.COMPILED),
+        compiled=lambda wildcards: COMPILED[wildcards.block],
     output:
         receipt=OUT / layout.RECEIPT,
     log:

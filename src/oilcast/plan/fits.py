@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from oilcast.common.fingerprint import digest
 from oilcast.common.months import Month
 from oilcast.store import layout
 
@@ -36,3 +37,8 @@ class Block:
     fits: list[Fit]
     missing: list[Fit]
     version: str
+
+    @property
+    def kernels(self) -> str:
+        """The same for all blocks that run the same code."""
+        return digest(sorted({(fit.model, fit.key.rpartition("-")[2]) for fit in self.fits}))

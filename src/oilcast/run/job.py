@@ -1,5 +1,6 @@
 """One job of the workflow: `python -m oilcast.run.job STAGE out=FOLDER NAME=VALUE ...`."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -28,6 +29,8 @@ _STAGES = {
     "studies": "oilcast.stages.studies:write_study_tables",
     "report": "oilcast.report.page:write_report",
 }
+# scoringrules does without these, which compile for seconds on import. We use its NumPy code.
+_UNUSED_IMPORTS = ("scoringrules.core.crps._gufuncs", "scoringrules.core.kernels._gufuncs")
 
 
 def _value(name: str, text: str) -> Any:
@@ -35,7 +38,7 @@ def _value(name: str, text: str) -> Any:
         return read_pickle(Path(text))
     if name == "cores":
         return int(text)
-    return text if name == "block" else Path(text).absolute()
+    return text if name in ("block", "kernels") else Path(text).absolute()
 
 
 def _follow_owner(pid: int) -> None:
@@ -51,6 +54,8 @@ def _follow_owner(pid: int) -> None:
 def main(stage: str, *words: str) -> None:
     if owner := os.environ.get(OWNER):
         threading.Thread(target=_follow_owner, args=(int(owner),), daemon=True).start()
+    gc.set_threshold(50_000)  # Imports make many objects, and no garbage.
+    sys.modules.update(dict.fromkeys(_UNUSED_IMPORTS))  # type: ignore[arg-type]
     given = dict(word.split("=", 1) for word in words)
     out, what = Path(given["out"]), f"stage {stage} {given.get('block', '')}".strip()
     failure_file(out, what).unlink(missing_ok=True)  # Snakemake may be trying again.
@@ -61,6 +66,7 @@ def main(stage: str, *words: str) -> None:
         Failure.of(what, error).write(out)
         raise
     print(f"{seconds_on_workers or time.process_time():.1f} {WORK_DONE}")
+    gc.freeze()  # Exiting need not search these libraries for garbage either.
 
 
 if __name__ == "__main__":

@@ -19,9 +19,10 @@ from oilcast.store import layout, netcdf
 from oilcast.store.failures import Failure
 
 
-def compile_kernels(out: Path, work: Work, compiled: Path) -> None:
+def compile_kernels(out: Path, work: Work, kernels: str, compiled: Path) -> None:
     """Once, before the workers each would. The machine code goes to the user's cache."""
-    names = sorted({fit.model for fit in work.missing})
+    blocks = [block for block in work.blocks.values() if block.kernels == kernels]
+    names = sorted({fit.model for block in blocks for fit in block.missing})
     for name in names:
         build_task(name, work.plan.config).compile()
     write_text(compiled, "".join(f"{name}\n" for name in names))
