@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slurm lint install pins
+.PHONY: run update test test-slurm lint install pins
 
 run: install
 	$(BIN)/oilcast run --config config/config.yaml $(if $(DATA),--data "$$DATA")
+
+update: install
+	$(BIN)/oilcast update --config config/config.yaml $(if $(DATA),--data "$$DATA")
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile

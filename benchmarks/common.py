@@ -22,7 +22,7 @@ from oilcast.store import layout
 
 def arguments(description: str | None, **extra: int) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, help="a data folder; by default the starter data")
+    parser.add_argument("--data", type=Path, help="a data folder; by default the public record")
     parser.add_argument("--vintage", help="YYYY-MM; by default the newest")
     for name, default in extra.items():
         parser.add_argument(f"--{name}", type=int, default=default)

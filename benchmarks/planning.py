@@ -2,7 +2,6 @@
 
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -10,6 +9,7 @@ import xarray as xr
 from benchmarks.common import arguments, plan_for, timed
 from oilcast.plan.inventory import survey
 from oilcast.plan.plan import Plan
+from oilcast.plan.planner import make_plan
 from oilcast.run import bridge
 from oilcast.stages.check import check_fits
 from oilcast.store import layout, netcdf
@@ -47,7 +47,7 @@ def main() -> None:
             plan = plan_for(options.data, Path(out), settings)
             planned = time.perf_counter() - began
             _pretend_finished(plan)
-            idle = timed(partial(bridge.run, plan.config, 2))
+            idle = timed(lambda config=plan.config: bridge.run(make_plan(config), 2))
             assert "Nothing to be done" in (Path(out) / "logs/snakemake.log").read_text()
         print(f"{len(plan.fits):7,} fits: planning {planned:.1f} s, nothing to do {idle:.1f} s")
 

@@ -1,7 +1,9 @@
 # Every key, at its default. Override one with `oilcast run --set sampler.draws=1000`.
 
-# The data folder. By default `data/`, or the starter data while that is empty.
+# The data folder. By default `data/`.
 data: null
+# Whether the public record fills in for absent series. By default, if no file is your own.
+public_record: null
 # The output folder.
 out: results
 # The vintages to forecast from, as FROM:TO.

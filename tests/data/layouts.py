@@ -162,5 +162,5 @@ FILES = {
             ]
         ),
     ),
-    "outlook": ("rac", outlook("September 2019", [2019], RAIMUUS=VALUES + [99] * 6)),
+    "outlook": ("rac", outlook("October 2019", [2019], RAIMUUS=VALUES + [99] * 6)),
 }

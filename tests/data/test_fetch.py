@@ -1,140 +1,181 @@
-"""Downloads, against a server on loopback that replays the publishers' layouts and failures."""
+"""One fetch, against the publishers' layouts and failures."""
 
 import datetime as dt
-import threading
 import time
-from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs, urlsplit
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 from oilcast.common.errors import RunError
+from oilcast.config.run import RealTime
+from oilcast.data.archive import Archive
+from oilcast.data.editions import PSEUDO, TRUE
 from oilcast.data.folder import DataFolder
-from oilcast.data.remote import download
-from oilcast.data.remote.fetch import DOWNLOADS, KEY_VARIABLE, fetch_release
+from oilcast.data.remote.replies import KEY_VARIABLE
+from tests.commands import call, succeeded
 from tests.data import layouts
+from tests.data.publishers import DAILY, reply, serving, truth
+from tests.synthetic import write_folder
 
-KEY = "s3cret-key"
-PATIENCE = download.Patience(tries=3, silence_seconds=1, first_wait_seconds=0.01)
-DAYS = list(pd.Series(50.0, pd.bdate_range("2019-01-01", "2019-07-03")).items())
-STOCKS = [[layouts.day(month, 15), 1000 * value] for month, value in layouts.ROWS]
-REPLIES = {
-    "spot_prices.xls": layouts.eia_workbook("RWTC", DAYS),
-    "futures.xls": layouts.eia_workbook("RCLC1", DAYS),
-    "crude_stocks.xls": layouts.eia_workbook("MCRSTUS1", STOCKS),
-    "petroleum_stocks.xls": layouts.eia_workbook("MTTSTUS1", STOCKS),
-    "prices.csv": layouts.review_csv(),
-    "outlook.xlsx": layouts.outlook("July 2019", [2019], pasc_oecd_t3=[160] * 12, COSQPUS=[6] * 12),
-} | {f"{key}.csv": layouts.fred_csv(key) for key in ("CPIAUCSL", "IGREA", "INDPRO", "WPU0561")}
-
-
-class Publisher(BaseHTTPRequestHandler):
-    def do_GET(self):
-        url = urlsplit(self.path)
-        name, query = url.path[1:], {k: v[0] for k, v in parse_qs(url.query).items()}
-        self.server.asked.append(name)
-        body = REPLIES.get(name) or layouts.api_reply(
-            layouts.api_rows()[int(query["offset"]) :][:4], 6, query["api_key"]
-        )
-        fault = self.server.faults.pop(0) if self.server.faults else {}
-        if fault.get("silent"):
-            self.server.finished.wait(5)
-            return
-        self.send_response(fault.get("status", 200))
-        for header, value in fault.get("headers", {}).items():
-            self.send_header(header, value)
-        self.end_headers()
-        self.wfile.write(fault.get("body", body))
-
-    def log_message(self, *_):
-        pass
+KEY, MAY = "s3cret-key", pd.Period("2026-05")
+INDUSTRY = reply("INDPRO.csv", dt.date(2026, 6, 12), {})
+CUT_OFF = {"headers": {"Content-Length": str(len(INDUSTRY))}, "body": INDUSTRY[:60]}
+DOWN = {"status": 503}
 
 
 @pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv(KEY_VARIABLE, KEY)
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
-        server.asked, server.faults, server.finished = [], [], threading.Event()
-        local = [
-            replace(d, url=f"http://127.0.0.1:{server.server_port}/{d.name}") for d in DOWNLOADS
-        ]
-        server.fetch = lambda *only: list(
-            fetch_release(
-                tmp_path, dt.date(2019, 7, 9), only=only, downloads=local, patience=PATIENCE
-            )
-        )
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+def server():
+    with serving() as server:
         yield server
-        server.finished.set()
-        server.shutdown()
 
 
-def saved(tmp_path):
-    return [path for path in tmp_path.rglob("*") if path.is_file()]
+def saved(folder):
+    return {path.name: path for path in folder.rglob("*") if path.is_file()}
 
 
-def test_a_fetch_is_a_true_vintage_without_the_key(server, tmp_path):
-    said = server.fetch()
-    folder = DataFolder(tmp_path)
-    assert [str(month) for month in folder.releases] == ["2019-06"] == [str(folder.last_month)]
-    production = folder.published("production", folder.last_month)
-    assert (list(production.values), production.timing) == (layouts.VALUES, "true real time")
-    assert server.asked.count("production.json") == 2 and len(saved(tmp_path)) == len(DOWNLOADS)
-    assert not any(
-        KEY.encode() in path.read_bytes() for path in saved(tmp_path)
-    ) and KEY not in str(said)
+def newest(path):
+    return Archive(DataFolder(path), RealTime()).named(None)
+
+
+def test_without_a_key_it_gives_the_next_vintage_whole(server, tmp_path):
+    server.fetch(tmp_path)
+    assembly = newest(tmp_path)
+    vintage, production = assembly.vintage, assembly.sources["production"]
+    assert vintage.month == MAY and not assembly.overdue and "production.json" not in server.asked
+    assert vintage["wti"][-1] == pytest.approx(DAILY.loc["2026-05", "wti"].mean())
+    assert (production.timing, production.end, len(vintage["production"])) == (
+        TRUE,
+        (MAY - 4).ordinal,
+        641,
+    )
+    # EIA's estimates are the nowcast, and never an outcome.
+    assert vintage["production"][-2] == pytest.approx(1.02 * truth("production")[MAY - 1])
+    assert assembly.folder.newest("production").end == (MAY - 3).ordinal
+    # May's raw materials were fetched, but had not been published in May.
+    assert vintage["raw_materials"][-1] == pytest.approx(truth("raw_materials")[MAY - 1])
+    assert assembly.sources["rea"].timing == PSEUDO
     server.asked.clear()
-    assert all(line.startswith("kept") for line in server.fetch()) and not server.asked
+    assert all(line.startswith("kept") for line in server.fetch(tmp_path))
+    assert set(server.asked) <= {"spot_prices.xls", "crude_stocks.xls", "petroleum_stocks.xls"}
 
 
-CPI = REPLIES["CPIAUCSL.csv"]
-CUT_OFF = {"headers": {"Content-Length": str(len(CPI))}, "body": CPI[:60]}
+def test_a_key_reaches_no_file_or_message(server, tmp_path, monkeypatch):
+    monkeypatch.setenv(KEY_VARIABLE, KEY)
+    said = server.fetch(tmp_path, "production.json")
+    assert (
+        list(DataFolder(tmp_path).releases[MAY].series["production"].values[-6:]) == layouts.VALUES
+    )
+    assert KEY.encode() not in saved(tmp_path)["production.json"].read_bytes() and KEY not in str(
+        said
+    )
 
 
-@pytest.mark.parametrize("fault", [{"status": 503}, CUT_OFF, {"silent": True}])
+@pytest.mark.parametrize("fault", [DOWN, CUT_OFF, {"silent": True}])
 def test_a_passing_fault_is_retried(server, tmp_path, fault):
     server.faults = [fault]
-    server.fetch("CPIAUCSL.csv")
-    assert [path.read_bytes() for path in saved(tmp_path)] == [CPI] and len(server.asked) == 2
+    server.fetch(tmp_path, "INDPRO.csv")
+    assert saved(tmp_path)["INDPRO.csv"].read_bytes() == INDUSTRY and len(server.asked) == 2
 
 
-def test_retry_after_is_honoured(server, monkeypatch):
+def test_retry_after_is_honoured(server, tmp_path, monkeypatch):
     monkeypatch.setattr(time, "sleep", (waits := []).append)
     server.faults = [{"status": 429, "headers": {"Retry-After": "7"}}]
-    server.fetch("CPIAUCSL.csv")
+    server.fetch(tmp_path, "INDPRO.csv")
     assert waits == [7]
 
 
 @pytest.mark.parametrize(
     ("name", "fault", "tries", "cause"),
     [
-        ("CPIAUCSL.csv", {"status": 500}, 3, "HTTP 500, on the last of 3"),
-        ("CPIAUCSL.csv", CUT_OFF, 3, "cut off"),
-        ("CPIAUCSL.csv", {"body": CPI[:-3]}, 1, "middle of a line"),
-        ("CPIAUCSL.csv", {"body": b"<html>Down for maintenance</html>\n"}, 1, "does not hold cpi"),
+        ("INDPRO.csv", {"status": 500}, 3, "HTTP 500, on the last of 3"),
+        ("INDPRO.csv", CUT_OFF, 3, "cut off"),
+        ("INDPRO.csv", {"body": INDUSTRY[:-3]}, 1, "middle of a line"),
+        ("INDPRO.csv", {"body": b"<html>Down for maintenance</html>\n"}, 1, "does not hold us_ip"),
         (
-            "CPIAUCSL.csv",
+            "INDPRO.csv",
             {"status": 429, "headers": {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"}},
             1,
             "asks to wait",
         ),
-        ("spot_prices.xls", {"body": REPLIES["spot_prices.xls"][:999]}, 1, "not sound data"),
+        (
+            "crude_stocks.xls",
+            {"body": layouts.eia_workbook("MCRSTUS1", [])[:999]},
+            1,
+            "not sound data",
+        ),
+        ("commodities.xlsx", {"body": b"<html></html>"}, 1, "no link to CMO"),
         ("production.json", {"status": 403, "body": KEY.encode()}, 1, "HTTP 403"),
         ("production.json", {"body": layouts.api_reply([], 6, KEY)}, 1, "gave 0 of 6 rows"),
     ],
 )
-def test_a_lasting_fault_is_named_and_saves_nothing(server, tmp_path, name, fault, tries, cause):
+def test_a_lasting_fault_is_named_and_saves_nothing(
+    server, tmp_path, monkeypatch, name, fault, tries, cause
+):
+    monkeypatch.setenv(KEY_VARIABLE, KEY)
     server.faults = [fault] * 9
     with pytest.raises(RunError, match=cause) as error:
-        server.fetch(name)
+        server.fetch(tmp_path, name)
     assert KEY not in str(error.value) and not saved(tmp_path) and len(server.asked) == tries
 
 
-def test_one_failure_does_not_stop_the_rest(server, tmp_path):
-    server.faults = [{"status": 404}]
-    with pytest.raises(RunError, match=r"spot_prices\.xls"):
-        server.fetch()
-    assert len(saved(tmp_path)) == len(DOWNLOADS) - 1
+@pytest.mark.parametrize("fault", [DOWN, {"days_late": 45}])
+def test_second_sources_give_the_same_vintage(server, tmp_path, fault):
+    server.fetch(tmp_path / "usual")
+    server.outages = dict.fromkeys(["spot_prices.xls", "CPIAUCSL.csv", "IGREA.csv"], fault)
+    server.fetch(tmp_path / "other")
+    assert {"DCOILBRENTEU.csv", "cpi.json", "activity.xlsx"} < set(saved(tmp_path / "other"))
+    usual, other = (newest(tmp_path / name) for name in ("usual", "other"))
+    pd.testing.assert_frame_equal(usual.vintage.to_frame(), other.vintage.to_frame())
+    assert other.folder.newest("cpi").values[-1] == pytest.approx(truth("cpi")[MAY])
+
+
+def test_a_source_that_stays_down_costs_its_series_and_the_forecast_says_so(server, tmp_path):
+    server.today = dt.date(2026, 12, 23)
+    server.outages = dict.fromkeys(["commodities.xlsx", "IGREA.csv", "activity.xlsx"], DOWN)
+    with pytest.raises(RunError, match=r"commodities\.xlsx"):
+        server.fetch(tmp_path)
+    said = succeeded(call("forecast", "--data", tmp_path, "--vintage", "2026-11")).stdout
+    assert "raw materials, the oil market VAR" in said
+    said = succeeded(
+        call("status", "--data", tmp_path, "--out", tmp_path / ".out", "--set", "recent_vintages=1")
+    ).stdout
+    assert "to 2026-11" in said and "Skipped var: at 3 of 8 vintages" in said
+
+
+def test_the_files_that_the_first_release_fetched_no_longer_spoil_a_month(server, tmp_path):
+    """It saved next month's outlook, and prices that stopped short of the month's end."""
+    (early := tmp_path / "early/releases/2026-05").mkdir(parents=True)
+    (early / "spot_prices.xls").write_bytes(reply("spot_prices.xls", dt.date(2026, 6, 1), {}))
+    (early / "outlook.xlsx").write_bytes(reply("jun26", dt.date(2026, 6, 30), {}))
+    server.today = dt.date(2026, 7, 12)
+    for name in ("early", "late"):
+        server.fetch(tmp_path / name)
+    early, late = (
+        Archive(DataFolder(tmp_path / n), RealTime()).vintage(MAY) for n in ("early", "late")
+    )
+    assert early.digest() == late.digest()
+
+
+def test_downloads_top_up_a_users_own_files_without_the_record(server, tmp_path):
+    table = pd.DataFrame({name: truth(name)[:"2026-04"] for name in ("wti", "rac", "cpi")})
+    write_folder(tmp_path, table.rename_axis("month"))
+    before = newest(tmp_path).vintage
+    server.fetch(tmp_path)
+    after = newest(tmp_path)
+    assert (after.vintage.month, len(after.vintage["rac"])) == (MAY, 53)
+    again = Archive(after.folder, RealTime()).vintage(MAY - 1)
+    assert again.select(before.series).digest() == before.digest()
+
+
+def test_update_goes_on_after_a_failed_download(server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    server.outages = {"INDPRO.csv": {"status": 403}}
+    with patch("oilcast.cli.workflow.dt") as clock:
+        clock.date.today.return_value = server.today
+        done = succeeded(call("update", "--models", "outlook", "--set", "recent_vintages=1"))
+    assert (
+        "INDPRO.csv" in done.stderr
+        and "Vintage 2026-05 of the public record with data" in done.stderr
+    )
+    assert f"${DAILY.loc['2026-05', 'wti'].mean():.2f} in 2026-05" in done.stdout

@@ -112,8 +112,8 @@ def test_eias_forecasts_stay_apart(tmp_path):
         tmp_path, layouts.outlook("July 2019", [2019], WTIPUUS=VALUES + [99] * 6, **stocks)
     )
     assert list(folder.readings["wti"].values) == VALUES
-    assert list(folder.readings["us_crude_stocks"].values) == [1000] * 5
-    assert list(folder.main.contents.rival_forecasts[0]["price"]) == VALUES[3:] + [99] * 6
+    assert list(folder.readings["us_crude_stocks"].values) == [1000] * 4  # May is an estimate.
+    assert list(folder.issues[pd.Period("2019-07")].series("wti")) == VALUES + [99] * 6
 
 
 TABLE = monthly_table()

@@ -3,12 +3,11 @@ import pandas as pd
 import pytest
 from scipy.signal import detrend
 
-from oilcast.common.errors import InputError
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble
-from oilcast.data.folder import PSEUDO, TRUE, UNREVISED, DataFolder
+from oilcast.data.editions import PSEUDO, TRUE, UNREVISED
+from oilcast.data.folder import DataFolder
 from oilcast.data.hindsight import outcomes
-from oilcast.data.remote.starter import read_wheel, write_starter
 from oilcast.data.revisions import revision_statistics
 from tests.commands import call, succeeded
 from tests.synthetic import monthly_table, write_folder
@@ -162,15 +161,3 @@ def test_data_show_prints_the_vintage(market, tmp_path):
     np.testing.assert_allclose(shown["rac"], at(market, "2004-02").vintage["rac"])
     assert "Pseudo real time" in done.stderr
     assert call("data", "show", "--data", market, "--vintage", "2030-01").returncode == 2
-
-
-def test_the_starter_data_are_converted_and_labelled(tmp_path):
-    rows = "<obs>0.01 1.5 -1.2 20</obs>" * 200 + "<obs>NA NA NA NA</obs>"
-    write_starter(f'<gretldata startobs="1974:01">{rows}</gretldata>'.encode(), tmp_path)
-    folder = DataFolder(tmp_path)
-    assert str(folder.last_month) == "1990-08"
-    assert folder.readings["production_growth"].values.iloc[0] == pytest.approx(1)
-    assert folder.readings["real_rac"].values.iloc[0] == pytest.approx(np.exp(-1.2))
-    assert "core CPI" in folder.readings["cpi"].stand_in
-    with pytest.raises(InputError, match="checksum"):
-        read_wheel(tmp_path / "monthly.csv")

@@ -29,9 +29,12 @@ Settings = Mapping[str, Any] | None
 _QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
 
-def load_data(folder: str | Path | None = None) -> DataFolder:
-    """Read a data folder: by default `data/`, or else the starter data."""
-    return open_folder(None if folder is None else Path(folder))
+def load_data(folder: str | Path | None = None, *, public_record: bool | None = None) -> DataFolder:
+    """Read a data folder, by default `data/`.
+
+    Unless it has files of your own, it lies on top of the public record; `public_record` overrules.
+    """
+    return open_folder(None if folder is None else Path(folder), public_record)
 
 
 def take_vintage(

@@ -8,6 +8,7 @@ import pandas as pd
 from oilcast.combine.predictive import Predictive
 from oilcast.common.errors import InputError, suggest
 from oilcast.config.run import Config
+from oilcast.data.age import age_warning
 from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.models.compute import compute
 from oilcast.models.outlook import Outlook
@@ -33,14 +34,13 @@ def newest_outlook(
     target = target or next(t for t in ("wti", "brent", "rac") if f"real_{t}" in vintage)
     for series, name in ((f"real_{target}", target), ("cpi", "cpi")):
         if series not in vintage:
-            raise InputError(
-                f"{plan.folder.path}: no {name} at vintage {month}, so no dollar price"
-            )
+            raise InputError(f"{plan.folder}: no {name} at vintage {month}, so no dollar price")
     fitted = compute(model, vintage, config.seeds[0])["forecast"].to_dataset()
     draws = fitted["log_price"].sel(target=target).values
     forecast, cpi = Predictive.of(draws.transpose(0, 2, 1), np.ones(1)), vintage["cpi"][-1]
     index = pd.period_range(month + 1, periods=HORIZONS, name="month")
-    lines = [
+    lines = [] if config.vintages else age_warning(month)
+    lines += [
         f"outlook for {target} from vintage {month}, when it averaged "
         f"${vintage[f'real_{target}'][-1] * cpi:.2f} a barrel"
     ]

@@ -69,9 +69,9 @@ def fetch(
         bool, Option("--refresh", help="Replace files that this release already has.")
     ] = False,
 ) -> None:
-    """Download the public series into releases/YYYY-MM/, for the last finished month.
+    """Top up the public record, under releases/ in the data folder. It needs no key.
 
-    Set EIA_API_KEY for world production. Example: oilcast fetch --data my-data
+    Example: oilcast fetch --data my-data
     """
     import datetime as dt
 

@@ -52,6 +52,7 @@ def structural(
 
     Example: oilcast structural --data my-data --vintage 2016-11 --specification II
     """
+    from oilcast.plan.planner import make_plan
     from oilcast.report.figures import save_figures
     from oilcast.report.results import read_tables
     from oilcast.report.study_sections import structural_section
@@ -60,7 +61,8 @@ def structural(
 
     flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
     checked = _configure(config, settings, specification, supply_bound, **flags)
-    plan = bridge.run(checked, options.core_count(cores))
+    plan = make_plan(checked)
+    bridge.run(plan, options.core_count(cores))
     tables = read_tables(plan.config.out)
     section = structural_section(tables)
     save_figures(plan.config.out / layout.FIGURES, section.drawn, {}, plan.study_label)
@@ -93,6 +95,7 @@ def scenario(
     """
     import numpy as np
 
+    from oilcast.plan.planner import make_plan
     from oilcast.report.figures import save_figures
     from oilcast.report.study_sections import scenario_chart
     from oilcast.run import bridge
@@ -105,7 +108,8 @@ def scenario(
     flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
     checked = _configure(config, settings, specification, supply_bound, **flags)
     conditions = parse_conditions(shock, list(checked.structural.impact))
-    plan = bridge.run(checked, options.core_count(cores))
+    plan = make_plan(checked)
+    bridge.run(plan, options.core_count(cores))
     task, design, chains = next(structural_results(plan.config.out, plan))
     known = plan.archive.vintage(design.months[-1])
     cpi, unit = 1.0, "real RAC"

@@ -1,13 +1,18 @@
 """Commands on a whole run."""
 
+import datetime as dt
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from oilcast.cli import options
-from oilcast.common.errors import InputError
+from oilcast.common.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from oilcast.config.run import Config
 
 app = typer.Typer()
 
@@ -27,9 +32,9 @@ def init(folder: Annotated[Path, Argument(help="Where to start a project.")] = P
     write_text(folder / DEFAULT_FILE, default_config_text())
     (folder / "data").mkdir(exist_ok=True)
     print(f"Wrote {folder / DEFAULT_FILE} and {folder / 'data'}/. In that folder, next:")
-    print("  oilcast fetch        download the public series, or put your own files in data/")
-    print("  oilcast data check   see what they hold")
-    print("  oilcast run          while data/ is empty, this uses the starter data")
+    print("  oilcast update       top up the public record that ships, run, and forecast")
+    print("  oilcast run          the same without the network")
+    print("  oilcast data check   see what the data hold, such as files of your own in data/")
 
 
 @app.command()
@@ -53,21 +58,55 @@ def run(
     if dry_run:
         status(config, data, out, cores, vintages, models, settings)
         return
-    from oilcast.report.headline import answer, cautions
+    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
+    _run(checked, cores, profile)
+
+
+def _run(config: "Config", cores: int | None, profile: str | None = None) -> None:
+    from oilcast.data.age import age_warning
+    from oilcast.plan.planner import make_plan
+    from oilcast.report.headline import age, answer, cautions
     from oilcast.report.results import Results
     from oilcast.run import bridge
     from oilcast.store import layout
 
-    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
-    plan = bridge.run(checked, options.core_count(cores), profile=profile)
+    plan = make_plan(config)
+    if not config.vintages and (old := age_warning(plan.months[-1])):
+        print(*old, file=sys.stderr)  # before minutes are spent
+    bridge.run(plan, options.core_count(cores), profile=profile)
     if plan.fits:
         results = Results(plan.config.out)
-        print("", *answer(results), *cautions(results), sep="\n")
-    print(
-        f"Report: {plan.config.out / layout.REPORT}"
-        if plan.fits
-        else f"Tables: {plan.config.out / 'tables'}"
-    )
+        print(*age(results), *answer(results), *cautions(results), sep="\n")
+        print(f"Report: {plan.config.out / layout.REPORT}")
+    else:
+        print(f"Tables: {plan.config.out / layout.TABLES}")
+
+
+@app.command()
+def update(
+    config: options.ConfigFile = None,
+    data: options.Data = None,
+    out: options.Out = None,
+    cores: options.Cores = None,
+    models: options.Models = None,
+    settings: options.Settings = None,
+) -> None:
+    """Fetch, check, run and forecast. A download that fails costs its own series only.
+
+    Example: oilcast update
+    """
+    from oilcast.data.archive import DEFAULT_FOLDER, Archive
+    from oilcast.data.remote.fetch import fetch_release
+    from oilcast.plan.data_check import in_brief
+
+    checked = options.configure(config, settings, models, data=data, out=out)
+    try:
+        for line in fetch_release(checked.data or DEFAULT_FOLDER, dt.date.today()):
+            print(line, file=sys.stderr, flush=True)
+    except RunError as error:
+        print(f"Warning: {error}", file=sys.stderr)
+    print(in_brief(Archive.open(checked)), file=sys.stderr)
+    _run(checked, cores)
 
 
 @app.command()

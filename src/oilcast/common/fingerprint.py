@@ -57,6 +57,7 @@ def _computes(statement: ast.stmt, parent: ast.AST) -> bool:
     return not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant))
 
 
+@cache
 def package_digest() -> str:
     """A hash of all of oilcast, templates included: results are made anew when it changes."""
     files = sorted(p for p in _ROOT.rglob("*") if p.suffix in (".py", ".html", ".css", ".js"))

@@ -65,7 +65,9 @@ class Evaluation(Section):
 
 class Config(Section):
     data: Path | None = None
-    """The data folder. By default `data/`, or the starter data while that is empty."""
+    """The data folder. By default `data/`."""
+    public_record: bool | None = None
+    """Whether the public record fills in for absent series. By default, if no file is your own."""
     out: Path = Path("results")
     """The output folder."""
     vintages: SpanText | None = None

@@ -9,16 +9,14 @@ from oilcast.common.months import Month, parse_month
 from oilcast.config.run import Config, RealTime
 from oilcast.data.assemble import Assembly, assemble
 from oilcast.data.folder import DataFolder
-from oilcast.data.read.release import RELEASES, data_files
-from oilcast.data.remote.starter import starter_folder
 from oilcast.data.vintage import Vintage
 
+DEFAULT_FOLDER = Path("data")
 
-def open_folder(path: Path | None) -> DataFolder:
-    if path is None:
-        own = Path("data")
-        path = own if data_files(own) or (own / RELEASES).is_dir() else starter_folder()
-    return DataFolder(path)
+
+def open_folder(path: Path | None, public_record: bool | None = None) -> DataFolder:
+    """By default `data/`, which need not exist."""
+    return DataFolder(path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None), public_record)
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,7 @@ class Archive:
 
     @classmethod
     def open(cls, config: Config) -> "Archive":
-        return cls(open_folder(config.data), config.real_time)
+        return cls(open_folder(config.data, config.public_record), config.real_time)
 
     def assemble(self, month: Month) -> Assembly:
         return assemble(self.folder, month, self.rules)
@@ -38,11 +36,11 @@ class Archive:
 
     def named(self, text: str | None, names: Sequence[str] = ()) -> Assembly:
         """The vintage that a user names, or the newest. A gap in `names` (or any) is an error."""
-        path, newest = self.folder.path, self.folder.last_month
+        newest = self.folder.last_month
         month = parse_month(text) if text else newest
         assembly = self.assemble(month)
         for name in names or assembly.gaps:
             assembly.refuse_gaps(name)
         if month > self.folder.last_vintage or not assembly.vintage.series:
-            raise InputError(f"{path}: there is no vintage {month}; the newest is {newest}")
+            raise InputError(f"{self.folder}: there is no vintage {month}; the newest is {newest}")
         return assembly

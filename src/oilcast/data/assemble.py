@@ -9,7 +9,8 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
 from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, publication_lag
-from oilcast.data.folder import DataFolder, History
+from oilcast.data.editions import History
+from oilcast.data.folder import DataFolder
 from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
 from oilcast.data.vintage import Vintage
@@ -25,6 +26,7 @@ class Assembly:
     inputs: dict[str, tuple[str, ...]] = field(default_factory=dict)
     late: dict[str, str] = field(default_factory=dict)
     gaps: dict[str, str] = field(default_factory=dict)
+    overdue: dict[str, Month] = field(default_factory=dict)  # nowcast for longer than is usual
 
     def why_missing(self, name: str) -> str:
         if reason := self.gaps.get(name) or self.late.get(name):
@@ -37,7 +39,7 @@ class Assembly:
         places = [r.place for r in self.folder.readings.values()]
         files = {place.split(", column")[0] for place in places}
         monthly = [file for file in files if "monthly." in file]
-        return f"{monthly[0] if len(monthly) == 1 else self.folder.path}: no series {name}"
+        return f"{monthly[0] if len(monthly) == 1 else self.folder}: no series {name}"
 
     def refuse_gaps(self, name: str) -> None:
         for part in (name, *INPUTS.get(name, ())):
@@ -79,11 +81,11 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
 def _add(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
     vintage, values = assembly.vintage, history.values
     months = vintage.month.ordinal - history.end
-    allowed = publication_lag(name, vintage.month) + settings.max_delay
-    if months > (allowed if SERIES[name].nowcast else 0):
+    lag = publication_lag(name, vintage.month) + history.delay
+    estimates = history.estimates[:months] if settings.nowcast != "none" else ()
+    if months - len(history.estimates) > (lag + settings.max_delay if SERIES[name].nowcast else 0):
         end = month_at(history.end)
-        later = assembly.folder.newest(name).end > vintage.month.ordinal
-        if later and not SERIES[name].patchy:
+        if history.resumes and not SERIES[name].patchy:
             assembly.gaps[name] = f"{history.place}: {name} has a gap at {end + 1}"
         else:
             assembly.late[name] = (
@@ -97,8 +99,14 @@ def _add(assembly: Assembly, name: str, history: History, settings: RealTime) ->
     guide = vintage.series.get("wti")
     if name == "real_rac" and guide is not None and "cpi" in vintage:
         guide = derive("real_wti", vintage.matrix("wti", "cpi").T)
-    extra = nowcast(name, values, history.end, months, guide, settings) if months else np.empty(0)
-    vintage.series[name] = np.concatenate([values, extra])
+    if months > lag and not history.estimates and not history.resumes:
+        assembly.overdue[name] = month_at(history.end)
+    if name == "rea" and months:
+        values = detrend(values)  # A held month must not keep its publisher's trend either.
+    values, end = np.append(values, estimates), history.end + len(estimates)
+    if left := months - len(estimates):
+        values = np.append(values, nowcast(name, values, end, left, guide, settings))
+    vintage.series[name] = values
     vintage.nowcast_months[name], assembly.sources[name] = months, history
 
 

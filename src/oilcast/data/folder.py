@@ -1,115 +1,152 @@
-"""A data folder: every release of every series, and which one a vintage sees."""
+"""A data folder: every release of every series, on top of the public record where that applies."""
 
 import hashlib
-from bisect import bisect_left
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
-from oilcast.common.months import Month, month_at, parse_month
-from oilcast.data.catalogue import SERIES, publication_lag
+from oilcast.common.months import Month, parse_month
+from oilcast.data.catalogue import SERIES
+from oilcast.data.editions import Editions, History
+from oilcast.data.public import record
+from oilcast.data.read.backcasts import add_backcasts
+from oilcast.data.read.issue import ROWS, Issue
 from oilcast.data.read.keys import Source
-from oilcast.data.read.reading import Reading
-from oilcast.data.read.release import RELEASES, Release, read_release
+from oilcast.data.read.reading import Contents, Reading
+from oilcast.data.read.release import RELEASES, Release, data_files, read_release
+from oilcast.data.read.splice import lengthen
+from oilcast.data.remote.sources import is_fetched
 
-TRUE, UNREVISED, PSEUDO = "true real time", "never revised", "pseudo real time"
-
-
-@dataclass(frozen=True)
-class History:
-    """Consecutive months from `start`, an ordinal. NaN marks a gap; the ends are values."""
-
-    start: int
-    values: Vector
-    place: str
-    timing: str = TRUE
-    stand_in: str = ""
-
-    @classmethod
-    def of(cls, values: pd.Series, place: str, stand_in: str = "") -> "History":
-        months = values.index.asi8
-        filled = np.full(months[-1] - months[0] + 1, np.nan)
-        filled[months - months[0]] = values.to_numpy()
-        return cls(int(months[0]), filled, place, stand_in=stand_in)
-
-    @property
-    def end(self) -> int:
-        return self.start + len(self.values) - 1
-
-    def through(self, end: int) -> "History | None":
-        size = min(end, self.end) - self.start + 1
-        while size > 0 and np.isnan(self.values[size - 1]):
-            size -= 1
-        return replace(self, values=self.values[:size]) if size > 0 else None
-
-    def to_series(self) -> pd.Series:
-        index = pd.period_range(month_at(self.start), periods=len(self.values), freq="M")
-        return pd.Series(self.values, index)
-
-
-@dataclass
-class Editions:
-    """One series' releases by month. The main files count as the release of their last month."""
-
-    own: dict[int, History] = field(default_factory=dict)
-    columns: dict[int, History] = field(default_factory=dict)
-    main: tuple[int, History] | None = None
-
-    @cached_property
-    def ordered(self) -> list[tuple[int, History]]:
-        releases = ([self.main] if self.main else []) + list(self.own.items())
-        return sorted(releases or self.columns.items(), key=lambda edition: edition[0])
+Printing = tuple[Month, Reading]
+_RECORD_HINT = "to add your files to the public record, set public_record=true"
 
 
 class DataFolder:
-    def __init__(self, path: Path) -> None:
-        if not path.is_dir():
+    """`public_record` says whether the record lies underneath; by default only under downloads."""
+
+    def __init__(self, path: Path | None, public_record: bool | None = None) -> None:
+        if path and not path.is_dir():
             raise InputError(f"{path}: no such folder")
-        self.path, self.main = path, read_release(path)
-        self.releases: dict[Month, Release] = {}
+        self.path = path
+        folders = _release_folders(path) if path else {}
+        self.fetched = {month for month, folder in folders.items() if is_fetched(folder)}
+        has_own = bool(path and data_files(path)) or len(self.fetched) < len(folders)
+        self.on_record = not has_own if public_record is None else public_record
         self.editions: dict[str, Editions] = {}
-        self.readings: dict[str, Reading] = dict(self.main.series)  # the newest of each
-        self.main_month = _last_month(self.main.series)
-        for folder in sorted((path / RELEASES).glob("[!.]*")):
-            self._add_release(folder)
-        for name, reading in self.main.series.items():
-            history = History.of(reading.values, reading.place, reading.stand_in)
-            dated = self.main_month.ordinal if self.main_month else history.end
-            self._editions(name).main = dated, history
-        for name, (table, place) in self.main.contents.vintage_tables.items():
-            columns = {month.ordinal: History.of(v.dropna(), place) for month, v in table.items()}
-            self._editions(name).columns = columns
-            newest = table.iloc[:, -1].dropna()
-            self.readings.setdefault(name, Reading(name, newest, place, Source.USER_TABLE))
+        self.readings: dict[str, Reading] = {}  # the newest of each
+        self.vintage_tables: dict[str, str] = {}  # where each series' table of vintages is
+        self.main = read_release(path) if path else Release({}, Contents(), [])
+        add_backcasts(self.main.series)
+        self.main_month = self._add_main(self.main)
+        self.all_releases, self._own_series = [self.main], set(self.editions)
+        if self.on_record:
+            self._add_record(record.read())
+        self._main_series = dict(self.readings)
+        self.releases = {m: read_release(f, fetched=m in self.fetched) for m, f in folders.items()}
+        self.all_releases += self.releases.values()
+        printed: dict[str, Printing] = {}
+        for month, release in self.releases.items():
+            self._add_release(month, release, printed)
+        self._add_issues()
         if not self.editions:
-            raise InputError(f"{path}: no file holds a known series, such as wti or cpi")
+            raise InputError(f"{self}: no file holds a known series, such as wti or cpi")
+
+    def __str__(self) -> str:
+        if not self.on_record:
+            return str(self.path or "data")
+        return (
+            f"{record.NAME} with {self.path}" if self.releases or self.main.series else record.NAME
+        )
 
     def _editions(self, series: str) -> Editions:
-        return self.editions.setdefault(series, Editions())
+        return self.editions.setdefault(series, Editions(series))
 
-    def _add_release(self, folder: Path) -> None:
-        if not folder.is_dir():
-            return
-        try:
-            month = parse_month(folder.name)
-        except InputError:
-            raise InputError(f"{folder}: a release's folder must be named YYYY-MM") from None
-        newer = self.main_month is None or month >= self.main_month
-        self.releases[month] = release = read_release(folder, self.readings)
+    def _add_main(self, release: Release) -> Month | None:
+        """Takes the series that no other main file has, and returns the release's month."""
+        month, taken = _last_month(release.series), set(self.editions)
         for name, reading in release.series.items():
-            history = History.of(reading.values, reading.place, reading.stand_in)
-            self._editions(name).own[month.ordinal] = history
-            if newer or name not in self.main.series:
+            if name not in taken:
+                history, self.readings[name] = History.of(reading), reading
+                self._editions(name).main[month.ordinal if month else history.end] = history
+        for name, (table, place) in release.contents.vintage_tables.items():
+            if name not in taken:
+                for vintage, values in table.items():
+                    reading = Reading(name, values.dropna(), place, Source.USER_TABLE)
+                    self._editions(name).columns[vintage.ordinal] = History.of(reading)
+                self.readings.setdefault(name, reading)
+                self.vintage_tables[name] = place
+        return month
+
+    def _add_record(self, public: Release) -> None:
+        month = self._add_main(public)
+        self.main_month = self.main_month or month
+        self.all_releases.insert(0, public)
+
+    def _add_release(self, month: Month, release: Release, printed: dict[str, Printing]) -> None:
+        """`printed` holds each series' last edition so far, with nothing borrowed from later."""
+        later, known = {}, {name: reading for name, (_, reading) in printed.items()}
+        for name, reading in self._main_series.items():
+            made = max(reading.values.index[-1], self.main_month or reading.values.index[-1])
+            if made > month:
+                later[name] = reading
+            elif name not in printed or printed[name][0] < made:
+                known[name] = reading
+        series = release.series
+        for name in series.keys() & known.keys():
+            if (
+                known[name].values.index[-1] + 1 >= series[name].values.index[0]
+                or name not in later
+            ):
+                series[name] = lengthen(series[name], known[name], backward_only=True)
+        add_backcasts(series)
+        for name, own in series.items():
+            reading, printed[name] = own, (month, own)
+            if name in later:
+                reading = lengthen(own, later[name], backward_only=True)
+                reading = replace(reading, borrowed=len(reading.values) > len(own.values))
+            editions = self._editions(name)
+            kind = editions.fetched if month in self.fetched else editions.own
+            kind[month.ordinal] = History.of(reading)
+            held = self.readings.get(name, reading)
+            is_stale = month in self.fetched and held.values.index[-1] > reading.values.index[-1]
+            if name not in later and not is_stale:
                 self.readings[name] = reading
 
-    @property
-    def all_releases(self) -> list[Release]:
-        return [self.main, *self.releases.values()]
+    def _add_issues(self) -> None:
+        """EIA's issues are editions of the record's series, and of any after its main files end."""
+        public = record.read().contents.issues if self.on_record else {}
+        fetched: dict[Month, Issue] = {}
+        for month in sorted(self.fetched):
+            fetched |= self.releases[month].contents.issues
+        for name in (name for name in ROWS if SERIES[name].revised):
+            editions = self.editions.get(name) or Editions(name)
+            sealed = max(editions.main, default=0)
+            issues = {month: issue for month, issue in fetched.items() if month.ordinal > sealed}
+            if self.on_record and name not in self._own_series:
+                issues |= public
+            is_oecd = name == "oecd_petroleum_stocks"
+            guide = self.editions.get("us_petroleum_stocks") if is_oecd else None
+            for month in sorted(issues):
+                editions.add_issue(issues[month], guide)
+            if editions.issues:
+                self.editions[name], newest = editions, editions.newest
+                held = self.readings.get(name)
+                if held is None or held.values.index[-1].ordinal < newest.end:
+                    values, source = newest.to_series().dropna(), Source.ENERGY_OUTLOOK
+                    self.readings[name] = Reading(
+                        name, values, newest.place, source, newest.stand_in
+                    )
+
+    @cached_property
+    def issues(self) -> dict[Month, Issue]:
+        """EIA's outlooks, from wherever they were found."""
+        found = {m: i for release in self.all_releases for m, i in release.contents.issues.items()}
+        if self.on_record:
+            found |= record.read().contents.issues
+        return dict(sorted(found.items()))
 
     @cached_property
     def last_month(self) -> Month:
@@ -117,7 +154,7 @@ class DataFolder:
         last = _last_month(self.readings)
         if last is None:
             raise InputError(
-                f"{self.path}: no file holds an oil price (rac, real_rac, wti or brent)"
+                f"{self}: no file holds an oil price (rac, real_rac, wti or brent); {_RECORD_HINT}"
             )
         return last
 
@@ -125,17 +162,21 @@ class DataFolder:
     def last_vintage(self) -> Month:
         """The latest that may be asked for, which a thinner source may put past `last_month`."""
         spots = [self.readings[s].values.index[-1] for s in ("wti", "brent") if s in self.readings]
-        return max([self.last_month, *spots, *self.releases])
+        return max([self.last_month, *spots, *(self.releases.keys() - self.fetched)])
 
     def published(self, series: str, vintage: Month) -> History | None:
-        """A series as known at the end of a month, before any nowcast."""
-        editions, month = self.editions[series], vintage.ordinal
-        if own := editions.own.get(month) or editions.columns.get(month):
-            return own.through(month)
-        nearest = bisect_left(editions.ordered, month, key=lambda edition: edition[0])
-        history = editions.ordered[min(nearest, len(editions.ordered) - 1)][1]
-        timing = PSEUDO if SERIES[series].revised else UNREVISED
-        return replace(history, timing=timing).through(month - publication_lag(series, vintage))
+        return self.editions[series].at(vintage)
+
+    def newest(self, series: str) -> History:
+        return self.editions[series].newest
+
+    def files(self) -> dict[str, Path]:
+        """Every file that was read, by the name that a manifest gives it."""
+        found = {f"{record.NAME}/{f.name}": f for f in record.FILES} if self.on_record else {}
+        if self.path:
+            own = data_files(self.path) + data_files(self.path / RELEASES)
+            found |= {file.relative_to(self.path).as_posix(): file for file in own}
+        return found
 
     def digest(self) -> str:
         """A hash of everything that was read, whatever the files' times."""
@@ -144,19 +185,13 @@ class DataFolder:
             held = release.contents
             readings = [*release.series.values(), *held.daily]
             tables = [table for table, _ in held.vintage_tables.values()]
-            for values in (
-                [r.values for r in readings]
-                + tables
-                + held.rival_forecasts
-                + held.last_trading_days
-            ):
+            for values in [r.values for r in readings] + tables + held.last_trading_days:
                 content.update(pd.util.hash_pandas_object(values).to_numpy().tobytes())
             described = sorted((r.series, r.place, r.stand_in, r.notes) for r in readings)
             content.update(repr([described, held.release_dates]).encode())
+        for issue in self.issues.values():
+            content.update(b"".join(issue.rows[code].tobytes() for code in sorted(issue.rows)))
         return content.hexdigest()[:20]
-
-    def newest(self, series: str) -> History:
-        return self.editions[series].ordered[-1][1]
 
     def daily(self, series: str) -> pd.Series | None:
         """Daily prices; on a day that several files hold, the newest release's first source."""
@@ -167,6 +202,16 @@ class DataFolder:
             if reading.series == series
         ]
         return pd.concat(found).groupby(level=0).first() if found else None
+
+
+def _release_folders(path: Path) -> dict[Month, Path]:
+    found = {}
+    for folder in filter(Path.is_dir, (path / RELEASES).glob("[!.]*")):
+        try:
+            found[parse_month(folder.name)] = folder
+        except InputError:
+            raise InputError(f"{folder}: a release's folder must be named YYYY-MM") from None
+    return dict(sorted(found.items()))
 
 
 def _last_month(series: dict[str, Reading]) -> Month | None:

@@ -38,11 +38,11 @@ def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> 
     complete = table.dropna().index
     first, last = parse_span(span) if span else (complete.min(), complete.max())
     if complete.empty:
-        raise InputError(f"{folder.path}: {', '.join(names)} share no month")
+        raise InputError(f"{folder}: {', '.join(names)} share no month")
     table = table.reindex(pd.period_range(first, last))
     for name, gaps in table.isna().items():
         if gaps.any():
-            raise InputError(f"{folder.path}: {name} has no value for {gaps.idxmax()}")
+            raise InputError(f"{folder}: {name} has no value for {gaps.idxmax()}")
     return Vintage(last, {name: table[name].to_numpy() for name in names})
 
 

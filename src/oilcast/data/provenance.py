@@ -6,10 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from oilcast.common.months import month_at
+from oilcast.common.months import Month, month_at
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, SERIES, publication_lag
-from oilcast.data.folder import PSEUDO, DataFolder, History
+from oilcast.data.editions import PARTLY, PSEUDO, History
+from oilcast.data.folder import DataFolder
 
 _UNPUBLISHED = "was never published: it is nowcast until the next month is out, then interpolated"
 
@@ -18,6 +19,7 @@ class Provenance:
     def __init__(self, folder: DataFolder) -> None:
         self.folder = folder
         self.timing: dict[str, Counter[str]] = defaultdict(Counter)
+        self.overdue: dict[str, Month] = {}  # at the last vintage counted
 
     def count(self, assembly: Assembly, used: Iterable[str]) -> None:
         origins = {
@@ -25,10 +27,14 @@ class Provenance:
         }
         for name in origins:
             self.timing[name][assembly.sources[name].timing] += 1
+        self.overdue = {name: end for name, end in assembly.overdue.items() if name in origins}
+
+    def _ever(self, timing: str) -> list[str]:
+        return [name for name in SERIES if name in self.timing and self.timing[name][timing]]
 
     @property
     def pseudo(self) -> list[str]:
-        return [name for name in SERIES if name in self.timing and self.timing[name][PSEUDO]]
+        return self._ever(PSEUDO)
 
     @property
     def stand_ins(self) -> dict[str, str]:
@@ -39,17 +45,24 @@ class Provenance:
 
     @property
     def label(self) -> str:
-        timing = PSEUDO if self.pseudo else "real time"
+        timing = next((kind for kind in (PSEUDO, PARTLY) if self._ever(kind)), "real time")
         return f"{timing} with stand-ins" if self.stand_ins else timing
 
     def remarks(self) -> list[str]:
         """What a reader of the results must know, a sentence each."""
-        found = [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
-        if self.pseudo:
-            found.insert(
-                0, f"Pseudo real time, cut from a later release: {', '.join(self.pseudo)}."
-            )
-        return found
+        lists = {
+            "Late, and so nowcast for longer than usual": [
+                f"{name} (ends in {end})" for name, end in sorted(self.overdue.items())
+            ],
+            "Pseudo real time, cut from a later release": [*map(self._how_often, self.pseudo)],
+            "Real time in recent months, with older ones from a later release": self._ever(PARTLY),
+        }
+        found = [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
+        return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
+
+    def _how_often(self, name: str) -> str:
+        pseudo, total = self.timing[name][PSEUDO], self.timing[name].total()
+        return name if pseudo == total else f"{name} (at {pseudo} of {total} vintages)"
 
     def oddities(self) -> list[str]:
         """Values that look like faults and are not, and what was done with them."""
@@ -73,11 +86,14 @@ class Provenance:
 
     def _row(self, name: str) -> dict[str, object]:
         reading = self.folder.readings[name]
-        history = History.of(reading.values, reading.place)
+        history = History.of(reading)
         holes = [month_at(history.start + int(i)) for i in np.flatnonzero(np.isnan(history.values))]
         notes = self._notes(name)
-        tables = self.folder.main.contents.vintage_tables
-        source = reading.place + (f"; vintages from {tables[name][1]}" if name in tables else "")
+        source, editions = reading.place, self.folder.editions[name]
+        if name in self.folder.vintage_tables:
+            source += f"; vintages from {self.folder.vintage_tables[name]}"
+        if editions.issues:
+            source += f"; vintages from {len(editions.issues)} of EIA's outlooks"
         counts = [(kind, n) for kind, n in self.timing[name].most_common() if n]
         prefix = f"{self.folder.path}/"
         return {
@@ -88,7 +104,7 @@ class Provenance:
             "unit": SERIES[name].unit,
             "gaps": ", ".join(map(str, holes[:3]))
             + (f" and {len(holes) - 3} more" if holes[3:] else ""),
-            "lag": publication_lag(name, self.folder.last_month),
+            "lag": publication_lag(name, self.folder.last_month) + reading.delay,
             "timing": ", ".join(f"{kind} ({n})" if counts[1:] else kind for kind, n in counts)
             or "unusable",
             "stand_in": reading.stand_in,

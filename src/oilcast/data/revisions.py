@@ -7,7 +7,8 @@ import pandas as pd
 
 from oilcast.common.months import Month, month_at
 from oilcast.data.catalogue import SERIES
-from oilcast.data.folder import DataFolder, History
+from oilcast.data.editions import History
+from oilcast.data.folder import DataFolder
 
 _QUARTER_MONTH = {"quarter_start": 0, "quarter_mid": 1, "quarter_end": 2}
 _REBASED = ("us_ip", "canada_ip")  # Values of different vintages cannot stand side by side.
@@ -15,8 +16,7 @@ _SETTLING_MONTHS = 6
 
 
 def _true_vintages(folder: DataFolder, series: str) -> list[int]:
-    editions = folder.editions[series]
-    return sorted(editions.own.keys() | editions.columns.keys())
+    return sorted(folder.editions[series].dated)
 
 
 def assumed(folder: DataFolder, series: str, vintage: Month, revisions: str) -> History | None:

@@ -1,10 +1,14 @@
 """Quarterly averages from end-of-quarter vintages, beside EIA's forecasts (section 2.4.6)."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import Array, Matrix
+from oilcast.common.months import Month
+from oilcast.data.read.issue import Issue
 from oilcast.evaluate.cells import table
 from oilcast.evaluate.point import accuracy
 
@@ -17,12 +21,8 @@ def _by_quarter(monthly: Array) -> Array:
     return monthly.reshape(*monthly.shape[:-1], -1, 3).mean(axis=-1)
 
 
-def eia_forecasts(record: xr.Dataset, rival: pd.DataFrame, delay: int) -> Matrix:
+def eia_forecasts(record: xr.Dataset, issues: Mapping[Month, pd.Series], delay: int) -> Matrix:
     """Real prices (vintage, quarter): EIA's log change on its own nowcast, less inflation."""
-    issues = {
-        release: rows.groupby("month")["price"].first()
-        for release, rows in rival.groupby("release")
-    }
     months = record.indexes["vintage"].to_period("M")
     changes = np.full((len(months), QUARTERS), np.nan)
     for v, month in enumerate(months):
@@ -34,7 +34,7 @@ def eia_forecasts(record: xr.Dataset, rival: pd.DataFrame, delay: int) -> Matrix
     return np.asarray(_by_quarter(record["recent"].values[:, -3:]) * (1 + changes - inflation))
 
 
-def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:
+def quarterly_table(record: xr.Dataset, issues: Mapping[Month, Issue]) -> pd.DataFrame:
     """`origins` is `all`, or those for which EIA has a forecast under one timing convention."""
     rows, columns = [], ("origins", "model", "target", "quarters", "n", "mspe_ratio")
     record = record.isel(vintage=record.indexes["vintage"].month % 3 == 0)
@@ -44,9 +44,10 @@ def quarterly_table(record: xr.Dataset, rival: pd.DataFrame) -> pd.DataFrame:
         one = record.sel(target=target)
         outcome, last = _by_quarter(one["outcome"].values), one["benchmark_point"].values[0, :, 0]
         points = dict(zip(one["model"].values, _by_quarter(one["point"].values), strict=True))
+        prices = {month: issue.series(target) for month, issue in issues.items()}
         samples = {"all": (points, np.isfinite(outcome))}
         for name, delay in _CONVENTIONS.items():
-            eia = eia_forecasts(one, rival[rival["target"] == target], delay)
+            eia = eia_forecasts(one, prices, delay)
             samples[name] = points | {"eia": eia}, np.isfinite(outcome + eia)
         for origins, (forecasts, usable) in samples.items():
             for model, point in forecasts.items():

@@ -21,15 +21,13 @@ def score_tables(
     settings: Evaluation,
     equal_pools: Mapping[str, Sequence[str]],
 ) -> dict[str, pd.DataFrame]:
-    issues = [rows for release in folder.all_releases for rows in release.contents.rival_forecasts]
-    rival = pd.concat(issues or [pd.DataFrame(columns=["release", "target", "month", "price"])])
     return {
         "point": point.point_table(record),
         "point_periods": point.period_table(record, settings.periods),
         "point_recursive": point.recursive_table(record),
         "leave_one_out": point.leave_one_out_table(record, equal_pools),
         "confidence_set": point.confidence_set_table(record),
-        "quarterly": quarterly_table(record, rival),
+        "quarterly": quarterly_table(record, folder.issues),
         "density": density_table(record, settings.density_benchmark),
         "calibration": calibration_table(record),
         "events": event_table(record),

@@ -42,6 +42,11 @@ class Model:
         self.name, self.config, self.lags = name, config, lags
         self.draws = config.sampler.draws
 
+    @property
+    def title(self) -> str:
+        """What messages call it."""
+        return self.name
+
     def settings(self) -> Mapping[str, Any]:
         """All of the config that a fit reads: a change to it makes the stored fits stale."""
         return {"draws": self.draws}

@@ -64,6 +64,12 @@ def past_changes(values: Vector) -> Matrix:
     return -future_changes(values[::-1])[::-1]
 
 
+def published_changes(vintage: Vintage, name: str) -> Matrix:
+    """Past log changes. A series that comes out a month late gives those of the month before."""
+    late = min(vintage.nowcast_months.get(name, 0), 1)
+    return past_changes(np.log(vintage[name][: len(vintage[name]) - late]))
+
+
 def root_mean_square(errors: Matrix) -> Vector:
     count = np.isfinite(errors).sum(axis=0)
     return np.sqrt(np.nansum(errors**2, axis=0) / np.where(count, count, np.nan))

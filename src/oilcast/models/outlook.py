@@ -15,7 +15,7 @@ from oilcast.data.market import HORIZONS, MARKET_VARIABLES, TARGETS, futures_cur
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import forecast_tree
 from oilcast.models.benchmarks import MonthEnd, NoChange
-from oilcast.models.direct import STEPS, future_values, past_changes, spot_market, unit_paths
+from oilcast.models.direct import STEPS, future_values, published_changes, spot_market, unit_paths
 from oilcast.models.spreads import futures_spreads
 from oilcast.models.var import PRICE, Var, briefly, market_frame
 
@@ -142,7 +142,7 @@ class Outlook(NoChange):
             curve = np.where(slopes != 0, slopes, curve)
         if "raw_materials" in vintage:
             reach = np.minimum(STEPS, _MOMENTUM_MONTHS) - 1
-            past = past_changes(np.log(vintage["raw_materials"])) - inflation
+            past = published_changes(vintage, "raw_materials") - inflation
             total += _MOMENTUM_WEIGHT * _recent(past[:, reach], months)
         return total + np.minimum(STEPS / _FUTURES_MONTHS, 1) * curve
 

@@ -16,7 +16,7 @@ from oilcast.models.direct import (
     STEPS,
     DirectModel,
     future_changes,
-    past_changes,
+    published_changes,
     spot_market,
     unit_paths,
 )
@@ -59,7 +59,7 @@ class Commodity(DirectModel):
     needs = ("raw_materials", "cpi")
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
-        return _linear_change(past_changes(np.log(vintage["raw_materials"])), vintage)
+        return _linear_change(published_changes(vintage, "raw_materials"), vintage)
 
 
 class Futures(DirectModel):

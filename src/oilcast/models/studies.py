@@ -49,6 +49,10 @@ class LikelihoodStudy(Model):
         super().__init__(f"study_{pair}.{model}", config)
         self.model, self.needs = model, _PAIRS[pair]
 
+    @property
+    def title(self) -> str:
+        return f"the study of {' and '.join(self.needs)} by {self.model}"
+
     def settings(self) -> Mapping[str, Any]:
         read = {"starts", "band_draws", *fit.filter_options(self.model)}
         is_filter = self.model in fit.FILTERS
@@ -72,7 +76,7 @@ class LikelihoodStudy(Model):
                 frame["log_real_wti"] = np.log(values)
             else:
                 frame[name] = values
-        estimate = fit.estimate(self.model, frame.dropna(), self.config.likelihood, rng, self.name)
+        estimate = fit.estimate(self.model, frame.dropna(), self.config.likelihood, rng, self.title)
         if self.model == "threshold_breaks":
             estimate.tables["monte_carlo"] = monte_carlo(rng)
         return estimate.to_tree()

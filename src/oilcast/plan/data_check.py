@@ -1,11 +1,14 @@
 """`oilcast data check`: an account of a data folder, in plain text."""
 
 import textwrap
+from collections import defaultdict
 
 from oilcast.common.errors import InputError
+from oilcast.common.months import month_at
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
+from oilcast.data.catalogue import SERIES
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
 from oilcast.models.registry import MODELS, build_model
@@ -34,6 +37,19 @@ def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:
     )
 
 
+def in_brief(archive: Archive) -> str:
+    """Where the newest vintage's series end, and what it lacks."""
+    assembly = archive.assemble(archive.folder.last_month)
+    ends = defaultdict(list)
+    for name, history in assembly.sources.items():
+        if not SERIES[name].patchy:
+            ends[month_at(history.end)].append(name)
+    lines = [f"to {end}: {', '.join(ends[end])}" for end in sorted(ends, reverse=True)]
+    if absent := [name for name in assembly.late | assembly.gaps if not SERIES[name].patchy]:
+        lines.append(f"too old or with gaps: {', '.join(absent)}")
+    return "\n".join(_section(f"Vintage {assembly.vintage.month} of {archive.folder}", lines))
+
+
 def describe(archive: Archive, config: Config) -> str:
     folder, months = archive.folder, run_months(config, archive, [build_model("var", config)])
     assemblies, provenance = [archive.assemble(month) for month in months], Provenance(folder)
@@ -47,7 +63,7 @@ def describe(archive: Archive, config: Config) -> str:
         parts = row.source, row.stand_in and f"a stand-in: {row.stand_in}", row.notes
         sources.append(f"{row.series}: {'; '.join(filter(None, parts))}")
     releases = folder.all_releases
-    lines = [f"{folder.path}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
+    lines = [f"{folder}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
     lines += [overview.to_string(index=False), "", *_section("Sources", sources)]
     lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
     if len(revisions):

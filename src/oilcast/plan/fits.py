@@ -16,6 +16,7 @@ class Fit:
     seed: int
     key: str
     seconds: float
+    title: str  # its model, as messages name it
 
     @property
     def stem(self) -> str:
@@ -27,7 +28,7 @@ class Fit:
         return f"{self.stem}_{self.key}.nc"
 
     def __str__(self) -> str:
-        return f"{self.model} at vintage {self.month}, seed {self.seed}"
+        return f"{self.title} at vintage {self.month}, seed {self.seed}"
 
 
 @dataclass(frozen=True)

@@ -61,22 +61,21 @@ def make_plan(config: Config) -> Plan:
 def _add_studies(plan: Plan) -> None:
     config, provenance = plan.config, Provenance(plan.folder)
     for name, task in study_tasks(config).items():
-        is_structural = isinstance(task, StructuralChain)
         try:
             plan.samples[name] = sample = study_sample(task, plan.archive, plan.months[-1])
         except InputError as error:
-            plan.skipped["the structural VAR" if is_structural else name] = str(error)
+            plan.skipped[task.title] = str(error)
             continue
         provenance.count(plan.archive.assemble(sample.month), task.needs)
         # A likelihood study draws only its starting points, so one seed will do.
-        seeds = config.seeds if is_structural else config.seeds[:1]
+        seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
         plan.study_fits += _fits(task, sample, model_key(task), seeds)
     plan.study_label = f"in sample; {provenance.label}"
 
 
 def _fits(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
     key, seconds = f"{seen.digest()[:12]}-{code_key}", model.seconds(_usable_months(model, seen))
-    return [Fit(model.name, seen.month, seed, key, seconds) for seed in seeds]
+    return [Fit(model.name, seen.month, seed, key, seconds, model.title) for seed in seeds]
 
 
 def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Month]:
@@ -84,9 +83,7 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
     if config.vintages:
         first, last = parse_span(config.vintages)
         if last > (newest := folder.last_vintage):
-            raise InputError(
-                f"vintages: {last} is later than {folder.path} reaches, which is {newest}"
-            )
+            raise InputError(f"vintages: {last} is later than {folder} reaches, which is {newest}")
         return month_range(first, last)
     last = newest_month(archive, models)
     main_end = min(folder.main_month or min(folder.releases, default=last), last)
@@ -96,6 +93,8 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
 def newest_month(archive: Archive, models: list[Model]) -> Month:
     """The last month in which no core series that the models need has yet run out."""
     last = archive.folder.last_month
+    if archive.folder.fetched:  # A publisher that is late must not hold back the other models.
+        return last
     for month in reversed(month_range(last - 120, last)):
         assembly = archive.assemble(month)
         lacking = {model.lacks(assembly.vintage) for model in models}
@@ -133,7 +132,7 @@ def obstacle(model: Model, assembly: Assembly) -> str | None:
     for name in (*model.needs, *model.uses):
         assembly.refuse_gaps(name)
     if lacking := model.lacks(vintage):
-        if lacking in _CORE_SERIES:
+        if lacking in _CORE_SERIES and not assembly.folder.fetched:
             raise InputError(f"{assembly.why_missing(lacking)}, which {model.name} needs")
         return assembly.why_missing(lacking)
     seen = visible(model, vintage)

@@ -43,5 +43,5 @@ def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
             raise InputError(assembly.why_missing(lacking))
         sample = assembly.vintage.select(task.needs)
     values = sample.matrix(*task.needs)
-    check_series(pd.DataFrame(values, columns=task.needs), task.least_months(), str(folder.path))
+    check_series(pd.DataFrame(values, columns=task.needs), task.least_months(), str(folder))
     return sample

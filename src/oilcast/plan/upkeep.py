@@ -25,14 +25,14 @@ def status(plan: Plan, cores: int) -> str:
     """Reads the store and writes nothing, so it may be asked during a run."""
     to_do = survey(plan).missing
     why = dict(zip(to_do, reasons(plan, to_do), strict=True))
-    counts = pd.Series(Counter((fit.model, why.get(fit, "done")) for fit in plan.all_fits))
+    counts = pd.Series(Counter((fit.title, why.get(fit, "done")) for fit in plan.all_fits))
     sizes = {name: build_task(name, plan.config).megabytes() for name in {f.model for f in to_do}}
     for model, fit in {fit.model: fit for fit in plan.all_fits if fit not in why}.items():
         sizes[model] = (plan.config.out / fit.path).stat().st_size / 1e6
     size = sum(sizes[fit.model] for fit in to_do)
     stale = sum(reason.startswith("stale") for reason in why.values())
     lines = [
-        f"Vintages {plan.months[0]} to {plan.months[-1]} of {plan.folder.path}; "
+        f"Vintages {plan.months[0]} to {plan.months[-1]} of {plan.folder}; "
         f"{plan.provenance.label}.",
         "",
         counts.unstack(fill_value=0).to_string(),
@@ -56,7 +56,7 @@ def unreferenced(config: Config) -> list[Path]:
     out, manifest = config.out, read_manifest(config.out)
     if not manifest and (out / layout.MANIFEST).exists():
         raise InputError(f"{out / layout.MANIFEST}: damaged; `oilcast run` writes it anew")
-    if manifest and not config.data:
+    if manifest and not config.data and Path(manifest["data_folder"]).is_dir():
         config = config.model_copy(update={"data": Path(manifest["data_folder"])})
     kept = {*manifest.get("fit_files", ()), *(fit.path for fit in make_plan(config).all_fits)}
     found = [out / name for name in stored_files(out) if name not in kept]

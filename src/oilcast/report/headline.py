@@ -3,18 +3,22 @@
 import numpy as np
 import pandas as pd
 
+from oilcast.data.age import age_warning
 from oilcast.report.results import TARGET_NAMES, Results
 
-_OLD_AFTER_MONTHS = 3
+
+def age(results: Results) -> list[str]:
+    """The first thing to say, where this is not a current forecast."""
+    month = pd.Period(results.leading["vintage"], "M")
+    newest = pd.Period(results.notes.get("newest_month", month), "M")
+    if month < newest:
+        return [f"Not a current forecast: it is from {month}, and the data reach {newest}."]
+    return age_warning(month)
 
 
 def cautions(results: Results) -> list[str]:
     """What a reader must know before trusting any number."""
-    month = pd.Period(results.leading["vintage"], "M")
-    age = (pd.Period.now("M") - month).n
-    old = f"Old data: they end in {month}, {age} months before this was written."
-    said = [f"{old} This is not a current forecast."] if age > _OLD_AFTER_MONTHS else []
-    return said + list(results.notes["remarks"])
+    return list(results.notes["remarks"])
 
 
 def answer(results: Results) -> list[str]:

@@ -18,7 +18,7 @@ from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Section
 from oilcast.report.exports import write_latex, write_workbook
 from oilcast.report.figures import save_figures
 from oilcast.report.forecast_sections import forecast_sections
-from oilcast.report.headline import cautions
+from oilcast.report.headline import age, cautions
 from oilcast.report.results import Results
 from oilcast.report.study_sections import regime_section, structural_section
 from oilcast.report.trust_sections import convergence_section, data_section
@@ -100,7 +100,7 @@ def write_report(out: Path, page: Path) -> None:
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
     text = templates.get_template("report.html").render(
         sections=parts,
-        cautions=cautions(results),
+        cautions=age(results) + cautions(results),
         choices=choices,
         leading=results.leading,
         label=record.attrs["data"],

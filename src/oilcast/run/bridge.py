@@ -6,10 +6,8 @@ from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
 from oilcast.common.errors import InputError, RunError
-from oilcast.config.run import Config
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
-from oilcast.plan.planner import make_plan
 from oilcast.run.locations import project_file
 from oilcast.run.lock import lock
 from oilcast.run.session import session
@@ -19,15 +17,14 @@ from oilcast.store.failures import describe_failures, read_failures
 _OPTIONS = "--no-hooks --nolock --rerun-incomplete --keep-going --scheduler greedy"
 
 
-def run(config: Config, cores: int, *, profile: str | None = None) -> Plan:
+def run(plan: Plan, cores: int, *, profile: str | None = None) -> None:
     """Run the workflow in this process, which so owns the lock, the cluster and every job."""
-    plan = make_plan(config)
     out, log = plan.config.out, plan.config.out / "logs/snakemake.log"
     with lock(out), _interruptible():
         succeeded = _snakemake(survey(plan), cores, profile, log)
         failures = read_failures(out)
     if succeeded:
-        return plan
+        return
     if mistakes := [failure.cause for failure in failures if failure.is_mistake]:
         raise InputError(mistakes[0])
     causes = describe_failures(out) or f"the workflow stopped; is the disk full? (see {log})"

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from oilcast.common.files import PARTIAL_SUFFIX, write_pickle
-from oilcast.data.read.release import RELEASES, data_files
+from oilcast.data.archive import DEFAULT_FOLDER
 from oilcast.plan.inventory import Work
 from oilcast.run.job import OWNER, SCHEDULER
 from oilcast.run.progress import watching
@@ -58,20 +58,17 @@ def _clear_leftovers(work: Work) -> None:
 
 
 def _give_account(work: Work) -> None:
-    plan, out, root = work.plan, work.plan.config.out, work.plan.folder.path
+    plan, out, folder = work.plan, work.plan.config.out, work.plan.folder
     computed = sum((out / fit.path).exists() for fit in work.missing)
     failed, reused = len(work.missing) - computed, len(plan.all_fits) - len(work.missing)
     with suppress(OSError):  # On a full disk the first failure is the one to report.
-        hashes = {
-            file.relative_to(root).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
-            for file in data_files(root) + data_files(root / RELEASES)
-        }
+        hashes = {n: hashlib.sha256(f.read_bytes()).hexdigest() for n, f in folder.files().items()}
         account = {
             "config": plan.config.model_dump(mode="json"),
             "vintages": f"{plan.months[0]}:{plan.months[-1]}",
             "seeds": plan.config.seeds,
             "data": plan.provenance.label,
-            "data_folder": str(root.absolute()),
+            "data_folder": str((folder.path or DEFAULT_FOLDER).absolute()),
             "data_sha256": hashes,
             "fits": {"computed": computed, "reused": reused, "failed": failed},
             "skipped": plan.skipped,

@@ -114,6 +114,7 @@ def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> Non
         "remarks": provenance.remarks(),
         "oddities": provenance.oddities(),
         "skipped": plan.skipped,
+        "newest_month": str(plan.folder.last_month),
         "went_without": _went_without(plan),
     }
     units = {

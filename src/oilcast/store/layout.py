@@ -11,7 +11,7 @@ REPORT = "report.html"
 # Working files: any run rebuilds them, and deleting them costs no fit.
 LOCK = "work/lock"
 WORK = "work/plan.pickle"
-COMPILED = "work/compiled/{kernels}.txt"
+COMPILED = "work/kernels/{kernels}.txt"
 RECEIPT = "work/receipts/{block}/{version}.json"
 CHECKED = "work/checked/{version}.pickle"
 FAILURES = "work/failures"

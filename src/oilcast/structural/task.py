@@ -57,6 +57,10 @@ class StructuralChain(Model):
         self.options, self.lags = config.structural, config.structural.lags
         self.draws = -(-self.options.draws // self.options.chains)
 
+    @property
+    def title(self) -> str:
+        return "the structural VAR"
+
     def settings(self) -> Mapping[str, Any]:
         unread = {"specifications", "supply_bounds", "vintage", "sample", "episodes"}
         if self.specification == "I":

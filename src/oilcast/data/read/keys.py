@@ -24,6 +24,7 @@ class Source(IntEnum):
 class Key:
     series: str
     factor: float = 1.0  # to the series' unit
+    delay: int = 0  # months by which this publisher is later than the series' usual lag
 
 
 # Keys are compared as `cells.label` writes them: lower case, with `_` for anything else.
@@ -53,24 +54,13 @@ FRED_KEYS = dict(
     mcoilbrenteu=Key("brent"),
     dgasnyh=Key("gasoline"),
     dhoilnyh=Key("heating_oil"),
-    igrea=Key("rea"),
+    igrea=Key("rea", delay=1),
     indpro=Key("us_ip"),
     canproindmismei=Key("canada_ip"),
     wpu0561=Key("crude_ppi"),
 )
 PHILADELPHIA_KEYS = dict(pcpi=Key("cpi"), ipt=Key("us_ip"))
-OUTLOOK_KEYS = dict(
-    raimuus=Key("rac"),
-    wtipuus=Key("wti"),
-    brepuus=Key("brent"),
-    cicpius=Key("cpi", 100.0),
-    copr_world=Key("production", 1e3),
-    zotoius=Key("us_ip"),
-    # Commercial stocks: the reader adds the strategic reserve to these three.
-    cosxpus=Key("us_crude_stocks"),
-    pasxpus=Key("us_petroleum_stocks"),
-    pasc_oecd_t3=Key("oecd_petroleum_stocks"),
-)
+BLS_KEYS = dict(cusr0000sa0=Key("cpi"))
 WORLD_BANK_KEYS = dict(crude_oil_wti=Key("wti"), crude_oil_brent=Key("brent"))
 ELLWANGER_SNUDDEN_KEYS = dict(
     cpi_us=Key("cpi"),

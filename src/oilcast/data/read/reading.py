@@ -9,6 +9,7 @@ from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from oilcast.common.errors import InputError
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START
+from oilcast.data.read.issue import Issue
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.table import Table, labels
 
@@ -25,6 +26,8 @@ class Reading:
     source: Source
     stand_in: str = ""
     notes: tuple[str, ...] = ()
+    delay: int = 0  # months by which its publisher is later than the series' usual lag
+    borrowed: bool = False  # its older months come from a later release
 
 
 @dataclass
@@ -32,7 +35,7 @@ class Contents:
     readings: list[Reading] = field(default_factory=list)
     daily: list[Reading] = field(default_factory=list)
     vintage_tables: dict[str, tuple[pd.DataFrame, str]] = field(default_factory=dict)
-    rival_forecasts: list[pd.DataFrame] = field(default_factory=list)
+    issues: dict[pd.Period, Issue] = field(default_factory=dict)
     last_trading_days: list[pd.DataFrame] = field(default_factory=list)
     release_dates: dict[pd.Period, pd.Timestamp] = field(default_factory=dict)
     stand_ins: dict[str, str] = field(default_factory=dict)
@@ -50,7 +53,9 @@ class Contents:
             return
         notes = check_sign(key.series, values, place)
         if monthly:
-            self.readings.append(Reading(key.series, values, place, source, stand_in))
+            self.readings.append(
+                Reading(key.series, values, place, source, stand_in, (), key.delay)
+            )
             return
         source = max(source, Source.USER_DAILY)
         self.daily.append(Reading(key.series, values, place, source))

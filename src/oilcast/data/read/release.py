@@ -2,14 +2,16 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from oilcast.common.cache import remembered
 from oilcast.common.errors import InputError
-from oilcast.data.read.backcasts import add_backcasts
+from oilcast.data.read.keys import Source
 from oilcast.data.read.layouts import read_file
 from oilcast.data.read.reading import Contents, Reading
-from oilcast.data.read.splice import lengthen, splice
+from oilcast.data.read.splice import splice
 
 RELEASES = "releases"
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".xlsm", ".ods", ""}
@@ -37,10 +39,10 @@ def data_files(folder: Path) -> list[Path]:
     return sorted(found)
 
 
-def read_release(folder: Path, earlier: dict[str, Reading] | None = None) -> Release:
-    """`earlier` supplies the deep history of series that this release reprints only in part."""
+def read_files(paths: Iterable[Path]) -> tuple[Contents, list[Path]]:
+    """What the files hold, and those in which nothing is known."""
     contents, unrecognised = Contents(), []
-    for path in data_files(folder):
+    for path in paths:
         if path.suffix.lower() in _DATA_SUFFIXES and read_file(path, contents):
             continue
         if path.stem.lower() in _CONTRACT_NAMES and path.suffix.lower() in _DATA_SUFFIXES:
@@ -50,14 +52,31 @@ def read_release(folder: Path, earlier: dict[str, Reading] | None = None) -> Rel
         if path.parent.name == "vintages" and path.suffix.lower() in _DATA_SUFFIXES:
             raise InputError(f"{path}: no header of vintages, such as `month,2018-04,2018-05`")
         unrecognised.append(path)
+    return contents, unrecognised
+
+
+def read_release(folder: Path, *, fetched: bool = False) -> Release:
+    """The series as this folder prints them, before any backcast."""
+    files = data_files(folder)
+
+    def read() -> Release:
+        contents, unrecognised = read_files(files)
+        wanted = [r for r in contents.readings if not (fetched and _is_by_product(r))]
+        contents.readings = []
+        return Release(spliced(wanted, contents.stand_ins), contents, unrecognised)
+
+    return remembered(f"{folder} {folder.absolute()} {fetched}", files, read)
+
+
+def _is_by_product(reading: Reading) -> bool:
+    """A download's other columns must not stand in, unasked, for one that failed."""
+    is_crude = reading.source == Source.WORLD_BANK and reading.series != "raw_materials"
+    return is_crude or reading.source == Source.ENERGY_OUTLOOK
+
+
+def spliced(readings: list[Reading], stand_ins: Mapping[str, str]) -> dict[str, Reading]:
     sources = defaultdict(list)
-    for reading in contents.readings:
+    for reading in readings:
         sources[reading.series].append(reading)
-    series = {name: splice(readings) for name, readings in sources.items()}
-    for name in sorted(series.keys() & (earlier or {}).keys()):
-        series[name] = lengthen(series[name], (earlier or {})[name], backward_only=True)
-    add_backcasts(series)
-    for name in series.keys() & contents.stand_ins.keys():
-        series[name] = replace(series[name], stand_in=contents.stand_ins[name])
-    contents.readings.clear()
-    return Release(series, contents, unrecognised)
+    series = {name: splice(found) for name, found in sources.items()}
+    return {n: replace(r, stand_in=stand_ins.get(n, r.stand_in)) for n, r in series.items()}

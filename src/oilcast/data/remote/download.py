@@ -14,6 +14,14 @@ from oilcast.data.read.grids import MAX_FILE_BYTES
 _WORTH_RETRYING = {408, 425, 429, 500, 502, 503, 504}
 
 
+class NotFound(RunError):
+    """The server has no such file."""
+
+
+class Unreachable(RunError):
+    """No server answered."""
+
+
 @dataclass(frozen=True)
 class Patience:
     tries: int = 4
@@ -26,14 +34,15 @@ class Patience:
 def download(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
     """Messages never quote the query or the library's own errors: both may hold a key."""
     for attempt in range(patience.tries):
-        wait = patience.first_wait_seconds * 2**attempt
+        wait, answered = patience.first_wait_seconds * 2**attempt, False
         try:
             with requests.get(url, query, timeout=patience.silence_seconds, stream=True) as reply:
+                answered = True
                 if reply.status_code == 200:
                     return _body(reply, url, patience)
                 cause = f"HTTP {reply.status_code}"
                 if reply.status_code not in _WORTH_RETRYING:
-                    raise RunError(f"{url}: {cause}")
+                    raise (NotFound if reply.status_code == 404 else RunError)(f"{url}: {cause}")
                 wait = max(wait, _asked_wait(reply.headers.get("Retry-After", "")))
         except requests.Timeout:
             cause = "timed out"
@@ -45,7 +54,8 @@ def download(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
             )
         if attempt + 1 < patience.tries:
             time.sleep(wait)
-    raise RunError(f"{url}: {cause}, on the last of {patience.tries} tries")
+    tries = f", on the last of {patience.tries} tries" if patience.tries > 1 else ""
+    raise (RunError if answered else Unreachable)(f"{url}: {cause}{tries}")
 
 
 def _body(reply: requests.Response, url: str, patience: Patience) -> bytes:

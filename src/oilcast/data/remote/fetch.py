@@ -1,82 +1,33 @@
-"""The public series, saved as the release of the last finished month."""
+"""Topping up the public record, on any day of the month.
+
+Each of EIA's outlooks goes to the release of its own month, and is the same whenever it is got.
+Other files go to the release of the last finished month, and are replaced only while they fall
+short of it. Reading cuts them by their lags, so the day of a fetch leaves no trace in a vintage.
+"""
 
 import datetime as dt
-import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from urllib.parse import urlsplit
+
+import pandas as pd
 
 from oilcast.common.errors import InputError, RunError, suggest
 from oilcast.common.files import atomic
-from oilcast.common.months import Month
-from oilcast.data.read.layouts import read_file
+from oilcast.common.months import Month, month_range
+from oilcast.data.catalogue import SERIES, publication_lag
+from oilcast.data.public import record
 from oilcast.data.read.reading import Contents
 from oilcast.data.read.release import RELEASES
-from oilcast.data.remote.download import Patience, download
+from oilcast.data.remote import replies, sources
+from oilcast.data.remote.download import NotFound, Patience, Unreachable
+from oilcast.data.remote.sources import OUTLOOK, RETIRED, Download, issue_name
 
-KEY_VARIABLE = "EIA_API_KEY"
-_MOST_PAGES = 100
-
-
-@dataclass(frozen=True)
-class Download:
-    name: str
-    url: str  # {issue} becomes this month as in jan26
-    series: str  # one that a sound reply must hold
-    query: Mapping[str, str] = field(default_factory=dict)
-    paged: bool = False  # EIA's API, which needs a key
-
-
-def _fred(key: str, series: str) -> Download:
-    return Download(
-        f"{key}.csv", "https://fred.stlouisfed.org/graph/fredgraph.csv", series, {"id": key}
-    )
-
-
-_PRODUCTION = {"productId": "57", "activityId": "1", "countryRegionId": "WORL", "unit": "TBPD"}
-DOWNLOADS = (
-    Download("spot_prices.xls", "https://www.eia.gov/dnav/pet/xls/PET_PRI_SPT_S1_D.xls", "wti"),
-    Download(
-        "futures.xls", "https://www.eia.gov/dnav/pet/xls/PET_PRI_FUT_S1_D.xls", "wti_futures_1"
-    ),
-    Download(
-        "crude_stocks.xls", "https://www.eia.gov/dnav/pet/hist_xls/MCRSTUS1m.xls", "us_crude_stocks"
-    ),
-    Download(
-        "petroleum_stocks.xls",
-        "https://www.eia.gov/dnav/pet/hist_xls/MTTSTUS1m.xls",
-        "us_petroleum_stocks",
-    ),
-    Download(
-        "prices.csv",
-        "https://www.eia.gov/totalenergy/data/browser/csv.php",
-        "rac",
-        {"tbl": "T09.01"},
-    ),
-    Download(
-        "outlook.xlsx",
-        "https://www.eia.gov/outlooks/steo/archives/{issue}_base.xlsx",
-        "oecd_petroleum_stocks",
-    ),
-    Download(
-        "production.json",
-        "https://api.eia.gov/v2/international/data/",
-        "production",
-        {
-            "frequency": "monthly",
-            "data[0]": "value",
-            "sort[0][column]": "period",
-            "sort[0][direction]": "asc",
-        }
-        | {f"facets[{facet}][]": value for facet, value in _PRODUCTION.items()},
-        paged=True,
-    ),
-    _fred("CPIAUCSL", "cpi"),
-    _fred("IGREA", "rea"),
-    _fred("INDPRO", "us_ip"),
-    _fred("WPU0561", "crude_ppi"),
-)
+_OUTLOOK_DAY = 15  # An issue is out by then: on the Tuesday after the first working Thursday.
+_PRICE_DAYS = 11  # EIA's weekly file of daily prices is never older, holidays included.
 
 
 def fetch_release(
@@ -85,71 +36,113 @@ def fetch_release(
     *,
     only: Sequence[str] = (),
     refresh: bool = False,
-    downloads: Sequence[Download] = DOWNLOADS,
     patience: Patience = Patience(),  # noqa: B008 (it is frozen)
 ) -> Iterator[str]:
     """A line on each file as it is done. A failure stops no other, and is raised last."""
-    names = [item.name for item in downloads]
+    names = [*RETIRED, *(item.name for item in sources.DOWNLOADS)]
     if unknown := [name for name in only if name not in names]:
         raise InputError(f"--only: no download {unknown[0]!r}. {suggest(unknown[0], names)}")
-    folder, failures = data / RELEASES / str(Month(today, "M") - 1), []
-    issue = "janfebmaraprmayjunjulaugsepoctnovdec"[3 * today.month - 3 :][:3] + f"{today:%y}"
-    for item in (item for item in downloads if item.name in (only or names)):
-        path = folder / item.name
-        if path.exists() and not refresh:
-            yield f"kept {path}"
-        elif item.paged and not os.environ.get(KEY_VARIABLE):
-            yield f"skipped {item.name}: set {KEY_VARIABLE} to a key from eia.gov/opendata"
-        else:
+    yield from (f"skipped {name}: {RETIRED[name]}" for name in only if name in RETIRED)
+    fetch = _Fetch(data, today, refresh, patience)
+    for item in sources.DOWNLOADS:
+        is_asked = item.name in only if only else not item.backs_up
+        if not (is_asked or item.backs_up in fetch.wanting):
+            continue
+        if item.name == OUTLOOK:
+            yield from fetch.outlooks(item)
+        elif not item.paged or os.environ.get(replies.KEY_VARIABLE):
+            yield fetch.file(item)
+        elif only:
+            yield f"skipped {item.name}: set {replies.KEY_VARIABLE} to a key from eia.gov/opendata"
+    if failures := fetch.failures():
+        raise RunError("\n".join(["some downloads failed; fetch again to get them.", *failures]))
+
+
+class _Fetch:
+    def __init__(self, data: Path, today: dt.date, refresh: bool, patience: Patience) -> None:
+        self.data, self.today, self.refresh, self.patience = data, today, refresh, patience
+        self.month = Month(today, "M")
+        self.wanting: set[str] = set()  # the downloads that failed or were late
+        self._failed: list[tuple[Download, RunError]] = []
+        self._held: set[str] = set()
+        self._silent_hosts: set[str] = set()
+
+    def failures(self) -> list[str]:
+        """Those that no second source made up for."""
+        lost = [(i, e) for i, e in self._failed if i.series not in self._held or i.name == OUTLOOK]
+        return [f"{item.name}: {error}" for item, error in lost]
+
+    def _get(self, item: Download) -> tuple[bytes, Contents]:
+        host = urlsplit(item.url).netloc
+        patience = replace(self.patience, tries=1) if host in self._silent_hosts else self.patience
+        try:
+            return replies.get(item, patience)
+        except Unreachable:
+            self._silent_hosts.add(host)
+            raise
+
+    def file(self, item: Download) -> str:
+        path, saved = self.data / RELEASES / str(self.month - 1) / item.name, None
+        if path.exists() and not self.refresh:
+            with suppress(RunError):
+                saved = replies.checked(item, path.read_bytes())
+        if saved and not saved.daily and not self._is_late(item, saved):
+            self._held.add(item.series)
+            return f"kept {path}"
+        try:
+            body, found = self._get(item)
+        except RunError as error:
+            self.wanting.add(item.name)
+            self._failed.append((item, error))
+            return f"failed {item.name}"
+        self._held.add(item.series)
+        if self._is_late(item, found):
+            self.wanting.add(item.name)
+        if saved and _reach(item, found) <= _reach(item, saved):
+            return f"kept {path}"
+        _save(path, body)
+        last = _reach(item, found).strftime("%Y-%m-%d" if found.daily else "%Y-%m")
+        return f"saved {path}, to {last}"
+
+    def _is_late(self, item: Download, found: Contents) -> bool:
+        if found.daily:
+            return (pd.Timestamp(self.today) - _reach(item, found)).days > _PRICE_DAYS
+        due = self.month - 1 - publication_lag(item.series, self.month)
+        if SERIES[item.series].revised:  # Otherwise a newer file costs nothing, and may help.
+            due -= max(reading.delay for reading in found.readings)
+        return _reach(item, found) < due.start_time
+
+    def outlooks(self, item: Download) -> Iterator[str]:
+        """Every issue since the record's last month, up to the newest that exists."""
+        last = record.read().series["wti"].values.index[-1]
+        for month in month_range(last + 1, self.month):
+            name = issue_name(month)
+            path = self.data / RELEASES / str(month) / f"outlook_{name}.xlsx"
+            if path.exists() and not (self.refresh and month >= self.month - 1):
+                continue
             try:
-                _save(item, item.url.replace("{issue}", issue), path, patience)
-                yield f"saved {path}"
+                body, found = self._get(replace(item, url=item.url.replace("{issue}", name)))
+                if month not in found.issues:
+                    raise RunError(f"the reply is not EIA's outlook of {month}")
             except RunError as error:
-                failures.append(f"{item.name}: {error}")
-    if failures:
-        raise RunError(
-            "\n".join(
-                ["some downloads failed; the same command tries just those again.", *failures]
-            )
-        )
+                if month == self.month and self.today.day <= _OUTLOOK_DAY:
+                    yield f"EIA's outlook of {month} is not to be had yet"
+                elif isinstance(error, NotFound) and month < self.month:
+                    yield f"EIA has no outlook of {month}"
+                else:
+                    self._failed.append((item, error))
+                continue
+            _save(path, body)
+            yield f"saved {path}"
 
 
-def _save(item: Download, url: str, path: Path, patience: Patience) -> None:
-    body = (
-        _all_pages(url, item.query, patience) if item.paged else download(url, item.query, patience)
-    )
-    found = Contents()
-    try:
-        read_file(Path(item.name), found, body)
-    except InputError as error:
-        raise RunError(f"{url}: the reply is not sound data ({error})") from None
-    if item.series not in {reading.series for reading in found.readings}:
-        raise RunError(f"{url}: the reply does not hold {item.series}")
-    # With no length announced, a cut-off text can still parse, its last number short of digits.
-    if path.suffix == ".csv" and not body.endswith((b"\n", b'"')):
-        raise RunError(f"{url}: the reply stops in the middle of a line")
+def _reach(item: Download, found: Contents) -> pd.Timestamp:
+    """The last day with a price, or the first day of the last month with a value."""
+    readings = [r for r in found.daily or found.readings if r.series == item.series]
+    ends = [reading.values.index[-1] for reading in readings]
+    return max(ends) if found.daily else max(ends).start_time
+
+
+def _save(path: Path, body: bytes) -> None:
     with atomic(path) as temporary:
         temporary.write_bytes(body)
-
-
-def _all_pages(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
-    """One reply with every page's rows, less the echo of the request, which holds the key."""
-    key = os.environ[KEY_VARIABLE].strip()
-    rows: list[object] = []
-    for _ in range(_MOST_PAGES):
-        page = download(
-            url, {**query, "api_key": key, "offset": str(len(rows)), "length": "5000"}, patience
-        )
-        try:
-            reply = json.loads(page.replace(key.encode(), b""))["response"]
-            total, frequency, more = int(reply["total"]), reply["frequency"], list(reply["data"])
-        except (ValueError, KeyError, TypeError):
-            raise RunError(f"{url}: the reply is not one of EIA's API") from None
-        rows += more
-        if len(rows) >= total:
-            return json.dumps(
-                {"response": {"total": total, "frequency": frequency, "data": rows}}
-            ).encode()
-        if not more:
-            break
-    raise RunError(f"{url}: the pages gave {len(rows):,} of {total:,} rows")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from oilcast.data.read.grids import decode, is_workbook, read_bytes, read_grids
-from oilcast.data.read.layouts import eia, eia_json, outlook, research, tidy, vintage_tables
+from oilcast.data.read.layouts import eia, json_replies, outlook, research, tidy, vintage_tables
 from oilcast.data.read.reading import Contents
 
 # The more particular a layout, the earlier it is tried.
@@ -30,7 +30,7 @@ def read_file(path: Path, into: Contents, content: bytes | None = None) -> bool:
     """Add what a file holds, recognising it by its content. False if nothing in it is known."""
     content = read_bytes(path) if content is None else content
     if not is_workbook(content) and decode(content[:400]).lstrip().startswith("{"):
-        return eia_json.read(path, decode(content), into)
+        return json_replies.read(path, decode(content), into)
     grids = read_grids(path, content)
     if outlook.read_workbook(grids, into):
         return True

@@ -1,23 +1,20 @@
-"""EIA's Short-Term Energy Outlook, in which history and forecasts share a row."""
+"""EIA's Short-Term Energy Outlook: its workbooks, and many issues in one table."""
 
 import re
 
 import pandas as pd
 
 from oilcast.common.errors import InputError
-from oilcast.data.catalogue import publication_lag
-from oilcast.data.market import TARGETS
 from oilcast.data.read import cells
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
-from oilcast.data.read.keys import OUTLOOK_KEYS, Source
+from oilcast.data.read.issue import CODES, ROWS, STAND_INS, Issue
+from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.layouts.tidy import record_dates, records
 from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import cell_at
 
 _TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(\w+ \d{4})")
-_RESERVE = "cosqpus"
-_OECD = "OECD commercial stocks plus the US strategic reserve, without other public stocks"
 
 
 def read_workbook(grids: list[Grid], into: Contents) -> bool:
@@ -28,18 +25,16 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
             release, rows = found, _rows(grid) | rows
     if release is None:
         return False
-    for code in sorted(rows.keys() & OUTLOOK_KEYS.keys()):
-        key, values = OUTLOOK_KEYS[code], rows[code]
-        if key.series.endswith("_stocks"):
-            values = values + rows.get(_RESERVE, float("nan"))
-        if key.series in TARGETS:
-            _add_forecasts(release, key.series, values, into)
-        # An issue closes early in its month, and fills each series' lag with EIA's estimates.
-        history = values[: release - 1 - publication_lag(key.series, release)]
-        stand_in = _OECD if key.series.startswith("oecd") else ""
-        place = f"{grids[0].path}, {code.upper()}"
-        into.add(key, history, place, Source.ENERGY_OUTLOOK, stand_in)
+    if rows:
+        into.issues[release] = issue = Issue.of(release, pd.DataFrame(rows))
+        add_history(issue, str(grids[0].path), into)
     return True
+
+
+def add_history(issue: Issue, place: str, into: Contents) -> None:
+    for name, row in ROWS.items():
+        where, stand_in = f"{place}, {row.code.upper()}", STAND_INS.get(name, "")
+        into.add(Key(name), issue.reported(name), where, Source.ENERGY_OUTLOOK, stand_in)
 
 
 def _release(grid: Grid) -> pd.Period | None:
@@ -59,7 +54,7 @@ def _rows(grid: Grid) -> dict[str, pd.Series]:
     found = {}
     for line, row in enumerate(grid.rows):
         code = cells.label(cell_at(row, 0))
-        if code in OUTLOOK_KEYS or code == _RESERVE:
+        if code in CODES:
             values = cells.numbers([row[c] for c in months], ".", lambda _, n=line: grid.place(n))  # type: ignore[misc]
             found[code] = pd.Series(values, pd.PeriodIndex(list(months.values())))
     return found
@@ -73,15 +68,10 @@ def read_extract(grid: Grid, into: Contents) -> bool:
     found["value"] = cells.numbers(list(found["value"]), ".", lambda i: grid.place(found.index[i]))
     for column in ("release", "month"):
         found[column] = record_dates(grid, found[column]).to_period("M")
-    for (release, code), rows in found.groupby(["release", found["series"].map(cells.label)]):
-        if code in OUTLOOK_KEYS and OUTLOOK_KEYS[code].series in TARGETS:
-            _add_forecasts(
-                release, OUTLOOK_KEYS[code].series, rows.set_index("month")["value"], into
-            )
+    found["series"] = found["series"].map(cells.label)
+    for release, rows in found[found["series"].isin(CODES)].groupby("release"):
+        table = rows.groupby(["month", "series"])["value"].first().unstack()
+        earlier = into.issues.get(release)
+        if earlier is None or len(earlier.rows) < table.shape[1]:
+            into.issues[release] = Issue.of(release, table)
     return True
-
-
-def _add_forecasts(release: pd.Period, target: str, values: pd.Series, into: Contents) -> None:
-    recent = values[values.index >= release - 3].dropna()  # The last quarter is EIA's nowcast.
-    columns = {"release": release, "target": target, "month": recent.index, "price": recent.values}
-    into.rival_forecasts.append(pd.DataFrame(columns))

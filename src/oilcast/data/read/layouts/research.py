@@ -20,7 +20,7 @@ _RAW_MATERIALS = "geometric mean of the World Bank's raw materials and base meta
 def read_dallas_fed(grid: Grid, into: Contents) -> bool:
     if cells.label(grid.sheet) != "kilian_index" and "kilian_index" not in labels(grid, 0):
         return False
-    into.add(Key("rea"), Table(grid, 0).column(1), grid.place(), Source.ORIGINAL_PUBLISHER)
+    into.add(Key("rea", delay=1), Table(grid, 0).column(1), grid.place(), Source.ORIGINAL_PUBLISHER)
     return True
 
 
@@ -41,7 +41,9 @@ def read_world_bank(grid: Grid, into: Contents) -> bool:
         table = Table(grid, max(row for row, _ in places.values()))
         first, second = (table.column(column) for _, column in places.values())
         mean = np.sqrt(first * second)
-        into.add(Key("raw_materials"), mean, grid.place(), Source.WORLD_BANK, _RAW_MATERIALS)
+        into.add(
+            Key("raw_materials", delay=1), mean, grid.place(), Source.WORLD_BANK, _RAW_MATERIALS
+        )
         return True
     return False
 

@@ -1,4 +1,4 @@
-"""EIA's bulk files (one JSON object a line) and replies of its API, version 2."""
+"""EIA's bulk files (one JSON object a line), and replies of its API and of the BLS's."""
 
 import json
 import re
@@ -10,9 +10,11 @@ from typing import Any
 from oilcast.common.errors import InputError
 from oilcast.data.read.cells import label
 from oilcast.data.read.grids import Grid
-from oilcast.data.read.keys import EIA_KEYS, Source
+from oilcast.data.read.keys import BLS_KEYS, EIA_KEYS, Source
 from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import Table
+
+_KEYS = EIA_KEYS | BLS_KEYS
 
 
 def read(path: Path, text: str, into: Contents) -> bool:
@@ -22,12 +24,12 @@ def read(path: Path, text: str, into: Contents) -> bool:
             for key, frequency, period, value in _observations(record):
                 series[key, frequency].append([period, value])
         except (KeyError, TypeError, ValueError, AttributeError):
-            raise InputError(f"{path}: its records lack EIA's periods and values") from None
-    known = {name: rows for name, rows in series.items() if name[0] in EIA_KEYS}
+            raise InputError(f"{path}: its records lack periods and values") from None
+    known = {name: rows for name, rows in series.items() if name[0] in _KEYS}
     for (key, frequency), rows in known.items():
         if frequency in ("m", "d"):
             grid = Grid(path, "", [["period", key], *rows].copy, ",")
-            into.add_table(Table(grid, 0), EIA_KEYS, Source.ORIGINAL_PUBLISHER)
+            into.add_table(Table(grid, 0), _KEYS, Source.ORIGINAL_PUBLISHER)
         else:
             into.notes.append(
                 f"{path}: {key.upper()} is neither monthly nor daily, and is not used"
@@ -53,6 +55,11 @@ def _observations(record: Any) -> Iterator[tuple[str, str, Any, Any]]:
         key = whole if whole in EIA_KEYS else "_".join(whole.split("_")[1:-1])
         for period, value in record["data"]:
             yield key, whole[-1], period, value
+    elif "Results" in record:
+        for series in record["Results"]["series"]:
+            for row in series["data"]:
+                if row["period"] != "M13" and row["value"] != "-":  # a year; never published
+                    yield label(series["seriesID"]), "m", row["year"] + row["period"], row["value"]
     elif "response" in record:
         frequency = record["response"]["frequency"][0]
         for row in record["response"]["data"]:

@@ -1,0 +1,148 @@
+"""Build the public record from folders of publishers' files.
+
+    python -m oilcast.data.public.build FOLDER [FOLDER ...] [--out DIR]
+
+Only the series listed here enter, so futures never do, and neither do replication sets.
+"""
+
+import argparse
+import datetime as dt
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from oilcast.common.errors import InputError
+from oilcast.common.files import write_text
+from oilcast.common.months import month_at
+from oilcast.data.catalogue import STUDY_START
+from oilcast.data.public import record
+from oilcast.data.read.backcasts import add_backcasts
+from oilcast.data.read.issue import Issue
+from oilcast.data.read.keys import Source
+from oilcast.data.read.layouts.outlook import add_history
+from oilcast.data.read.reading import Contents, Reading
+from oilcast.data.read.release import RELEASES, data_files, read_files, spliced
+
+_FEDERAL = "Public domain, as a work of the US government"
+_EIA = "US Energy Information Administration", _FEDERAL
+_BLS = "US Bureau of Labor Statistics", _FEDERAL
+_BACKCAST = f"{_EIA[0]}; Ellwanger and Snudden", f"{_FEDERAL}; Ellwanger and Snudden's: CC BY 4.0"
+_CREDITS = {
+    **dict.fromkeys(("rac", "wti", "brent", "wti_month_end", "brent_month_end"), _BACKCAST),
+    **dict.fromkeys(("wti_volatility", "brent_volatility", "gasoline", "heating_oil"), _EIA),
+    **dict.fromkeys(("production", "us_crude_stocks", "us_petroleum_stocks"), _EIA),
+    "oecd_petroleum_stocks": _EIA,
+    "cpi": _BLS,
+    "rea": (
+        "Federal Reserve Bank of Dallas, after Kilian",
+        "The file states no licence; cite both",
+    ),
+    "raw_materials": ("World Bank, Commodity Price Data", "CC BY 4.0; two indices combined"),
+    "us_ip": ("Board of Governors of the Federal Reserve System", _FEDERAL),
+    "canada_ip": ("OECD, Main Economic Indicators", "Free to reuse with credit to the OECD"),
+}
+_OTHER_CREDITS = {
+    "cpi_vintages": (
+        "Federal Reserve Bank of Philadelphia, Real-Time Data Set",
+        f"The figures are the {_BLS[0]}'s. {_FEDERAL}",
+    ),
+    "outlooks": (f"{_EIA[0]}, Short-Term Energy Outlook", _FEDERAL),
+}
+_DAILY = ("wti", "brent")
+
+
+def build(folders: list[Path], out: Path, today: dt.date) -> str:
+    """Returns a line on what was written."""
+    for folder in folders:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: no such folder")
+    places = [place for folder in folders for place in (folder, folder / RELEASES)]
+    contents, _ = read_files(file for place in places for file in data_files(place))
+    series = _series(contents)
+    if absent := [name for name in _CREDITS if name not in series]:
+        raise InputError(f"the record needs {', '.join(absent)}, which no file holds")
+    if "cpi" not in contents.vintage_tables or not contents.issues:
+        raise InputError("the record needs the CPI's vintages and EIA's outlooks")
+    daily, vintages = _daily(contents), contents.vintage_tables["cpi"][0].loc[STUDY_START:]
+    last = series["wti_volatility"].values.index[-1]  # the last whole month of daily prices
+    monthly = pd.DataFrame({name: series[name].values[:last] for name in _CREDITS}).sort_index()
+    issues = [issue for month, issue in sorted(contents.issues.items()) if month <= last]
+    spans = {name: values.dropna().index for name, values in monthly.items()}
+    spans |= {"cpi_vintages": vintages.columns, "outlooks": [issue.month for issue in issues]}
+    tables = {
+        "sources": _sources(series, spans, folders).assign(built=today),
+        "monthly": monthly.rename_axis("month"),
+        "daily": daily[: last.end_time].rename_axis("date"),
+        "cpi_revisions": _revisions(vintages),
+        "outlooks": _outlooks(issues),
+    }
+    for name, table in tables.items():
+        text = table.to_csv(float_format="%.10g", lineterminator="\n")
+        write_text(out / f"{name}.csv", text)
+    return f"{out}: {monthly.shape[1]} series to {last}, and {len(issues)} of EIA's outlooks"
+
+
+def _series(contents: Contents) -> dict[str, Reading]:
+    unusable = (Source.REPLICATION_SET, Source.ENERGY_OUTLOOK)
+    contents.readings = [r for r in contents.readings if r.source not in unusable]
+    for month, issue in contents.issues.items():
+        add_history(issue, f"the outlook of {month}", contents)
+    series = spliced(contents.readings, {})
+    add_backcasts(series)
+    return series
+
+
+def _daily(contents: Contents) -> pd.DataFrame:
+    table = pd.DataFrame()
+    for reading in sorted(contents.daily, key=lambda reading: reading.source):
+        if reading.series in _DAILY:
+            table = table.combine_first(reading.values.to_frame(reading.series))
+    return table[list(_DAILY)]
+
+
+def _sources(series: dict[str, Reading], spans: dict, folders: list[Path]) -> pd.DataFrame:
+    own_paths = re.compile("|".join(re.escape(f"{folder}/") for folder in folders))
+    rows = {}
+    for name, (source, terms) in (_CREDITS | _OTHER_CREDITS).items():
+        row = {"source": source, "terms": terms, "first": spans[name][0], "last": spans[name][-1]}
+        rows[name] = row | {"delay": 0}
+        if reading := series.get(name):
+            # A join after the record's last month was cut off.
+            beyond = f"{spans[name][-1] + 1} to"
+            joins = [n for n in reading.notes if " is not used" not in n and beyond not in n]
+            notes = own_paths.sub("", "|".join([f"from {reading.place}", *joins]))
+            rows[name] |= {"delay": reading.delay, "stand_in": reading.stand_in, "notes": notes}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
+
+
+def _revisions(vintages: pd.DataFrame) -> pd.DataFrame:
+    """Only the values that each vintage adds or changes, and its last, so that it is listed."""
+    changed = vintages.ne(vintages.shift(axis=1))
+    is_last = vintages.notna() & vintages.shift(-1).isna()
+    rows = vintages.where(changed | is_last).T.stack().dropna()
+    return rows.rename_axis(["vintage", "month"]).to_frame("cpi")
+
+
+def _outlooks(issues: list[Issue]) -> pd.DataFrame:
+    rows = {
+        (issue.month, code, month_at(issue.start)): pd.Series(issue.rows[code])
+        for issue in issues
+        for code in sorted(issue.rows)
+    }
+    return pd.DataFrame(rows).T.rename_axis(["issue", "code", "first"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Build the public record.")
+    parser.add_argument("folders", type=Path, nargs="+", help="publishers' files, at any depth")
+    parser.add_argument("--out", type=Path, default=record.FOLDER)
+    options = parser.parse_args()
+    try:
+        print(build(options.folders, options.out, dt.date.today()))
+    except InputError as error:
+        parser.exit(2, f"Error: {error}\n")
+
+
+if __name__ == "__main__":
+    main()

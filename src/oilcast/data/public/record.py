@@ -1,0 +1,52 @@
+"""Reading the public record. Its files are tidy and trusted, so pandas reads them directly."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+from oilcast.common.months import Month
+from oilcast.data.read.issue import Issue
+from oilcast.data.read.keys import Source
+from oilcast.data.read.reading import Contents, Reading
+from oilcast.data.read.release import Release
+
+NAME = "the public record"
+FOLDER = Path(__file__).parent
+TABLES = ("sources", "monthly", "daily", "cpi_revisions", "outlooks")
+FILES = [FOLDER / f"{name}.csv" for name in TABLES]
+
+
+@cache
+def read(folder: Path = FOLDER) -> Release:
+    sources, monthly, daily, revisions, outlooks = (
+        pd.read_csv(folder / f"{name}.csv", index_col=0) for name in TABLES
+    )
+    monthly.index, daily.index = _months(monthly.index), pd.to_datetime(daily.index)
+    contents, series, rank = Contents(issues=_issues(outlooks)), {}, Source.ORIGINAL_PUBLISHER
+    for name, about in sources.fillna("").iterrows():
+        place, notes = f"{NAME} ({about['source']})", tuple(filter(None, about["notes"].split("|")))
+        if name in monthly:
+            values = monthly[name].dropna()
+            series[name] = Reading(
+                name, values, place, rank, about["stand_in"], notes, about["delay"]
+            )
+        if name in daily:
+            contents.daily.append(Reading(name, daily[name].dropna(), place, rank))
+    table = revisions.pivot(columns="month", values="cpi").ffill().T
+    table.index, table.columns = _months(table.index), _months(table.columns)
+    contents.vintage_tables["cpi"] = table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
+    return Release(series, contents, [])
+
+
+def _months(texts: pd.Index) -> pd.PeriodIndex:
+    return pd.to_datetime(texts, format="%Y-%m").to_period("M")
+
+
+def _issues(table: pd.DataFrame) -> dict[Month, Issue]:
+    """A row for each issue and code, with values from the issue's first month on."""
+    issues: dict[Month, Issue] = {}
+    labels = _months(table.index), table.pop("code"), _months(pd.Index(table.pop("first"))).asi8
+    for month, code, start, values in zip(*labels, table.to_numpy(float), strict=True):
+        issues.setdefault(month, Issue(month, int(start), {})).rows[code] = values
+    return issues

@@ -1,0 +1,127 @@
+"""The data that ship."""
+
+import datetime as dt
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from oilcast.common.errors import InputError
+from oilcast.config.run import Config, RealTime
+from oilcast.data.age import age_warning
+from oilcast.data.archive import Archive
+from oilcast.data.editions import PARTLY, PSEUDO, TRUE
+from oilcast.data.folder import DataFolder
+from oilcast.data.hindsight import outcomes
+from oilcast.data.public import record
+from oilcast.data.public.build import build
+from oilcast.plan.planner import make_plan
+from oilcast.run.locations import project_file
+from tests.commands import call, oilcast, succeeded
+from tests.synthetic import monthly_table, write_folder
+
+
+@pytest.fixture(scope="module")
+def archive():
+    return Archive(DataFolder(None), RealTime())
+
+
+def test_it_is_small_credited_and_has_no_futures(archive):
+    sources = pd.read_csv(record.FOLDER / "sources.csv", index_col=0)
+    assert sum(file.stat().st_size for file in record.FILES) < 4e6
+    assert sources[["source", "terms", "last", "built"]].notna().all(axis=None)
+    assert set(archive.folder.editions) < set(sources.index)
+    assert not any("futures" in name for name in sources.index)
+    assert len(archive.folder.issues) == 152
+
+
+def test_well_known_figures(archive):
+    monthly = {name: archive.folder.newest(name).to_series() for name in ("wti", "rac", "cpi")}
+    assert monthly["wti"]["2008-06"] == pytest.approx(133.88, abs=0.005)
+    assert monthly["rac"]["1974-01":"1974-12"].mean() == pytest.approx(12.52, abs=0.1)
+    assert monthly["cpi"]["1982-01":"1984-12"].mean() == pytest.approx(100, abs=0.3)
+    assert archive.folder.daily("wti")["2020-04-20"] == -36.98
+
+
+def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
+    month = pd.Period("2020-05")
+    rows = pd.read_csv(record.FOLDER / "outlooks.csv", index_col=["issue", "code"])
+    printed = rows.loc["2020-05", "raimuus"].iloc[1:53].to_numpy(float)  # 2016-01 to 2020-04
+    assembly = archive.assemble(month)
+    vintage = assembly.vintage
+    np.testing.assert_array_equal(vintage["rac"][-53:-1], printed)
+    assert vintage["rac"][-1] == pytest.approx(
+        printed[-1] * vintage["wti"][-1] / vintage["wti"][-2]
+    )
+    assert vintage.nowcast_months["rac"] == 4
+    outcome = (
+        outcomes(archive.folder)["rac"]["2020-04"]
+        * archive.folder.newest("cpi").to_series()["2020-04"]
+    )
+    assert (printed[-1], round(outcome, 2)) == (12.9, 16.74)
+    timing = {name: assembly.sources[name].timing for name in ("cpi", "rac", "rea")}
+    assert timing == {"cpi": TRUE, "rac": PARTLY, "rea": PSEUDO}
+    assert archive.assemble(pd.Period("2022-08")).sources["rac"].timing == PSEUDO  # no issue
+    assert vintage.nowcast_months["rea"] == vintage.nowcast_months["raw_materials"] == 1
+
+
+def test_the_default_run_skips_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = make_plan(Config(studies=["structural", "seasonal", "switching", "breaks"]))
+    assert not plan.skipped and str(plan.months[-1]) == "2026-04"
+    said = "".join(succeeded(call(*line.split())).stdout for line in ("status", "data check"))
+    assert not re.search(r"study_|structural_|oilcast/|\.cache", said)
+
+
+def test_own_files_are_mixed_with_it_only_on_request(tmp_path, archive):
+    table = monthly_table()
+    write_folder(tmp_path / "own", table[["wti", "rac"]])
+    assert set(DataFolder(tmp_path / "own").editions) == {"wti", "rac"}
+    mixed = DataFolder(tmp_path / "own", public_record=True)
+    month = pd.Period("2008-01")
+    assert mixed.published("rac", month).values[-1] == table["rac"][month - 2]
+    assert (
+        mixed.published("cpi", month).values[-1]
+        == archive.folder.published("cpi", month).values[-1]
+    )
+    write_folder(tmp_path / "curve", table[["wti_futures_1"]])
+    with pytest.raises(InputError, match="public_record=true"):
+        _ = DataFolder(tmp_path / "curve").last_month
+
+
+@pytest.mark.parametrize(("today", "is_old"), [("06-01", False), ("06-09", False), ("06-10", True)])
+def test_data_are_old_once_another_month_can_be_fetched(today, is_old):
+    said = age_warning(pd.Period("2026-04"), dt.date.fromisoformat(f"2026-{today}"))
+    assert ("2 months ago. For newer ones, run `oilcast update`" in "".join(said)) == is_old
+
+
+def test_the_builder_makes_these_very_files(real_data, tmp_path):
+    built = pd.read_csv(record.FOLDER / "sources.csv")["built"][0]
+    build([real_data / "publishers", real_data / "recent"], tmp_path, built)
+    for file in record.FILES:
+        assert (tmp_path / file.name).read_bytes() == file.read_bytes(), file.name
+
+
+def test_the_builder_names_what_it_lacks(market, tmp_path):
+    with pytest.raises(InputError, match="needs canada_ip"):
+        build([market], tmp_path, dt.date(2026, 1, 1))
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_readmes_figures_are_what_its_command_gives(tmp_path):
+    readme = project_file("README.md").read_text()
+    words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", readme)[1])
+    done = succeeded(oilcast(*words, "--out", tmp_path, cwd=project_file(".")))
+    assert done.stdout.startswith("Old data: they end in 2026-04")
+    table = pd.read_csv(tmp_path / "tables/point_periods.csv").query("target == 'rac'")
+    table = table[table["horizon"].isin([1, 3, 6, 12, 18, 24])].set_index("period")
+    expected = [
+        table.loc["1991-12:2016-12", "mspe_ratio"],
+        table.loc["2017-01:2026-04", "mspe_ratio"],
+        table.loc["2017-01:2026-04", "mspe_ratio_month_end"],
+    ]
+    rows = re.findall(r"(?m)^\|[^|]+((?:\| \d?\.\d\d )+)\|$", readme)
+    shown = [[float(cell) for cell in row.split("|")[1:]] for row in rows]
+    assert shown == [list(values.round(2)) for values in expected]

@@ -1,0 +1,69 @@
+"""Fourteen months of fetching, by the publishers' calendars and through their outages."""
+
+import datetime as dt
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from oilcast.common import cache
+from oilcast.common.errors import RunError
+from oilcast.config.run import Config, RealTime
+from oilcast.data.archive import Archive
+from oilcast.data.editions import PSEUDO, TRUE
+from oilcast.data.folder import DataFolder
+from oilcast.models.compute import compute
+from oilcast.models.outlook import Outlook
+from tests.data.publishers import DAILY, serving
+
+MONTHS = pd.period_range("2026-05", periods=14, freq="M")
+DOWN, ERROR_PAGE = {"status": 503}, {"body": b"<html>Sorry</html>\n"}
+OUTAGES = [
+    ("2026-06-01", "2026-06-30", ["commodities.xlsx"], ERROR_PAGE),
+    ("2026-07-10", "2026-07-20", ["spot_prices.xls", "DCOILWTICO.csv", "DCOILBRENTEU.csv"], DOWN),
+    ("2026-08-01", "2026-10-05", ["IGREA.csv", "CPIAUCSL.csv"], DOWN),
+    ("2026-10-01", "2026-10-31", ["oct26"], ERROR_PAGE),
+    ("2026-12-01", "2026-12-31", ["spot_prices.xls"], {"days_late": 30}),
+    ("2027-02-01", "2027-02-15", ["IGREA.csv", "activity.xlsx", "prices.csv"], ERROR_PAGE),
+    ("2027-04-01", "2027-04-02", ["spot_prices.xls", "commodities.xlsx", "mar27"], DOWN),
+]
+
+
+def fetch(server, data, today):
+    server.today = today
+    server.outages = {n: f for a, b, names, f in OUTAGES for n in names if a <= str(today) <= b}
+    with suppress(RunError):
+        server.fetch(data)
+
+
+def test_fourteen_months(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "user_cache_path", lambda _: tmp_path / "cache")
+    monkeypatch.setattr(cache, "_WORTH_KEEPING_SECONDS", 0)
+    outlook, seen = Outlook("outlook", Config(sampler={"draws": 8})), {}
+    with serving() as server:
+        for today in (dt.date(m.year, m.month, day) for m in MONTHS for day in (1, 3, 12, 28)):
+            fetch(server, tmp_path / "always", today)
+            if today.day in (1, 28):
+                fetch(server, tmp_path / f"day {today.day}", today)
+            archive = Archive(DataFolder(tmp_path / "always"), RealTime())
+            newest = archive.folder.last_month
+            assert (pd.Period(today, "M") - newest).n == 1 or today.day < 28
+            for month in pd.period_range("2026-03", newest - 1):
+                digest = archive.vintage(month).digest()
+                assert seen.setdefault(month, digest) == digest, (today, month)
+            vintage = archive.vintage(newest)
+            point = compute(outlook, vintage, 1)["forecast/point"].sel(target="wti", horizon=1)
+            last_price = DAILY.loc[str(newest), "wti"].iloc[-1]
+            assert abs(np.log(point * vintage["cpi"][-1] / last_price)) < 0.05
+            assert outlook.went_without(vintage, "wti") == ["futures"]
+        for name in ("day 1", "once"):
+            fetch(server, tmp_path / name, today)
+    assert newest == MONTHS[-2]
+    for name in ("day 1", "day 28", "once"):
+        other = Archive(DataFolder(tmp_path / name), RealTime())
+        for month in MONTHS[:-1]:
+            theirs = other.assemble(month)
+            pd.testing.assert_frame_equal(
+                theirs.vintage.to_frame(), archive.vintage(month).to_frame(), rtol=1e-9, atol=1e-7
+            )
+            assert (theirs.sources["rac"].timing, theirs.sources["rea"].timing) == (TRUE, PSEUDO)
