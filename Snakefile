@@ -23,7 +23,9 @@ CHECKED = OUT / layout.CHECKED.format(version=WORK.version)
 FORECASTS, SCORES = OUT / layout.FORECASTS, OUT / layout.SCORES
 SCORE_TABLES = [OUT / table for table in layout.tables(*layout.SCORE_TABLES)]
 CHAIN_TABLES = [OUT / table for table in layout.tables(*layout.CHAIN_TABLES)]
-RESULTS = [FORECASTS, SCORES, *SCORE_TABLES, *CHAIN_TABLES, OUT / layout.REPORT]
+DAY_TABLES = [OUT / table for table in layout.tables(*layout.DAY_TABLES)]
+TABLES = SCORE_TABLES + CHAIN_TABLES + (DAY_TABLES if "outlook" in WORK.plan.models else [])
+RESULTS = [FORECASTS, SCORES, *TABLES, OUT / layout.REPORT]
 
 
 # Snakemake lets an intermediate file stay missing, so all that must exist is asked for.

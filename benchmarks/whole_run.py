@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.common import timed
 from oilcast.run.job import WORK_DONE
 
-_RESULT_STAGES = ("pool", "score", "diagnose", "studies", "report")
+_RESULT_STAGES = ("pool", "score", "diagnose", "today", "studies", "report")
 
 
 def _work(log: Path) -> float:
@@ -30,7 +30,11 @@ def main() -> None:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     whole = usage.ru_utime + usage.ru_stime
     parts = {"fits": sum(map(_work, out.glob("logs/fit_*.log")))}
-    parts |= {stage: _work(out / f"logs/{stage}.log") for stage in _RESULT_STAGES}
+    parts |= {
+        stage: _work(out / f"logs/{stage}.log")
+        for stage in _RESULT_STAGES
+        if (out / f"logs/{stage}.log").exists()
+    }
     parts["orchestration"] = whole - sum(parts.values())
     size = sum(path.stat().st_size for path in out.rglob("*"))
     print(f"{wall / 60:.1f} minutes, {whole / 60:.1f} of processor time")

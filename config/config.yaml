@@ -8,8 +8,8 @@ public_record: null
 out: results
 # The vintages to forecast from, as FROM:TO.
 vintages: null
-# Without `vintages`: this many up to the end of the main files, and every later release.
-recent_vintages: 120
+# Without `vintages`: the main files' last 120, or the record's last 84, and all later ones.
+recent_vintages: null
 # Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's.
 models: [outlook, no_change, month_end, var, sv, lag_pool]
 # In-sample studies, each run where its series are present; `seasonal` is the fourth.

@@ -58,6 +58,7 @@ def test_the_public_names():
         "forecast_tree",
         "load_data",
         "open_results",
+        "outlook",
         "plot",
         "register",
         "score",

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 from oilcast.common.errors import InputError
 
 if TYPE_CHECKING:
-    from oilcast.api import fit, forecast, load_data, open_results, plot, score, take_vintage
+    from oilcast.api.functions import (
+        fit,
+        forecast,
+        load_data,
+        open_results,
+        plot,
+        score,
+        take_vintage,
+    )
+    from oilcast.api.today import outlook
     from oilcast.data.vintage import Vintage
     from oilcast.models.base import Model, forecast_tree
     from oilcast.models.registry import register
@@ -23,6 +32,7 @@ __all__ = [
     "forecast_tree",
     "load_data",
     "open_results",
+    "outlook",
     "plot",
     "register",
     "score",
@@ -32,6 +42,7 @@ _HOMES = {
     "Model": "models.base",
     "forecast_tree": "models.base",
     "register": "models.registry",
+    "outlook": "api.today",
     "Vintage": "data.vintage",
 }
 
@@ -40,4 +51,4 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that `oilcast --help` does not wait for numba.
     if name not in __all__:
         raise AttributeError(f"module 'oilcast' has no attribute {name!r}")
-    return getattr(import_module(f"oilcast.{_HOMES.get(name, 'api')}"), name)
+    return getattr(import_module(f"oilcast.{_HOMES.get(name, 'api.functions')}"), name)

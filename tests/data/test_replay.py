@@ -55,7 +55,7 @@ def test_fourteen_months(tmp_path, monkeypatch):
             point = compute(outlook, vintage, 1)["forecast/point"].sel(target="wti", horizon=1)
             last_price = DAILY.loc[str(newest), "wti"].iloc[-1]
             assert abs(np.log(point * vintage["cpi"][-1] / last_price)) < 0.05
-            assert outlook.went_without(vintage, "wti") == ["futures"]
+            assert not outlook.went_without(vintage, "wti")
         for name in ("day 1", "once"):
             fetch(server, tmp_path / name, today)
     assert newest == MONTHS[-2]

@@ -69,15 +69,13 @@ def test_the_forecast_command_on_prices_alone(tmp_path):
     said = succeeded(
         call("forecast", "--data", write_folder(tmp_path, table), "--above", last, "--below", 1e4)
     ).stdout
-    real, nominal = (
+    nominal, real, *_ = (
         line.split() for line in said.splitlines() if line.strip().startswith("2009-12")
     )
     assert (real[3], real[6:]) == (f"{last:.2f}", ["50.0%", "100.0%"])
     assert float(nominal[3]) == pytest.approx(
         last * (1 + np.log(table["cpi"][:-1]).diff().mean()) ** 12, abs=0.01
     )
-    assert (
-        "went without the month-end price, futures, raw materials, the oil market VAR, daily "
-        "volatility" in said
-    )
+    lacking = "the month-end price, futures or EIA's forecast, raw materials, the oil market VAR"
+    assert f"went without {lacking}, daily volatility" in said
     assert call("forecast", "--data", tmp_path, "--target", "brent").returncode == 2

@@ -56,3 +56,20 @@ rule diagnose_chains:
         **SLURM,
     shell:
         "{params.job} diagnose out={params.out:q} plan={input.plan:q} > {log:q} 2>&1"
+
+
+rule forecast_today:
+    input:
+        plan=CHECKED,
+    output:
+        tables=DAY_TABLES,
+    log:
+        OUT / "logs/today.log",
+    benchmark:
+        OUT / "logs/today.tsv"
+    params:
+        **COMMON,
+    resources:
+        **SLURM,
+    shell:
+        "{params.job} today out={params.out:q} plan={input.plan:q} > {log:q} 2>&1"

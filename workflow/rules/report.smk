@@ -2,7 +2,7 @@ rule write_report:
     input:
         forecasts=FORECASTS,
         scores=SCORES,
-        tables=SCORE_TABLES + CHAIN_TABLES,
+        tables=TABLES,
         studies=OUT / layout.STUDY_TABLES,
     output:
         page=report(OUT / layout.REPORT, category="Report"),

@@ -1,11 +1,14 @@
 """Commands that estimate or score one thing."""
 
+import math
+import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
 from oilcast.cli import options
+from oilcast.common.errors import InputError
 
 app = Typer()
 
@@ -21,21 +24,44 @@ def forecast(
         list[float] | None, Option(help="Give the chance of a price below this.")
     ] = None,
     vintage: Annotated[
-        str | None, Option(metavar="YYYY-MM", help="By default, the newest.")
+        str | None, Option(metavar="YYYY-MM", help="As of that month's last day.")
     ] = None,
+    as_of: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="By default, the last day with a price.")
+    ] = None,
+    price: Annotated[
+        float | None, Option(help="That day's quote, by default today's; for rac, WTI's.")
+    ] = None,
+    csv: Annotated[bool, Option("--csv", help="Print every month, in nominal dollars.")] = False,
     config: options.ConfigFile = None,
     settings: options.Settings = None,
 ) -> None:
-    """Print the newest outlook, in today's and in nominal dollars.
+    """Print the outlook as of a day: by month, quarter and year, and what it is made of.
 
     Example: oilcast forecast --target wti --above 100 --below 50
     """
-    from oilcast.api.newest import newest_outlook
+    from oilcast.api.today import day_asked
+    from oilcast.common.months import parse_month
+    from oilcast.data.age import age_warning
+    from oilcast.data.archive import Archive
+    from oilcast.data.calendars import last_day
+    from oilcast.evaluate.briefing import brief
+    from oilcast.report import terminal
 
-    checked = options.configure(
-        config, [*(settings or []), "vintages=null"], data=data, vintages=vintage
-    )
-    print(newest_outlook(checked, target and target.lower(), above or [], below or []))
+    above, below = above or [], below or []
+    if not all(0 < level < math.inf for level in above + below):
+        raise InputError("--above and --below take prices above zero")
+    if vintage and as_of:
+        raise InputError("give --vintage or --as-of, not both")
+    checked = options.configure(config, settings, data=data)
+    day = last_day(parse_month(vintage)) if vintage else day_asked(as_of, price)
+    briefing = brief(Archive.open(checked), checked, target and target.lower(), day, price)
+    old = [] if day else age_warning(briefing.vintage)
+    if csv:
+        print(*old, *briefing.notes, sep="\n", file=sys.stderr)
+        sys.stdout.write(terminal.csv(briefing))
+    else:
+        print(*old, terminal.text(briefing, above, below), sep="\n")
 
 
 @app.command()

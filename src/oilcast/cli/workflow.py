@@ -67,6 +67,7 @@ def _run(config: "Config", cores: int | None, profile: str | None = None) -> Non
     from oilcast.plan.planner import make_plan
     from oilcast.report.headline import age, answer, cautions
     from oilcast.report.results import Results
+    from oilcast.report.today_sections import reasons
     from oilcast.run import bridge
     from oilcast.store import layout
 
@@ -76,7 +77,7 @@ def _run(config: "Config", cores: int | None, profile: str | None = None) -> Non
     bridge.run(plan, options.core_count(cores), profile=profile)
     if plan.fits:
         results = Results(plan.config.out)
-        print(*age(results), *answer(results), *cautions(results), sep="\n")
+        print(*age(results), *answer(results), *reasons(results), *cautions(results), sep="\n")
         print(f"Report: {plan.config.out / layout.REPORT}")
     else:
         print(f"Tables: {plan.config.out / layout.TABLES}")

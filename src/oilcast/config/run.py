@@ -72,8 +72,8 @@ class Config(Section):
     """The output folder."""
     vintages: SpanText | None = None
     """The vintages to forecast from, as FROM:TO."""
-    recent_vintages: int = Field(120, ge=1)
-    """Without `vintages`: this many up to the end of the main files, and every later release."""
+    recent_vintages: int | None = Field(None, ge=1)
+    """Without `vintages`: the main files' last 120, or the record's last 84, and all later ones."""
     models: Annotated[list[str], AfterValidator(_distinct)] = [
         "outlook",
         "no_change",

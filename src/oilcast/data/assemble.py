@@ -13,6 +13,7 @@ from oilcast.data.editions import History
 from oilcast.data.folder import DataFolder
 from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
+from oilcast.data.rival import expected_changes, newest_issue
 from oilcast.data.vintage import Vintage
 
 
@@ -74,7 +75,8 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     for values in series.values():
         values.flags.writeable = False
     ordered = {name: series[name] for name in SERIES | INPUTS if name in series}
-    assembly.vintage = replace(assembly.vintage, series=ordered)
+    paths = expected_changes(newest_issue(folder.issues, month), month)
+    assembly.vintage = replace(assembly.vintage, series=ordered, paths=paths)
     return assembly
 
 

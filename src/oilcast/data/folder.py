@@ -37,6 +37,7 @@ class DataFolder:
         self.on_record = not has_own if public_record is None else public_record
         self.editions: dict[str, Editions] = {}
         self.readings: dict[str, Reading] = {}  # the newest of each
+        self._daily: dict[str, pd.Series | None] = {}
         self.vintage_tables: dict[str, str] = {}  # where each series' table of vintages is
         self.main = read_release(path) if path else Release({}, Contents(), [])
         add_backcasts(self.main.series)
@@ -195,13 +196,15 @@ class DataFolder:
 
     def daily(self, series: str) -> pd.Series | None:
         """Daily prices; on a day that several files hold, the newest release's first source."""
-        found = [
-            reading.values
-            for release in reversed(self.all_releases)
-            for reading in sorted(release.contents.daily, key=lambda r: r.source)
-            if reading.series == series
-        ]
-        return pd.concat(found).groupby(level=0).first() if found else None
+        if series not in self._daily:
+            found = [
+                reading.values
+                for release in reversed(self.all_releases)
+                for reading in sorted(release.contents.daily, key=lambda r: r.source)
+                if reading.series == series
+            ]
+            self._daily[series] = pd.concat(found).groupby(level=0).first() if found else None
+        return self._daily[series]
 
 
 def _release_folders(path: Path) -> dict[Month, Path]:

@@ -54,13 +54,13 @@ class Provenance:
             "Late, and so nowcast for longer than usual": [
                 f"{name} (ends in {end})" for name, end in sorted(self.overdue.items())
             ],
-            "Pseudo real time, cut from a later release": [*map(self._how_often, self.pseudo)],
+            "Pseudo real time, cut from a later release": [*map(self.how_often, self.pseudo)],
             "Real time in recent months, with older ones from a later release": self._ever(PARTLY),
         }
         found = [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
         return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
 
-    def _how_often(self, name: str) -> str:
+    def how_often(self, name: str) -> str:
         pseudo, total = self.timing[name][PSEUDO], self.timing[name].total()
         return name if pseudo == total else f"{name} (at {pseudo} of {total} vintages)"
 

@@ -24,6 +24,8 @@ class Vintage:
     month: Month
     series: dict[str, Vector]
     nowcast_months: dict[str, int] = field(default_factory=dict)
+    paths: dict[str, Vector] = field(default_factory=dict)
+    """Others' published forecasts, as changes of a log real price 1 to 24 months on."""
 
     def __getitem__(self, name: str) -> Vector:
         return self.series[name]
@@ -43,14 +45,18 @@ class Vintage:
         return pd.DataFrame(columns, index)
 
     def select(self, names: Iterable[str]) -> "Vintage":
+        names = list(names)
         kept = {name: self[name] for name in names if name in self}
-        return Vintage(self.month, kept, {n: self.nowcast_months.get(n, 0) for n in kept})
+        late = {name: self.nowcast_months.get(name, 0) for name in kept}
+        return Vintage(self.month, kept, late, {n: p for n, p in self.paths.items() if n in names})
 
     def digest(self) -> str:
         content = hashlib.sha256(str(self.month).encode())
         for name in sorted(self.series):
             content.update(f"{name} {len(self[name])} {self.nowcast_months.get(name, 0)}".encode())
             content.update(self[name].tobytes())
+        for name in sorted(self.paths):
+            content.update(name.encode() + self.paths[name].tobytes())
         return content.hexdigest()[:20]
 
     def expected_inflation(self) -> Vector:

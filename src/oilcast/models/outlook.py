@@ -4,13 +4,15 @@ Its weights are fixed, since weights learnt in real time did worse in the design
 spread is learnt inside the vintage, from the errors that it would have made before.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.data.market import HORIZONS, MARKET_VARIABLES, TARGETS, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import forecast_tree
@@ -20,10 +22,31 @@ from oilcast.models.spreads import futures_spreads
 from oilcast.models.var import PRICE, Var, briefly, market_frame
 
 _MOMENTUM_WEIGHT, _MOMENTUM_MONTHS, _VAR_WEIGHT = 0.5, 3, 0.25
+_EIA_WEIGHT = 0.5  # EIA's path and no change count alike: its record is too short to say more.
 _FUTURES_MONTHS = 6  # The near contracts mostly repeat the spot price, so the curve phases in.
 _FREEDOM = 6
 _HALF_LIFE, _PERSISTENCE = 3, 0.85  # of volatility, in months and per month
-_MEMORY = 360
+_MEMORY, _MONTH_DAYS = 360, 21
+FUTURES, EIA, RAW_MATERIALS, MARKET = "futures", "eia", "raw_materials", "var"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The forecast of one log real price, by horizon: the start, plus signals, plus t shocks."""
+
+    start: float
+    signals: dict[str, Vector]
+    centre: Vector
+    spread: Vector
+
+
+def phased_in(changes: Matrix) -> Matrix:
+    return np.asarray(np.minimum(STEPS / _FUTURES_MONTHS, 1) * changes)
+
+
+def mean_miss() -> float:
+    """The mean absolute value of the shocks."""
+    return float(np.abs(t_quantiles(10_000)).mean())
 
 
 def _recent(values: Matrix, months: int) -> Matrix:
@@ -31,7 +54,7 @@ def _recent(values: Matrix, months: int) -> Matrix:
     return np.pad(np.nan_to_num(values[-months:]), ((max(months - len(values), 0), 0), (0, 0)))
 
 
-def _t_quantiles(count: int) -> Vector:
+def t_quantiles(count: int) -> Vector:
     return np.asarray(special.stdtrit(_FREEDOM, (np.arange(count) + 0.5) / count))
 
 
@@ -40,9 +63,10 @@ class Outlook(NoChange):
 
         log p[t+h] = log last + min(h/6, 1) curve[h] + momentum[h]/2 + var[h]/4 + s[h] t(6)
 
-    p is the real price. `curve` is the log futures price over spot, `momentum` the change in log
-    raw materials over the last min(h, 3) months, both less inflation, and `var` the change that
-    the VAR forecasts. A signal without data is zero. The scale s follows recent daily volatility.
+    p is the real price. `curve` is the log futures price over spot, or else half the change that
+    EIA forecasts; `momentum` is the change in log raw materials over their last min(h, 3) months;
+    both are less inflation. `var` is the change that the VAR forecasts. A signal without data is
+    zero. The scale s follows recent daily volatility.
 
     Example: oilcast.fit("outlook", vintage)
     """
@@ -50,7 +74,7 @@ class Outlook(NoChange):
     uses = (
         *MonthEnd.uses,
         *MARKET_VARIABLES,
-        *("cpi", "raw_materials", "wti_volatility", "brent_volatility"),
+        *("cpi", "raw_materials", "wti_volatility", "brent_volatility", "eia_wti", "eia_brent"),
         *futures_curve("wti"),
         *futures_curve("brent"),
     )
@@ -58,14 +82,12 @@ class Outlook(NoChange):
     def compile(self) -> None:
         self._var().compile()
 
-    def went_without(self, vintage: Vintage, target: str) -> list[str]:
+    def went_without(self, vintage: Vintage, target: str, *, has_curve: bool = False) -> list[str]:
         spot = spot_market(target)
-        curves = [
-            name for market in (spot, "wti") for name in futures_curve(market) if name in vintage
-        ]
+        has_curve = has_curve or self._has_curve(vintage, spot)
         present = {
             "the month-end price": spot in vintage and f"{spot}_month_end" in vintage,
-            "futures": bool(curves) and "cpi" in vintage,
+            "futures or EIA's forecast": has_curve or bool(vintage.paths),
             "raw materials": "raw_materials" in vintage and "cpi" in vintage,
             "the oil market VAR": self._has_market(vintage),
             "daily volatility": f"{spot}_volatility" in vintage,
@@ -73,24 +95,42 @@ class Outlook(NoChange):
         return [name for name, there in present.items() if not there]
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
-        # Each horizon gets the exact quantiles, in the order of a random walk's paths.
-        ranks = unit_paths(self.draws, rng).argsort(axis=0).argsort(axis=0)
-        shocks, market = _t_quantiles(self.draws)[ranks], self._market_signal(vintage, rng)
-        draws, points, without = {}, {}, {}
-        for target in (t for t in TARGETS if f"real_{t}" in vintage):
-            start, happened = self._record(vintage, target)
-            predicted = self._signals(vintage, target, len(start))
-            scale = self._scales(vintage, target, len(start))
-            # Mean absolute errors set the spread, as one crash would dominate squared ones.
-            misses = np.nanmean(np.abs(happened - predicted) / scale, axis=0)
-            # Long horizons have few independent errors, so none is trusted to beat a shorter one's.
-            spread = np.maximum.accumulate(misses) * scale[-1] / np.abs(_t_quantiles(10_000)).mean()
-            centre = start[-1] + predicted[-1] + _VAR_WEIGHT * market
-            draws[target], points[target] = centre + spread * shocks, np.exp(centre)
-            without[f"{target}_went_without"] = ", ".join(self.went_without(vintage, target))
-        tree = forecast_tree(draws, points=points)
-        tree.attrs = without
+        shocks, market = t_quantiles(self.draws)[self.ranks(rng)], self.market_signal(vintage, rng)
+        rules = {t: self.rule(vintage, t, market) for t in TARGETS if f"real_{t}" in vintage}
+        tree = forecast_tree(
+            {target: rule.centre + rule.spread * shocks for target, rule in rules.items()},
+            points={target: np.exp(rule.centre) for target, rule in rules.items()},
+        )
+        tree.attrs = {f"{t}_went_without": ", ".join(self.went_without(vintage, t)) for t in rules}
         return tree
+
+    def ranks(self, rng: Generator) -> Indices:
+        """Each horizon gets the exact quantiles, in the order of a random walk's paths."""
+        return unit_paths(self.draws, rng).argsort(axis=0).argsort(axis=0)
+
+    def rule(
+        self, vintage: Vintage, target: str, market: Vector, since: Vector | None = None
+    ) -> Rule:
+        """`since` holds the daily log changes after the vintage's month, if any are known."""
+        start, happened = self._record(vintage, target)
+        gap, past = self._signals(vintage, target, len(start))
+        predicted, scale = sum(past.values(), gap), self._scales(vintage, target, len(start), since)
+        # Mean absolute errors set the spread, as one crash would dominate squared ones.
+        misses = np.nanmean(np.abs(happened - predicted) / scale[:-1], axis=0)
+        # Long horizons have few independent errors, so none is trusted to beat a shorter one's.
+        spread = np.maximum.accumulate(misses) * scale[-1] / mean_miss()
+        # These two have no record inside the vintage.
+        today, spot = {MARKET: _VAR_WEIGHT * market}, spot_market(target)
+        path = vintage.paths.get(f"eia_{spot}", vintage.paths.get("eia_wti"))
+        if path is not None and not self._has_curve(vintage, spot):
+            today[EIA] = _EIA_WEIGHT * phased_in(path)
+        signals = {name: values[-1] for name, values in past.items()} | today
+        centre = start[-1] + predicted[-1] + sum(today.values())
+        return Rule(start[-1] + gap[-1, 0], signals, centre, spread)
+
+    def _has_curve(self, vintage: Vintage, spot: str) -> bool:
+        curves = (*futures_curve(spot), *futures_curve("wti"))
+        return "cpi" in vintage and any(name in vintage for name in curves)
 
     def _var(self) -> Var:
         return Var("var-12", briefly(self.config), 12)
@@ -102,7 +142,7 @@ class Outlook(NoChange):
         varies = bool(np.ptp(values, axis=0).min() > 1e-10)
         return varies and len(values) >= 2 * self._var().least_months()
 
-    def _market_signal(self, vintage: Vintage, rng: Generator) -> Vector:
+    def market_signal(self, vintage: Vintage, rng: Generator) -> Vector:
         if not self._has_market(vintage):
             return np.zeros(HORIZONS)
         frame = market_frame(vintage)
@@ -120,18 +160,22 @@ class Outlook(NoChange):
             wti = np.log(vintage.series.get("real_wti", np.ones(len(price))))[-len(price) :]
             growth = wti[late:] - wti[:-late]
             start[len(price) - len(growth) :] = price[-len(wti) : -late] + growth
+        if not np.isclose(start[-1], price[-1], rtol=0, atol=1e-9):
+            start[-1] = price[-1]  # Today's nowcast may be better informed, as by EIA's estimates.
         happened = future_values(published) - start[:, None]
         month_ends = len(vintage.series.get(f"{spot_market(target)}_month_end", price))
         months = min(max(month_ends, self.least_months()), _MEMORY)
         return start[-months:], happened[-months:]
 
-    def _signals(self, vintage: Vintage, target: str, months: int) -> Matrix:
-        """The predicted log change (month, horizon), but for the VAR's share."""
-        total = np.zeros((months, HORIZONS))
-        if (gap := MonthEnd("month_end", self.config).log_changes(vintage, target)) is not None:
-            total += _recent(gap, months)
+    def _signals(
+        self, vintage: Vintage, target: str, months: int
+    ) -> tuple[Matrix, dict[str, Matrix]]:
+        """The month's last price over its mean, and the signals, in logs (month, horizon)."""
+        gap = MonthEnd("month_end", self.config).log_changes(vintage, target)
+        gap = np.zeros((months, HORIZONS)) if gap is None else _recent(gap, months)
+        signals: dict[str, Matrix] = {}
         if "cpi" not in vintage:
-            return total
+            return gap, signals
         inflation, curve = vintage.expected_inflation(), np.zeros((months, HORIZONS))
         for market in (m for m in dict.fromkeys(("wti", spot_market(target))) if m in vintage):
             # A short curve is flat beyond its end, and WTI's stands in where Brent has none.
@@ -143,14 +187,21 @@ class Outlook(NoChange):
         if "raw_materials" in vintage:
             reach = np.minimum(STEPS, _MOMENTUM_MONTHS) - 1
             past = published_changes(vintage, "raw_materials") - inflation
-            total += _MOMENTUM_WEIGHT * _recent(past[:, reach], months)
-        return total + np.minimum(STEPS / _FUTURES_MONTHS, 1) * curve
+            signals[RAW_MATERIALS] = _MOMENTUM_WEIGHT * _recent(past[:, reach], months)
+        if curve.any():
+            signals[FUTURES] = phased_in(curve)
+        return gap, signals
 
-    def _scales(self, vintage: Vintage, target: str, months: int) -> Matrix:
-        """Volatility up to each horizon, by month: the recent level fading into the usual one."""
+    def _scales(self, vintage: Vintage, target: str, months: int, since: Vector | None) -> Matrix:
+        """Volatility up to each horizon, by month and then for today: recent fading into usual."""
         daily = vintage.series.get(f"{spot_market(target)}_volatility")
         moves = np.diff(np.log(vintage[f"real_{target}"])) if daily is None else daily
         squares = np.pad(moves**2, (max(months - len(moves), 0), 0), "mean")[-months:]
         usual = squares.mean() + 1e-12
         recent = pd.Series(squares).ewm(halflife=_HALF_LIFE).mean().to_numpy()
+        today = recent[-1]
+        if since is not None and daily is not None:
+            weight = 1 - 0.5 ** (len(since) / _MONTH_DAYS / _HALF_LIFE)
+            today += weight * (np.mean(since**2) - today)
+        recent = np.append(recent, today)
         return np.sqrt(np.cumsum(usual + np.outer(recent - usual, _PERSISTENCE**STEPS), axis=1))

@@ -87,7 +87,9 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
         return month_range(first, last)
     last = newest_month(archive, models)
     main_end = min(folder.main_month or min(folder.releases, default=last), last)
-    return month_range(main_end - config.recent_vintages + 1, last)
+    # The record is long, which makes each fit slow, and a first run should take minutes.
+    count = config.recent_vintages or (84 if folder.on_record else 120)
+    return month_range(main_end - count + 1, last)
 
 
 def newest_month(archive: Archive, models: list[Model]) -> Month:

@@ -6,6 +6,7 @@ from oilcast.report.accuracy_sections import accuracy_section, calibration_secti
 from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section, fan
 from oilcast.report.headline import answer
 from oilcast.report.results import Results
+from oilcast.report.today_sections import EIA_LAYER, today_charts, today_sections
 
 _BANDS = {"q05": 0.05, "q16": 0.16, "q84": 0.84, "q95": 0.95}
 _OBSERVED = Layer("line", "price", label="observed", ink=True)
@@ -48,13 +49,23 @@ def _rows(results: Results) -> pd.DataFrame:
         .dropna()
         .reset_index()
     )
-    rows = pd.concat([forecasts, before, after], ignore_index=True)
+    rows = pd.concat([forecasts, before, after, _eia_rows(results)], ignore_index=True)
     months = rows["vintage"].to_numpy().astype("datetime64[M]")
     rows["month"], rows["vintage"] = (
         (months + rows["horizon"].to_numpy()).astype(str),
         months.astype(str),
     )
     return rows
+
+
+def _eia_rows(results: Results) -> pd.DataFrame:
+    """EIA's newest forecast, to go with the newest vintage and in its dollars."""
+    months, vintage = results.tables.get("outlook"), pd.Period(results.leading["vintage"], "M")
+    if months is None or months.empty:
+        return pd.DataFrame({"eia": []})
+    horizon = pd.PeriodIndex(months["month"], freq="M").asi8 - vintage.ordinal
+    columns = {"target": months["target"], "vintage": vintage.start_time, "horizon": horizon}
+    return pd.DataFrame(columns | {"eia": months["eia"] / months["inflation"]}).dropna()
 
 
 def _events(results: Results, rows: pd.DataFrame) -> Section:
@@ -151,7 +162,7 @@ def forecast_sections(results: Results) -> list[Section]:
         rows,
         ("target", "model", "vintage"),
         "month",
-        (*fan(), _OBSERVED),
+        (*fan(), _OBSERVED, EIA_LAYER) if rows["eia"].notna().any() else (*fan(), _OBSERVED),
         "month",
         unit,
     )
@@ -179,7 +190,8 @@ def forecast_sections(results: Results) -> list[Section]:
         "member",
     )
     return [
-        Section("The outlook", [newest], answer(results)),
+        Section("The outlook", [*today_charts(results), newest], answer(results)),
+        *today_sections(results),
         accuracy_section(results),
         calibration_section(results),
         Section("Past forecasts", [past]),

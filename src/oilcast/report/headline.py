@@ -5,6 +5,7 @@ import pandas as pd
 
 from oilcast.data.age import age_warning
 from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.today_sections import as_of_today
 
 
 def age(results: Results) -> list[str]:
@@ -36,7 +37,8 @@ def answer(results: Results) -> list[str]:
     def price(value: float) -> str:
         return f"${value * factor:,.2f}" if factor != 1 else f"{value:.3g}"
 
-    said = [f"The price of {name} averaged {price(last)} in {month}. Prices are in {unit}."]
+    said = as_of_today(results)
+    said += [f"The price of {name} averaged {price(last)} in {month}. Prices are in {unit}."]
     for h in horizons:
         at = now.sel(horizon=h)
         low, high = at["quantiles"].sel(probability=[0.05, 0.95]).values

@@ -42,7 +42,11 @@ class Results:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return read_tables(self.folder, *layout.SCORE_TABLES, *layout.CHAIN_TABLES)
+        names = [*layout.SCORE_TABLES, *layout.CHAIN_TABLES]
+        # Not those that an earlier run left; and the first release wrote none.
+        if "outlook" in self.forecasts["model"] and "newest_month" in self.notes:
+            names += layout.DAY_TABLES
+        return read_tables(self.folder, *names)
 
     @cached_property
     def notes(self) -> dict:

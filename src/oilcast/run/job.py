@@ -26,6 +26,7 @@ _STAGES = {
     "pool": "oilcast.stages.pool:write_forecasts",
     "score": "oilcast.stages.score:write_scores",
     "diagnose": "oilcast.stages.diagnose:write_diagnostics",
+    "today": "oilcast.stages.today:write_today",
     "studies": "oilcast.stages.studies:write_study_tables",
     "report": "oilcast.report.page:write_report",
 }

@@ -35,6 +35,8 @@ SCORE_TABLES = (
     "revisions",
     "newest_vintage",
 )
+OUTLOOK_TABLES = ("outlook", "outlook_averages", "outlook_parts")
+DAY_TABLES = (*OUTLOOK_TABLES, "eia")  # of runs that have `outlook`
 CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
 
 

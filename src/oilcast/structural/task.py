@@ -11,6 +11,7 @@ from scipy import special
 
 from oilcast.common.arrays import Cube, Indices, Vector
 from oilcast.common.errors import InputError
+from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
@@ -75,6 +76,19 @@ class StructuralChain(Model):
 
     def megabytes(self) -> float:
         return 3.0
+
+    def compile(self) -> None:
+        """Call each kernel with no tries, on noise."""
+        rng, n = np.random.default_rng(0), len(MARKET_VARIABLES)
+        noise = {name: rng.uniform(1, 2, 2 * self.least_months()) for name in self.needs}
+        _, posterior, rules = self.problem(Vintage(Month("2000-01", "M"), noise))
+        chain, rejected, floor = make_chain(n), np.zeros(3, np.int64), self.options.use_bounds[0]
+        none = np.empty((0, n, n))
+        find_start(posterior, rules, floor, chain, 0, rejected, rng)
+        sampler.burn_in(posterior, rules, floor, chain, 0, rng)
+        out = sampler.Sample(none, np.empty((0, n)), none, rejected)
+        sampler.collect(posterior, rules, floor, chain, 0, 1, 1, out, rng)
+        sampler.accept_reject(posterior, rules, floor, np.eye(n), 0, none, rng)
 
     def problem(self, vintage: Vintage) -> tuple[Design, Posterior, Restrictions]:
         design = Design.of(vintage, self.options)

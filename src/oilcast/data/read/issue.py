@@ -68,3 +68,11 @@ class Issue:
 
     def reported(self, name: str) -> pd.Series:
         return self.series(name)[: self.month - ROWS[name].lag]
+
+    def real_prices(self, target: str, first: Month, months: int) -> Vector:
+        """EIA's prices over its own CPI, NaN where it gives none."""
+        prices, cpi = self.values(target), self.values("cpi")
+        if prices is None or cpi is None or first.ordinal < self.start:
+            return np.full(months, np.nan)
+        real = (prices / cpi)[first.ordinal - self.start :]
+        return np.append(real, np.full(months, np.nan))[:months]

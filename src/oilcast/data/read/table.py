@@ -94,7 +94,7 @@ class Table:
         return days.to_period("M") if self.spacing == "monthly" else days
 
     @cached_property
-    def _mark(self) -> str | None:
+    def decimal_mark(self) -> str | None:
         rows = (self.grid.rows[line] for line in self.lines)
         body = (cell for row in rows for i, cell in enumerate(row) if i != self.date_column)
         return cells.decimal_mark(body) or ("." if self.grid.delimiter in (",", " ") else None)
@@ -107,7 +107,7 @@ class Table:
             return self.grid.place(self.lines[i], name)
 
         raw = [cell_at(self.grid.rows[line], column) for line in self.lines]
-        values = cells.numbers(raw, self._mark, place)
+        values = cells.numbers(raw, self.decimal_mark, place)
         filled = np.flatnonzero(~np.isnan(values))
         series = pd.Series(values[filled], self.index[filled])
         if not series.index.is_unique:

@@ -3,12 +3,21 @@
 from pathlib import Path
 
 from oilcast.data.read.grids import decode, is_workbook, read_bytes, read_grids
-from oilcast.data.read.layouts import eia, json_replies, outlook, research, tidy, vintage_tables
+from oilcast.data.read.layouts import (
+    contracts,
+    eia,
+    json_replies,
+    outlook,
+    research,
+    tidy,
+    vintage_tables,
+)
 from oilcast.data.read.reading import Contents
 
 # The more particular a layout, the earlier it is tried.
 _SHEET_READERS = (
     outlook.read_extract,
+    contracts.read_contracts,
     vintage_tables.read_long,
     vintage_tables.read_wide,
     eia.read_review,

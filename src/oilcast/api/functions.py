@@ -1,0 +1,145 @@
+"""The functions that `oilcast` exports. `settings` maps dotted config keys to values."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from oilcast.api.single_fit import fit_table, simulate_var
+from oilcast.combine.predictive import Predictive
+from oilcast.common.errors import InputError, suggest
+from oilcast.config.load import configured
+from oilcast.data.archive import Archive, open_folder
+from oilcast.data.folder import DataFolder
+from oilcast.data.read.user_table import monthly_frame
+from oilcast.data.vintage import Vintage
+from oilcast.evaluate.own_forecasts import score_forecasts
+from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
+from oilcast.models.compute import compute
+from oilcast.models.registry import build_model
+from oilcast.report.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Settings = Mapping[str, Any] | None
+_QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
+
+
+def load_data(folder: str | Path | None = None, *, public_record: bool | None = None) -> DataFolder:
+    """Read a data folder, by default `data/`.
+
+    Unless it has files of your own, it lies on top of the public record; `public_record` overrules.
+    """
+    return open_folder(None if folder is None else Path(folder), public_record)
+
+
+def take_vintage(
+    data: DataFolder, month: str | None = None, *, settings: Settings = None
+) -> Vintage:
+    """The data as known at the end of a month (YYYY-MM), by default the newest."""
+    return Archive(data, configured(settings).real_time).named(month).vintage
+
+
+def fit(
+    model: str, data: Vintage | pd.DataFrame, *, seed: int = 1, settings: Settings = None
+) -> xr.DataTree:
+    """Estimate a model on a vintage, as a run does, or on any table with a monthly index.
+
+    On a table a VAR gives `forecast` and `posterior`, and the other models a group per table.
+    """
+    config = configured({**(settings or {}), "seeds": [seed]})
+    if isinstance(data, Vintage):
+        built = build_model(model, config)
+        if lacking := built.lacks(data):
+            raise InputError(f"vintage {data.month} has no {lacking}, which {model} needs")
+        if built.needs and (months := len(data.matrix(*built.needs))) < built.least_months():
+            raise InputError(
+                f"vintage {data.month} has {months} months, and {model} needs "
+                f"{built.least_months()}"
+            )
+        return _named(compute(built, data, seed), model, data.month)
+    frame = monthly_frame(data)
+    if model in LIKELIHOOD_MODELS:
+        return fit_table(model, frame, config, "the table").to_tree()
+    result = simulate_var(model, frame, config, np.random.default_rng(seed), "the table")
+    coords = {"series": list(frame), "horizon": np.arange(1, result.paths.shape[1] + 1)}
+    count, by_draw = len(result.paths), ("chain", "draw")
+    variables: dict[str, Any] = {
+        "value": ((*by_draw, "series", "horizon"), result.paths.transpose(0, 2, 1)[None]),
+        "weight": (by_draw, [np.ones(count) if result.weight is None else result.weight]),
+        "kept": (by_draw, [np.ones(count, bool) if result.kept is None else result.kept]),
+    }
+    if result.mean_path is not None:
+        variables["point"] = (("series", "horizon"), result.mean_path.T)
+    groups = {"forecast": xr.Dataset(variables, coords)}
+    if result.posterior is not None:
+        groups["posterior"] = result.posterior.expand_dims("chain")
+    return _named(xr.DataTree.from_dict(groups), model, frame.index[-1])
+
+
+def _named(tree: xr.DataTree, model: str, month: pd.Period) -> xr.DataTree:
+    tree.attrs = {**tree.attrs, "model": model, "vintage": str(month)}
+    return tree
+
+
+def forecast(fitted: xr.DataTree) -> pd.DataFrame:
+    """A fit's point forecasts and quantiles, in levels, laid out as `score` reads them."""
+    if "forecast" not in fitted.children:
+        raise InputError("this fit is in sample only; fit the model to a vintage to forecast")
+    group = fitted["forecast"].to_dataset().isel(chain=0)
+    in_logs = "log_price" in group
+    draws = group["log_price" if in_logs else "value"].transpose(..., "horizon", "draw")
+    predictive = Predictive.of(
+        draws.values, (group["weight"] * group["kept"]).values, draws.values[..., 0]
+    )
+    quantiles = np.concatenate([*predictive.quantiles(np.array(list(_QUANTILES.values())))])
+    cells = draws[..., 0].to_series().index
+    table = pd.DataFrame(np.exp(quantiles) if in_logs else quantiles, cells, list(_QUANTILES))
+    table.insert(0, "point", group["point"].to_series() if "point" in group else table["q50"])
+    rows = table.dropna().reset_index()
+    labels = {name: fitted.attrs[name] for name in ("model", "vintage")}
+    return pd.DataFrame(labels | dict(rows.items()))
+
+
+def score(
+    forecasts: pd.DataFrame, data: DataFolder, *, settings: Settings = None
+) -> dict[str, pd.DataFrame]:
+    """Evaluate forecasts against outcomes: the tables of a run, by name."""
+    rows = forecasts.set_axis([f"row {n}" for n in range(len(forecasts))])
+    config = configured(settings)
+    tables, label = score_forecasts(rows, Archive(data, config.real_time), config.evaluation)
+    return {name: table.assign(data=label) for name, table in tables.items()}
+
+
+def open_results(folder: str | Path = "results") -> Results:
+    """A finished run, with its `forecasts` (xarray) and `tables` (pandas)."""
+    results = Results(Path(folder))
+    _ = results.forecasts  # so that a wrong folder fails here
+    return results
+
+
+def plot(results: Results, figure: str = "fan", **choices: object) -> "Figure":
+    """One of the report's figures, named as its PDF is, for a target, horizon, model or vintage."""
+    from oilcast.report.figures import draw
+    from oilcast.report.page import sections
+
+    charts = {
+        chart.name: chart
+        for section in sections(results)
+        for chart in section.drawn
+        if chart.layers
+    }
+    if figure not in charts:
+        raise InputError(f"no figure {figure!r} in these results. {suggest(figure, charts)}")
+    chart = charts[figure]
+    made = results.leading | chart.chosen(results.leading | choices)[1]
+    for key, value in choices.items():
+        if key == chart.colour == "model":  # All models are drawn, and this one stands out.
+            made[key] = value
+        elif made.get(key) != value:
+            raise InputError(f"the figure {figure!r} has nothing for {key}={value!r}")
+    return draw(chart, made, results.forecasts.attrs["data"])

@@ -1,0 +1,44 @@
+"""The outlook as of a day. It imports little, so that `oilcast forecast` answers at once."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from oilcast.common.errors import InputError
+from oilcast.config.load import configured
+from oilcast.data.archive import Archive
+from oilcast.data.folder import DataFolder
+from oilcast.evaluate.briefing import Briefing, brief
+
+
+def outlook(
+    data: DataFolder | None = None,
+    *,
+    as_of: str | dt.date | None = None,
+    target: str | None = None,
+    price: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Briefing:
+    """The forecast to act on, from what was published by a day (YYYY-MM-DD).
+
+    By default that is the last day with a price, or today if you give today's `price` in dollars
+    a barrel; for `rac`, give WTI's. The result has the tables `months`, `averages`, `parts` and
+    `changes`, in nominal dollars.
+
+        oilcast.outlook(as_of="2026-03-09", target="brent").months
+    """
+    config = configured(settings)
+    archive = Archive.open(config) if data is None else Archive(data, config.real_time)
+    return brief(archive, config, target, day_asked(as_of, price), price)
+
+
+def day_asked(as_of: str | dt.date | None, price: float | None) -> pd.Timestamp | None:
+    if as_of is None:
+        return None if price is None else pd.Timestamp(dt.date.today())
+    try:
+        day = dt.datetime.strptime(as_of, "%Y-%m-%d") if isinstance(as_of, str) else as_of
+        return pd.Timestamp(day.year, day.month, day.day).as_unit("ns")
+    except (ValueError, AttributeError):
+        raise InputError(f"{as_of!r} is not a day such as 2026-03-09") from None

@@ -1,0 +1,29 @@
+"""EIA's price forecasts, as a model may see them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from oilcast.common.arrays import Vector
+from oilcast.common.months import Month
+from oilcast.data.market import HORIZONS
+from oilcast.data.read.issue import Issue
+
+_OLDEST_MONTHS = 3
+
+
+def newest_issue(issues: Mapping[Month, Issue], month: Month) -> Issue | None:
+    """That of this month, or of the few before."""
+    recent = (month - age for age in range(_OLDEST_MONTHS + 1))
+    return next((issues[made] for made in recent if made in issues), None)
+
+
+def expected_changes(issue: Issue | None, month: Month) -> dict[str, Vector]:
+    """Of the log real price, from this month on; flat beyond the issue's last month."""
+    found = {}
+    for market in ("wti", "brent"):
+        path = np.log(issue.real_prices(market, month, HORIZONS + 1)) if issue else [np.nan]
+        if np.isfinite(path[0]):
+            found[f"eia_{market}"] = pd.Series(path).ffill().to_numpy()[1:] - path[0]
+    return found

@@ -1,0 +1,61 @@
+"""oilcast against EIA, each forecast made on the day that EIA's closed."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from oilcast.common.errors import InputError
+from oilcast.config.run import Config
+from oilcast.data.archive import Archive
+from oilcast.data.calendars import outlook_closes
+from oilcast.data.day import known_on
+from oilcast.data.hindsight import outcomes
+from oilcast.data.market import HORIZONS, TARGETS
+from oilcast.data.provenance import Provenance
+from oilcast.evaluate.briefing import checked_paths
+from oilcast.evaluate.cells import table
+from oilcast.evaluate.point import against
+from oilcast.models.direct import spot_market
+from oilcast.models.outlook import Outlook
+from oilcast.models.outlook_day import INFLATION, LAST_PRICE, SO_FAR
+
+_MODELS = ("outlook", "last_price")
+
+
+def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
+    """The table, and the kind of data behind oilcast's side. Horizon 1 is the issue's month.
+
+    Both sides are real prices, each deflated by its own forecast of the CPI. `last_price` is the
+    outlook without its signals.
+    """
+    model, provenance = Outlook("outlook", config), Provenance(archive.folder)
+    happened, found = outcomes(archive.folder, config.evaluation.last_outcome), defaultdict(list)
+    for month, issue in archive.folder.issues.items():
+        months = pd.period_range(month, periods=HORIZONS)
+        for target in TARGETS:
+            with suppress(InputError):  # The data do not reach this issue's day.
+                day = known_on(archive, outlook_closes(month), spot_market(target))
+                paths = checked_paths(model, day, target)
+                real = paths.parts.div(paths.cpi, axis=0).reindex(months)
+                ours = (
+                    real.sum(axis=1, skipna=False),
+                    real[[LAST_PRICE, SO_FAR, INFLATION]].sum(axis=1, skipna=False),
+                )
+                theirs = issue.real_prices(target, month, HORIZONS)
+                found[target].append([*ours, theirs, happened[target].reindex(months)])
+                if target == "wti":
+                    provenance.count(day.assembly, model.uses)
+    rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
+    for target, issues in found.items():
+        for h, values in enumerate(np.transpose(issues, (2, 1, 0)), 1):
+            *ours, theirs, outcome = values[:, np.isfinite(values).all(axis=0)]
+            for name, point in zip(_MODELS, ours, strict=True):
+                ratio, p_value = against(point, theirs, outcome, h)
+                row = {"model": name, "target": target, "horizon": h, "n": len(outcome)}
+                rows.append(
+                    row | {"mspe_ratio": ratio, "dm_p": p_value, "pseudo_real_time": pseudo}
+                )
+    columns = "model", "target", "horizon", "n", "mspe_ratio", "dm_p", "pseudo_real_time"
+    return table([row for row in rows if row["n"]], *columns), provenance.label

@@ -1,0 +1,57 @@
+"""A briefing as `oilcast forecast` prints it."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from oilcast.evaluate.briefing import QUANTILES, Briefing
+from oilcast.report.why import PART_NAMES
+
+_HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
+_SHOWN = [0, 1, 2, 5, 8, 11, 17, 23]
+_EXPLAINED = [0, 2, 5, 11]
+
+
+def csv(briefing: Briefing) -> str:
+    table = briefing.months[["point", *QUANTILES]]
+    return str(table.to_csv(float_format="%.4f", lineterminator="\n"))
+
+
+def text(briefing: Briefing, above: Sequence[float], below: Sequence[float]) -> str:
+    months, month = briefing.months, briefing.vintage
+    lines = [
+        f"outlook for {briefing.target} as of {briefing.as_of:%Y-%m-%d}. It averaged "
+        f"${briefing.history.iloc[-1]:.2f} a barrel in {month}."
+    ]
+    units = {
+        "In nominal dollars, at mean inflation": 1.0,
+        f"In {month} dollars": months["inflation"],
+    }
+    for title, inflation in units.items():
+        table = months[list(_HEADINGS)].div(inflation, axis=0).dropna(axis=1, how="all")
+        draws = briefing.draws.div(inflation, axis=0)
+        chances = {f"P(>{price:g})": draws > price for price in above}
+        chances |= {f"P(<{price:g})": draws < price for price in below}
+        for heading, happens in chances.items():
+            table[heading] = happens.mean(axis=1).map("{:.1%}".format)
+        lines += _section(title, _some(table, _SHOWN))
+    lines += _section("Calendar averages, in nominal dollars", briefing.averages[list(QUANTILES)])
+    splits = {
+        "Why: the parts of the median, in nominal dollars": briefing.parts,
+        "Its change since the end of the month before": briefing.changes,
+    }
+    for title, parts in splits.items():
+        if len(parts):
+            table = parts.loc[:, parts.abs().max() >= 0.005].assign(total=parts.sum(axis=1))
+            lines += _section(title, _some(table, _EXPLAINED).round(2) + 0.0)  # no -0.00
+    return "\n".join([*lines, "", *briefing.notes])
+
+
+def _some(table: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
+    return table.iloc[sorted({min(row, len(table) - 1) for row in rows})]
+
+
+def _section(title: str, table: pd.DataFrame) -> list[str]:
+    named = table.rename(columns=_HEADINGS if "q50" in table else PART_NAMES).reset_index()
+    options = {"index": False, "float_format": "{:.2f}".format, "col_space": 8, "na_rep": ""}
+    return ["", title, named.to_string(**options)]

@@ -1,0 +1,135 @@
+"""The outlook on the last day with a price: what it says, why, and its record against EIA."""
+
+import pandas as pd
+
+from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.report.chart import Chart, Layer, Section, fan
+from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.why import PART_NAMES, in_words
+
+EIA_LAYER = Layer("points", "eia", label="EIA's forecast", ink=True)
+_BANDS = {"point": "Median", "q05": "5%", "q16": "16%", "q84": "84%", "q95": "95%"}
+
+
+def _leading(results: Results, name: str) -> pd.DataFrame:
+    table = results.tables.get(name, pd.DataFrame(columns=["target"]))
+    return table[table["target"] == results.leading["target"]]
+
+
+def _is_inside_a_month(months: pd.DataFrame) -> bool:
+    return len(months) > 0 and not pd.Timestamp(months["as_of"].iloc[0]).is_month_end
+
+
+def as_of_today(results: Results) -> list[str]:
+    """Nothing on a month's last day, when the vintage's own forecast is the newest."""
+    months = _leading(results, "outlook")
+    if not _is_inside_a_month(months):
+        return []
+    name = TARGET_NAMES[str(results.leading["target"])]
+    said = [f"As of {months['as_of'].iloc[0]}, in nominal dollars, {name} is expected to average:"]
+    for row in months.iloc[[0, 1, 12]].itertuples():
+        band = f"${row.q05:,.2f} to ${row.q95:,.2f}"
+        said.append(f"${row.point:,.2f} in {row.month}, with a 90% chance of {band}.")
+    return said
+
+
+def reasons(results: Results) -> list[str]:
+    """For the twelfth month ahead."""
+    months, parts = _leading(results, "outlook"), _leading(results, "outlook_parts")
+    if months.empty:
+        return []
+    row = months.iloc[12 if _is_inside_a_month(months) else 11]
+    split = parts[parts["month"] == row["month"]].set_index("part")
+    made_of = in_words(split["dollars"])
+    said = [f"Why ${row['point']:,.2f} for {row['month']}, in nominal dollars: {made_of}."]
+    if changes := in_words(split["change"].dropna()):
+        said.append(
+            f"That is {split['change'].sum():+.2f} since the end of the month before: {changes}."
+        )
+    if pd.notna(row["eia"]):
+        said.append(f"EIA's newest forecast for {row['month']} is ${row['eia']:,.2f}.")
+    return said
+
+
+def today_charts(results: Results) -> list[Chart]:
+    months = results.tables.get("outlook", pd.DataFrame())
+    if not _is_inside_a_month(months):
+        return []
+    reading = "The first month is partly known, so its band is narrow."
+    title, layers = f"The forecast as of {months['as_of'].iloc[0]}", (*fan(), EIA_LAYER)
+    unit = "nominal dollars a barrel"
+    return [Chart("fan_today", title, reading, months, ("target",), "month", layers, "month", unit)]
+
+
+def today_sections(results: Results) -> list[Section]:
+    tables = results.tables
+    if not len(tables.get("outlook", ())):
+        return []
+    averages = Chart(
+        "averages",
+        "Quarters and years, in nominal dollars",
+        "Each band is that of the average along whole paths, months gone by included.",
+        tables["outlook_averages"].astype({"period": str}),
+        ("target",),
+        headings={"period": "Period"} | _BANDS,
+    )
+    splits = [
+        _split(tables["outlook_parts"], "dollars", "The parts of the forecast"),
+        _split(tables["outlook_parts"], "change", "Their change since the end of the month before"),
+    ]
+    return [
+        Section("Averages", [averages]),
+        Section("Why", splits, reasons(results)),
+        _rival(results),
+    ]
+
+
+def _split(parts: pd.DataFrame, column: str, title: str) -> Chart:
+    wide = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
+    used = {
+        part: name[0].upper() + name[1:]
+        for part, name in PART_NAMES.items()
+        if part in wide and wide[part].abs().max() >= 0.005
+    }
+    rows = wide.assign(total=wide.sum(axis=1)).round(2).reset_index()
+    shown = rows[(rows.groupby("target").cumcount() + 1).isin(HEADLINE_HORIZONS)]
+    headings = {"month": "Month"} | used | {"total": "Total"}
+    reading = "In nominal dollars a barrel, for outlook's median."
+    return Chart(f"parts_{column}", title, reading, shown, ("target",), headings=headings)
+
+
+def _rival(results: Results) -> Section:
+    table = results.tables["eia"]
+    if table.empty:
+        return Section("Against EIA", [])
+    chart = Chart(
+        "eia",
+        "Squared errors as a share of EIA's",
+        "Below 1 is better than EIA. Both forecasts were made on the day that EIA's closed; "
+        "last_price is outlook without its signals.",
+        table,
+        ("target",),
+        "horizon",
+        (Layer("line", "mspe_ratio"),),
+        "months ahead; 1 is the month of EIA's release",
+        "ratio of mean squared errors",
+        "model",
+        reference=1,
+    )
+    rows = _leading(results, "eia").query("model == 'outlook' and horizon in @HEADLINE_HORIZONS")
+    ratios = ", ".join(
+        f"{row.mspe_ratio:.2f} at {row.horizon} (of {row.n})" for row in rows.itertuples()
+    )
+    name = TARGET_NAMES[str(results.leading["target"])]
+    said = []
+    if ratios:
+        said.append(
+            f"For {name}, outlook's squared errors over EIA's, by months ahead and the number of "
+            f"releases scored: {ratios}."
+        )
+    if pd.notna(pseudo := table["pseudo_real_time"].iloc[0]):
+        said.append(
+            f"EIA worked in true real time. Of oilcast's inputs, these were "
+            f"cut from a later release: {pseudo}."
+        )
+    return Section("Against EIA", [chart], said)
