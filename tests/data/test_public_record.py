@@ -122,6 +122,13 @@ def test_the_readmes_figures_are_what_its_command_gives(tmp_path):
         table.loc["2017-01:2026-04", "mspe_ratio"],
         table.loc["2017-01:2026-04", "mspe_ratio_month_end"],
     ]
+    eia = pd.read_csv(tmp_path / "tables/eia.csv").query("model == 'outlook'")
+    eia = eia[eia["horizon"].isin([1, 3, 6, 12, 18])].set_index("target")
+    expected += [
+        eia.loc["wti", "mspe_ratio"],
+        eia.loc["brent", "mspe_ratio"],
+        eia.loc["wti", "mspe_ratio_monthly"],
+    ]
     rows = re.findall(r"(?m)^\|[^|]+((?:\| \d?\.\d\d )+)\|$", readme)
     shown = [[float(cell) for cell in row.split("|")[1:]] for row in rows]
     assert shown == [list(values.round(2)) for values in expected]

@@ -28,12 +28,14 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
     """The table, and the kind of data behind oilcast's side. Horizon 1 is the issue's month.
 
     Both sides are real prices, each deflated by its own forecast of the CPI. `last_price` is the
-    outlook without its signals.
+    outlook without its signals. The `monthly` columns leave out issues that stand alone.
     """
     model, provenance = Outlook("outlook", config), Provenance(archive.folder)
+    issues = archive.folder.issues
     happened, found = outcomes(archive.folder, config.evaluation.last_outcome), defaultdict(list)
-    for month, issue in archive.folder.issues.items():
+    for month, issue in issues.items():
         months = pd.period_range(month, periods=HORIZONS)
+        in_a_row = np.full(HORIZONS, not issues.keys().isdisjoint({month - 1, month + 1}))
         for target in TARGETS:
             with suppress(InputError):  # The data do not reach this issue's day.
                 day = known_on(archive, outlook_closes(month), spot_market(target))
@@ -44,18 +46,18 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
                     real[[LAST_PRICE, SO_FAR, INFLATION]].sum(axis=1, skipna=False),
                 )
                 theirs = issue.real_prices(target, month, HORIZONS)
-                found[target].append([*ours, theirs, happened[target].reindex(months)])
+                found[target].append([*ours, theirs, happened[target].reindex(months), in_a_row])
                 if target == "wti":
                     provenance.count(day.assembly, model.uses)
     rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
-    for target, issues in found.items():
-        for h, values in enumerate(np.transpose(issues, (2, 1, 0)), 1):
-            *ours, theirs, outcome = values[:, np.isfinite(values).all(axis=0)]
+    for target, by_issue in found.items():
+        for h, values in enumerate(np.transpose(by_issue, (2, 1, 0)), 1):
+            *ours, theirs, outcome, monthly = values[:, np.isfinite(values).all(axis=0)]
             for name, point in zip(_MODELS, ours, strict=True):
-                ratio, p_value = against(point, theirs, outcome, h)
                 row = {"model": name, "target": target, "horizon": h, "n": len(outcome)}
-                rows.append(
-                    row | {"mspe_ratio": ratio, "dm_p": p_value, "pseudo_real_time": pseudo}
-                )
+                row["mspe_ratio"], row["dm_p"] = against(point, theirs, outcome, h)
+                ratio = against(point, np.where(monthly, theirs, np.nan), outcome, h)[0]
+                row |= {"n_monthly": int(monthly.sum()), "mspe_ratio_monthly": ratio}
+                rows.append(row | {"pseudo_real_time": pseudo})
     columns = "model", "target", "horizon", "n", "mspe_ratio", "dm_p", "pseudo_real_time"
     return table([row for row in rows if row["n"]], *columns), provenance.label
