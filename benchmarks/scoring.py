@@ -11,12 +11,18 @@ from oilcast.common.files import write_pickle
 from oilcast.stages.fit import run_planned
 
 _SETTINGS = {"models": ["bk_inverse_mspe"], "pools.members": ["no_change", "month_end", "var-2"]}
+_RECORD = "forecasts=forecasts.nc scores=scores.nc"
+_ARGUMENTS = {
+    "diagnose": "",
+    "pool": _RECORD,
+    "score": f"{_RECORD} convergence=tables/convergence.csv",
+}
 
 
 def _cost(stage: str, out: Path) -> tuple[float, float]:
     """Processor seconds and megabytes of a stage in a process of its own, as a run starts it."""
     line = [sys.executable, "-m", "oilcast.run.job", stage, "out=.", "plan=plan.pickle"]
-    line += ["forecasts=forecasts.nc", "scores=scores.nc"]
+    line += _ARGUMENTS[stage].split()
     _, status, usage = os.wait4(subprocess.Popen(line, cwd=out, stdout=subprocess.DEVNULL).pid, 0)
     assert status == 0
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e3
@@ -31,7 +37,7 @@ def main() -> None:
             write_pickle(out / "plan.pickle", plan)
             for fit in prepared(plan).missing:
                 run_planned(out, str(vintages), [fit])
-            costs = {stage: _cost(stage, out) for stage in ("pool", "score")}
+            costs = {stage: _cost(stage, out) for stage in _ARGUMENTS}
             said = (f"{stage} {s:.1f} s, {mb:.0f} MB" for stage, (s, mb) in costs.items())
             print(f"{vintages} vintages: {'; '.join(said)}")
 

@@ -4,6 +4,8 @@
 data: null
 # Whether the public record fills in for absent series. By default, if no file is your own.
 public_record: null
+# Series to take as they are, with no check of their unit or base.
+vouch_for: []
 # The output folder.
 out: results
 # The vintages to forecast from, as FROM:TO.

@@ -64,7 +64,13 @@ def test_a_key_reaches_no_file_or_message(server, tmp_path, monkeypatch):
     monkeypatch.setenv(KEY_VARIABLE, KEY)
     said = server.fetch(tmp_path, "production.json")
     assert (
-        list(DataFolder(tmp_path).releases[MAY].series["production"].values[-6:]) == layouts.VALUES
+        list(
+            DataFolder(tmp_path, vouch_for=["production"])
+            .releases[MAY]
+            .series["production"]
+            .values[-6:]
+        )
+        == layouts.VALUES
     )
     assert KEY.encode() not in saved(tmp_path)["production.json"].read_bytes() and KEY not in str(
         said

@@ -20,7 +20,7 @@ def folder_of(tmp_path, *contents):
         (tmp_path / f"a/b/download ({i})").write_bytes(
             content if isinstance(content, bytes) else content.encode()
         )
-    return DataFolder(tmp_path)
+    return DataFolder(tmp_path, vouch_for=["production"])  # The layouts' values are invented.
 
 
 def fred(key, values):

@@ -16,7 +16,7 @@ TABLE = monthly_table()
 
 
 def at(path, month, **settings):
-    return assemble(DataFolder(path), pd.Period(month), RealTime(**settings))
+    return assemble(DataFolder(path, vouch_for=["cpi"]), pd.Period(month), RealTime(**settings))
 
 
 @pytest.mark.parametrize(("month", "rac_lag"), [("2005-07", 3), ("2005-08", 2)])
@@ -142,7 +142,7 @@ def test_revision_assumptions(revised, revisions, january_to_april):
 
 
 def test_revision_statistics(revised):
-    row = revision_statistics(DataFolder(revised)).iloc[0]
+    row = revision_statistics(DataFolder(revised, vouch_for=["cpi"])).iloc[0]
     # 17 months appear by 2007-06, six before the last; one revised k times moves (k + 1) / 2.
     assert (row["n"], row["revisions"], row["first_revision"], row["third_revision"]) == (
         17,

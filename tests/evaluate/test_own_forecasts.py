@@ -6,6 +6,7 @@ import pytest
 import scoringrules
 from scipy import stats
 
+import oilcast
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble
 from oilcast.data.folder import DataFolder
@@ -92,7 +93,7 @@ def test_density_tables(tables):
     row = tables["density"].iloc[0]
     assert (row["model"], row["n"], row["coverage_68"]) == ("'=seer", 48, 1)
     assert row["crps"] == pytest.approx(scoringrules.crps_normal(0.0, 0.0, 0.05), rel=1e-3)
-    assert np.isnan(row["gw_p"]) and "no scores of no_change" in row["note"]
+    assert row["crps_ratio"] < 0.4 and max(row["dm_p"], row["gw_p"]) < 0.01
     assert (tables["events"]["hit_rate"] == 1).all()
 
 
@@ -150,3 +151,81 @@ def test_bad_forecasts_are_refused(data, tmp_path, change, cause):
     row = {"vintage": "2003-01", "horizon": 1, "point": 0.2}
     done = evaluate(data, tmp_path, [row, row | change])
     assert done.returncode == 2 and cause in done.stderr
+
+
+def scored(data, folder, text):
+    (folder / "mine.csv").write_text(text)
+    done = call("evaluate", folder / "mine.csv", "--data", data, "--out", folder)
+    return pd.read_csv(folder / "tables/density.csv") if done.returncode == 0 else done.stderr
+
+
+_BAND = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.025, 0.5, 0.975]))
+ROW = f"2003-01,1,wti,{','.join(map(str, _BAND))}"
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "q2.5,q50,q97.5",
+        "q0.025,q0.5,q0.975",
+        "q025,q500,q975",
+        "2.5%,Median,97.5%",
+        "P2.5,P50,P97.5",
+        "0.025,0.5,0.975",
+        "quantile_0.025,quantile_0.5,quantile_0.975",
+    ],
+)
+def test_every_spelling_of_a_quantile_with_rows_of_units_and_totals(data, tmp_path, names):
+    text = f"vintage,horizon,target,{names}\nmonth,months,,$,$,$\n{ROW}\nTotal,1,,1,2,3\n"
+    row = scored(data, tmp_path, text).iloc[0]
+    assert (row["n"], row["crps"]) == (
+        1,
+        pytest.approx(scoringrules.crps_normal(0.0, 0.0, 0.05), rel=1e-3),
+    )
+
+
+def test_quantiles_beside_draws_are_both_scored(data, tmp_path):
+    draws = "".join(f"2003-01,1,wti,,,,{REAL['2003-02'] * np.exp(x)},drawn\n" for x in (-0.1, 0.1))
+    table = scored(
+        data, tmp_path, f"vintage,horizon,target,q2.5,q50,q97.5,draw,model\n{ROW},,bands\n{draws}"
+    )
+    assert dict(zip(table["model"], table["crps"].round(3), strict=True)) == {
+        "bands": 0.012,
+        "drawn": 0.05,
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("model,point\n2003-01,1,a,0.2\n2003-02,1,,0.2", "line 3: the model has no name"),
+        ("point\n2003-01,1,0.2\n2003-02,1,", "line 3: the row has no forecast"),
+        ("q1,q2,q3\n2003-01,1,0.2,0.21,0.22", "may be quartiles"),
+        ("q0.05,q95\n2003-01,1,0.2,0.22", "may be a share or a percentage"),
+        ("q50,median\n2003-01,1,0.2,0.22", "both mean q50"),
+        ("q05,q25\n2003-01,1,0.2,0.22", "both sides of the median"),
+        ("q05,q50,q95\n2003-01,1,0.22,,0.2", "the quantiles cross"),
+        (
+            "model,point\n2003-01,1,a,0.2\n2003-02,1,a,0.2\n2003-01,1,b,40",
+            "line 4: the forecast is about",
+        ),
+    ],
+)
+def test_what_would_have_to_be_guessed_is_refused(data, tmp_path, text, cause):
+    assert cause in scored(data, tmp_path, f"vintage,horizon,{text}\n")
+
+
+def test_a_tables_fit_is_scored_as_its_own_series(data):
+    loaded = oilcast.load_data(data)
+    frame = oilcast.take_vintage(loaded, "2005-01").to_frame()[["rea", "real_wti"]]
+    forecasts = oilcast.forecast(oilcast.fit("var-1", frame))
+    with pytest.raises(oilcast.InputError, match="leave other series out"):
+        oilcast.score(forecasts, loaded)
+    with pytest.warns(UserWarning, match="not used: remark"):
+        tables = oilcast.score(forecasts.query("series == 'real_wti'").assign(remark="x"), loaded)
+    assert set(tables["point"]["target"]) == {"wti"}
+
+
+def test_a_period_is_also_scored_on_its_own_outcomes_alone(tables):
+    row = tables["point_periods"].query("model == 'halfway' and horizon == 3").iloc[0]
+    assert (row["n"], row["n_within"], row["mspe_ratio_within"]) == (24, 21, pytest.approx(0.25))

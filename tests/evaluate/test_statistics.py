@@ -7,47 +7,53 @@ import statsmodels.api as sm
 from scipy import integrate, signal, stats
 from statsmodels.stats.sandwich_covariance import weights_uniform
 
-from oilcast.combine.predictive import Predictive
-from oilcast.evaluate import calibration, convergence, record
-from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white, pesaran_timmermann
-from oilcast.evaluate.cells import Undefined
+from oilcast.combine.densities import student
+from oilcast.combine.predictive import Predictive, mixture
+from oilcast.evaluate import accuracy_tests as tests
+from oilcast.evaluate import calibration, convergence, record, thesis_tests
 from oilcast.evaluate.events import event_scores
-from oilcast.evaluate.point import accuracy, confidence_p_values
+from oilcast.evaluate.overlap import Spans
+from oilcast.evaluate.point import accuracy
+from tests.evaluate.nulls import rejection_rates
 
 
 def overlapping(rng, n, h):
     return np.convolve(rng.normal(size=n + h - 1), np.ones(h) / h**0.5, "valid")
 
 
+def monthly(count, horizon=1):
+    return Spans(np.arange(count), horizon)
+
+
 def persistent(rng, shape, rho):
     return signal.lfilter([1], [1, -rho], rng.normal(size=shape))
 
 
-def test_diebold_mariano_is_a_hac_t_test_with_harveys_factor():
+def test_the_thesiss_diebold_mariano_is_a_hac_t_test_with_harveys_factor():
     d = overlapping(np.random.default_rng(0), 80, 4) - 0.3
-    assert diebold_mariano(d, 1) == pytest.approx(
+    assert thesis_tests.diebold_mariano(d, 1) == pytest.approx(
         stats.ttest_1samp(d, 0, alternative="less").pvalue
     )
     fit = sm.OLS(d, np.ones(80)).fit(
         cov_type="HAC", cov_kwds={"maxlags": 3, "kernel": weights_uniform}
     )
-    assert diebold_mariano(d, 4) == pytest.approx(
+    assert thesis_tests.diebold_mariano(d, 4) == pytest.approx(
         stats.t.cdf(fit.tvalues[0] * np.sqrt((73 + 12 / 80) / 80), 79)
     )
 
 
-def test_giacomini_white_is_n_times_an_uncentred_r_squared():
+def test_the_thesiss_giacomini_white_is_n_times_an_uncentred_r_squared():
     d = persistent(np.random.default_rng(1), 100, 0.2)
     fit = sm.OLS(np.ones(99), np.column_stack([d[1:], d[1:] * d[:-1]])).fit()
-    assert giacomini_white(d, 1) == pytest.approx(stats.chi2.sf(99 - fit.ssr, 2))
+    assert thesis_tests.giacomini_white(d, 1) == pytest.approx(stats.chi2.sf(99 - fit.ssr, 2))
 
 
-def test_pesaran_timmermann_without_lags_is_the_contingency_test():
+def test_the_thesiss_pesaran_timmermann_without_lags_is_the_contingency_test():
     rng = np.random.default_rng(2)
     happened = rng.random(200) < 0.5
     predicted = happened ^ (rng.random(200) < 0.42)
     statistic = stats.chi2_contingency(pd.crosstab(happened, predicted), correction=False).statistic
-    assert pesaran_timmermann(predicted, happened, 0) == pytest.approx(
+    assert thesis_tests.pesaran_timmermann(predicted, happened, 0) == pytest.approx(
         stats.norm.sf(np.sqrt(statistic * 199 / 200))
     )
 
@@ -55,63 +61,94 @@ def test_pesaran_timmermann_without_lags_is_the_contingency_test():
 def test_pit_tests_by_value():
     pits = stats.norm.cdf(persistent(np.random.default_rng(3), 150, 0.15))
     oracle = stats.goodness_of_fit(stats.uniform, pits, known_params={"loc": 0, "scale": 1}, rng=0)
-    assert calibration.anderson_darling_statistic(pits) == pytest.approx(oracle.statistic)
-    assert calibration.anderson_darling(pits) == pytest.approx(oracle.pvalue, abs=0.02)
-    assert calibration.chi_squared(pits) == pytest.approx(
-        stats.chisquare(np.bincount((pits * 8).astype(int))).pvalue
-    )
-    assert calibration.ljung_box(pits) == pytest.approx(
-        sm.stats.acorr_ljungbox(pits, [4])["lb_pvalue"].item()
-    )
-    z = stats.norm.ppf(pits)
+    spans, z = monthly(150), stats.norm.ppf(pits)
+    found = calibration.p_values(pits, spans)
+    assert calibration.anderson_darling(pits, spans) == pytest.approx(oracle.statistic)
+    counted = stats.chisquare(np.bincount((pits * 8).astype(int)))
+    assert calibration.chi_squared(pits, spans) == pytest.approx(counted.statistic)
+    box = sm.stats.acorr_ljungbox(pits, [4]).iloc[0]
+    assert calibration.ljung_box(pits, spans) == pytest.approx(box["lb_stat"])
     ratio = 2 * (sm.tsa.ARIMA(z, order=(1, 0, 0)).fit().llf - stats.norm.logpdf(z).sum())
-    assert calibration.berkowitz(pits) == pytest.approx(stats.chi2.sf(ratio, 3), rel=1e-3)
+    assert calibration.berkowitz(pits, spans) == pytest.approx(ratio, rel=0.03)
+    exact = [oracle.pvalue, counted.pvalue, stats.chi2.sf(ratio, 3), box["lb_pvalue"]]
+    assert list(found.values()) == pytest.approx(exact, abs=0.03)
 
 
-NULLS = {
-    "dm, h=1": lambda rng: diebold_mariano(rng.normal(size=60), 1),
-    "dm, h=6": lambda rng: diebold_mariano(overlapping(rng, 300, 6), 6),
-    "gw, h=1": lambda rng: giacomini_white(rng.normal(size=300), 1),
-    "gw, h=3": lambda rng: giacomini_white(overlapping(rng, 600, 3), 3),
-    "pt": lambda rng: pesaran_timmermann(*(rng.normal(size=(2, 300)) > 0)),
-    "pt, dependent": lambda rng: pesaran_timmermann(*(persistent(rng, (2, 300), 0.85) > 0)),
-    **{
-        name: lambda rng, test=test: test(rng.random(200))
-        for name, (test, _) in calibration.TESTS.items()
-    },
-}
+def test_an_outcome_beyond_all_draws_has_a_p_value():
+    pits = np.append(np.random.default_rng(0).random(99), 1.0)
+    assert all(0.05 < p <= 1 for p in calibration.p_values(pits, monthly(100)).values())
 
 
-@pytest.mark.parametrize("name", NULLS)
-def test_size_at_five_percent(name):
-    rng = np.random.default_rng(4)
-    p_values = [NULLS[name](rng) for _ in range(2000)]
-    assert 0.03 < np.mean([not isinstance(p, Undefined) and p < 0.05 for p in p_values]) < 0.07
+def test_forecasts_that_do_not_overlap_get_the_plain_t_test():
+    d = np.random.default_rng(0).normal(-0.2, 1, 40)
+    plain = stats.ttest_1samp(d, 0, alternative="less").pvalue
+    assert tests.diebold_mariano(d, Spans(3 * np.arange(40), 3)) == pytest.approx(plain)
+    assert tests.diebold_mariano(d, monthly(40, 3)) != pytest.approx(plain)
 
 
-def test_subsamples_keep_the_size_that_overlap_destroys():
-    rng = np.random.default_rng(5)
-    samples = [stats.norm.cdf(overlapping(rng, 300, 6)) for _ in range(500)]
-    naive, bounded = (
-        np.mean(
-            [calibration.p_value(calibration.anderson_darling, 4, s, step) < 0.05 for s in samples]
-        )
-        for step in (1, 6)
-    )
-    assert bounded < 0.06 and naive > 0.25
+def test_diebold_mariano_with_overlap_by_hand():
+    d, spans = np.tile([1.0, -1.1], 20), monthly(40, 2)  # The thesis's variance is negative here.
+    angles = np.pi * np.outer(np.arange(1, 14), np.arange(40) + 0.5) / 40
+    variance = np.mean((np.sqrt(2 / 40) * np.cos(angles) @ d) ** 2)
+    assert spans.freedom == 13 and "not positive" in thesis_tests.diebold_mariano(d, 2).reason
+    expected = stats.t.cdf(d.mean() / np.sqrt(variance / 40), 13)
+    assert tests.diebold_mariano(d, spans) == pytest.approx(expected)
 
 
-def test_the_confidence_set_keeps_equals_and_drops_the_worse():
-    rng = np.random.default_rng(6)
-    rejected = [
-        min(confidence_p_values(pd.DataFrame(rng.normal(size=(120, 3))), 1).values()) < 0.1
-        for _ in range(150)
+def test_clark_west_one_month_ahead_is_the_test_of_its_adjusted_losses():
+    last, point, outcome = np.random.default_rng(1).normal(size=(3, 4000)) * [[0], [1], [1]]
+    adjusted = (last - outcome) ** 2 - (point - outcome) ** 2 + (point - last) ** 2
+    expected = stats.ttest_1samp(adjusted, 0, alternative="greater").pvalue
+    found = tests.clark_west(point, last, outcome[:, None], monthly(4000))
+    assert found == pytest.approx(expected, abs=0.01)
+
+
+def test_every_test_holds_its_size_on_realistic_markets():
+    """A short version of benchmarks/sizes.py: each rate is over designs and kinds of forecast."""
+    designs = [("monthly", 100, 1), ("monthly", 100, 12), ("gaps", 150, 6), ("quarterly", 100, 12)]
+    rates = pd.concat([rejection_rates(250, *design) for design in designs]).groupby(level=0).mean()
+    assert 0.02 < rates.pop("90% set") <= 0.15
+    assert len(rates) == 8 and rates.between(0.02, 0.09).all(), rates
+
+
+@pytest.mark.parametrize("horizon", [1, 6, 24])
+def test_size_on_overlapping_normal_losses(horizon):
+    rng, spans = np.random.default_rng(4), monthly(200, horizon)
+    samples = [overlapping(rng, 200, horizon) for _ in range(1000)]
+    for test in (tests.diebold_mariano, tests.giacomini_white):
+        assert 0.02 < np.mean([test(d, spans) < 0.05 for d in samples]) < 0.09, test
+
+
+def test_every_test_has_power():
+    rates = rejection_rates(40, "monthly", 300, 3, skill=0.5).droplevel(1)
+    assert (rates.drop("ljung_box") > 0.5).all(), rates
+
+
+def test_the_confidence_set_drops_the_worse():
+    losses = np.random.default_rng(6).normal(size=(200, 2)) + np.array([0, 1])
+    losses = pd.DataFrame(losses, columns=["good", "bad"]).assign(twin=lambda f: f["good"])
+    assert tests.confidence_set(losses, monthly(200)) == {"good": 1, "bad": 1 / 5000, "twin": 1}
+
+
+@pytest.mark.parametrize("outcome", [0.3, -2.5, 6, -15])
+def test_log_scores_reach_into_fat_tails(outcome):
+    law, y = stats.t(6), np.array([[outcome]])
+    drawn = Predictive.of(law.ppf((np.arange(1000) + 0.5) / 1000)[None, None], np.ones(1))
+    assert drawn.log_density(y).item() == pytest.approx(law.logpdf(outcome), abs=0.15)
+    known = [
+        Predictive(drawn.draws, drawn.weights, drawn.point, student(0 * y, 1 + 0 * y, freedom))
+        for freedom in (6, np.inf)
     ]
-    assert 0.04 < np.mean(rejected) < 0.2
-    losses = pd.DataFrame(
-        rng.normal(size=(200, 2)) + np.array([0, 1]), columns=["good", "bad"]
-    ).assign(twin=lambda f: f["good"])
-    assert confidence_p_values(losses, 1) == {"good": 1, "bad": 0, "twin": 1}
+    pooled = mixture(known, np.array([0.25, 0.75])[:, None, None]).log_density(y).item()
+    assert pooled == pytest.approx(np.log(0.25 * law.pdf(outcome) + 0.75 * stats.norm.pdf(outcome)))
+
+
+def test_a_chain_that_never_moves_is_stuck():
+    chains = np.random.default_rng(0).normal(size=(2, 2, 200))
+    chains[1] = 3.0
+    table = convergence.diagnose(["free", "stuck"], chains)
+    assert list(table["converged"]) == [True, False] and "stuck" in table["note"][1]
+    assert table["ess_bulk"].isna().tolist() == [False, True]
 
 
 def test_density_scores_of_a_weighted_normal():
@@ -128,9 +165,7 @@ def test_density_scores_of_a_weighted_normal():
     )[0]
     assert record.crps(forecast, y).item() == pytest.approx(exact, rel=1e-5)
     assert record.tail_crps(quantiles, y).item() == pytest.approx(tails, rel=0.01)
-    assert record.log_score(forecast, quantiles, y).item() == pytest.approx(
-        stats.norm.logpdf(0.8), abs=0.01
-    )
+    assert forecast.log_density(y).item() == pytest.approx(stats.norm.logpdf(0.8), abs=0.01)
     assert forecast.below(y).item() == pytest.approx(stats.norm.cdf(0.8), abs=1e-3)
     assert forecast.below(y + 99).item() == 1
 
@@ -170,17 +205,15 @@ def test_convergence_diagnostics_by_value():
 def test_what_cannot_be_computed_has_a_reason():
     rng = np.random.default_rng(8)
     last, outcome = rng.uniform(1, 2, (2, 50))
-    same, always_up = accuracy(last, last, outcome, 1), accuracy(last + 1, last, outcome, 1)
+    same, always_up = (accuracy(point, last, outcome, monthly(50)) for point in (last, last + 1))
     assert same["mspe_ratio"] == 1
     reasons = {
         "identical": same["dm_p"],
         "no direction": same["success_ratio"],
         "never changes": always_up["pt_p"],
-        "not positive": diebold_mariano(np.tile([1.0, -1.1], 20), 2),
-        "too few": diebold_mariano(rng.normal(size=20), 12),
-        "no outcomes": accuracy(last[:0], last[:0], last[:0], 1)["mspe_ratio"],
-        "exactly 0 or 1": calibration.berkowitz(np.append(rng.random(30), 1)),
-        "exactly 0": calibration.anderson_darling(np.append(rng.random(30), 0)),
+        "too few": tests.diebold_mariano(rng.normal(size=20), monthly(20, 12)),
+        "no outcomes": accuracy(last[:0], last[:0], last[:0], monthly(0))["mspe_ratio"],
+        "constant": calibration.p_values(np.ones(30), monthly(30))["ljung_box"],
         "never occurs": event_scores(rng.random(30), np.zeros(30, bool))["kuipers"],
     }
     for words, figure in reasons.items():

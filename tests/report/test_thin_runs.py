@@ -40,8 +40,8 @@ def test_the_page_is_written(tmp_path, table, model, vintages, words):
         assert not run_batch(tmp_path, plan.config, plan.archive.vintage(fit.month), [fit])
     record = tmp_path / "forecasts.nc", tmp_path / "scores.nc"
     write_forecasts(tmp_path, plan, *record)
-    write_scores(tmp_path, plan, *record)
     write_diagnostics(tmp_path, plan)
+    write_scores(tmp_path, plan, *record, tmp_path / "tables/convergence.csv")
     write_study_tables(tmp_path, plan, tmp_path / "work/study_tables.txt")
     write_report(tmp_path, tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text()

@@ -63,7 +63,8 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
 
     # Writes past the limit fail as on a full disk; only these fits are that large.
     full = Run(run.arguments[2], tmp_path, "--set", "sampler.draws=9000")(preexec_fn=small_files)
-    assert full.returncode == 1 and "is the disk full?" in full.stderr and not fit_files(run.out)
+    assert full.returncode == 1 and "File too large" in full.stderr and not fit_files(run.out)
+    assert "disk" not in full.stderr.replace(str(tmp_path), "")
     (tmp_path / "raise").touch()
     failed = run()
     assert (

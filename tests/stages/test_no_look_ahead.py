@@ -30,7 +30,12 @@ def forecasts(path, names, first, disturbed=None):
     cpi.to_csv(path / "data/vintages/cpi.csv")
     plan = make_plan(
         quick_config(
-            data=path / "data", out=path, models=names, vintages=f"{first}:{LAST}", seeds=[1]
+            data=path / "data",
+            out=path,
+            models=names,
+            vintages=f"{first}:{LAST}",
+            seeds=[1],
+            vouch_for=list(table),
         )
     )
     for fit in plan.fits:

@@ -251,6 +251,12 @@ def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
     assert table.loc["scenario", "q50"].iloc[0] > 1.05 * expected
 
 
+@pytest.mark.parametrize("shock", ["flow_demand:production=+1%:3", "flow_supply:40:1"])
+def test_a_scenario_that_needs_absurd_shocks_is_refused(structure, shock):
+    with pytest.raises(InputError, match="standard deviations"):
+        effects(structure, parse_conditions([shock], SHOCKS), restore=True)
+
+
 def test_the_commands_write_tables_and_figures(tmp_path):
     frame = simulated(300).to_frame()
     data = write_folder(

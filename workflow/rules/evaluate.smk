@@ -24,6 +24,7 @@ rule score_forecasts:
         plan=CHECKED,
         forecasts=FORECASTS,
         scores=SCORES,
+        convergence=OUT / layout.tables("convergence")[0],
     output:
         tables=SCORE_TABLES,
     log:
@@ -37,7 +38,8 @@ rule score_forecasts:
     shell:
         "{params.job} score out={params.out:q} "
         "plan={input.plan:q} "
-        "forecasts={input.forecasts:q} scores={input.scores:q} > {log:q} 2>&1"
+        "forecasts={input.forecasts:q} scores={input.scores:q} "
+        "convergence={input.convergence:q} > {log:q} 2>&1"
 
 
 rule diagnose_chains:

@@ -1,6 +1,7 @@
 """The functions that `oilcast` exports. `settings` maps dotted config keys to values."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,8 @@ from oilcast.data.read.user_table import monthly_frame
 from oilcast.data.vintage import Vintage
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
-from oilcast.models.compute import compute
 from oilcast.models.registry import build_model
+from oilcast.plan.tasks import checked_fit
 from oilcast.report.results import Results
 
 if TYPE_CHECKING:
@@ -29,12 +30,18 @@ Settings = Mapping[str, Any] | None
 _QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
 
-def load_data(folder: str | Path | None = None, *, public_record: bool | None = None) -> DataFolder:
+def load_data(
+    folder: str | Path | None = None,
+    *,
+    public_record: bool | None = None,
+    vouch_for: Sequence[str] = (),
+) -> DataFolder:
     """Read a data folder, by default `data/`.
 
     Unless it has files of your own, it lies on top of the public record; `public_record` overrules.
+    Series in `vouch_for` are taken as they are, with no check of their unit or base.
     """
-    return open_folder(None if folder is None else Path(folder), public_record)
+    return open_folder(None if folder is None else Path(folder), public_record, vouch_for)
 
 
 def take_vintage(
@@ -61,7 +68,10 @@ def fit(
                 f"vintage {data.month} has {months} months, and {model} needs "
                 f"{built.least_months()}"
             )
-        return _named(compute(built, data, seed), model, data.month)
+        tree = checked_fit(built, data, seed)
+        if not tree.attrs.get("converged", 1):
+            warnings.warn(f"{model} did not converge at vintage {data.month}", stacklevel=2)
+        return _named(tree, model, data.month)
     frame = monthly_frame(data)
     if model in LIKELIHOOD_MODELS:
         return fit_table(model, frame, config, "the table").to_tree()

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from oilcast.common.errors import InputError
 from oilcast.config.run import Config
-from oilcast.evaluate.convergence import RHAT_LIMIT, diagnose
+from oilcast.evaluate.convergence import diagnose
 from oilcast.likelihood import fit
 from oilcast.likelihood.estimate import Estimate
 from oilcast.models.registry import build_model
@@ -36,12 +36,12 @@ def fit_table(name: str, frame: pd.DataFrame, config: Config, source: str) -> Es
     last = posterior["constant"] + posterior.get("last_drift", 0)
     moments = {"estimate": last.mean("draw"), "std_error": last.std("draw")}
     table = pd.DataFrame({"parameter": last["coefficient"]} | moments)
-    worst = diagnose(list(table["parameter"]), last.values.T[:, None])["rhat"].max()
-    remarks = [
-        "Posterior means and deviations in the last month, of standardised series. "
-        f"Largest split R-hat: {worst:.3f}."
-    ]
-    months, converged = frame.index[lags:], bool(worst < RHAT_LIMIT)
+    mixing = diagnose(list(table["parameter"]), last.values.T[:, None])
+    table["q025"], table["q975"] = np.quantile(last, [0.025, 0.975], axis=0)
+    table[["rhat", "ess_bulk"]] = mixing[["rhat", "ess_bulk"]]
+    remarks = ["The coefficients are those of standardised series, in the last month."]
+    remarks += [f"{row.parameter}: {row.note}." for row in mixing.itertuples() if row.note]
+    months, converged = frame.index[lags:], bool(mixing["converged"].all())
     return Estimate(name, list(frame), months, np.nan, converged, table, remarks=remarks)
 
 

@@ -2,12 +2,14 @@
 
 import os
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
 from oilcast.cli import data, estimate, structural, workflow
+from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
 from oilcast.run.threads import ONE_THREAD
 
@@ -45,6 +47,8 @@ def _options(
 def main() -> None:
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
+    ensure_cache_folder()
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="oilcast")
     except (InputError, RunError, OSError) as error:

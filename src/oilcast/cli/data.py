@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Option, Typer
 
 from oilcast.cli import options
+from oilcast.common.errors import InputError
 
 app = Typer()
 data_app = Typer(
@@ -56,7 +57,10 @@ def check(
     from oilcast.plan.data_check import describe
 
     checked = options.configure(config, settings, data=data, vintages=vintages)
-    print(describe(Archive.open(checked), checked))
+    account, doubts = describe(Archive.open(checked), checked)
+    print(account)
+    if doubts:
+        raise InputError(doubts[0])
 
 
 @app.command()

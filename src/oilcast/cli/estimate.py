@@ -120,7 +120,8 @@ def evaluate(
     """
     from oilcast.data.archive import Archive
     from oilcast.evaluate.cells import HEADLINE_HORIZONS
-    from oilcast.evaluate.own_forecasts import read_forecasts, score_forecasts
+    from oilcast.evaluate.own_forecasts import score_forecasts
+    from oilcast.evaluate.own_tables import read_forecasts
     from oilcast.store.tables import write_tables
 
     checked = options.configure(config, settings, data=data)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from oilcast.combine.densities import ANCHORS, Density, estimated
 from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 
@@ -18,9 +19,16 @@ class Predictive:
     draws: Cube
     weights: Cube
     point: Matrix
+    density: Density | None = None  # where it is known
 
     @classmethod
-    def of(cls, draws: Cube, weights: Array, point: Matrix | None = None) -> "Predictive":
+    def of(
+        cls,
+        draws: Cube,
+        weights: Array,
+        point: Matrix | None = None,
+        density: Density | None = None,
+    ) -> "Predictive":
         order = np.argsort(draws, axis=-1)
         weights = np.take_along_axis(np.broadcast_to(weights, draws.shape), order, axis=-1)
         draws = np.take_along_axis(draws, order, axis=-1).astype(float)
@@ -28,7 +36,7 @@ class Predictive:
         weights = weights / np.where(sums > 0, sums, np.nan)
         if point is None:
             point = np.exp(cls(draws, weights, draws[..., 0]).quantiles(np.array([0.5]))[..., 0])
-        return cls(draws, weights, point)
+        return cls(draws, weights, point, density)
 
     def quantiles(self, probabilities: Vector) -> Cube:
         """Of the log price, interpolated between the draws at the middle of their weights."""
@@ -38,6 +46,11 @@ class Predictive:
             real = self.weights[cell] > 0
             found[cell] = np.interp(probabilities, middles[cell][real], self.draws[cell][real])
         return found
+
+    def log_density(self, log_price: Matrix) -> Matrix:
+        if self.density:
+            return self.density(log_price)
+        return estimated(self.draws, self.weights, self.quantiles(ANCHORS), log_price)
 
     def below(self, log_price: Array) -> Matrix:
         """The probability of a log price under this one."""
@@ -55,4 +68,10 @@ def mixture(members: Sequence[Predictive], shares: Cube, point: Matrix | None = 
     )
     # An absent member's draws weigh nothing, but must still be numbers.
     filler = np.fmax.reduce(draws, axis=-1, keepdims=True)
-    return Predictive.of(np.where(np.isnan(draws), filler, draws), weights, point)
+
+    def density(log_price: Matrix) -> Matrix:
+        with np.errstate(all="ignore"):
+            logs = np.log(shares) + [member.log_density(log_price) for member in members]
+            return np.asarray(np.logaddexp.reduce(np.where(shares > 0, logs, -np.inf)))
+
+    return Predictive.of(np.where(np.isnan(draws), filler, draws), weights, point, density)

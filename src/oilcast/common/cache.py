@@ -1,6 +1,9 @@
-"""Results that are slow to read from their files, kept in the user's cache folder."""
+"""The user's cache folder, and results kept there that are slow to read from their files."""
 
 import hashlib
+import os
+import stat
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +18,31 @@ from oilcast.common.fingerprint import digest, package_digest
 
 Value = TypeVar("Value")
 _WORTH_KEEPING_SECONDS = 0.5
+
+
+def ensure_cache_folder() -> None:
+    """Where the user's cache cannot be written, give this process and its jobs a private one."""
+    usual = [user_cache_path(name) for name in ("oilcast", "snakemake")]
+    if all(map(_is_writable, usual)):
+        return
+    spare = Path(tempfile.gettempdir()) / f"oilcast-cache-{os.getuid()}"
+    with suppress(OSError):
+        spare.mkdir(mode=0o700, exist_ok=True)
+    status = spare.lstat() if spare.exists() else None
+    # Code and pickles are loaded from it, so it must be nobody else's.
+    if not status or status.st_uid != os.getuid() or status.st_mode != stat.S_IFDIR | 0o700:
+        spare = Path(tempfile.mkdtemp(prefix="oilcast-cache-"))
+    os.environ["XDG_CACHE_HOME"] = str(spare)
+    os.environ.setdefault("MPLCONFIGDIR", str(spare / "matplotlib"))
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 def remembered(name: str, files: list[Path], read: Callable[[], Value]) -> Value:

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 PARTIAL_SUFFIX = ".partial"
+_LEAST_ROOM = 20_000_000
 
 
 @contextmanager
@@ -35,3 +37,9 @@ def write_pickle(path: Path, content: object) -> None:
 
 def read_pickle(path: Path) -> Any:
     return pickle.loads(path.read_bytes())
+
+
+def disk_note(path: Path) -> str:
+    """Words to add to an error, if the disk that holds this path is indeed full."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    return "; the disk is full" if shutil.disk_usage(folder).free < _LEAST_ROOM else ""

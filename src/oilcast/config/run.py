@@ -68,6 +68,8 @@ class Config(Section):
     """The data folder. By default `data/`."""
     public_record: bool | None = None
     """Whether the public record fills in for absent series. By default, if no file is your own."""
+    vouch_for: list[str] = []
+    """Series to take as they are, with no check of their unit or base."""
     out: Path = Path("results")
     """The output folder."""
     vintages: SpanText | None = None

@@ -14,9 +14,13 @@ from oilcast.data.vintage import Vintage
 DEFAULT_FOLDER = Path("data")
 
 
-def open_folder(path: Path | None, public_record: bool | None = None) -> DataFolder:
+def open_folder(
+    path: Path | None, public_record: bool | None = None, vouch_for: Sequence[str] = ()
+) -> DataFolder:
     """By default `data/`, which need not exist."""
-    return DataFolder(path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None), public_record)
+    return DataFolder(
+        path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None), public_record, vouch_for
+    )
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,9 @@ class Archive:
 
     @classmethod
     def open(cls, config: Config) -> "Archive":
-        return cls(open_folder(config.data, config.public_record), config.real_time)
+        return cls(
+            open_folder(config.data, config.public_record, config.vouch_for), config.real_time
+        )
 
     def assemble(self, month: Month) -> Assembly:
         return assemble(self.folder, month, self.rules)

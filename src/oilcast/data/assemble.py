@@ -10,7 +10,7 @@ from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
 from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, publication_lag
 from oilcast.data.editions import History
-from oilcast.data.folder import DataFolder
+from oilcast.data.folder import SPOTS, DataFolder
 from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
 from oilcast.data.rival import expected_changes, newest_issue
@@ -26,7 +26,7 @@ class Assembly:
     sources: dict[str, History] = field(default_factory=dict)
     inputs: dict[str, tuple[str, ...]] = field(default_factory=dict)
     late: dict[str, str] = field(default_factory=dict)
-    gaps: dict[str, str] = field(default_factory=dict)
+    gaps: dict[str, str] = field(default_factory=dict)  # and other faults that stop a model
     overdue: dict[str, Month] = field(default_factory=dict)  # nowcast for longer than is usual
 
     def why_missing(self, name: str) -> str:
@@ -54,13 +54,16 @@ class Assembly:
 
 def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     assembly = Assembly(Vintage(month, {}), folder)
-    series = assembly.vintage.series
+    series, spot = assembly.vintage.series, None
     for name in sorted((n for n in SERIES if n in folder.editions), key=lambda n: "rac" in n):
         history = assumed(folder, name, month, settings.revisions)
         if history is None:
             place = folder.readings[name].place
             assembly.late[name] = f"{place}: {name} starts after vintage {month}"
+        elif doubt := folder.doubt(name, history, spot):
+            assembly.gaps[name] = doubt
         else:
+            spot = spot or (history if name in SPOTS else None)
             _add(assembly, name, bridge_unpublished(name, history), settings)
     for name, parts in INPUTS.items():
         given = name in series or name in assembly.gaps

@@ -73,6 +73,8 @@ def _prices(folder: DataFolder, date: pd.Timestamp, market: str, quote: float | 
     daily, when = folder.daily(market), f"{date:%Y-%m-%d}"
     if daily is None:
         raise InputError(f"{folder}: no daily {market} prices, so only a month's last day will do")
+    if doubt := folder.daily_doubt(market, date):
+        raise InputError(doubt)
     prices = daily[:date]
     if len(prices) < _LEAST_PRICES:
         raise InputError(
@@ -126,6 +128,9 @@ def _curve(folder: DataFolder, market: str, spot: pd.Series, date: pd.Timestamp)
             for maturity, name in enumerate(futures_curve(source), 1)
             if (prices := folder.daily(name)) is not None
         }
+        for maturity in quoted:
+            if doubt := folder.daily_doubt(futures_curve(source)[maturity - 1], date):
+                raise InputError(doubt)
         table = pd.DataFrame(quoted).sort_index()
         table = table[table > 0].dropna(how="all")
         prices = spot if source == market else folder.daily(source)

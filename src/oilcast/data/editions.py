@@ -28,6 +28,7 @@ class History:
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     estimates: tuple[float, ...] = ()  # its publisher's, for the next months; never outcomes
     resumes: bool = False  # it was cut inside a gap
+    fault: str = ""  # why it cannot stand beside the other editions
 
     @classmethod
     def of(cls, reading: Reading) -> "History":

@@ -1,6 +1,7 @@
 """A data folder: every release of every series, on top of the public record where that applies."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,9 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
+from oilcast.data import units
 from oilcast.data.catalogue import SERIES
+from oilcast.data.conversions import Converter, vouched_series
 from oilcast.data.editions import Editions, History
 from oilcast.data.public import record
 from oilcast.data.read.backcasts import add_backcasts
@@ -20,6 +23,7 @@ from oilcast.data.read.release import RELEASES, Release, data_files, read_releas
 from oilcast.data.read.splice import lengthen
 from oilcast.data.remote.sources import is_fetched
 
+SPOTS = ("wti", "brent", "rac")  # the first that is present vouches for the other prices
 Printing = tuple[Month, Reading]
 _RECORD_HINT = "to add your files to the public record, set public_record=true"
 
@@ -27,19 +31,25 @@ _RECORD_HINT = "to add your files to the public record, set public_record=true"
 class DataFolder:
     """`public_record` says whether the record lies underneath; by default only under downloads."""
 
-    def __init__(self, path: Path | None, public_record: bool | None = None) -> None:
+    def __init__(
+        self, path: Path | None, public_record: bool | None = None, vouch_for: Iterable[str] = ()
+    ) -> None:
         if path and not path.is_dir():
             raise InputError(f"{path}: no such folder")
-        self.path = path
+        self.path, self.vouched = path, vouched_series(vouch_for)
+        self._converter = Converter(self.vouched)
+        self.conversions = self._converter.said
         folders = _release_folders(path) if path else {}
         self.fetched = {month for month, folder in folders.items() if is_fetched(folder)}
         has_own = bool(path and data_files(path)) or len(self.fetched) < len(folders)
         self.on_record = not has_own if public_record is None else public_record
         self.editions: dict[str, Editions] = {}
         self.readings: dict[str, Reading] = {}  # the newest of each
+        self._daily_doubts: dict[str, tuple[pd.Timestamp, str] | None] = {}
         self._daily: dict[str, pd.Series | None] = {}
         self.vintage_tables: dict[str, str] = {}  # where each series' table of vintages is
         self.main = read_release(path) if path else Release({}, Contents(), [])
+        self._converter.convert(self.main.series)
         add_backcasts(self.main.series)
         self.main_month = self._add_main(self.main)
         self.all_releases, self._own_series = [self.main], set(self.editions)
@@ -51,6 +61,8 @@ class DataFolder:
         printed: dict[str, Printing] = {}
         for month, release in self.releases.items():
             self._add_release(month, release, printed)
+        if "cpi" in self.editions:  # Real prices of different vintages are compared.
+            self._converter.rebase(self.editions["cpi"])
         self._add_issues()
         if not self.editions:
             raise InputError(f"{self}: no file holds a known series, such as wti or cpi")
@@ -65,6 +77,9 @@ class DataFolder:
     def _editions(self, series: str) -> Editions:
         return self.editions.setdefault(series, Editions(series))
 
+    def doubt(self, name: str, history: History, spot: History | None) -> str | None:
+        return None if name in self.vouched else units.doubt(name, history, spot)
+
     def _add_main(self, release: Release) -> Month | None:
         """Takes the series that no other main file has, and returns the release's month."""
         month, taken = _last_month(release.series), set(self.editions)
@@ -76,6 +91,7 @@ class DataFolder:
             if name not in taken:
                 for vintage, values in table.items():
                     reading = Reading(name, values.dropna(), place, Source.USER_TABLE)
+                    reading = self._converter.in_its_unit(reading)
                     self._editions(name).columns[vintage.ordinal] = History.of(reading)
                 self.readings.setdefault(name, reading)
                 self.vintage_tables[name] = place
@@ -96,6 +112,7 @@ class DataFolder:
             elif name not in printed or printed[name][0] < made:
                 known[name] = reading
         series = release.series
+        self._converter.convert(series)
         for name in series.keys() & known.keys():
             if (
                 known[name].values.index[-1] + 1 >= series[name].values.index[0]
@@ -170,6 +187,24 @@ class DataFolder:
 
     def newest(self, series: str) -> History:
         return self.editions[series].newest
+
+    def newest_doubt(self, name: str, last: Month | None = None) -> str | None:
+        """About the newest release of a series, up to a month."""
+        anchor = next((spot for spot in SPOTS if spot in self.editions), name)
+        history = self.newest(name).through(last.ordinal) if last else self.newest(name)
+        is_anchored = anchor != name and not self.newest_doubt(anchor, last)
+        spot = self.newest(anchor) if is_anchored else None
+        return self.doubt(name, history, spot) if history else None
+
+    def daily_doubt(self, name: str, last: pd.Timestamp | None = None) -> str | None:
+        prices = self.daily(name)
+        spot = next((self.newest(spot) for spot in SPOTS if spot in self.editions), None)
+        if prices is None or name in self.vouched:
+            return None
+        if name not in self._daily_doubts:
+            self._daily_doubts[name] = units.daily_doubt(name, prices, spot)
+        found = self._daily_doubts[name]
+        return f"{self}: {found[1]}" if found and (last is None or found[0] <= last) else None
 
     def files(self) -> dict[str, Path]:
         """Every file that was read, by the name that a manifest gives it."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.errors import InputError
-from oilcast.common.months import parse_month, parse_span
+from oilcast.common.months import Month, parse_month, parse_span
 from oilcast.data.assemble import Assembly, bridge_unpublished, derive, detrend
 from oilcast.data.catalogue import INPUTS
 from oilcast.data.folder import DataFolder
@@ -14,15 +14,20 @@ from oilcast.data.market import TARGETS
 from oilcast.data.vintage import Vintage
 
 
-def newest_series(folder: DataFolder, name: str) -> pd.Series | None:
-    """A published or derived series as the newest release has it, with no nowcast."""
+def newest_series(folder: DataFolder, name: str, last: Month | None = None) -> pd.Series | None:
+    """A published or derived series as the newest release has it, with no nowcast.
+
+    It is refused if its unit is in doubt up to the month `last`.
+    """
     parts = INPUTS.get(name, ())
     derivable = bool(parts) and set(parts) <= folder.editions.keys()
     if name in folder.editions and (name == "rea" or not derivable):
+        if doubt := folder.newest_doubt(name, last):
+            raise InputError(doubt)
         return bridge_unpublished(name, folder.newest(name)).to_series()
     if not derivable:
         return None
-    inputs = pd.concat([newest_series(folder, part) for part in parts], axis=1, join="inner")
+    inputs = pd.concat([newest_series(folder, part, last) for part in parts], axis=1, join="inner")
     values = derive(name, inputs.to_numpy().T)
     values = detrend(values) if name == "rea" else values
     return pd.Series(values, inputs.index[len(inputs) - len(values) :])
@@ -30,7 +35,9 @@ def newest_series(folder: DataFolder, name: str) -> pd.Series | None:
 
 def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> Vintage:
     """These series from the newest release, over a span or all the months that they share."""
-    found = {name: newest_series(folder, name) for name in names}
+    found = {
+        name: newest_series(folder, name, parse_span(span)[1] if span else None) for name in names
+    }
     if absent := [name for name, values in found.items() if values is None]:
         held = Vintage(folder.last_month, dict.fromkeys(folder.editions, np.empty(0)))
         raise InputError(Assembly(held, folder).why_missing(absent[0]))
@@ -48,6 +55,7 @@ def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> 
 
 def outcomes(folder: DataFolder, last: str | None = None) -> pd.DataFrame:
     """Real prices of the newest release, a column per target."""
-    found = {target: newest_series(folder, f"real_{target}") for target in TARGETS}
+    end = parse_month(last) if last else None
+    found = {target: newest_series(folder, f"real_{target}", end) for target in TARGETS}
     prices = pd.DataFrame({t: values for t, values in found.items() if values is not None})
-    return prices.sort_index().loc[: parse_month(last) if last else None].reindex(columns=TARGETS)
+    return prices.sort_index().loc[:end].reindex(columns=TARGETS)

@@ -58,6 +58,9 @@ class Provenance:
             "Real time in recent months, with older ones from a later release": self._ever(PARTLY),
         }
         found = [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
+        found += [f"Converted: {said}." for said in self.folder.conversions]
+        if vouched := sorted(self.folder.vouched & self.timing.keys()):
+            found.append(f"Vouched for, and so not checked: {', '.join(vouched)}.")
         return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
 
     def how_often(self, name: str) -> str:

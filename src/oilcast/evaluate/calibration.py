@@ -1,102 +1,97 @@
-"""Whether probability integral transforms (PITs) are uniform and independent."""
+"""Whether probability integral transforms (PITs) are uniform, and independent but for overlap.
+
+Each statistic is set against its values on simulated PITs of a calibrated forecast of a random
+walk, made in the same months for the same horizon.
+"""
 
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import optimize, special
-from statsmodels.tsa.stattools import acovf, q_stat
+from scipy import special
 
-from oilcast.common.arrays import Array, Vector
-from oilcast.evaluate.accuracy_tests import TOO_FEW
-from oilcast.evaluate.cells import HEADLINE_HORIZONS, Figure, Undefined, cells, table
+from oilcast.common.arrays import Array, Indices, Vector
+from oilcast.evaluate.accuracy_tests import too_few
+from oilcast.evaluate.cells import HEADLINE_HORIZONS, TOO_FEW, Figure, Undefined, cells, table
+from oilcast.evaluate.overlap import Spans
 
-_CLASSES, _LAGS, _SIMULATIONS = 8, 4, 9999
-_AT_THE_EDGE = Undefined("a PIT is exactly 0 or 1: the outcome fell outside all draws")
-_CONSTANT = Undefined("the PITs are constant")
+_CLASSES, _LAGS, _SIMULATIONS = 8, 4, 1999
+_EDGE = 0.0005  # An outcome beyond all of a thousand draws shows no more than this.
 
 
-def anderson_darling_statistic(pits: Array) -> Array:
+def anderson_darling(pits: Array, _: Spans) -> Array:
     n, ordered = pits.shape[-1], np.sort(pits, axis=-1)
     logs = np.log(ordered) + np.log1p(-ordered[..., ::-1])
     return np.asarray(-n - ((2 * np.arange(n) + 1) * logs).mean(axis=-1))
 
 
-@cache
-def _simulated_statistics(n: int) -> Vector:
-    return anderson_darling_statistic(np.random.default_rng(n).random((_SIMULATIONS, n)))
+def chi_squared(pits: Array, _: Spans) -> Array:
+    classes, expected = (pits * _CLASSES).astype(np.int8), pits.shape[-1] / _CLASSES
+    squares = [((classes == c).sum(axis=-1) - expected) ** 2 for c in range(_CLASSES)]
+    return np.asarray(np.sum(squares, axis=0) / expected)
 
 
-def anderson_darling(pits: Vector) -> Figure:
-    if pits.min() <= 0 or pits.max() >= 1:
-        return _AT_THE_EDGE
-    larger = np.sum(_simulated_statistics(len(pits)) >= anderson_darling_statistic(pits))
-    return float((larger + 1) / (_SIMULATIONS + 1))
+def _correlation(values: Array, later: Indices, earlier: Indices) -> Array:
+    centred = values - values.mean(axis=-1, keepdims=True)
+    return np.asarray(
+        np.vecdot(centred[..., later], centred[..., earlier]) / np.vecdot(centred, centred)
+    )
 
 
-def chi_squared(pits: Vector) -> Figure:
-    counts, expected = np.histogram(pits, _CLASSES, (0, 1))[0], len(pits) / _CLASSES
-    return float(special.chdtrc(_CLASSES - 1, np.sum((counts - expected) ** 2) / expected))
+def berkowitz(pits: Array, spans: Spans) -> Array:
+    """Normal scores against any mean, variance, and dependence on the last one known."""
+    z = special.ndtri(pits)
+    unexplained = z.var(axis=-1) * (1 - _correlation(z, *spans.earlier(spans.horizon)) ** 2)
+    return np.asarray(len(spans) * (np.mean(z**2, axis=-1) - 1 - np.log(unexplained)))
 
 
-def berkowitz(pits: Vector) -> Figure:
-    """Standard normal scores against an AR(1) with any mean and variance, by exact likelihood."""
-    if pits.min() <= 0 or pits.max() >= 1:
-        return _AT_THE_EDGE
-    if np.ptp(pits) == 0:
-        return _CONSTANT
-    z, n = special.ndtri(pits), len(pits)
-
-    def deviance(rho: float) -> float:
-        first = np.sqrt(1 - rho**2)
-        filtered = np.append(first * z[0], z[1:] - rho * z[:-1])
-        ones = np.append(first, np.full(n - 1, 1 - rho))
-        squares = filtered @ filtered - (filtered @ ones) ** 2 / (ones @ ones)
-        return float(n * np.log(squares / n) + n - 2 * np.log(first))
-
-    best = optimize.minimize_scalar(deviance, bounds=(-0.9999, 0.9999), method="bounded")
-    return float(special.chdtrc(3, max(z @ z - best.fun, 0)))
+def ljung_box(pits: Array, spans: Spans) -> Array:
+    """Correlations with the last four PITs that were known."""
+    (later, known), n = spans.earlier(spans.horizon), len(spans)
+    pairs = [(later[known >= lag], known[known >= lag] - lag) for lag in range(_LAGS)]
+    terms = [_correlation(pits, *pair) ** 2 / max(len(pair[0]), 1) for pair in pairs]
+    return np.asarray(n * (n + 2) * np.sum(terms, axis=0))
 
 
-def ljung_box(pits: Vector) -> Figure:
-    if np.ptp(pits) == 0:
-        return _CONSTANT
-    covariances = acovf(pits, nlag=_LAGS, fft=False)
-    return float(q_stat(covariances[1:] / covariances[0], len(pits))[1][-1])
-
-
-TESTS = {
-    "anderson_darling": (anderson_darling, 4),
-    "chi_squared": (chi_squared, 2 * _CLASSES),
-    "berkowitz": (berkowitz, 12),
-    "ljung_box": (ljung_box, 12),
+TESTS: dict[str, Callable[[Array, Spans], Array]] = {
+    test.__name__: test for test in (anderson_darling, chi_squared, berkowitz, ljung_box)
 }
 
 
-def p_value(test: Callable[[Vector], Figure], least: int, pits: Vector, step: int) -> Figure:
-    """Bonferroni's bound over the `step` subsamples whose forecasts do not overlap."""
-    if len(pits) // step < least:
-        return TOO_FEW
-    found = [test(pits[first::step]) for first in range(step)]
-    values = [p for p in found if not isinstance(p, Undefined)]
-    if len(values) < step:
-        return next(p for p in found if isinstance(p, Undefined))
-    return min(1.0, step * min(values))
+@lru_cache(maxsize=256)
+def _simulated(months: tuple[int, ...], horizon: int) -> dict[str, Vector]:
+    spans = Spans(np.array(months), horizon)
+    steps = np.random.default_rng(0).standard_normal((_SIMULATIONS, months[-1] + horizon + 1))
+    walks = steps.cumsum(axis=1)
+    errors = (walks[:, spans.months + horizon] - walks[:, spans.months]) / np.sqrt(horizon)
+    pits = special.ndtr(errors).clip(_EDGE, 1 - _EDGE)
+    return {name: test(pits, spans) for name, test in TESTS.items()}
+
+
+def p_values(pits: Vector, spans: Spans) -> dict[str, Figure]:
+    if too_few(spans):
+        return dict.fromkeys(TESTS, TOO_FEW)
+    simulated = _simulated(tuple(spans.months - spans.months[0]), spans.horizon)
+    pits = pits.clip(_EDGE, 1 - _EDGE)
+    found: dict[str, Figure] = {}
+    for name, test in TESTS.items():
+        if np.ptp(pits) == 0 and test in (berkowitz, ljung_box):
+            found[name] = Undefined("the PITs are constant")
+        else:
+            found[name] = float(np.sum(simulated[name] >= test(pits, spans)) + 1) / (
+                _SIMULATIONS + 1
+            )
+    return found
 
 
 def calibration_table(record: xr.Dataset) -> pd.DataFrame:
-    """`p_if_independent` is the thesis's, and holds at one month only; `p_value` allows overlap."""
-    rows = (
-        cell.key
-        | {
-            "test": name,
-            "n": cell.n,
-            "p_value": p_value(test, least, cell["pit"], cell.horizon),
-            "p_if_independent": p_value(test, least, cell["pit"], 1),
-        }
-        for cell in cells(record, "quantiles", HEADLINE_HORIZONS)
-        for name, (test, least) in TESTS.items()
-    )
+    """The thesis takes the PITs for independent, which they are only without overlap."""
+    rows = []
+    for cell in cells(record, "quantiles", HEADLINE_HORIZONS):
+        thesis = p_values(cell["pit"], Spans(np.arange(cell.n), 1))
+        for name, p_value in p_values(cell["pit"], cell.spans).items():
+            row = cell.key | {"test": name, "n": cell.n, "p_value": p_value}
+            rows.append(row | dict.fromkeys(("p_if_independent", "p_value_thesis"), thesis[name]))
     return table(rows, "model", "target", "horizon", "test", "n", "p_value")

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import AnyArray, Mask, Vector
+from oilcast.evaluate.overlap import Spans
 
 HEADLINE_HORIZONS = (1, 3, 6, 12, 18, 24)
 
@@ -20,7 +21,8 @@ class Undefined(NamedTuple):
 
 
 Figure = float | Undefined
-NO_OUTCOMES = Undefined("no outcomes yet")
+NO_OUTCOMES, TOO_FEW = Undefined("no outcomes yet"), Undefined("too few outcomes")
+LEAST_OUTCOMES = 10
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,15 @@ class Cell:
     @property
     def n(self) -> int:
         return int(self.origins.sum())
+
+    @property
+    def spans(self) -> Spans:
+        return Spans(self["vintage"].astype("datetime64[M]").astype(np.int64), self.horizon)
+
+    def path(self) -> AnyArray:
+        """The outcomes (origin, month) of every month up to the horizon."""
+        place = {"target": self._place["target"]}
+        return self._read("outcome", place)[:, : self.horizon]
 
     def __getitem__(self, name: str) -> AnyArray:
         return self._read(name, self._place)

@@ -61,4 +61,22 @@ def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
             "inefficiency": (spectral_variance(chains) / chains.var(axis=-1)).max(axis=1),
             "geweke_z": z[np.arange(len(z)), np.abs(z).argmax(axis=1)],
         }
-    return pd.DataFrame(columns)
+    table, stuck = pd.DataFrame(columns), (np.ptp(chains, axis=-1) == 0).any(axis=1)
+    broken = ~np.isfinite(chains).all(axis=(1, 2))
+    table.loc[stuck | broken, table.columns[1:]] = np.nan
+    table["converged"] = table["rhat"] < RHAT_LIMIT
+    notes = "some draws are not finite", "stuck: a chain never moved"
+    return table.assign(note=np.select([broken, stuck], notes, ""))
+
+
+def unconverged(table: pd.DataFrame) -> dict[str, str]:
+    """From a run's table of convergence: the models whose forecasts are in doubt, and how often."""
+    if "converged" not in table:
+        return {}
+    rows = table[table["parameter"].astype(str).str.startswith(("forecast[", "likelihood"))]
+    passed = rows.groupby(["model", "vintage"], sort=False)["converged"].all()
+    return {
+        str(model): f"not converged at {(~own).sum()} of {len(own)} vintages"
+        for model, own in passed.groupby("model", sort=False)
+        if not own.all()
+    }

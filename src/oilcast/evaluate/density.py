@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.evaluate import thesis_tests
 from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white
 from oilcast.evaluate.cells import Figure, Undefined, cells, mean, table
 from oilcast.evaluate.record import PROBABILITIES
@@ -24,15 +25,18 @@ def density_table(record: xr.Dataset, benchmark: str) -> pd.DataFrame:
             low, high = cell["quantiles"][:, ends].T
             row[f"coverage_{share}"] = mean((low <= cell["outcome"]) & (cell["outcome"] <= high))
         theirs = cell.of_model(benchmark, "crps")
-        ours, theirs = cell["crps"][np.isfinite(theirs)], theirs[np.isfinite(theirs)]
-        compared: dict[str, Figure] = dict.fromkeys(
-            ("crps_ratio", "dm_p", "gw_p"), Undefined(f"no scores of {benchmark}")
-        )
-        if theirs.any():
-            compared = {
-                "crps_ratio": ours.sum() / theirs.sum(),
-                "dm_p": diebold_mariano(ours - theirs, cell.horizon),
-                "gw_p": giacomini_white(ours - theirs, cell.horizon),
-            }
+        if benchmark == "no_change" and np.isnan(theirs).all():
+            theirs = cell["no_change_crps"]
+        both = np.isfinite(theirs)
+        difference, spans = (cell["crps"] - theirs)[both], cell.spans[both]
+        compared: dict[str, Figure] = {
+            "crps_ratio": cell["crps"][both].sum() / (theirs[both].sum() or np.nan),
+            "dm_p": diebold_mariano(difference, spans),
+            "gw_p": giacomini_white(difference, spans),
+            "dm_p_thesis": thesis_tests.diebold_mariano(difference, cell.horizon),
+            "gw_p_thesis": thesis_tests.giacomini_white(difference, cell.horizon),
+        }
+        if not theirs[both].any():
+            compared = dict.fromkeys(compared, Undefined(f"no scores of {benchmark}"))
         rows.append(row | compared)
     return table(rows, "model", "target", "horizon", "n", "crps")

@@ -9,7 +9,8 @@ import xarray as xr
 
 from oilcast.common.arrays import Vector
 from oilcast.common.months import parse_span
-from oilcast.evaluate.accuracy_tests import TOO_FEW, diebold_mariano, pesaran_timmermann
+from oilcast.evaluate import accuracy_tests as tests
+from oilcast.evaluate import thesis_tests
 from oilcast.evaluate.cells import (
     HEADLINE_HORIZONS,
     NO_OUTCOMES,
@@ -19,35 +20,47 @@ from oilcast.evaluate.cells import (
     mean,
     table,
 )
+from oilcast.evaluate.overlap import Spans
 
 _KEY = ("model", "target", "horizon", "n")
 _SAME = 1e-9  # Forecasts closer than this, relatively, differ by rounding alone.
 
 
-def against(point: Vector, rival: Vector, outcome: Vector, horizon: int) -> tuple[Figure, Figure]:
+def against(point: Vector, rival: Vector, outcome: Vector, spans: Spans) -> dict[str, Figure]:
     """The MSPE ratio, and the p-value that it is below one."""
     both = np.isfinite(rival)
-    point = np.where(np.abs(point - rival) < _SAME * rival, rival, point)
-    ours, theirs = (point - outcome)[both] ** 2, (rival - outcome)[both] ** 2
+    ours, theirs = (_snapped(point, rival) - outcome)[both] ** 2, (rival - outcome)[both] ** 2
     if not theirs.any():
         reason = Undefined("the benchmark is exact" if both.any() else "no benchmark forecasts")
-        return (reason, reason) if len(point) else (NO_OUTCOMES, NO_OUTCOMES)
-    return float(ours.sum() / theirs.sum()), diebold_mariano(ours - theirs, horizon)
+        names = "mspe_ratio", "dm_p", "dm_p_thesis"
+        return dict.fromkeys(names, reason if len(point) else NO_OUTCOMES)
+    return {
+        "mspe_ratio": float(ours.sum() / theirs.sum()),
+        "dm_p": tests.diebold_mariano(ours - theirs, spans[both]),
+        "dm_p_thesis": thesis_tests.diebold_mariano(ours - theirs, spans.horizon),
+    }
 
 
-def accuracy(point: Vector, last: Vector, outcome: Vector, horizon: int) -> dict[str, Any]:
-    ratio, p_value = against(point, last, outcome, horizon)
+def _snapped(point: Vector, rival: Vector) -> Vector:
+    return np.where(np.abs(point - rival) < _SAME * rival, rival, point)
+
+
+def accuracy(point: Vector, last: Vector, outcome: Vector, spans: Spans) -> dict[str, Any]:
+    compared = against(point, last, outcome, spans)
     moves = np.abs(point - last) >= _SAME * last
     success: Figure = mean(moves & ((point > last) == (outcome > last)))
-    direction = pesaran_timmermann(moves & (point > last), outcome > last)
+    directions = moves & (point > last), outcome > last
+    direction = tests.pesaran_timmermann(*directions, spans)
     if len(point) and not moves.any():
         success = direction = Undefined("the forecast has no direction")
     return {
         "n": len(point),
-        "mspe_ratio": ratio,
+        "mspe_ratio": compared["mspe_ratio"],
         "success_ratio": success,
-        "dm_p": p_value,
+        "dm_p": compared["dm_p"],
         "pt_p": direction,
+        "dm_p_thesis": compared["dm_p_thesis"],
+        "pt_p_thesis": thesis_tests.pesaran_timmermann(*directions),
     }
 
 
@@ -55,13 +68,14 @@ def point_table(record: xr.Dataset, horizons: Sequence[int] | None = None) -> pd
     rows = []
     for cell in cells(record, "point", horizons):
         point, outcome, month_end = cell["point"], cell["outcome"], cell.benchmark("month_end")
-        ratio, p_value = against(point, month_end, outcome, cell.horizon)
-        rows.append(
-            cell.key
-            | accuracy(point, cell.benchmark("no_change"), outcome, cell.horizon)
-            | {"n_month_end": np.isfinite(month_end).sum(), "mspe_ratio_month_end": ratio}
-            | {"dm_p_month_end": p_value, "mspe": mean((point - outcome) ** 2)}
-        )
+        last, spans, known = cell.benchmark("no_change"), cell.spans, np.isfinite(month_end)
+        row = cell.key | accuracy(point, last, outcome, spans) | {"n_month_end": known.sum()}
+        row |= {f"{k}_month_end": v for k, v in against(point, month_end, outcome, spans).items()}
+        row["mspe"] = mean((point - outcome) ** 2)
+        for name, rival, kept in (("", last, np.isfinite(last)), ("_month_end", month_end, known)):
+            nested = _snapped(point, rival)[kept], rival[kept], cell.path()[kept]
+            row[f"cw_p{name}"] = tests.clark_west(*nested, spans[kept])
+        rows.append(row)
     return table(rows, *_KEY, "mspe_ratio", "success_ratio")
 
 
@@ -74,7 +88,12 @@ def period_table(record: xr.Dataset, periods: Sequence[str]) -> pd.DataFrame:
     for period in periods or [f"{half[0]}:{half[-1]}" for half in halves]:
         first, last = parse_span(period)
         inside = record.isel(vintage=(months >= first) & (months <= last))
-        parts.append(point_table(inside, HEADLINE_HORIZONS))
+        # The thesis ends a period's outcomes with it too.
+        origins = xr.DataArray(inside.indexes["vintage"].to_period("M").asi8, dims="vintage")
+        outcome = inside["outcome"].where(origins + inside["horizon"] <= last.ordinal)
+        within = point_table(inside.assign(outcome=outcome), HEADLINE_HORIZONS)
+        whole = point_table(inside, HEADLINE_HORIZONS)
+        parts.append(whole.assign(n_within=within["n"], mspe_ratio_within=within["mspe_ratio"]))
         parts[-1].insert(0, "period", period)
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
 
@@ -110,31 +129,12 @@ def leave_one_out_table(record: xr.Dataset, pools: Mapping[str, Sequence[str]]) 
             without = np.nanmean(others[:, kept], axis=0)
             whole, outcome = cell["point"][kept], cell["outcome"][kept]
             last = cell.benchmark("no_change")[kept]
-            row = cell.key | {"left_out": name} | accuracy(without, last, outcome, cell.horizon)
-            row["mspe_ratio_of_pool"] = against(whole, last, outcome, cell.horizon)[0]
-            row["dm_p_pool_better"] = against(whole, without, outcome, cell.horizon)[1]
+            spans = cell.spans[kept]
+            row = cell.key | {"left_out": name} | accuracy(without, last, outcome, spans)
+            row["mspe_ratio_of_pool"] = against(whole, last, outcome, spans)["mspe_ratio"]
+            row["dm_p_pool_better"] = against(whole, without, outcome, spans)["dm_p"]
             rows.append(row)
     return table(rows, *_KEY, "left_out", "mspe_ratio")
-
-
-def confidence_p_values(losses: pd.DataFrame, horizon: int) -> dict[str, Figure]:
-    """Hansen, Lunde and Nason's model confidence set. Models with equal losses share a p-value."""
-    from arch.bootstrap import MCS
-
-    twin = {
-        name: next(
-            other for other in losses if np.allclose(losses[name], losses[other], rtol=1e-7, atol=0)
-        )
-        for name in losses
-    }
-    distinct = losses[list(dict.fromkeys(twin.values()))]
-    if len(losses) < max(24, 3 * horizon):
-        return dict.fromkeys(losses, TOO_FEW)
-    if distinct.shape[1] < 2:
-        return dict.fromkeys(losses, Undefined("there is no other forecast to compare"))
-    test = MCS(distinct, size=0.1, reps=1000, block_size=horizon, method="max", seed=0)
-    test.compute()
-    return {name: float(test.pvalues.loc[twin[name], "Pvalue"]) for name in losses}
 
 
 def confidence_set_table(record: xr.Dataset) -> pd.DataFrame:
@@ -147,7 +147,8 @@ def confidence_set_table(record: xr.Dataset) -> pd.DataFrame:
                 losses = values.sel(target=target, horizon=horizon).T.to_pandas()
                 # A model with a short record would cost all the others most of theirs.
                 losses = losses.loc[:, losses.count() > losses.count().max() / 2].dropna()
-                for model, p in confidence_p_values(losses, horizon).items():
+                spans = Spans(losses.index.to_period("M").asi8, horizon)
+                for model, p in tests.confidence_set(losses, spans).items():
                     key = {"model": model, "target": target, "horizon": horizon, "n": len(losses)}
                     inside = p if isinstance(p, Undefined) else p >= 0.1
                     rows.append(key | {"loss": loss, "p_value": p, "in_90_percent_set": inside})

@@ -10,6 +10,7 @@ from oilcast.common.arrays import Array, Matrix
 from oilcast.common.months import Month
 from oilcast.data.read.issue import Issue
 from oilcast.evaluate.cells import table
+from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import accuracy
 
 QUARTERS = 8
@@ -40,6 +41,7 @@ def quarterly_table(record: xr.Dataset, issues: Mapping[Month, Issue]) -> pd.Dat
     record = record.isel(vintage=record.indexes["vintage"].month % 3 == 0)
     if not record.sizes["vintage"]:
         return table([], *columns)
+    months = record.indexes["vintage"].to_period("M").asi8
     for target in record["target"].values:
         one = record.sel(target=target)
         outcome, last = _by_quarter(one["outcome"].values), one["benchmark_point"].values[0, :, 0]
@@ -54,6 +56,7 @@ def quarterly_table(record: xr.Dataset, issues: Mapping[Month, Issue]) -> pd.Dat
                 key = {"origins": origins, "model": model, "target": target}
                 for q in range(QUARTERS):
                     if (kept := usable[:, q] & np.isfinite(point[:, q])).any():
-                        scores = accuracy(point[kept, q], last[kept], outcome[kept, q], q + 1)
+                        spans = Spans(months[kept], 3 * (q + 1))
+                        scores = accuracy(point[kept, q], last[kept], outcome[kept, q], spans)
                         rows.append(key | {"quarters": q + 1} | scores)
     return table(rows, *columns)

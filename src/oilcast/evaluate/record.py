@@ -7,12 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.combine.predictive import Predictive
-from oilcast.common.arrays import Array, Matrix
+from oilcast.common.arrays import Array, Matrix, Vector
 from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.models.direct import future_changes, root_mean_square
 
 _LOWER = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.16, 0.2, 0.25, 0.3, 0.32, 0.4])
 PROBABILITIES = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]]).round(3)
@@ -37,27 +38,19 @@ def crps(forecast: Predictive, log_outcome: Matrix) -> Matrix:
     )
 
 
+def _normal_crps(log_outcome: Vector, mean: float, deviation: Vector) -> Vector:
+    import scoringrules
+
+    with np.errstate(all="ignore"):
+        return np.asarray(scoringrules.crps_normal(log_outcome, mean, deviation, backend="numpy"))
+
+
 def tail_crps(quantiles: Array, log_outcome: Matrix) -> Matrix:
     """Quantile scores weighted by (2q - 1)^2 (Gneiting and Ranjan 2011)."""
     import scoringrules
 
     scores = scoringrules.quantile_score(log_outcome[..., None], quantiles, _GRID, backend="numpy")
     return np.asarray(np.mean(2 * scores * (2 * _GRID - 1) ** 2, axis=-1))
-
-
-def log_score(forecast: Predictive, quantiles: Array, log_outcome: Matrix) -> Matrix:
-    """The log of a normal kernel density, higher being better.
-
-    The bandwidth is Silverman's on the interquartile range, which exploding tails leave alone.
-    """
-    deviation = (quantiles[..., 74:76] - quantiles[..., 24:26]).mean(axis=-1) / 1.349
-    with np.errstate(all="ignore"):
-        width = 0.9 * deviation * (forecast.weights**2).sum(axis=-1) ** 0.2
-        squares = np.square((forecast.draws - log_outcome[..., None]) / width[..., None])
-        nearest = squares.min(axis=-1, where=forecast.weights > 0, initial=np.inf)
-        kernel = np.exp((-0.5 * (squares - nearest[..., None])).clip(-50, 0))
-        density = np.log(np.vecdot(forecast.weights, kernel)) - 0.5 * nearest
-        return np.asarray(density - np.log(width * np.sqrt(2 * np.pi)))
 
 
 class Record:
@@ -79,6 +72,7 @@ class Record:
         self._dims = dict.fromkeys(_PER_MODEL, ("model", *cell)) | {
             "quantiles": ("model", *cell, "probability"),
             "outcome": cell,
+            "no_change_crps": cell,
             "benchmark_point": ("benchmark", *cell),
             **dict.fromkeys(("high", "low"), cell[:2]),
             "recent": ("target", "vintage", "month_offset"),
@@ -102,6 +96,11 @@ class Record:
                 recent = vintage[f"real_{target}"][-_EVENT_MONTHS:]
                 values["low"][t, v], values["high"][t, v] = np.quantile(recent, [0.05, 0.95])
                 values["recent"][t, v, -len(recent) :] = recent
+                price = np.log(vintage[f"real_{target}"])
+                normal = price[-1], root_mean_square(future_changes(price))
+                values["no_change_crps"][t, v] = _normal_crps(
+                    np.log(values["outcome"][t, v]), *normal
+                )
         if "cpi" in vintage:
             values["cpi"][v], values["inflation"][v] = (
                 vintage["cpi"][-1],
@@ -119,7 +118,7 @@ class Record:
             "quantiles": np.exp(reported.clip(-700, 700)),
             "crps": crps(forecast, outcome),
             "tail_crps": tail_crps(grid, outcome),
-            "log_score": log_score(forecast, grid, outcome),
+            "log_score": forecast.log_density(outcome),
             "pit": forecast.below(outcome),
             "chance_high": 1 - forecast.below(np.broadcast_to(high, _CELL)),
             "chance_low": forecast.below(np.broadcast_to(low, _CELL)),

@@ -16,6 +16,7 @@ from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.provenance import Provenance
 from oilcast.evaluate.briefing import checked_paths
 from oilcast.evaluate.cells import table
+from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import against
 from oilcast.models.direct import spot_market
 from oilcast.models.outlook import Outlook
@@ -36,6 +37,7 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
     for month, issue in issues.items():
         months = pd.period_range(month, periods=HORIZONS)
         in_a_row = np.full(HORIZONS, not issues.keys().isdisjoint({month - 1, month + 1}))
+        ordinal = np.full(HORIZONS, month.ordinal)
         for target in TARGETS:
             with suppress(InputError):  # The data do not reach this issue's day.
                 day = known_on(archive, outlook_closes(month), spot_market(target))
@@ -46,17 +48,23 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
                     real[[LAST_PRICE, SO_FAR, INFLATION]].sum(axis=1, skipna=False),
                 )
                 theirs = issue.real_prices(target, month, HORIZONS)
-                found[target].append([*ours, theirs, happened[target].reindex(months), in_a_row])
+                found[target].append(
+                    [*ours, theirs, happened[target].reindex(months), in_a_row, ordinal]
+                )
                 if target == "wti":
                     provenance.count(day.assembly, model.uses)
     rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
     for target, by_issue in found.items():
         for h, values in enumerate(np.transpose(by_issue, (2, 1, 0)), 1):
-            *ours, theirs, outcome, monthly = values[:, np.isfinite(values).all(axis=0)]
+            *ours, theirs, outcome, monthly, made = values[:, np.isfinite(values).all(axis=0)]
+            spans = Spans(made.astype(int), h)
             for name, point in zip(_MODELS, ours, strict=True):
                 row = {"model": name, "target": target, "horizon": h, "n": len(outcome)}
-                row["mspe_ratio"], row["dm_p"] = against(point, theirs, outcome, h)
-                ratio = against(point, np.where(monthly, theirs, np.nan), outcome, h)[0]
+                compared = against(point, theirs, outcome, spans)
+                row |= {name: compared[name] for name in ("mspe_ratio", "dm_p")}
+                ratio = against(point, np.where(monthly, theirs, np.nan), outcome, spans)[
+                    "mspe_ratio"
+                ]
                 row |= {"n_monthly": int(monthly.sum()), "mspe_ratio_monthly": ratio}
                 rows.append(row | {"pseudo_real_time": pseudo})
     columns = "model", "target", "horizon", "n", "mspe_ratio", "dm_p", "pseudo_real_time"

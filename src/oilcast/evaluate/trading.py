@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import Vector
+from oilcast.common.errors import InputError
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import HORIZONS
 from oilcast.evaluate.cells import HEADLINE_HORIZONS, Undefined, table
@@ -53,6 +54,8 @@ def opportunities(
         prices = folder.daily(f"{market}_futures_{nearby}")
         if prices is None or expiries.empty:
             continue
+        if doubt := folder.daily_doubt(f"{market}_futures_{nearby}"):
+            raise InputError(doubt)
         prices = prices[(prices > 0) & (prices.index >= expiries[0] - pd.Timedelta(days=25))]
         origin = edges.searchsorted(prices.index.to_numpy(), side="right") - 1
         contract = expiries.searchsorted(prices.index) + nearby - 1

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 from oilcast.common.fingerprint import code_digest
@@ -23,6 +25,22 @@ def allocating_kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
+class _ForgivingCache(FunctionCache):
+    """A damaged or unwritable entry costs a compile."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     compiled = numba.njit(error_model="numpy", fastmath={"contract"}, **options)(function)
     # numba misses changes to a callee in another file, so the folder is named after all of them.
@@ -33,7 +51,7 @@ def _compile(function: Function, **options: bool) -> Function:
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             numba.config.CACHE_DIR = str(folder)
-            compiled.enable_caching()
+            compiled._cache = _ForgivingCache(function)
     except OSError:
         pass  # With nowhere to write, each process compiles for itself.
     finally:

@@ -32,7 +32,9 @@ class Estimate:
     months: pd.PeriodIndex
     loglik_per_obs: float
     converged: bool
-    parameters: pd.DataFrame  # parameter, estimate, std_error
+    parameters: (
+        pd.DataFrame
+    )  # parameter, estimate, std_error; if Bayesian, q025, q975, rhat, ess_bulk
     conditions: dict[str, float] = field(default_factory=dict)  # each must be below one
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
@@ -82,12 +84,24 @@ class Estimate:
             "conditions": self.conditions,
             "warnings": self.warnings,
         }
+        content |= {name: named[name].to_dict() for name in named.columns[2:]}
         content |= {
             name: self.tables[name].to_dict("records")
             for name in ("tests", "shocks")
             if name in self.tables
         }
         return json.dumps(_plain(content), indent=2)
+
+    def _coefficients(self) -> pd.DataFrame:
+        table = self.parameters.set_index("parameter").rename_axis(None)
+        if "rhat" in table:
+            return table.set_axis(["mean", "sd", "2.5%", "97.5%", "R-hat", "ESS"], axis=1)
+        table = table.set_axis(["coef", "std err"], axis=1)
+        z = table["coef"] / table["std err"]
+        table = table.assign(z=z, **{"P>|z|": 2 * special.ndtr(-z.abs())})
+        for title, side in (("[0.025", -1), ("0.975]", 1)):
+            table[title] = table["coef"] + side * 1.96 * table["std err"]
+        return table
 
     def summary(self) -> str:
         facts = self.overview() | {"columns": ", ".join(self.columns)} | self.conditions
@@ -96,17 +110,12 @@ class Estimate:
             for name, v in facts.items()
             if v == v
         ]
-        table = (
-            self.parameters.set_index("parameter")
-            .rename_axis(None)
-            .set_axis(["coef", "std err"], axis=1)
-        )
-        z = table["coef"] / table["std err"]
-        table = table.assign(z=z, **{"P>|z|": 2 * special.ndtr(-z.abs())})
-        for title, side in (("[0.025", -1), ("0.975]", 1)):
-            table[title] = table["coef"] + side * 1.96 * table["std err"]
+        table = self._coefficients()
         style = {"float_format": "{:.4f}".format, "na_rep": ""}
-        blocks = ["\n".join(head), table.to_string(col_space=9, **style)]
+        blocks = [
+            "\n".join(head),
+            table.to_string(col_space=9, formatters={"ESS": "{:.0f}".format}, **style),
+        ]
         blocks += [
             self.tables[n].to_string(index=False, **style)
             for n in ("tests", "shocks")

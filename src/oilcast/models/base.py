@@ -108,6 +108,17 @@ def forecast_tree(
     return xr.DataTree.from_dict(groups)
 
 
+def with_student_law(
+    tree: xr.DataTree, scales: Mapping[str, Vector], freedom: float
+) -> xr.DataTree:
+    """Say that the log price is its log point forecast plus a scaled t, to be scored exactly."""
+    values = [scales[str(target)] for target in tree["forecast"].coords["target"].values]
+    tree["forecast/scale"] = xr.DataArray(
+        values, dims=("target", "horizon"), attrs={"freedom": freedom}
+    )
+    return tree
+
+
 def spread_to_targets(vintage: Vintage, log_rac: Matrix) -> dict[str, Matrix]:
     """WTI and Brent keep their last ratio to RAC."""
     last = {t: np.log(vintage[f"real_{t}"][-1]) for t in TARGETS if f"real_{t}" in vintage}

@@ -8,6 +8,7 @@ import xarray as xr
 from numpy.random import Generator
 
 from oilcast.common.arrays import Cube, Mask, Matrix, Vector
+from oilcast.common.errors import InputError
 from oilcast.data.market import HORIZONS
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
@@ -24,6 +25,8 @@ from oilcast.models.base import COARSE, FINE
 from oilcast.models.var import Simulation, Var
 
 _MAD_TO_DEVIATION = 1.482602218505602
+# Where a series stands still its errors can be zero, and its log volatility would sink for ever.
+_FLAT_MONTHS, _FLAT_OFFSET = 8, 1e-4
 _EXPLODED = 1e6  # standard deviations; past this a path would overflow its storage
 
 
@@ -69,7 +72,12 @@ class BayesianVar(Var):
         self, values: Matrix, names: list[str], focus: int | None, rng: Generator
     ) -> Simulation:
         data, options = make_data(values, self.lags), self.config.forecast
-        draws, attrs = self._sample(data, focus or 0, rng)
+        draws, attrs = self._sample(data, focus or 0, rng, flat=_has_flat_stretch(values))
+        if broken := int((~np.isfinite(draws.in_sample_crps)).sum()):
+            raise InputError(
+                f"{self.name}: {broken} of {self.draws} draws are not finite; is a series, or a "
+                "combination of them, constant for a long stretch?"
+            )
         paths = simulate_paths(
             np.ascontiguousarray(values[-self.lags :]),
             draws.constant + draws.last_drift,
@@ -79,6 +87,7 @@ class BayesianVar(Var):
             HORIZONS,
             rng,
         )
+        attrs["exploded"] = int((~(np.abs(paths) < _EXPLODED)).any(axis=(1, 2)).sum())
         paths = np.nan_to_num(paths, nan=_EXPLODED).clip(-_EXPLODED, _EXPLODED)
         watched = paths if focus is None else paths[..., [focus]]
         return Simulation(
@@ -88,9 +97,13 @@ class BayesianVar(Var):
             kept=within_three_deviations(watched) if options.trimming else None,
         )
 
-    def _sample(self, data: Data, focus: int, rng: Generator) -> tuple[Draws, dict[str, int]]:
+    def _sample(
+        self, data: Data, focus: int, rng: Generator, *, flat: bool
+    ) -> tuple[Draws, dict[str, int]]:
         """With a target ESS, double the chain and its thinning until it is met or capped."""
         sampler, variant, prior = self.config.sampler, self.variant, thesis_prior(data.series)
+        if flat:
+            prior = prior._replace(square_offset=_FLAT_OFFSET)
         chain = data, prior, variant, make_state(data, prior, variant), make_work(data)
         draws, thin, capped = make_draws(data, self.draws), sampler.thin, False
         run_chain(*chain, sampler.burn_in, thin, draws, rng)
@@ -232,6 +245,11 @@ BAYESIAN_VARS: dict[str, type[BayesianVar]] = {
     "tvp_sv_smss": TvpSvSmss,
 }
 VARIANTS = {name: model.traits for name, model in BAYESIAN_VARS.items()}
+
+
+def _has_flat_stretch(values: Matrix) -> bool:
+    windows = np.lib.stride_tricks.sliding_window_view(values, _FLAT_MONTHS, axis=0)
+    return bool((np.ptp(windows, axis=-1) == 0).any())
 
 
 def within_three_deviations(paths: Cube) -> Mask:

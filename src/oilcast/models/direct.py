@@ -10,7 +10,7 @@ from numpy.random import Generator
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
-from oilcast.models.base import REAL_PRICES, Model, forecast_tree
+from oilcast.models.base import REAL_PRICES, Model, forecast_tree, with_student_law
 
 STEPS = np.arange(1, HORIZONS + 1)
 _LEAST_ERRORS = 24
@@ -38,7 +38,7 @@ class DirectModel(Model):
         return {target: changes for target, changes in found.items() if changes is not None}
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
-        shocks, points, draws = unit_paths(self.draws, rng), self.points(vintage), {}
+        shocks, points, draws, scales = unit_paths(self.draws, rng), self.points(vintage), {}, {}
         for target, predicted in self._changes(vintage).items():
             happened = future_changes(np.log(vintage[f"real_{target}"]))
             months = min(len(happened), len(predicted))
@@ -46,8 +46,8 @@ class DirectModel(Model):
             # Until a model has a record of its own, it is as uncertain as no change.
             enough = np.isfinite(errors).sum(axis=0) >= _LEAST_ERRORS
             deviation = np.where(enough, root_mean_square(errors), root_mean_square(happened))
-            draws[target] = np.log(points[target]) + deviation * shocks
-        return forecast_tree(draws, points=points)
+            draws[target], scales[target] = np.log(points[target]) + deviation * shocks, deviation
+        return with_student_law(forecast_tree(draws, points=points), scales, np.inf)
 
 
 def future_values(values: Vector) -> Matrix:

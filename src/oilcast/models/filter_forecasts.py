@@ -32,7 +32,7 @@ def _tree(vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
     tree = forecast_tree(spread_to_targets(vintage, np.log(vintage["real_rac"][-1]) + changes))
     tree.attrs = {
         "loglik_per_obs": best.value,
-        "converged": int(best.converged),
+        "converged": int(best.converged and np.isfinite(growth).all()),
         "meets_conditions": int(best.regular),
     }
     return tree

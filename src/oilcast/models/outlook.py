@@ -15,7 +15,7 @@ from scipy import special
 from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.data.market import HORIZONS, MARKET_VARIABLES, TARGETS, futures_curve
 from oilcast.data.vintage import Vintage
-from oilcast.models.base import forecast_tree
+from oilcast.models.base import forecast_tree, with_student_law
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.direct import STEPS, future_values, published_changes, spot_market, unit_paths
 from oilcast.models.spreads import futures_spreads
@@ -102,7 +102,7 @@ class Outlook(NoChange):
             points={target: np.exp(rule.centre) for target, rule in rules.items()},
         )
         tree.attrs = {f"{t}_went_without": ", ".join(self.went_without(vintage, t)) for t in rules}
-        return tree
+        return with_student_law(tree, {t: rule.spread for t, rule in rules.items()}, _FREEDOM)
 
     def ranks(self, rng: Generator) -> Indices:
         """Each horizon gets the exact quantiles, in the order of a random walk's paths."""

@@ -9,6 +9,7 @@ from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import SERIES
+from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
 from oilcast.models.registry import MODELS, build_model
@@ -46,11 +47,25 @@ def in_brief(archive: Archive) -> str:
             ends[month_at(history.end)].append(name)
     lines = [f"to {end}: {', '.join(ends[end])}" for end in sorted(ends, reverse=True)]
     if absent := [name for name in assembly.late | assembly.gaps if not SERIES[name].patchy]:
-        lines.append(f"too old or with gaps: {', '.join(absent)}")
+        lines.append(f"too old, with gaps, or in doubt: {', '.join(absent)}")
     return "\n".join(_section(f"Vintage {assembly.vintage.month} of {archive.folder}", lines))
 
 
-def describe(archive: Archive, config: Config) -> str:
+def _doubts(folder: DataFolder) -> list[str]:
+    """The first about each series, in any of its editions. A curve's first speaks for the rest."""
+    found: dict[str, str] = {}
+    for name, editions in folder.editions.items():
+        about_others = (folder.doubt(name, history, None) for history in editions.dated.values())
+        if doubt := folder.newest_doubt(name) or next(filter(None, about_others), None):
+            found.setdefault(name.rstrip("0123456789"), doubt)
+    for name in SERIES:
+        if doubt := folder.daily_doubt(name):
+            found.setdefault(name.rstrip("0123456789"), doubt)
+    return list(found.values())
+
+
+def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
+    """The account, and its doubts about units."""
     folder, months = archive.folder, run_months(config, archive, [build_model("var", config)])
     assemblies, provenance = [archive.assemble(month) for month in months], Provenance(folder)
     provenance.timing.update({name: provenance.timing[name] for name in folder.editions})
@@ -65,6 +80,9 @@ def describe(archive: Archive, config: Config) -> str:
     releases = folder.all_releases
     lines = [f"{folder}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
     lines += [overview.to_string(index=False), "", *_section("Sources", sources)]
+    doubts = _doubts(folder)
+    lines += _section("Converted", folder.conversions) + _section("Refused", doubts)
+    lines += _section("Vouched for", sorted(folder.vouched & folder.editions.keys()))
     lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
     if len(revisions):
         lines += ["Revisions", revisions.to_string(index=False, float_format="{:.3g}".format), ""]
@@ -72,4 +90,4 @@ def describe(archive: Archive, config: Config) -> str:
     lines += _section(
         "Not recognised", [str(path) for release in releases for path in release.unrecognised]
     )
-    return "\n".join(lines).rstrip()
+    return "\n".join(lines).rstrip(), doubts

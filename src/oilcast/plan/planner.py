@@ -10,6 +10,7 @@ from oilcast.common.months import Month, month_range, parse_span
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
+from oilcast.data.hindsight import outcomes
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
@@ -49,6 +50,10 @@ def make_plan(config: Config) -> Plan:
             plan.pools[name] = pool
         else:
             plan.skipped[name] = "none of its members can run"
+    if plan.fits:
+        outcomes(
+            plan.folder, config.evaluation.last_outcome
+        )  # to refuse them now, not after the fits
     _add_studies(plan)
     if not (plan.fits if config.models else plan.study_fits):
         if not plan.skipped:

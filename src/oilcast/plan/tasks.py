@@ -1,6 +1,7 @@
-"""The in-sample studies that a config asks for, and their samples."""
+"""What a fit is computed by: a model, or one of the studies, which have samples of their own."""
 
 import pandas as pd
+import xarray as xr
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
@@ -10,7 +11,9 @@ from oilcast.data.hindsight import fixed_sample
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
-from oilcast.models.registry import build_model
+from oilcast.models.checks import check_forecast
+from oilcast.models.compute import compute
+from oilcast.models.registry import PLUGIN_FILES, build_model
 from oilcast.models.studies import STUDIES, LikelihoodStudy
 from oilcast.structural.task import structural_chains
 
@@ -28,6 +31,12 @@ def study_tasks(config: Config) -> dict[str, Model]:
 def build_task(name: str, config: Config) -> Model:
     """Whatever a fit of this name is computed by: a study, or a forecasting model."""
     return study_tasks(config).get(name) or build_model(name, config)
+
+
+def checked_fit(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
+    tree = compute(model, vintage, seed)
+    check_forecast(tree, model.title, vintage, is_plugin=type(model) in PLUGIN_FILES)
+    return tree
 
 
 def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.data.age import age_warning
+from oilcast.evaluate.convergence import unconverged
 from oilcast.report.results import TARGET_NAMES, Results
 from oilcast.report.today_sections import as_of_today
 
@@ -19,7 +20,11 @@ def age(results: Results) -> list[str]:
 
 def cautions(results: Results) -> list[str]:
     """What a reader must know before trusting any number."""
-    return list(results.notes["remarks"])
+    doubts = [
+        f"{model} {doubt}" for model, doubt in unconverged(results.tables["convergence"]).items()
+    ]
+    said = [f"Forecasts in doubt: {'; '.join(doubts)}."] if doubts else []
+    return said + list(results.notes["remarks"])
 
 
 def answer(results: Results) -> list[str]:

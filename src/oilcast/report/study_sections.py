@@ -38,9 +38,11 @@ def structural_section(tables: Tables) -> Section:
             f"{row.specification} with supply bound {row.supply_bound:g}."
         )
     if unmixed := list(
-        dict.fromkeys(_where(get("convergence"), "rhat > 1.05").get("parameter", []))
+        dict.fromkeys(_where(get("convergence"), "not rhat <= 1.05").get("parameter", []))
     ):
-        findings.append(f"The chains disagree (R-hat over 1.05) on: {', '.join(unmixed)}.")
+        findings.append(
+            f"The chains disagree (R-hat over 1.05) or are stuck on: {', '.join(unmixed)}."
+        )
     history, density = (
         _where(get("history"), "shock != 'first months and seasons'"),
         (Layer("line", "density"),),

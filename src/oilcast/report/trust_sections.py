@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oilcast.evaluate.convergence import RHAT_LIMIT
+from oilcast.evaluate.convergence import RHAT_LIMIT, unconverged
 from oilcast.report.chart import Chart, Layer, Section
 from oilcast.report.results import Results
 
@@ -18,13 +18,18 @@ def _mixing(table: pd.DataFrame) -> pd.DataFrame:
     return (
         table.assign(of=kind)
         .groupby(["model", "vintage", "of"], sort=False, as_index=False)["rhat"]
-        .max()
+        .max(skipna=False)  # A stuck chain has none.
     )
 
 
 def convergence_section(results: Results) -> Section:
-    table, findings = results.tables["convergence"], []
-    worst = _mixing(table)
+    table = results.tables["convergence"]
+    by_likelihood = table["parameter"] == "likelihood"
+    doubts = unconverged(table[by_likelihood])
+    findings = [
+        f"The search for {model}'s estimates has {doubt}." for model, doubt in doubts.items()
+    ]
+    worst = _mixing(table[~by_likelihood])
     failing = (
         worst.assign(fails=~(worst["rhat"] < RHAT_LIMIT))
         .groupby(["model", "of"], sort=False)["fails"]
@@ -56,6 +61,7 @@ def convergence_section(results: Results) -> Section:
         "inefficiency": "Inefficiency",
         "geweke_z": "Geweke's z",
         "psrf_adjacent_vintage": "PSRF against last vintage",
+        "note": "Note",
     }
     drift = results.tables["time_invariance"]
     drift = drift.assign(equation=drift["coefficient"].astype(str).str.split(":").str[0])
@@ -80,7 +86,7 @@ def convergence_section(results: Results) -> Section:
                 "chains",
                 "Diagnostics at this vintage",
                 "ESS is the number of independent draws that the chains are worth.",
-                table,
+                table.reindex(columns=["model", "vintage", *headings]),
                 ("model", "vintage"),
                 headings=headings,
             ),

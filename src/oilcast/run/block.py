@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from itertools import groupby
 from pathlib import Path
 
+from oilcast.common.files import disk_note
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
 from oilcast.run.job import SCHEDULER
@@ -17,7 +18,7 @@ from oilcast.store.failures import Failure
 from oilcast.store.receipts import stamps, write_receipt
 
 _BATCH_SECONDS = 0.3  # A task costs some milliseconds, so short fits travel together.
-_KILLED = "its worker died each time it was tried; is memory short, or is the disk full?"
+_KILLED = "its worker died each time it was tried, perhaps for lack of memory"
 
 
 def fit_block(out: Path, work: Work, block: str, cores: int, receipt: Path) -> float:
@@ -66,7 +67,9 @@ def _compute(out: Path, work: Work, batches: list[list[Fit]], cores: int) -> flo
                 failures, taken = task.result()
                 seconds += taken
             except KilledWorker:
-                failures = [Failure(str(fit), _KILLED) for fit in tasks[task]]
+                failures = [
+                    Failure(str(fit), _KILLED + disk_note(out / fit.path)) for fit in tasks[task]
+                ]
             for failure in failures:
                 failure.write(out)
     return seconds

@@ -6,6 +6,7 @@ from contextlib import contextmanager, redirect_stderr, suppress
 from pathlib import Path
 
 from oilcast.common.errors import InputError, RunError
+from oilcast.common.files import disk_note
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.run.locations import project_file
@@ -27,7 +28,7 @@ def run(plan: Plan, cores: int, *, profile: str | None = None) -> None:
         return
     if mistakes := [failure.cause for failure in failures if failure.is_mistake]:
         raise InputError(mistakes[0])
-    causes = describe_failures(out) or f"the workflow stopped; is the disk full? (see {log})"
+    causes = describe_failures(out) or f"the workflow stopped{disk_note(log)} (see {log})"
     raise RunError(
         f"the run failed. Finished fits are kept, and the same command resumes.\n{causes}"
     )

@@ -16,7 +16,7 @@ from oilcast.store.tables import write_tables
 _WATCHED_HORIZONS = (1, 12, 24)
 _TRAITS = {"scale_sum": "scale_sum", "price_log_volatility": "last_log_volatility[real_rac]"}
 _COLUMNS = {
-    "convergence": ["model", "vintage", "parameter", "rhat", "ess_bulk"],
+    "convergence": ["model", "vintage", "parameter", "rhat", "ess_bulk", "converged", "note"],
     "time_invariance": ["model", "coefficient", "probability"],
     "trimming": ["model", "vintage", "share_kept"],
 }
@@ -29,6 +29,7 @@ class Chain:
     kept: Mask
     invariant: pd.Series | None
     hit_cap: bool
+    exploded: int  # paths that overflowed, and were cut off
 
 
 def _read(path: Path) -> Chain | None:
@@ -54,12 +55,34 @@ def _read(path: Path) -> Chain | None:
             still = posterior["scale"][0] == 0
             invariant = pd.Series(still.mean(axis=0), posterior["coefficient"][:])
         kept = file["forecast/kept"][0].astype(bool)
-        return Chain(watched, traits, kept, invariant, bool(getattr(posterior, "hit_cap", 0)))
+        return Chain(
+            watched,
+            traits,
+            kept,
+            invariant,
+            bool(getattr(posterior, "hit_cap", 0)),
+            getattr(posterior, "exploded", 0),
+        )
+
+
+def _maximum(paths: list[Path]) -> dict[str, Any]:
+    """For a model fitted by maximum likelihood, whether every seed's search found one."""
+    flags = []
+    for path in paths:
+        with netcdf.opened(path) as file:
+            if "converged" not in file.ncattrs():
+                return {}
+            flags.append((file.converged, file.meets_conditions))
+    converged, regular = np.all(flags, axis=0)
+    faults = {"no maximum was reached": converged, "the model's conditions are broken": regular}
+    note = "; ".join(fault for fault, is_fine in faults.items() if not is_fine)
+    figures = {"rhat": np.nan, "ess_bulk": np.nan, "hit_cap": False}
+    return {"parameter": "likelihood"} | figures | {"converged": converged, "note": note}
 
 
 def _trimming(chains: list[Chain]) -> dict[str, Any]:
     kept = np.concatenate([chain.kept for chain in chains])
-    row = {"share_kept": kept.mean()}
+    row = {"share_kept": kept.mean(), "exploded": sum(chain.exploded for chain in chains)}
     for trait in chains[0].traits:
         values = np.concatenate([chain.traits[trait] for chain in chains])
         for side, among in (("kept", kept), ("trimmed", ~kept)):
@@ -74,9 +97,13 @@ def write_diagnostics(out: Path, plan: Plan) -> None:
         previous, invariant = None, []
         for month in (month for month in plan.months if (stored, month) in files):
             chains = [chain for path in files[stored, month] if (chain := _read(path))]
+            key = {"model": model, "vintage": str(month)}
             if not chains:
-                break
-            key, names = {"model": model, "vintage": str(month)}, list(chains[0].watched)
+                if not (maximum := _maximum(files[stored, month])):
+                    break
+                parts["convergence"].append(pd.DataFrame([key | maximum]))
+                continue
+            names = list(chains[0].watched)
             draws = np.array([[chain.watched[name] for chain in chains] for name in names], float)
             rows = diagnose(names, draws)
             rows["psrf_adjacent_vintage"] = np.nan

@@ -10,11 +10,10 @@ from oilcast.common.files import read_pickle, write_text
 from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
-from oilcast.models.compute import compute
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
-from oilcast.plan.tasks import build_task
+from oilcast.plan.tasks import build_task, checked_fit
 from oilcast.store import layout, netcdf
 from oilcast.store.failures import Failure
 
@@ -40,7 +39,7 @@ def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> l
             attrs["settings"] = dict(model.settings())
             # On a worker xarray would ask the scheduler for a lock at each step of a write.
             with dask.config.set(scheduler="synchronous"):
-                netcdf.write(out / fit.path, compute(model, vintage, fit.seed), attrs)
+                netcdf.write(out / fit.path, checked_fit(model, vintage, fit.seed), attrs)
         except Exception as error:
             failures.append(Failure.of(str(fit), error))
     return failures

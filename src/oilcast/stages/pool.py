@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.combine.densities import student
 from oilcast.combine.predictive import Predictive
 from oilcast.data.hindsight import outcomes
 from oilcast.data.market import HORIZONS, TARGETS
@@ -21,7 +22,7 @@ _CELL = (len(TARGETS), HORIZONS)
 
 def read_forecast(paths: Iterable[Path]) -> Predictive:
     """The seeds of one model and vintage, each with the same weight."""
-    draws, weights, points = [], [], []
+    draws, weights, points, density = [], [], [], None
     for path in paths:
         with netcdf.opened(path) as file:
             group = file["forecast"]
@@ -33,8 +34,12 @@ def read_forecast(paths: Iterable[Path]) -> Predictive:
             if "point" in group.variables:
                 points.append(np.full(_CELL, np.nan))
                 points[-1][rows] = group["point"][:]
+            if "scale" in group.variables:  # the same for every seed
+                scale = np.full(_CELL, np.nan)
+                scale[rows] = group["scale"][:]
+                density = student(np.log(points[-1]), scale, float(group["scale"].freedom))
     point = np.mean(points, axis=0) if points else None
-    return Predictive.of(np.concatenate(draws, axis=-1), np.concatenate(weights), point)
+    return Predictive.of(np.concatenate(draws, axis=-1), np.concatenate(weights), point, density)
 
 
 def settled_prices(plan: Plan) -> pd.DataFrame:

@@ -9,11 +9,12 @@ from oilcast.data.catalogue import SERIES
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.revisions import revision_statistics
 from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.evaluate.convergence import unconverged
 from oilcast.evaluate.tables import score_tables
 from oilcast.plan.plan import Plan
 from oilcast.store import layout
 from oilcast.store.netcdf import load_record
-from oilcast.store.tables import write_tables
+from oilcast.store.tables import read_table, write_tables
 
 
 def _pool_weights(record: xr.Dataset) -> pd.DataFrame:
@@ -31,7 +32,7 @@ def _newest_vintage(plan: Plan) -> pd.DataFrame:
     return frame.reset_index().melt("month", var_name="series").dropna()
 
 
-def write_scores(out: Path, plan: Plan, forecasts: Path, scores: Path) -> None:
+def write_scores(out: Path, plan: Plan, forecasts: Path, scores: Path, convergence: Path) -> None:
     record = load_record(forecasts, scores)
     equal = {name: pool.members for name, pool in plan.pools.items() if pool.rule == "equal"}
     tables = score_tables(record, plan.folder, plan.config.evaluation, equal) | {
@@ -40,4 +41,8 @@ def write_scores(out: Path, plan: Plan, forecasts: Path, scores: Path) -> None:
         "newest_vintage": _newest_vintage(plan),
         "revisions": revision_statistics(plan.folder),
     }
+    doubts = unconverged(read_table(convergence))
+    for name in ("point", "density"):
+        notes = zip(tables[name]["note"], tables[name]["model"].map(doubts).fillna(""), strict=True)
+        tables[name]["note"] = ["; ".join(filter(None, pair)) for pair in notes]
     write_tables(out / layout.TABLES, tables, plan.provenance.label)

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from oilcast.common.errors import InputError
-from oilcast.common.files import atomic
+from oilcast.common.files import atomic, disk_note
 from oilcast.store import rounding
 
 FORMAT_VERSION = 1
@@ -36,7 +36,7 @@ def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any
             _try_room(temporary, tree.nbytes + _HEADER_BYTES)
             tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
         except (OSError, RuntimeError) as error:
-            raise OSError(f"{path} could not be written; is the disk full? ({error})") from None
+            raise OSError(f"{path} could not be written ({error}){disk_note(path)}") from None
 
 
 def refuse_newer(path: Path, version: int) -> None:

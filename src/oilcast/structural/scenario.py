@@ -16,7 +16,7 @@ from oilcast.structural.analysis import Structure, in_levels
 from oilcast.structural.tables import LEVELS
 
 _FORM = re.compile(r"(.+?):(?:(\w+)=)?([+-]?\d+\.?\d*)(%?):(\d+)")
-_PATHS_PER_DRAW = 4
+_PATHS_PER_DRAW, _LARGEST_SHOCK, _WIDEST_PERCENT = 4, 15, 100 * np.log(100)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def effects(structure: Structure, conditions: Sequence[Condition], *, restore: b
     for t in range(HORIZONS):
         shocks = np.zeros(responses.shape[1:3])
         for c in conditions:
-            shocks[:, c.shock] = c.size * (c.variable is None and t < c.months)
+            if c.variable is None and t < c.months:
+                shocks[:, c.shock] = c.size
         if held := [c for c in conditions if c.variable is not None and t < c.months + restore]:
             rows, columns = [c.variable for c in held], [c.shock for c in held]
             reached = total[t] + np.matvec(responses[0], shocks)
@@ -74,6 +75,16 @@ def effects(structure: Structure, conditions: Sequence[Condition], *, restore: b
             shocks[:, columns] = np.linalg.solve(
                 responses[0][:, rows][..., columns], gaps[..., None]
             )[..., 0]
+        if (size := np.median(np.abs(shocks), axis=0).max()) > _LARGEST_SHOCK:
+            cause = (
+                "this shock barely moves that variable, or the change is too large: "
+                if held
+                else ""
+            )
+            raise InputError(
+                f"--shock: {cause}it takes a shock of {size:,.0f} standard deviations, and the "
+                f"model says nothing beyond {_LARGEST_SHOCK}"
+            )
         total[t:] += np.matvec(responses[: HORIZONS - t], shocks)
     return total
 
@@ -96,6 +107,11 @@ def scenario_table(
         noise + structure.deterministic(months), design.values[-design.lags :]
     )[:, :, PRICE]
     effect = effects(structure, conditions, restore=restore)[:, :, PRICE, None]
+    if not np.quantile(np.abs(effect), 0.9, axis=(1, 2)).max() < _WIDEST_PERCENT:
+        raise InputError(
+            "--shock: in over a tenth of the draws this moves the price a hundredfold; the shock "
+            "barely moves that variable, or the change is too large or too long"
+        )
 
     def fan(case: str, logs: Array, factor: float, less: float = 0) -> pd.DataFrame:
         percentiles = {

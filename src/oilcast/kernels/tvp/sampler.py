@@ -81,7 +81,7 @@ def sweep(
     if variant.lasso:
         shrinkage.draw_constant_shrinkage(data, prior, state, rng)
     if variant.volatile:
-        volatility.draw_mixture(state, work, rng)
+        volatility.draw_mixture(prior, state, work, rng)
         volatility.draw_log_volatilities(prior, state, work, rng)
         volatility_steps.draw_step_covariance(prior, state, work, rng)
         if variant.collapsed:

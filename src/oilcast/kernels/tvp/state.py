@@ -39,6 +39,7 @@ class Prior(NamedTuple):
     shrinkage_rate: float = 0.1
     variance_shape: float = 1.0
     variance_scale: float = 0.01
+    square_offset: float = 1e-30  # added to a squared error before its log is taken
 
 
 class State(NamedTuple):

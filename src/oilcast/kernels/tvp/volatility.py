@@ -37,7 +37,7 @@ _COMPONENTS = len(MIXTURE)
 
 
 @kernel
-def draw_mixture(state: State, work: Work, rng: Generator) -> None:
+def draw_mixture(prior: Prior, state: State, work: Work, rng: Generator) -> None:
     """Fill work.measurement with a noisy reading of each log volatility, and its variance."""
     months = state.log_volatility.shape[0] - 1
     running, noise, threshold = work.mixture, work.mixture[-2], work.mixture[-1]
@@ -50,7 +50,7 @@ def draw_mixture(state: State, work: Work, rng: Generator) -> None:
         for t in range(months):
             noise[t] = -state.log_volatility[t + 1, i]
         for t in range(months):
-            logged = log32(float32(residual[t] * residual[t] + 1e-30))
+            logged = log32(float32(residual[t] * residual[t] + prior.square_offset))
             reading[t] = logged
             noise[t] += logged
         for c in range(_COMPONENTS):

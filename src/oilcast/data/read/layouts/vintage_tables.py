@@ -80,6 +80,15 @@ def read_long(grid: Grid, into: Contents) -> bool:
     values = cells.numbers(list(found[name]), ".", lambda i: grid.place(found.index[i], name))
     months = record_dates(grid, found["observation_date"]).to_period("M")
     revisions = pd.Series(values, [record_dates(grid, found["realtime_start_date"]), months])
+    listed = revisions.to_frame("value").assign(line=found.index).dropna()
+    for (day, month), rows in listed[listed.index.duplicated(keep=False)].groupby(level=[0, 1]):
+        if rows["value"].nunique() > 1:
+            other = rows[rows["value"] != rows["value"].iloc[0]].iloc[0]
+            raise InputError(
+                f"{grid.place(rows['line'].iloc[0])} and line {int(other['line']) + 1}: two values "
+                f"for {month} as of {day:%Y-%m-%d}, "
+                f"{rows['value'].iloc[0]:g} and {other['value']:g}"
+            )
     known = revisions.groupby(level=[0, 1]).last().unstack().ffill()
     known = known.groupby(known.index.to_period("M")).last().resample("M").ffill()
     _store(grid, ANY_KEY[name], {month: row.dropna() for month, row in known.iterrows()}, into)

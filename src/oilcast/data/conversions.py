@@ -1,0 +1,91 @@
+"""Changes of unit and base that are certain. Each is made, and said."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from oilcast.common.errors import InputError, suggest
+from oilcast.common.months import month_at
+from oilcast.data.catalogue import SERIES
+from oilcast.data.editions import Editions, History
+from oilcast.data.read.reading import Reading
+from oilcast.data.units import limits_of
+
+_VOLUMES = ("production", "us_crude_stocks", "us_petroleum_stocks", "oecd_petroleum_stocks")
+_SAME_BASE, _STEADY = 0.04, 0.01  # in logs; revisions stay far inside the first
+
+
+@dataclass
+class Converter:
+    vouched: set[str]
+    said: list[str] = field(default_factory=list)
+
+    def in_its_unit(self, reading: Reading) -> Reading:
+        factor = 1 if reading.series in self.vouched else _unit_factor(reading)
+        if factor == 1:
+            return reading
+        unit = SERIES[reading.series].unit
+        line = f"{reading.place}: {reading.series} was multiplied by {factor:g}, to {unit}"
+        if line not in self.said:
+            self.said.append(line)
+        return replace(reading, values=reading.values * factor)
+
+    def convert(self, series: dict[str, Reading]) -> None:
+        series.update({name: self.in_its_unit(reading) for name, reading in series.items()})
+
+    def rebase(self, editions: Editions) -> None:
+        """To the base of the main files, so that a new release changes no earlier vintage."""
+        if editions.series in self.vouched:
+            return
+        first_release = dict(sorted((editions.own | editions.fetched).items())[:1])
+        anchor, rebased = [*(editions.main or first_release or editions.columns).values()][-1], []
+        for kind in (editions.columns, editions.own, editions.fetched):
+            for month, history in kind.items():
+                factor = _base_factor(history, anchor)
+                if np.isnan(factor):
+                    which = f"{editions.series} of vintage {month_at(month)}"
+                    fault = f"{which} is far from that in {anchor.place}, and by no one factor"
+                    kind[month] = replace(history, fault=fault)
+                elif factor != 1:
+                    kind[month] = replace(history, values=history.values * factor)
+                    rebased.append((month, factor))
+        if rebased:
+            (first, factor), last = min(rebased), max(rebased)[0]
+            self.said.append(
+                f"{editions.series} was put on the base of {anchor.place} at {len(rebased)} "
+                f"vintages from {month_at(first)} to {month_at(last)}, the first by a factor of "
+                f"{factor:.4g}"
+            )
+
+
+def vouched_series(names: Iterable[str]) -> set[str]:
+    """`wti_futures` stands for its whole curve."""
+    found = set()
+    for name in names:
+        if not (meant := {s for s in SERIES if name in (s, s.rstrip("0123456789").rstrip("_"))}):
+            raise InputError(f"vouch_for: no series {name!r}. {suggest(name, SERIES)}")
+        found |= meant
+    return found
+
+
+def _unit_factor(reading: Reading) -> float:
+    """A volume that is a power of a thousand off throughout can only be in that other unit."""
+    if reading.series not in _VOLUMES:
+        return 1
+    limits = limits_of(reading.series)
+    fits = (f for f in (1e3, 1e-3, 1e-6) if (f * reading.values).between(*limits[:2]).all())
+    return next(fits, 1)
+
+
+def _base_factor(history: History, anchor: History) -> float:
+    """What puts an index on the anchor's base: 1 if it is, and NaN if no one factor does."""
+    first, last = max(history.start, anchor.start), min(history.end, anchor.end)
+    if last < first:
+        return 1.0
+    ours, theirs = (h.values[first - h.start : last - h.start + 1] for h in (history, anchor))
+    logs = np.log(theirs / ours)
+    logs = logs[np.isfinite(logs)]
+    if not len(logs) or abs(middle := np.median(logs)) < _SAME_BASE:
+        return 1.0
+    return float(np.exp(middle)) if np.median(np.abs(logs - middle)) < _STEADY else np.nan

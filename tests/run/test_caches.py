@@ -1,0 +1,21 @@
+"""A cache that cannot be written, or is damaged, costs time only."""
+
+import os
+
+from tests.commands import oilcast, succeeded
+
+
+def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path):
+    (home := tmp_path / "home").touch()  # Permissions do not bind root, but a file is no folder.
+    (temporary := tmp_path / "tmp").mkdir()
+    unset = ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "MPLCONFIGDIR")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    options = {"env": environment | {"HOME": str(home), "TMPDIR": str(temporary)}, "cwd": tmp_path}
+    line = "--data", market, "--vintages", "2008-12", "--models", "outlook", "--cores", 1
+    ran = succeeded(oilcast("run", *line, **options))
+    kept = list(temporary.rglob("*.nb?"))
+    assert kept and "disk" not in ran.stderr
+    for path in kept:
+        os.truncate(path, path.stat().st_size // 2)
+    again = succeeded(oilcast("forecast", "--data", market, **options))
+    assert ran.stdout.split("outlook forecasts $")[1].split(",")[0] in again.stdout
