@@ -34,6 +34,7 @@ OTHER = {
     "": {
         **{"data": "other", "out": "other", "vintages": "2007-01:2007-02", "recent_vintages": 3},
         **{"models": ["var"], "studies": BASE["studies"][::-1], "seeds": [7], "block_months": 5},
+        **{"public_record": True, "vouch_for": ["cpi"]},
         "plugins": [project_file("examples/mean_reversion.py")],
     },
     "real_time.": {"nowcast": "window", "nowcast_window": 3, "revisions": "first", "max_delay": 1},

@@ -49,7 +49,7 @@ def _rows(results: Results) -> pd.DataFrame:
         .dropna()
         .reset_index()
     )
-    rows = pd.concat([forecasts, before, after, _eia_rows(results)], ignore_index=True)
+    rows = pd.concat([forecasts, before, after, *_eia_rows(results)], ignore_index=True)
     months = rows["vintage"].to_numpy().astype("datetime64[M]")
     rows["month"], rows["vintage"] = (
         (months + rows["horizon"].to_numpy()).astype(str),
@@ -58,14 +58,14 @@ def _rows(results: Results) -> pd.DataFrame:
     return rows
 
 
-def _eia_rows(results: Results) -> pd.DataFrame:
+def _eia_rows(results: Results) -> list[pd.DataFrame]:
     """EIA's newest forecast, to go with the newest vintage and in its dollars."""
     months, vintage = results.tables.get("outlook"), pd.Period(results.leading["vintage"], "M")
-    if months is None or months.empty:
-        return pd.DataFrame({"eia": []})
+    if months is None or months.empty or months["eia"].isna().all():
+        return []
     horizon = pd.PeriodIndex(months["month"], freq="M").asi8 - vintage.ordinal
     columns = {"target": months["target"], "vintage": vintage.start_time, "horizon": horizon}
-    return pd.DataFrame(columns | {"eia": months["eia"] / months["inflation"]}).dropna()
+    return [pd.DataFrame(columns | {"eia": months["eia"] / months["inflation"]}).dropna()]
 
 
 def _events(results: Results, rows: pd.DataFrame) -> Section:
@@ -162,7 +162,7 @@ def forecast_sections(results: Results) -> list[Section]:
         rows,
         ("target", "model", "vintage"),
         "month",
-        (*fan(), _OBSERVED, EIA_LAYER) if rows["eia"].notna().any() else (*fan(), _OBSERVED),
+        (*fan(), _OBSERVED, EIA_LAYER) if "eia" in rows else (*fan(), _OBSERVED),
         "month",
         unit,
     )

@@ -56,7 +56,9 @@ def today_charts(results: Results) -> list[Chart]:
     if not _is_inside_a_month(months):
         return []
     reading = "The first month is partly known, so its band is narrow."
-    title, layers = f"The forecast as of {months['as_of'].iloc[0]}", (*fan(), EIA_LAYER)
+    title, layers = f"The forecast as of {months['as_of'].iloc[0]}", fan()
+    if months["eia"].notna().any():
+        layers += (EIA_LAYER,)
     unit = "nominal dollars a barrel"
     return [Chart("fan_today", title, reading, months, ("target",), "month", layers, "month", unit)]
 
