@@ -33,8 +33,7 @@ def test_the_commands_and_the_python(tmp_path, monkeypatch):
     assert len(commands) > 12
     succeeded(call(*commands[0]))
     (tmp_path / "config/config.yaml").write_text(SMALL)
-    for name in ("data", "my-data"):
-        write_folder(tmp_path / name, monthly_table(), daily_prices())
+    write_folder(tmp_path / "my-data", monthly_table(), daily_prices())
     (tmp_path / "mine.csv").write_text("vintage,horizon,point\n2006-01,1,0.2\n")
     shutil.copytree(project_file("examples"), tmp_path / "examples")
     for words in commands[1:]:

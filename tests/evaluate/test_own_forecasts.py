@@ -229,3 +229,8 @@ def test_a_tables_fit_is_scored_as_its_own_series(data):
 def test_a_period_is_also_scored_on_its_own_outcomes_alone(tables):
     row = tables["point_periods"].query("model == 'halfway' and horizon == 3").iloc[0]
     assert (row["n"], row["n_within"], row["mspe_ratio_within"]) == (24, 21, pytest.approx(0.25))
+
+
+def test_a_total_may_be_labelled_outside_the_column_of_months(data, tmp_path):
+    text = f"model,vintage,horizon,target,q2.5,q50,q97.5\nmine,{ROW}\nTotal,,1,,1,2,3\n"
+    assert list(scored(data, tmp_path, text)["model"]) == ["mine"]

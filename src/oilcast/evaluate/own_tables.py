@@ -91,7 +91,7 @@ def _read_sheet(grid: Grid, header: int) -> pd.DataFrame:
         if name in ("horizon", "point", "draw") or _CANONICAL.fullmatch(name):
             columns[name] = cells.numbers(raw, table.decimal_mark, places.__getitem__)
         elif name and name != "vintage":
-            columns[name] = [str(cell).strip() for cell in raw]
+            columns[name] = [cells.clean(cell) for cell in raw]
     return pd.DataFrame(columns, places)
 
 

@@ -43,6 +43,6 @@ def write_scores(out: Path, plan: Plan, forecasts: Path, scores: Path, convergen
     }
     doubts = unconverged(read_table(convergence))
     for name in ("point", "density"):
-        notes = zip(tables[name]["note"], tables[name]["model"].map(doubts).fillna(""), strict=True)
-        tables[name]["note"] = ["; ".join(filter(None, pair)) for pair in notes]
+        rows = zip(tables[name]["note"], tables[name]["model"], strict=True)
+        tables[name]["note"] = ["; ".join(filter(None, [n, doubts.get(m)])) for n, m in rows]
     write_tables(out / layout.TABLES, tables, plan.provenance.label)

@@ -14,6 +14,7 @@ from oilcast.data.read.dates import Readings, read_date, resolve_dates
 from oilcast.data.read.grids import Grid, Row
 
 _HEADER_ROWS = 60
+_TOTALS = ("total", "totals", "grand_total", "sum", "mean", "average")
 DATE_LABELS = ("month", "date", "observation_date", "period", "time", "day")
 
 
@@ -62,6 +63,8 @@ class Table:
             elif any(cells.is_number(cell) for i, cell in enumerate(row) if i != dates):
                 # Below the data, a row that starts with words is a footnote or a total.
                 text = cells.clean(cell_at(row, dates))
+                if not text and cells.label(row[0]) in _TOTALS:
+                    text = cells.label(row[0])
                 if not text or (len(text) < 12 and text[-1].isdigit()) or text[0].isdigit():
                     self._refuse_undated(line)
                 doubtful = line if doubtful is None else doubtful

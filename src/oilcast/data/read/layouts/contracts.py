@@ -73,8 +73,8 @@ def _add(table: Table, quotes: list[Quote], into: Contents) -> None:
         line, _, name, market = quotes[i]
         if (contract := _contract(name, market, days[line])) is None:
             raise InputError(
-                f"{place(i)}: {str(name)[:40]!r} is not a contract of wti or brent, such as CLZ27 "
-                "or Dec 2027"
+                f"{grid.place(line)}: {str(name)[:40]!r} is not a contract of wti or brent, such "
+                "as CLZ27 or Dec 2027"
             )
         market, delivery = contract
         nearest = delivery.ordinal - _front(market, days[line]) + 1
