@@ -42,8 +42,9 @@ def answer(results: Results) -> list[str]:
     def price(value: float) -> str:
         return f"${value * factor:,.2f}" if factor != 1 else f"{value:.3g}"
 
-    said = as_of_today(results)
-    said += [f"The price of {name} averaged {price(last)} in {month}. Prices are in {unit}."]
+    if newer := as_of_today(results):
+        return [*newer, f"It averaged {price(last)} in {month}."]
+    said = [f"The price of {name} averaged {price(last)} in {month}. Prices are in {unit}."]
     for h in horizons:
         at = now.sel(horizon=h)
         low, high = at["quantiles"].sel(probability=[0.05, 0.95]).values

@@ -26,10 +26,10 @@ def as_of_today(results: Results) -> list[str]:
     if not _is_inside_a_month(months):
         return []
     name = TARGET_NAMES[str(results.leading["target"])]
-    said = [f"As of {months['as_of'].iloc[0]}, in nominal dollars, {name} is expected to average:"]
+    said = [f"The price of {name} as of {months['as_of'].iloc[0]}, in nominal dollars a barrel."]
     for row in months.iloc[[0, 1, 12]].itertuples():
-        band = f"${row.q05:,.2f} to ${row.q95:,.2f}"
-        said.append(f"${row.point:,.2f} in {row.month}, with a 90% chance of {band}.")
+        band = f"with a 90% chance of ${row.q05:,.2f} to ${row.q95:,.2f}"
+        said.append(f"For {row.month}, outlook forecasts ${row.point:,.2f}, {band}.")
     return said
 
 
@@ -71,7 +71,7 @@ def today_sections(results: Results) -> list[Section]:
         "averages",
         "Quarters and years, in nominal dollars",
         "Each band is that of the average along whole paths, months gone by included.",
-        tables["outlook_averages"].astype({"period": str}),
+        _in_cents(tables["outlook_averages"].astype({"period": str})),
         ("target",),
         headings={"period": "Period"} | _BANDS,
     )
@@ -86,6 +86,12 @@ def today_sections(results: Results) -> list[Section]:
     ]
 
 
+def _in_cents(table: pd.DataFrame) -> pd.DataFrame:
+    """As text, since the page keeps only four digits of a number."""
+    dollars = table.select_dtypes("float").round(2) + 0.0  # no -0.00
+    return table.assign(**{name: values.map("{:.2f}".format) for name, values in dollars.items()})
+
+
 def _split(parts: pd.DataFrame, column: str, title: str) -> Chart:
     wide = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
     used = {
@@ -93,11 +99,13 @@ def _split(parts: pd.DataFrame, column: str, title: str) -> Chart:
         for part, name in PART_NAMES.items()
         if part in wide and wide[part].abs().max() >= 0.005
     }
-    rows = wide.assign(total=wide.sum(axis=1)).round(2).reset_index()
+    rows = wide.assign(total=wide.sum(axis=1)).reset_index()
     shown = rows[(rows.groupby("target").cumcount() + 1).isin(HEADLINE_HORIZONS)]
     headings = {"month": "Month"} | used | {"total": "Total"}
     reading = "In nominal dollars a barrel, for outlook's median."
-    return Chart(f"parts_{column}", title, reading, shown, ("target",), headings=headings)
+    return Chart(
+        f"parts_{column}", title, reading, _in_cents(shown), ("target",), headings=headings
+    )
 
 
 def _rival(results: Results) -> Section:
