@@ -234,3 +234,10 @@ def test_a_period_is_also_scored_on_its_own_outcomes_alone(tables):
 def test_a_total_may_be_labelled_outside_the_column_of_months(data, tmp_path):
     text = f"model,vintage,horizon,target,q2.5,q50,q97.5\nmine,{ROW}\nTotal,,1,,1,2,3\n"
     assert list(scored(data, tmp_path, text)["model"]) == ["mine"]
+
+
+def test_half_a_percent_is_not_the_median(data, tmp_path):
+    band = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.005, 0.9]))
+    text = f"vintage,horizon,target,0.5%,90%\n2003-01,1,wti,{band[0]},{band[1]}\n"
+    exact = scoringrules.crps_normal(0.0, 0.0, 0.05)
+    assert scored(data, tmp_path, text)["crps"].item() == pytest.approx(exact, rel=1e-3)

@@ -149,4 +149,4 @@ def test_a_chain_runs_to_its_target_or_is_flagged(vintage):
     reached, capped = posterior(100_000), posterior(300)
     assert reached.attrs["sweeps"] > 300 == reached.sizes["draw"] and not reached.attrs["hit_cap"]
     assert array_stats.ess(reached["last_log_volatility"].values, 0, 1, method="bulk").min() >= 150
-    assert capped.attrs == {"sweeps": 300, "hit_cap": 1}
+    assert capped.attrs == {"sweeps": 300, "hit_cap": 1, "exploded": 0}

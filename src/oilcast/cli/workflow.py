@@ -101,8 +101,10 @@ def update(
     from oilcast.plan.data_check import in_brief
 
     checked = options.configure(config, settings, models, data=data, out=out)
+    folder = checked.data or DEFAULT_FOLDER
+    folder.mkdir(parents=True, exist_ok=True)  # even if nothing can be fetched
     try:
-        for line in fetch_release(checked.data or DEFAULT_FOLDER, dt.date.today()):
+        for line in fetch_release(folder, dt.date.today()):
             print(line, file=sys.stderr, flush=True)
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)

@@ -17,7 +17,7 @@ from oilcast.common.files import read_pickle, write_pickle
 from oilcast.common.fingerprint import digest, package_digest
 
 Value = TypeVar("Value")
-_WORTH_KEEPING_SECONDS = 0.5
+_WORTH_KEEPING_SECONDS, _KEPT_SECONDS = 0.1, 90 * 24 * 3600
 
 
 def ensure_cache_folder() -> None:
@@ -58,6 +58,9 @@ def remembered(name: str, files: list[Path], read: Callable[[], Value]) -> Value
     if key and time.monotonic() - started > _WORTH_KEEPING_SECONDS:
         with suppress(OSError):
             write_pickle(place, (key, value))
+            for other in place.parent.iterdir():  # Their folders may be long gone.
+                if time.time() - other.stat().st_mtime > _KEPT_SECONDS:
+                    other.unlink()
     return value
 
 

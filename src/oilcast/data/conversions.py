@@ -14,6 +14,7 @@ from oilcast.data.units import limits_of
 
 _VOLUMES = ("production", "us_crude_stocks", "us_petroleum_stocks", "oecd_petroleum_stocks")
 _SAME_BASE, _STEADY = 0.04, 0.01  # in logs; revisions stay far inside the first
+_LEAST_SHARED = 3  # With fewer months in common, any revision looks like one factor.
 
 
 @dataclass
@@ -86,6 +87,6 @@ def _base_factor(history: History, anchor: History) -> float:
     ours, theirs = (h.values[first - h.start : last - h.start + 1] for h in (history, anchor))
     logs = np.log(theirs / ours)
     logs = logs[np.isfinite(logs)]
-    if not len(logs) or abs(middle := np.median(logs)) < _SAME_BASE:
+    if len(logs) < _LEAST_SHARED or abs(middle := np.median(logs)) < _SAME_BASE:
         return 1.0
     return float(np.exp(middle)) if np.median(np.abs(logs - middle)) < _STEADY else np.nan

@@ -33,18 +33,19 @@ def _standard_names(headers: Iterable[object], place: str) -> list[str]:
     }
     numbers = {i: re.sub("[_,]", ".", match["number"]) for i, match in matches.items()}
     # 0.5 is the median among fractions, and half a percent beside 99.5.
+    in_percent = {i for i, n in numbers.items() if matches[i]["sign"] or n.startswith("00.")}
     are_fractions = all(
-        "." in n and float(n) < 1 for i, n in numbers.items() if not matches[i]["sign"]
+        "." in n and float(n) < 1 for i, n in numbers.items() if i not in in_percent
     )
     if numbers and set(numbers.values()) <= {"1", "2", "3", "4"}:
         raise InputError(f"{place}: q1, q2, ... may be quartiles; name them by percent, as q25")
     for i, number in numbers.items():
         percents[i] = float(number)
-        if are_fractions and not matches[i]["sign"]:
+        if are_fractions and i not in in_percent:
             percents[i] *= 100
         elif len(number) == 3 and number.isdecimal() and number != "100":
             percents[i] /= 10  # q025 and q975
-        elif 0 < percents[i] < 1 and not matches[i]["sign"] and not _has_mirror(number, numbers):
+        elif 0 < percents[i] < 1 and i not in in_percent and not _has_mirror(number, numbers):
             raise InputError(f"{place}: {headers[i]} may be a share or a percentage; add a % sign")
         if not 0 < percents[i] < 100:
             raise InputError(f"{place}: {headers[i]} is not a quantile between 0% and 100%")

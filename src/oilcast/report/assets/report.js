@@ -62,9 +62,11 @@ function drawChart(chart, rows, width) {
   return [legend(panels.flatMap(([, series]) => series)), element("div", { class: "panels", style: `grid-template-columns: repeat(${columns}, 1fr)` }, ...drawn)];
 }
 
+const IN_CENTS = /^-?\d+\.\d\d$/; // dollars, sent as text to keep all their digits
+
 function drawTable(chart, rows) {
   const names = Object.keys(chart.headings).filter((name) => rows.some((row) => row[name] != null));
-  const side = (name) => ({ class: rows.some((row) => typeof row[name] === "number") ? "number" : name });
+  const side = (name) => ({ class: rows.some((row) => typeof row[name] === "number" || IN_CENTS.test(row[name])) ? "number" : name });
   const decimals = (name) => (["n", "trades", "seed", "draws", "ess_bulk"].includes(name) ? 0 : 3);
   const text = (row, name) => (typeof row[name] === "number" ? row[name].toFixed(decimals(name)) : row[name] ?? "");
   const head = element("tr", {}, ...names.map((name) => element("th", { ...side(name), scope: "col" }, chart.headings[name])));
@@ -74,7 +76,7 @@ function drawTable(chart, rows) {
 }
 
 function download(chart, rows) {
-  const cell = (value) => (typeof value === "string" ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value ?? "");
+  const cell = (value) => (typeof value === "string" && !IN_CENTS.test(value) ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value ?? "");
   const lines = [[...chart.columns, "data"], ...rows.map((row) => [...Object.values(row), page.label])];
   const url = URL.createObjectURL(new Blob([lines.map((line) => `${line.map(cell).join(",")}\n`).join("")], { type: "text/csv" }));
   element("a", { href: url, download: `${chart.name}.csv` }).click();
