@@ -13,13 +13,8 @@ from oilcast.plan.planner import make_plan
 from oilcast.report.headline import cautions
 from oilcast.report.results import Results
 from oilcast.report.trust_sections import convergence_section
-from oilcast.stages.diagnose import write_diagnostics
-from oilcast.stages.fit import run_batch
-from oilcast.stages.pool import write_forecasts
-from oilcast.stages.score import write_scores
-from oilcast.stages.studies import write_study_tables
-from oilcast.stages.today import write_today
 from tests.commands import call, succeeded
+from tests.in_process import write_results
 from tests.synthetic import quick_config
 
 
@@ -86,14 +81,7 @@ def results(market, tmp_path_factory):
     out, models = tmp_path_factory.mktemp("out"), ["outlook", "no_change", "qvar"]
     settings = {"vintages": "2007-01:2007-02", "likelihood": {"max_steps": 2}, "studies": []}
     plan = make_plan(quick_config(data=market, out=out, models=models, **settings))
-    for fit in plan.fits:
-        assert not run_batch(out, plan.config, plan.archive.vintage(fit.month), [fit])
-    record = out / "forecasts.nc", out / "scores.nc"
-    write_forecasts(out, plan, *record)
-    write_diagnostics(out, plan)
-    write_scores(out, plan, *record, out / "tables/convergence.csv")
-    write_study_tables(out, plan, out / "work/study_tables.txt")
-    write_today(out, plan)
+    write_results(plan)
     return Results(out)
 
 

@@ -5,11 +5,7 @@ import pytest
 
 from oilcast.plan.planner import make_plan
 from oilcast.report.page import write_report
-from oilcast.stages.diagnose import write_diagnostics
-from oilcast.stages.fit import run_batch
-from oilcast.stages.pool import write_forecasts
-from oilcast.stages.score import write_scores
-from oilcast.stages.studies import write_study_tables
+from tests.in_process import write_results
 from tests.synthetic import monthly_table, quick_config, write_folder
 
 TABLE = monthly_table()
@@ -36,12 +32,6 @@ def test_the_page_is_written(tmp_path, table, model, vintages, words):
             data=data, out=tmp_path, models=[model], vintages=vintages, seeds=[1], studies=[]
         )
     )
-    for fit in plan.fits:
-        assert not run_batch(tmp_path, plan.config, plan.archive.vintage(fit.month), [fit])
-    record = tmp_path / "forecasts.nc", tmp_path / "scores.nc"
-    write_forecasts(tmp_path, plan, *record)
-    write_diagnostics(tmp_path, plan)
-    write_scores(tmp_path, plan, *record, tmp_path / "tables/convergence.csv")
-    write_study_tables(tmp_path, plan, tmp_path / "work/study_tables.txt")
+    write_results(plan)
     write_report(tmp_path, tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text()

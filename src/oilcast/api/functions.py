@@ -17,6 +17,7 @@ from oilcast.data.archive import Archive, open_folder
 from oilcast.data.folder import DataFolder
 from oilcast.data.read.user_table import monthly_frame
 from oilcast.data.vintage import Vintage
+from oilcast.evaluate.briefing import QUANTILES
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
 from oilcast.models.registry import build_model
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Settings = Mapping[str, Any] | None
-_QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
 
 def load_data(
@@ -106,9 +106,9 @@ def forecast(fitted: xr.DataTree) -> pd.DataFrame:
     predictive = Predictive.of(
         draws.values, (group["weight"] * group["kept"]).values, draws.values[..., 0]
     )
-    quantiles = np.concatenate([*predictive.quantiles(np.array(list(_QUANTILES.values())))])
+    quantiles = np.concatenate([*predictive.quantiles(np.array(list(QUANTILES.values())))])
     cells = draws[..., 0].to_series().index
-    table = pd.DataFrame(np.exp(quantiles) if in_logs else quantiles, cells, list(_QUANTILES))
+    table = pd.DataFrame(np.exp(quantiles) if in_logs else quantiles, cells, list(QUANTILES))
     table.insert(0, "point", group["point"].to_series() if "point" in group else table["q50"])
     rows = table.dropna().reset_index()
     labels = {name: fitted.attrs[name] for name in ("model", "vintage")}

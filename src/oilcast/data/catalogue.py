@@ -71,3 +71,8 @@ INPUTS = {
 def publication_lag(series: str, vintage: Month) -> int:
     slow = series in ("rac", "real_rac") and vintage.ordinal <= _LAST_SLOW_RAC.ordinal
     return SERIES[series].lag + slow
+
+
+def family(series: str) -> str:
+    """`wti_futures` for each of its maturities; any other series' own name."""
+    return series.rstrip("0123456789").rstrip("_")

@@ -7,7 +7,7 @@ import numpy as np
 
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import month_at
-from oilcast.data.catalogue import SERIES
+from oilcast.data.catalogue import SERIES, family
 from oilcast.data.editions import Editions, History
 from oilcast.data.read.reading import Reading
 from oilcast.data.units import limits_of
@@ -64,7 +64,7 @@ def vouched_series(names: Iterable[str]) -> set[str]:
     """`wti_futures` stands for its whole curve."""
     found = set()
     for name in names:
-        if not (meant := {s for s in SERIES if name in (s, s.rstrip("0123456789").rstrip("_"))}):
+        if not (meant := {s for s in SERIES if name in (s, family(s))}):
             raise InputError(f"vouch_for: no series {name!r}. {suggest(name, SERIES)}")
         found |= meant
     return found

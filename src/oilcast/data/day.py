@@ -50,10 +50,9 @@ def last_priced_day(folder: DataFolder, market: str) -> pd.Timestamp:
 def known_on(archive: Archive, date: pd.Timestamp, market: str, quote: float | None = None) -> Day:
     """`quote` is a user's own price for that day."""
     folder, month = archive.folder, Month(date, "M")
-    whole = Month(date + pd.Timedelta(days=1), "M") - 1
-    if date.is_month_end and quote is None and whole <= folder.last_vintage:
-        assembly = archive.assemble(whole)
-        issue = newest_issue(folder.issues, whole)
+    if date.is_month_end and quote is None and month <= folder.last_vintage:
+        assembly = archive.assemble(month)
+        issue = newest_issue(folder.issues, month)
         return Day(date, assembly, assembly.vintage, issue, pd.Series(dtype=float))
     assembly = archive.assemble(min(month - 1, folder.last_month))
     vintage, prices = assembly.vintage, _prices(folder, date, market, quote)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.months import month_at
-from oilcast.data.catalogue import SERIES
+from oilcast.data.catalogue import SERIES, family
 from oilcast.data.editions import History
 from oilcast.data.market import GALLONS_PER_BARREL
 
@@ -54,7 +54,7 @@ _DAILY_FROM_SPOT = 6
 
 
 def _remedy(name: str) -> str:
-    return f"If it is right, set vouch_for=[{name.rstrip('0123456789').rstrip('_')}]"
+    return f"If it is right, set vouch_for=[{family(name)}]"
 
 
 def limits_of(name: str) -> Limits:

@@ -8,7 +8,7 @@ from oilcast.common.months import month_at
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
-from oilcast.data.catalogue import SERIES
+from oilcast.data.catalogue import SERIES, family
 from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
@@ -57,10 +57,10 @@ def _doubts(folder: DataFolder) -> list[str]:
     for name, editions in folder.editions.items():
         about_others = (folder.doubt(name, history, None) for history in editions.dated.values())
         if doubt := folder.newest_doubt(name) or next(filter(None, about_others), None):
-            found.setdefault(name.rstrip("0123456789"), doubt)
+            found.setdefault(family(name), doubt)
     for name in SERIES:
         if doubt := folder.daily_doubt(name):
-            found.setdefault(name.rstrip("0123456789"), doubt)
+            found.setdefault(family(name), doubt)
     return list(found.values())
 
 

@@ -1,0 +1,22 @@
+"""A run's stages, one after the other, without Snakemake or Dask."""
+
+from oilcast.stages.diagnose import write_diagnostics
+from oilcast.stages.fit import run_batch
+from oilcast.stages.pool import write_forecasts
+from oilcast.stages.score import write_scores
+from oilcast.stages.studies import write_study_tables
+from oilcast.stages.today import write_today
+
+
+def write_results(plan):
+    """All but the report."""
+    out = plan.config.out
+    for fit in plan.fits:
+        assert not run_batch(out, plan.config, plan.archive.vintage(fit.month), [fit])
+    record = out / "forecasts.nc", out / "scores.nc"
+    write_forecasts(out, plan, *record)
+    write_diagnostics(out, plan)
+    write_scores(out, plan, *record, out / "tables/convergence.csv")
+    write_study_tables(out, plan, out / "work/study_tables.txt")
+    if "outlook" in plan.models:
+        write_today(out, plan)
