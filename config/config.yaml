@@ -33,6 +33,28 @@ real_time:
   # How many months past its publication lag a series may be, and still be nowcast.
   max_delay: 3
 
+prior:
+  # `robust` agrees with the data, and `thesis` is section 3.2.1. Null keys below follow it.
+  preset: robust
+  # Measure each series in its usual monthly shock, in its standard deviation, or as it is.
+  units: null
+  # Each log variance walks with a half-normal step size, or all with an inverse Wishart.
+  volatility_steps: null
+  # The typical monthly step of a log variance.
+  volatility_step: null
+  # The variance, about zero, of the log variances before the first month.
+  first_volatility_variance: null
+  # Which constants the lasso shrinks: those on other series' lags, or all.
+  lasso_on: null
+  # The shape and rate of the gamma prior on that lasso's squared strength.
+  constant_shrinkage: null
+  # The same for the lasso on the coefficients' monthly steps.
+  drift_shrinkage: null
+  # Under selection, how many of an equation's coefficients drift, on average. At most half.
+  expected_drifting: null
+  # The bound on the standard deviation of a coefficient's monthly step.
+  largest_drift: null
+
 sampler:
   # Sweeps discarded at the start of each chain.
   burn_in: 200
@@ -40,9 +62,11 @@ sampler:
   draws: 500
   # Sweeps between kept draws.
   thin: 1
-  # Double a VAR's chain until each monitored parameter has this effective sample size.
+  # Lengthen a Bayesian VAR's chain until it has converged, or has met `max_sweeps`.
+  converge: true
+  # The effective draws that each watched quantity then needs. By default a sixth of `draws`.
   target_ess: null
-  # The cap on that doubling, burn-in aside. A fit that stops short of the target is flagged.
+  # The cap on a chain's length, burn-in aside. A fit that meets it is flagged.
   max_sweeps: 20000
   # `textbook` is the Gibbs sweep of the thesis: the same posterior, mixed more slowly.
   scheme: collapsed
@@ -54,8 +78,8 @@ forecast:
   drift: true
   # Weigh each draw by the inverse of its in-sample CRPS.
   weighting: true
-  # Drop paths that lie over three scaled median absolute deviations out at any horizon.
-  trimming: true
+  # Drop paths over three scaled median absolute deviations out. By default, under `thesis`.
+  trimming: null
 
 pools:
   # The lag orders of `tvp_sv_smss` in `lag_pool`.

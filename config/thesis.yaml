@@ -6,7 +6,11 @@ models:
    bk_inverse_mspe, bk_inverse_mspe-36, bk_inverse_mspe-24, bk_inverse_mspe-12]
 studies: []
 seeds: [1, 2]
+prior:
+  preset: thesis
 sampler:
+  # These priors give the posterior several modes, which no affordable chain crosses.
+  converge: false
   burn_in: 200
   draws: 500
 pools:

@@ -14,10 +14,12 @@ class Sampler(Section):
     """Draws kept for each seed, by every model."""
     thin: int = Field(1, ge=1, le=10_000)
     """Sweeps between kept draws."""
+    converge: bool = True
+    """Lengthen a Bayesian VAR's chain until it has converged, or has met `max_sweeps`."""
     target_ess: int | None = Field(None, ge=1)
-    """Double a VAR's chain until each monitored parameter has this effective sample size."""
+    """The effective draws that each watched quantity then needs. By default a sixth of `draws`."""
     max_sweeps: int = Field(20_000, ge=1)
-    """The cap on that doubling, burn-in aside. A fit that stops short of the target is flagged."""
+    """The cap on a chain's length, burn-in aside. A fit that meets it is flagged."""
     scheme: Literal["collapsed", "textbook"] = "collapsed"
     """`textbook` is the Gibbs sweep of the thesis: the same posterior, mixed more slowly."""
     constant_prior: Literal["lasso", "normal"] = "lasso"
@@ -35,8 +37,8 @@ class Forecast(Section):
     """Coefficients and volatilities keep drifting after the last month."""
     weighting: bool = True
     """Weigh each draw by the inverse of its in-sample CRPS."""
-    trimming: bool = True
-    """Drop paths that lie over three scaled median absolute deviations out at any horizon."""
+    trimming: bool | None = None
+    """Drop paths over three scaled median absolute deviations out. By default, under `thesis`."""
 
 
 class Likelihood(Section):

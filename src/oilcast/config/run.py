@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field
 from oilcast.config.base import MonthText, Section, SpanText
 from oilcast.config.cluster import Cluster
 from oilcast.config.fitting import Forecast, Likelihood, Sampler
+from oilcast.config.prior import PriorSettings
 from oilcast.config.structural import Structural
 
 Item = TypeVar("Item")
@@ -98,6 +99,7 @@ class Config(Section):
     block_months: int = Field(12, ge=1)
     """Vintages in one Snakemake job."""
     real_time: RealTime = RealTime()
+    prior: PriorSettings = PriorSettings()
     sampler: Sampler = Sampler()
     forecast: Forecast = Forecast()
     pools: Pools = Pools()
@@ -105,3 +107,9 @@ class Config(Section):
     likelihood: Likelihood = Likelihood()
     structural: Structural = Structural()
     cluster: Cluster = Cluster()
+
+    @property
+    def trims(self) -> bool:
+        """Whether the Bayesian VARs' outlying paths are dropped."""
+        chosen = self.forecast.trimming
+        return self.prior.preset == "thesis" if chosen is None else chosen

@@ -95,8 +95,8 @@ def lasso_variance(value: float, shrinkage: float, rng: Generator) -> float:
 
 
 @kernel
-def choose(log_weights: Vector, rng: Generator) -> int:
-    """An index drawn in proportion to exp(log_weights), which it overwrites. NaN weighs nothing."""
+def _cumulate(log_weights: Vector) -> float:
+    """Turn log weights into running sums of weights, and return the last. NaN weighs nothing."""
     highest = -np.inf
     for weight in log_weights:
         highest = weight if weight > highest else highest
@@ -105,8 +105,27 @@ def choose(log_weights: Vector, rng: Generator) -> int:
         if log_weights[i] > highest - 40.0:
             running += math.exp(log_weights[i] - highest)
         log_weights[i] = running
-    threshold = rng.random() * running
-    for i in range(log_weights.size):
-        if threshold < log_weights[i]:
+    return running
+
+
+@kernel
+def _first_above(sums: Vector, threshold: float) -> int:
+    for i in range(sums.size):
+        if threshold < sums[i]:
             return i
     return 0
+
+
+@kernel
+def choose(log_weights: Vector, rng: Generator) -> int:
+    """An index drawn in proportion to exp(log_weights), which it overwrites."""
+    return _first_above(log_weights, rng.random() * _cumulate(log_weights))
+
+
+@kernel
+def choose_opposite(log_weights: Vector, current: int, rng: Generator) -> int:
+    """From `current` to the mirrored quantile: that keeps the law, and outruns a random walk."""
+    whole = _cumulate(log_weights)
+    below = log_weights[current - 1] if current else 0.0
+    share = (below + rng.random() * (log_weights[current] - below)) / whole
+    return _first_above(log_weights, whole * min(1.0 - share, 1.0 - 1e-15))

@@ -7,37 +7,29 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Cube, Mask, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
 from oilcast.common.errors import InputError
 from oilcast.data.market import HORIZONS
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
-from oilcast.kernels.tvp.state import (
-    Data,
-    Variant,
-    make_data,
-    make_state,
-    make_work,
-    thesis_prior,
-    used_columns,
-)
+from oilcast.kernels.tvp.sampler import Draws
+from oilcast.kernels.tvp.state import Data, Variant, make_data, used_columns
 from oilcast.models.base import COARSE, FINE
 from oilcast.models.var import Simulation, Var
+from oilcast.models.var_chain import Chain, effective_target, sample
+from oilcast.models.var_priors import build_prior, usual_shocks
 
 _MAD_TO_DEVIATION = 1.482602218505602
-# Where a series stands still its errors can be zero, and its log volatility would sink for ever.
-_FLAT_MONTHS, _FLAT_OFFSET = 8, 1e-4
-_EXPLODED = 1e6  # standard deviations; past this a path would overflow its storage
+_EXPLODED = 1e6  # times the largest value seen; past this a path would overflow its storage
 
 
 class BayesianVar(Var):
-    """What the six share. Each standardised series y is regressed on x: an intercept, the lags
+    """What the six share. Each series y is regressed on x: an intercept, the lags
     of all series, and the current values of those before it.
 
         y[t] = x[t]' (constant + scale * drift[t]) + exp(h[t] / 2) e[t],    e[t] ~ N(0, 1)
 
     `drift` is a standard random walk for each coefficient, and h the log variance. The series
-    and their units are those of `Var`. The constants have a lasso prior, or a normal one.
+    and their units are those of `Var`. The `prior` settings give the rest.
     """
 
     traits: ClassVar[Variant]
@@ -46,33 +38,69 @@ class BayesianVar(Var):
     def variant(self) -> Variant:
         sampler = self.config.sampler
         return self.traits._replace(
-            lasso=sampler.constant_prior == "lasso", collapsed=sampler.scheme == "collapsed"
+            correlated=self.config.prior.resolved()["volatility_steps"] == "correlated",
+            lasso=sampler.constant_prior == "lasso",
+            collapsed=sampler.scheme == "collapsed",
         )
 
     def settings(self) -> Mapping[str, Any]:
+        """Only what this variant reads, so that no other key refits it."""
         found = self.config.sampler.model_dump() | self.config.forecast.model_dump()
+        found |= self.config.prior.resolved() | {"trimming": self.config.trims}
+        variant, idle = self.variant, {"converge"}
+        found["target_ess"] = effective_target(self.config.sampler)
         if not found["target_ess"]:
-            del found["max_sweeps"]
-        if not (self.traits.drifting or self.traits.volatile):
-            del found["drift"], found["scheme"]  # Nothing moves, so the schemes coincide.
-        return found
+            idle |= {"max_sweeps"}
+        if not variant.volatile:
+            idle |= {"volatility_steps", "volatility_step", "first_volatility_variance"}
+        if not variant.drifting:
+            idle |= {"drift_shrinkage", "largest_drift"}
+        if not variant.selecting:
+            idle |= {"expected_drifting"}
+        if not (variant.drifting or variant.volatile):
+            idle |= {"drift"}
+        return {key: value for key, value in found.items() if key not in idle}
 
     def megabytes(self) -> float:
         return 0.03 + (0.14 + 0.018 * self.lags) * self.draws / 500
 
     def seconds(self, months: int) -> float:
         sampler, variant, size = self.config.sampler, self.variant, self.lags / 12
-        drift = 0.5 + 0.8 * size if variant.selecting else 0.5 + 5.5 * size**1.5
-        microseconds = 0.05 + 0.35 * size + (0.25 if variant.volatile else 0)
+        drift = 0.35 + 0.3 * size if variant.selecting else 0.5 + 5.5 * size**1.5
+        microseconds = 0.05 + 0.5 * size + (0.25 if variant.volatile else 0)
         if variant.drifting:
             microseconds += drift
-        return 0.05 + 1e-6 * microseconds * months * (sampler.burn_in + self.draws * sampler.thin)
+        sweeps = sampler.draws * sampler.thin
+        if target := effective_target(sampler):
+            inefficiency = 12 if not variant.drifting else 15 + 25 * size
+            if variant.drifting and (variant.correlated or not variant.volatile):
+                inefficiency = 500
+            sweeps = max(sweeps, min(sampler.max_sweeps, int(target * inefficiency)))
+        return 0.05 + 1e-6 * microseconds * months * (sampler.burn_in + sweeps)
+
+    def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
+        if self.config.prior.resolved()["units"] == "raw":
+            return np.zeros(values.shape[1]), np.ones(values.shape[1])
+        return super()._centre_and_spread(values)
+
+    def start(self, values: Matrix, rng: Generator) -> tuple[Chain, Vector]:
+        """A chain on these series, and the unit in which it measures each."""
+        settings = self.config.prior.resolved()
+        unit = usual_shocks(values) if settings["units"] == "shocks" else np.ones(values.shape[1])
+        data = make_data(values / unit, self.lags)
+        return Chain(data, build_prior(data, settings), self.variant, rng), unit
 
     def _simulate(
         self, values: Matrix, names: list[str], focus: int | None, rng: Generator
     ) -> Simulation:
-        data, options = make_data(values, self.lags), self.config.forecast
-        draws, attrs = self._sample(data, focus or 0, rng, flat=_has_flat_stretch(values))
+        (chain, unit), options = self.start(values, rng), self.config.forecast
+
+        def watch(draws: Draws) -> Matrix:
+            watched = self.watched(_rescaled(chain.data, draws, unit), focus or 0)
+            return np.column_stack(list(watched.values())).T
+
+        found = sample(chain, self.config.sampler, watch)
+        draws = _rescaled(chain.data, found.draws, unit)
         if broken := int((~np.isfinite(draws.in_sample_crps)).sum()):
             raise InputError(
                 f"{self.name}: {broken} of {self.draws} draws are not finite; is a series, or a "
@@ -87,47 +115,24 @@ class BayesianVar(Var):
             HORIZONS,
             rng,
         )
-        attrs["exploded"] = int((~(np.abs(paths) < _EXPLODED)).any(axis=(1, 2)).sum())
-        paths = np.nan_to_num(paths, nan=_EXPLODED).clip(-_EXPLODED, _EXPLODED)
+        bound = _EXPLODED * np.abs(values).max(axis=0)
+        attrs = {
+            "sweeps": found.sweeps,
+            "hit_cap": int(found.hit_cap),
+            "exploded": int((~(np.abs(paths) < bound)).any(axis=(1, 2)).sum()),
+            "units": "raw" if self.config.prior.resolved()["units"] == "raw" else "standardised",
+        }
+        paths = np.where(np.isnan(paths), bound, paths).clip(-bound, bound)
         watched = paths if focus is None else paths[..., [focus]]
         return Simulation(
             paths,
-            self._posterior(data, draws, names, focus or 0).assign_attrs(attrs),
+            self._posterior(chain.data, draws, names, focus or 0).assign_attrs(attrs),
             weight=1 / draws.in_sample_crps if options.weighting else None,
-            kept=within_three_deviations(watched) if options.trimming else None,
+            kept=within_three_deviations(watched) if self.config.trims else None,
         )
 
-    def _sample(
-        self, data: Data, focus: int, rng: Generator, *, flat: bool
-    ) -> tuple[Draws, dict[str, int]]:
-        """With a target ESS, double the chain and its thinning until it is met or capped."""
-        sampler, variant, prior = self.config.sampler, self.variant, thesis_prior(data.series)
-        if flat:
-            prior = prior._replace(square_offset=_FLAT_OFFSET)
-        chain = data, prior, variant, make_state(data, prior, variant), make_work(data)
-        draws, thin, capped = make_draws(data, self.draws), sampler.thin, False
-        run_chain(*chain, sampler.burn_in, thin, draws, rng)
-        while sampler.target_ess and self._least_ess(data, draws, focus) < sampler.target_ess:
-            if capped := 2 * thin * self.draws > sampler.max_sweeps:
-                break
-            thin *= 2
-            more = make_draws(data, self.draws // 2)
-            run_chain(*chain, 0, thin, more, rng)
-            draws = Draws(
-                *(np.concatenate([a[::-2][::-1], b]) for a, b in zip(draws, more, strict=True))
-            )
-        return draws, {"sweeps": thin * self.draws, "hit_cap": int(capped)}
-
-    def _least_ess(self, data: Data, draws: Draws, focus: int) -> float:
-        from arviz_stats.base import array_stats
-
-        chains = np.column_stack(
-            [*self._summaries(draws, focus).values(), draws.last_log_volatility]
-        )
-        return float(np.min(array_stats.ess(chains.T[:, None], method="bulk")))
-
-    def _summaries(self, draws: Draws, focus: int) -> dict[str, Vector]:
-        """The scalars whose mixing is watched. The own lag is that of the series in focus."""
+    def watched(self, draws: Draws, focus: int) -> dict[str, Array]:
+        """What must converge, by draw or by draw and equation. The own lag is that of `focus`."""
         found = {"own_lag_constant": draws.constant[:, focus, 1 + focus]}
         if self.variant.lasso:
             found["constant_shrinkage"] = draws.shrinkage[:, 1]
@@ -137,6 +142,10 @@ class BayesianVar(Var):
             )
             found["scale_sum"] = draws.scale.sum(axis=(1, 2))
             found["scale_shrinkage"] = draws.shrinkage[:, 0]
+            found["equation_scale"] = draws.scale.sum(axis=2)
+        found["last_log_volatility"] = draws.last_log_volatility
+        if self.variant.volatile:
+            found["volatility_step"] = np.linalg.norm(draws.volatility_root, axis=2)
         return found
 
     def _posterior(self, data: Data, draws: Draws, names: list[str], focus: int) -> xr.Dataset:
@@ -148,10 +157,8 @@ class BayesianVar(Var):
         variables: dict[str, Any] = {
             n: (("draw", "coefficient"), getattr(draws, n)[:, used], COARSE) for n in wide
         }
-        variables |= {
-            name: ("draw", values) for name, values in self._summaries(draws, focus).items()
-        }
-        variables["last_log_volatility"] = (("draw", "equation"), draws.last_log_volatility, FINE)
+        for name, values in self.watched(draws, focus).items():
+            variables[name] = (("draw", "equation")[: values.ndim], values, FINE)
         if self.variant.volatile:
             covariance = draws.volatility_root @ draws.volatility_root.transpose(0, 2, 1)
             variables["volatility_covariance"] = (("draw", "equation", "other"), covariance, FINE)
@@ -176,7 +183,7 @@ class Sv(BayesianVar):
 
         y[t] = x[t]' constant + exp(h[t] / 2) e[t],    h[t] = h[t-1] + N(0, Q)
 
-    Symbols and units are those of `BayesianVar`; Q ties the equations together.
+    Symbols and units are those of `BayesianVar`. Q is diagonal under the `robust` prior.
 
     Example: oilcast.fit("sv-4", vintage)
     """
@@ -247,9 +254,17 @@ BAYESIAN_VARS: dict[str, type[BayesianVar]] = {
 VARIANTS = {name: model.traits for name, model in BAYESIAN_VARS.items()}
 
 
-def _has_flat_stretch(values: Matrix) -> bool:
-    windows = np.lib.stride_tricks.sliding_window_view(values, _FLAT_MONTHS, axis=0)
-    return bool((np.ptp(windows, axis=-1) == 0).any())
+def _rescaled(data: Data, draws: Draws, unit: Vector) -> Draws:
+    """The draws for the series times `unit`."""
+    regressors = np.ones(data.rows.shape[1])
+    regressors[1 : data.shared + data.series] = np.resize(unit, data.shared + data.series - 1)
+    factor = unit[:, None] / regressors
+    return draws._replace(
+        constant=draws.constant * factor,
+        scale=draws.scale * factor,
+        last_drift=draws.last_drift * factor,
+        last_log_volatility=draws.last_log_volatility + 2 * np.log(unit),
+    )
 
 
 def within_three_deviations(paths: Cube) -> Mask:

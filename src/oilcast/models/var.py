@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Cube, Mask, Matrix
+from oilcast.common.arrays import Cube, Mask, Matrix, Vector
 from oilcast.config.run import Config
 from oilcast.data.market import HORIZONS, MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
@@ -40,7 +40,7 @@ def market_frame(vintage: Vintage) -> pd.DataFrame:
 
 def briefly(config: Config) -> Config:
     """The same with the shortest chains, which is enough to compile a sampler."""
-    lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None}
+    lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None, "converge": False}
     return config.model_copy(update={"sampler": config.sampler.model_copy(update=lengths)})
 
 
@@ -83,12 +83,15 @@ class Var(Model):
     def simulate(self, frame: pd.DataFrame, rng: Generator, focus: int | None = None) -> Simulation:
         """Fit any monthly series and simulate them. Trimming watches `focus`, or else all."""
         values = frame.to_numpy()
-        centre, spread = values.mean(axis=0), values.std(axis=0)
+        centre, spread = self._centre_and_spread(values)
         result = self._simulate((values - centre) / spread, list(frame.columns), focus, rng)
         result.paths = centre + spread * result.paths
         if result.mean_path is not None:
             result.mean_path = centre + spread * result.mean_path
         return result
+
+    def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
+        return values.mean(axis=0), values.std(axis=0)
 
     def _simulate(
         self, values: Matrix, names: list[str], focus: int | None, rng: Generator

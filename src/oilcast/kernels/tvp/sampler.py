@@ -14,6 +14,9 @@ from oilcast.kernels.tvp.scales_joint import draw_joint_scales
 from oilcast.kernels.tvp.scales_single import draw_single_scales
 from oilcast.kernels.tvp.scales_textbook import draw_scales_given_paths
 from oilcast.kernels.tvp.state import Data, Prior, State, Variant, Work
+from oilcast.kernels.tvp.volatility_apart import draw_step_and_path
+
+_VOLATILITY_ROUNDS = 2  # They cost little beside the coefficients, and mix more slowly.
 
 
 class Draws(NamedTuple):
@@ -43,14 +46,16 @@ def make_draws(data: Data, count: int) -> Draws:
 def _collapsed_coefficients(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
+    # With bounded scales and a free volatility, drift cannot stand in for the errors.
+    confounded = not variant.volatile or math.isinf(prior.largest_scale)
     for equation in range(data.series):
-        if variant.drifting:
+        if variant.drifting and confounded:
             draw_joint_scales(data, prior, state, work, equation, variant.volatile, rng)
         states = paths.filter_gains(data, state, work, equation)
         paths.draw_constants_without_paths(data, state, work, equation, states, rng)
         paths.draw_paths(data, state, work, equation, states, rng)
         if variant.drifting:
-            draw_single_scales(data, state, work, equation, variant.selecting, rng)
+            draw_single_scales(data, prior, state, work, equation, variant.selecting, rng)
     if variant.drifting:
         shrinkage.draw_scale_shrinkage(data, prior, state, rng)
 
@@ -64,10 +69,28 @@ def _textbook_coefficients(
         states = paths.filter_gains(data, state, work, equation)
         paths.draw_paths(data, state, work, equation, states, rng)
         if variant.drifting:
-            draw_scales_given_paths(data, state, work, equation, variant.selecting, rng)
+            draw_scales_given_paths(data, prior, state, work, equation, variant.selecting, rng)
     if variant.drifting:
         shrinkage.draw_scale_variances(data, state, rng)
         shrinkage.draw_scale_shrinkage_given_variances(data, prior, state, rng)
+
+
+@kernel
+def _volatilities(
+    data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
+) -> None:
+    if variant.correlated:
+        volatility.draw_mixture(prior, state, work, rng)
+        volatility.draw_log_volatilities(prior, state, work, rng)
+        volatility_steps.draw_step_covariance(prior, state, work, rng)
+        if variant.collapsed:
+            volatility_steps.interweave_step_covariance(prior, state, work, rng)
+    else:
+        for _ in range(_VOLATILITY_ROUNDS):
+            volatility.draw_mixture(prior, state, work, rng)
+            for equation in range(data.series):
+                draw_step_and_path(prior, state, work, equation, rng)
+    volatility.update_precisions(state)
 
 
 @kernel
@@ -79,14 +102,9 @@ def sweep(
     else:
         _textbook_coefficients(data, prior, variant, state, work, rng)
     if variant.lasso:
-        shrinkage.draw_constant_shrinkage(data, prior, state, rng)
+        shrinkage.draw_constant_shrinkage(data, prior, state, work, variant.collapsed, rng)
     if variant.volatile:
-        volatility.draw_mixture(prior, state, work, rng)
-        volatility.draw_log_volatilities(prior, state, work, rng)
-        volatility_steps.draw_step_covariance(prior, state, work, rng)
-        if variant.collapsed:
-            volatility_steps.interweave_step_covariance(prior, state, work, rng)
-        volatility.update_precisions(state)
+        _volatilities(data, prior, variant, state, work, rng)
     else:
         volatility.draw_constant_variances(prior, state, rng)
 

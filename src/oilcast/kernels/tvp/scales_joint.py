@@ -136,6 +136,8 @@ def draw_joint_scales(
                 lanes[a, lane] = value = held[a] * math.exp(change)
                 if a == BLOCK:
                     weights[lane] += _log_prior_of_level(prior, volatile, level + math.log(value))
+                elif value > prior.largest_scale:
+                    weights[lane] = -math.inf
                 elif value > 0.0:  # The exponential prior, as a density of the log.
                     weights[lane] += change - state.shrinkage[0] * value
         add_block_likelihoods(

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store
-from oilcast.kernels.tvp.state import Data, State, Work
+from oilcast.kernels.tvp.state import Data, Prior, State, Work
 from oilcast.kernels.variates import fill_normal, positive_normal
 
 
@@ -23,12 +23,13 @@ def _log_odds_of_drift(mean: float, deviation: float, prior_variance: float) -> 
 
 @kernel
 def _draw_scale(
-    information: float, score: float, prior_variance: float, selecting: bool, rng: Generator
+    information: float, score: float, prior_variance: float, share: float, rng: Generator
 ) -> float:
+    """`share` is the prior chance of a positive scale."""
     variance = 1.0 / (information + 1.0 / prior_variance)
     mean, deviation = variance * score, math.sqrt(variance)
-    if selecting:
-        odds = _log_odds_of_drift(mean, deviation, prior_variance)
+    if share < 1.0:
+        odds = _log_odds_of_drift(mean, deviation, prior_variance) + math.log(share / (1.0 - share))
         if rng.random() * (1.0 + math.exp(min(odds, 700.0))) < 1.0:
             return 0.0
     return positive_normal(mean, deviation, rng)
@@ -36,12 +37,19 @@ def _draw_scale(
 
 @kernel
 def draw_scales_given_paths(
-    data: Data, state: State, work: Work, equation: int, selecting: bool, rng: Generator
+    data: Data,
+    prior: Prior,
+    state: State,
+    work: Work,
+    equation: int,
+    selecting: bool,
+    rng: Generator,
 ) -> None:
     """Eight states at a time, in lanes. An inactive state's path is a draw from its prior."""
     size, months = data.shared + equation, data.rows.shape[0]
     residual, precision = state.residual[equation], state.precision[equation]
     scale, paths, sums = state.scale[equation], work.normal, work.candidates
+    share = prior.drifting_share if selecting else 1.0
     for b in range(0, size, WIDTH):
         end = min(b + WIDTH, size)
         if selecting:
@@ -68,9 +76,10 @@ def draw_scales_given_paths(
                 store(sums, (1, 0), score)
             own, old = sums[0, j - b], scale[j]
             variance = state.scale_variance[equation, j]
-            scale[j] = new = _draw_scale(own, sums[1, j - b] + own * old, variance, selecting, rng)
-            stale = new != old
+            new = _draw_scale(own, sums[1, j - b] + own * old, variance, share, rng)
+            stale = new != old and new <= prior.largest_scale
             if stale:
+                scale[j] = new
                 lane, drift, column = paths[j - b :], state.drift[equation, j], data.columns[j]
                 for t in range(months):
                     drift[t] = new * lane[t * WIDTH]

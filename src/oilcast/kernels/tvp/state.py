@@ -8,6 +8,7 @@ next column is its target. Its coefficient j in month t is constant[i, j] + drif
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from oilcast.common.arrays import AnyArray, Cube, Indices, Matrix, Vector
 from oilcast.kernels.lanes import WIDTH, aligned_zeros, padded
@@ -24,19 +25,23 @@ class Variant(NamedTuple):
     drifting: bool
     selecting: bool  # a scale may be exactly zero (SMSS)
     volatile: bool
+    correlated: bool = True  # the volatilities' steps; otherwise each walks on its own
     lasso: bool = True  # on the constants; otherwise they are normal
     collapsed: bool = True  # otherwise the textbook Gibbs sweep of appendix B.1
 
 
 class Prior(NamedTuple):
-    """Section 3.2.1, for series of unit variance."""
-
-    volatility_freedom: float
-    volatility_scale: float
-    first_volatility_variance: float = 1.0
-    constant_variance: float = 1.0
-    shrinkage_shape: float = 0.1
-    shrinkage_rate: float = 0.1
+    volatility_step: float  # the half-normal's scale; if correlated, the root of R's mean diagonal
+    volatility_freedom: float  # of R's inverse Wishart
+    first_volatility_variance: float
+    constant_variance: Matrix  # (equation, column), of the constants that the lasso leaves alone
+    in_lasso: Matrix  # (equation, column), one or zero
+    shrinkage_shape: float  # lambda^2 of the constants is gamma
+    shrinkage_rate: float
+    drift_shape: float  # and so is that of the scales
+    drift_rate: float
+    drifting_share: float  # the chance of a positive scale, under selection
+    largest_scale: float  # the whole prior is conditioned on no scale being larger
     variance_shape: float = 1.0
     variance_scale: float = 0.01
     square_offset: float = 1e-30  # added to a squared error before its log is taken
@@ -77,11 +82,6 @@ class Work(NamedTuple):
     small: Cube
 
 
-def thesis_prior(series: int) -> Prior:
-    freedom = series + 11.0
-    return Prior(freedom, 0.01**2 * (freedom - series - 1))
-
-
 def make_data(values: Matrix, lags: int) -> Data:
     months, series = values.shape[0] - lags, values.shape[1]
     lagged = [values[lags - lag : -lag] for lag in range(1, lags + 1)]
@@ -98,30 +98,42 @@ def used_columns(data: Data) -> AnyArray:
     return np.arange(data.rows.shape[1]) < data.shared + np.arange(data.series)[:, None]
 
 
-def make_state(data: Data, prior: Prior, variant: Variant) -> State:
-    """A start at the ridge fit with little drift, from which burn-in is short."""
+def make_state(data: Data, prior: Prior, variant: Variant, rng: Generator) -> State:
+    """A start drawn far more widely than the posterior, so that chains which agree have mixed."""
     (months, width), series = data.rows.shape, data.series
+
+    def scattered(factor: float, *shape: int) -> AnyArray:
+        return factor ** rng.uniform(-1, 1, shape)
+
     state = State(
         constant=aligned_zeros(series, width),
-        constant_variance=np.full((series, width), prior.constant_variance),
+        constant_variance=prior.constant_variance.copy(),
         scale=aligned_zeros(series, width),
         scale_variance=np.full((series, width), 0.01),
         drift=aligned_zeros(series, width, padded(months)),
-        shrinkage=np.full(2, 10.0),
+        shrinkage=np.array([300.0, 30.0]) * scattered(10, 2),
         log_volatility=aligned_zeros(months + 1, padded(series)),
-        volatility_root=0.15 * np.eye(series),
+        volatility_root=np.diag(0.15 * scattered(5, series)),
         precision=aligned_zeros(series, padded(months)),
         residual=aligned_zeros(series, padded(months)),
     )
+    if variant.lasso:
+        state.constant_variance[prior.in_lasso > 0] = 2 / state.shrinkage[1] ** 2
     for i in range(series):
         design, target = data.rows[:, : data.shared + i], data.rows[:, data.shared + i]
-        ridge = np.linalg.solve(design.T @ design + np.eye(design.shape[1]), design.T @ target)
-        variance = np.mean((target - design @ ridge) ** 2) + 1e-8
-        state.constant[i, : len(ridge)] = ridge
+        size = design.shape[1]
+        ridge = np.linalg.solve(design.T @ design + np.eye(size), design.T @ target)
+        variance = (np.mean((target - design @ ridge) ** 2) + 1e-8) * scattered(5)
+        state.constant[i, :size] = ridge
         state.log_volatility[:, i] = np.log(variance)
         state.precision[i, :months] = 1.0 / variance
-        if variant.drifting and not variant.selecting:
-            state.scale[i, : design.shape[1]] = np.sqrt(variance) / months
+        if variant.drifting:
+            # About the smallest drift that so many months can detect.
+            faint = np.sqrt(variance / (np.mean(design**2, axis=0) + 1e-8)) / months
+            scales = np.minimum(faint * scattered(10), prior.largest_scale / 2)
+            if variant.selecting:
+                scales[rng.random(size) > prior.drifting_share * rng.random()] = 0.0
+            state.scale[i, :size] = scales
     return state
 
 

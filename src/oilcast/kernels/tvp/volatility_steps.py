@@ -15,6 +15,11 @@ _TRIES = 6
 
 
 @kernel
+def _wishart_scale(prior: Prior, series: int) -> float:
+    return prior.volatility_step**2 * (prior.volatility_freedom - series - 1)
+
+
+@kernel
 def draw_step_covariance(prior: Prior, state: State, work: Work, rng: Generator) -> None:
     """R given the paths: an inverse Wishart, whose root Bartlett's factor gives directly."""
     paths, root = state.log_volatility, state.volatility_root
@@ -27,7 +32,7 @@ def draw_step_covariance(prior: Prior, state: State, work: Work, rng: Generator)
                 step = load(paths, (t + 1, b)) - load(paths, (t, b))
                 sums += step * (paths[t + 1, i] - paths[t, i])
             store(scatter, (i, b), sums)
-        scatter[i, i] += prior.volatility_scale
+        scatter[i, i] += _wishart_scale(prior, series)
         freedom = prior.volatility_freedom + months - series + i + 1
         bartlett[i, i] = math.sqrt(2.0 * rng.standard_gamma(0.5 * freedom))
         for j in range(i + 1, series):
@@ -52,7 +57,7 @@ def _log_prior(prior: Prior, root: Matrix, column: Vector) -> float:
             for k in range(j, i):
                 rest -= root[i, k] * column[k]
             column[i] = rest / root[i, i]
-            density -= 0.5 * prior.volatility_scale * column[i] ** 2
+            density -= 0.5 * _wishart_scale(prior, root.shape[0]) * column[i] ** 2
     return density
 
 
