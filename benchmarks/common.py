@@ -11,9 +11,9 @@ from oilcast.common.arrays import Matrix
 from oilcast.common.files import write_pickle
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive
-from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
-from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
+from oilcast.models.registry import build_model
 from oilcast.models.var import market_frame
+from oilcast.models.var_chain import Chain
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
@@ -57,24 +57,19 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
     return min(timed(work) for _ in range(repeats))
 
 
-class Chain:
-    """A sampler past its burn-in."""
+def warm_chain(
+    name: str,
+    values: Matrix,
+    settings: Mapping[str, object] | None = None,
+    seed: int = 1,
+    burn_in: int = 500,
+) -> Chain:
+    """A Bayesian VAR's sampler, past its burn-in."""
+    chain, _ = build_model(name, configured(settings)).start(values, np.random.default_rng(seed))
+    chain.run(1, burn_in=burn_in)
+    return chain
 
-    def __init__(
-        self, values: Matrix, lags: int, variant: Variant, seed: int = 1, burn_in: int = 500
-    ) -> None:
-        self.data, self.prior = make_data(values, lags), thesis_prior(values.shape[1])
-        self.variant, self.rng = variant, np.random.default_rng(seed)
-        self.state, self.work = make_state(self.data, self.prior, variant), make_work(self.data)
-        self.run(1, burn_in)
 
-    def run(self, draws: int, thin: int = 1) -> Draws:
-        out = make_draws(self.data, draws)
-        run_chain(
-            self.data, self.prior, self.variant, self.state, self.work, 0, thin, out, self.rng
-        )
-        return out
-
-    def sweep_seconds(self, sweeps: int = 2000) -> float:
-        """The mean, not the best: the cost moves with the number of active states."""
-        return timed(lambda: self.run(1, sweeps)) / sweeps
+def sweep_seconds(chain: Chain, sweeps: int = 2000) -> float:
+    """The mean, not the best: the cost moves with the number of active states."""
+    return timed(lambda: chain.run(1, sweeps)) / sweeps

@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from benchmarks.common import Chain, arguments, market_values
-from oilcast.models.bayesian_var import VARIANTS
+from benchmarks.common import arguments, market_values, sweep_seconds, warm_chain
 
 
 def main() -> None:
     values, found = market_values(arguments(__doc__)), []
-    usual = Chain(values, 12, VARIANTS["tvp_sv_smss"])
+    usual = warm_chain("tvp_sv_smss", values)
     # Each copy adds a jump, and so active states; both lengths are timed with the same ones.
     for copies in (1, 10):
-        chain = Chain(np.tile(values, (copies, 1)), 12, VARIANTS["tvp_sv_smss"], burn_in=1)
+        chain = warm_chain("tvp_sv_smss", np.tile(values, (copies, 1)), burn_in=1)
         seconds = []
         for _ in range(100):
             chain.state.scale[:], chain.state.drift[:] = usual.state.scale, 0
-            seconds.append(chain.sweep_seconds(2))
+            seconds.append(sweep_seconds(chain, 2))
         size = sum(
             np.asarray(part).nbytes
             for group in (chain.data, chain.state, chain.work)

@@ -7,11 +7,11 @@ import numpy as np
 from arviz_stats.base import array_stats
 from statsmodels.tsa.statespace.simulation_smoother import SimulationSmoother
 
-from benchmarks.common import Chain, arguments, best_of, market_values
+from benchmarks.common import arguments, best_of, market_values, warm_chain
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.tvp import paths
 from oilcast.kernels.tvp.state import used_columns
-from oilcast.models.bayesian_var import VARIANTS
+from oilcast.models.var_chain import Chain
 
 
 @kernel
@@ -66,13 +66,19 @@ def _nuts(chain: Chain, draws: int) -> tuple[np.ndarray, float]:
         shrinkage = jnp.sqrt(
             numpyro.sample("shrinkage", d.Gamma(prior.shrinkage_shape, prior.shrinkage_rate))
         )
-        constant = numpyro.sample("constant", d.Laplace(0, 1 / shrinkage).expand([int(used.sum())]))
-        wishart = d.WishartCholesky(prior.volatility_freedom, jnp.eye(n) / prior.volatility_scale)
-        root = jnp.linalg.inv(numpyro.sample("precision_root", wishart))
-        steps = numpyro.sample("steps", d.Normal().expand([len(y), n])) @ root
-        h = numpyro.sample("first", d.Normal().expand([n])) + steps.cumsum(axis=0)
+        shrunk = prior.in_lasso > 0
+        small = numpyro.sample("small", d.Laplace().expand([int(shrunk.sum())])) / shrinkage
+        free = numpyro.sample("free", d.Normal(0, prior.constant_variance[used & ~shrunk] ** 0.5))
+        constant = jnp.zeros(used.shape).at[shrunk].set(small).at[used & ~shrunk].set(free)
+        size = numpyro.sample("size", d.HalfNormal(prior.volatility_step).expand([n]))
+        steps = numpyro.sample("steps", d.Normal().expand([len(y), n])) * size
+        first = numpyro.sample(
+            "first", d.Normal(0, prior.first_volatility_variance**0.5).expand([n])
+        )
+        h = first + steps.cumsum(axis=0)
+        numpyro.deterministic("constant", constant[used])
         numpyro.deterministic("last", h[-1])
-        mean = data.rows @ jnp.zeros(used.shape).at[np.nonzero(used)].set(constant).T
+        mean = data.rows @ constant.T
         numpyro.sample("y", d.Normal(mean, jnp.exp(h / 2)), obs=y)
 
     sampler = numpyro.infer.MCMC(
@@ -111,8 +117,8 @@ def main() -> None:
     # JAX's spare threads would otherwise count against its processor time.
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     values = market_values(options)
-    state_draw(Chain(values, 12, VARIANTS["tvp_sv_smss"]))
-    volatility_model(Chain(values, 12, VARIANTS["sv"]), options.draws)
+    state_draw(warm_chain("tvp_sv_smss", values))
+    volatility_model(warm_chain("sv", values), options.draws)
 
 
 if __name__ == "__main__":

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from benchmarks.common import Chain, arguments, best_of, market_values, timed
+from benchmarks.common import arguments, best_of, market_values, sweep_seconds, timed, warm_chain
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, aligned_zeros, splat, total
 from oilcast.kernels.linalg import cross_products
 from oilcast.kernels.tvp.state import used_columns
-from oilcast.models.bayesian_var import VARIANTS
+from oilcast.models.var_chain import Chain
 
 
 def banded_draw_seconds(chain: Chain) -> float:
@@ -74,10 +74,10 @@ def main() -> None:
     print("lags  banded draw    textbook sweep   collapsed sweep")
     for lags in (1, 4, 12):
         chains = [
-            Chain(values, lags, VARIANTS["tvp_sv_smss"]._replace(collapsed=c))
-            for c in (False, True)
+            warm_chain(f"tvp_sv_smss-{lags}", values, {"sampler.scheme": scheme})
+            for scheme in ("textbook", "collapsed")
         ]
-        banded, sweeps = banded_draw_seconds(chains[0]), [chain.sweep_seconds() for chain in chains]
+        banded, sweeps = banded_draw_seconds(chains[0]), [sweep_seconds(chain) for chain in chains]
         print(
             f"{lags:4} {banded * 1e3:9.1f} ms",
             *(f"{s * 1e3:8.3f} ms {banded / s:4.0f}x" for s in sweeps),

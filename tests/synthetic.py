@@ -5,7 +5,7 @@ import pandas as pd
 
 from oilcast.config.load import check_config
 
-QUICK = {"sampler": {"burn_in": 10, "draws": 40}, "pools": {"lags": [1, 2]}}
+QUICK = {"sampler": {"burn_in": 10, "draws": 40, "converge": False}, "pools": {"lags": [1, 2]}}
 
 
 def walk(rng, size, deviation, persistence=0.98):

@@ -5,29 +5,38 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from oilcast.config.prior import PRESETS
 from oilcast.kernels.tvp.sampler import sweep
-from oilcast.kernels.tvp.state import (
-    Prior,
-    Variant,
-    make_data,
-    make_state,
-    make_work,
-    used_columns,
-)
+from oilcast.kernels.tvp.state import make_data, make_state, make_work, used_columns
 from oilcast.models.bayesian_var import VARIANTS
+from oilcast.models.var_priors import build_prior
 
 SERIES, MONTHS, SWEEPS, BATCHES, LIMIT = 2, 7, 150_000, 50, 4.0
 # Tight enough that simulated series stay finite, loose enough that the data matter.
-PRIOR = Prior(
-    volatility_freedom=9.0,
-    volatility_scale=0.6,
-    first_volatility_variance=0.5,
-    constant_variance=0.09,
-    shrinkage_shape=6.0,
-    shrinkage_rate=0.1,
-    variance_shape=5.0,
-    variance_scale=3.0,
-)
+TIGHT = {
+    "volatility_step": 0.3,
+    "first_volatility_variance": 0.5,
+    "constant_shrinkage": (6.0, 0.1),
+    "drift_shrinkage": (5.0, 0.1),
+}
+BINDING = {"robust": {"expected_drifting": 1.0, "largest_drift": 0.3}, "thesis": {}}
+
+
+def sample_data(rng):
+    return make_data(rng.normal(size=(MONTHS + 1, SERIES)), 1)
+
+
+def prior_of(preset):
+    """The preset's form, with tighter numbers."""
+    data = sample_data(np.random.default_rng(0))
+    prior = build_prior(data, PRESETS[preset] | TIGHT | BINDING[preset])
+    variance = 0.09 * prior.constant_variance
+    return prior._replace(constant_variance=variance, variance_shape=5.0, variance_scale=3.0)
+
+
+def variant_of(name, preset, **changes):
+    correlated = PRESETS[preset]["volatility_steps"] == "correlated"
+    return VARIANTS[name]._replace(correlated=correlated, **changes)
 
 
 def summaries(constant, scale, drift, log_volatility, root, shrinkage, variant):
@@ -40,26 +49,41 @@ def summaries(constant, scale, drift, log_volatility, root, shrinkage, variant):
     if variant.selecting:
         values += [scale == 0]
     if variant.volatile:
-        values += [root[:, [0, 1, 1], [0, 0, 1]], root[:, 1, :1] ** 2]
+        values += [root[:, [0, 1], [0, 1]], root[:, 0, :1] * log_volatility[:, 2:3] ** 2]
+    if variant.volatile and variant.correlated:
+        values += [root[:, 1, :1], root[:, 1, :1] ** 2]
     return np.hstack(values)
 
 
-def from_the_prior(variant, rng, count=200_000, size=7):
-    shrinkage = np.sqrt(rng.gamma(PRIOR.shrinkage_shape, 1 / PRIOR.shrinkage_rate, (count, 2)))
-    constant = rng.normal(0, np.sqrt(PRIOR.constant_variance), (count, size))
+def steps_from_the_prior(prior, variant, count, rng):
+    if not variant.correlated:
+        return np.abs(rng.normal(0, prior.volatility_step, (count, SERIES, 1))) * np.eye(SERIES)
+    scale = prior.volatility_step**2 * (prior.volatility_freedom - SERIES - 1) * np.eye(SERIES)
+    return np.linalg.cholesky(stats.invwishart(prior.volatility_freedom, scale).rvs(count, rng))
+
+
+def from_the_prior(prior, variant, used, rng, count=200_000, size=7):
+    shapes, rates = (
+        (prior.drift_shape, prior.shrinkage_shape),
+        (prior.drift_rate, prior.shrinkage_rate),
+    )
+    shrinkage = np.sqrt(rng.gamma(shapes, np.reciprocal(rates), (count, 2)))
+    constant = rng.normal(0, np.sqrt(prior.constant_variance[used]), (count, size))
     if variant.lasso:
-        constant = rng.laplace(0, 1 / shrinkage[:, 1:], (count, size))
-    latent = rng.laplace(0, 1 / shrinkage[:, :1], (count, size))
-    scale = (latent.clip(0) if variant.selecting else np.abs(latent)) * variant.drifting
+        shrunk = rng.laplace(0, 1 / shrinkage[:, 1:], (count, size))
+        constant = np.where(prior.in_lasso[used], shrunk, constant)
+    scale = rng.exponential(1 / shrinkage[:, :1], (count, size)) * variant.drifting
+    if variant.selecting:
+        scale *= rng.random((count, size)) < prior.drifting_share
     drift = scale * rng.normal(0, np.sqrt(MONTHS), (count, size))
-    wishart = stats.invwishart(PRIOR.volatility_freedom, PRIOR.volatility_scale * np.eye(SERIES))
-    root = np.linalg.cholesky(wishart.rvs(count, random_state=rng))
+    root = steps_from_the_prior(prior, variant, count, rng)
     if variant.volatile:
-        first = rng.normal(0, np.sqrt(PRIOR.first_volatility_variance), (count, SERIES))
+        first = rng.normal(0, np.sqrt(prior.first_volatility_variance), (count, SERIES))
         last = first + (root @ rng.normal(0, np.sqrt(MONTHS), (count, SERIES, 1)))[..., 0]
     else:
-        first = last = np.log(PRIOR.variance_scale / rng.gamma(PRIOR.variance_shape, 1, (count, 2)))
-    return summaries(constant, scale, drift, np.hstack([first, last]), root, shrinkage, variant)
+        first = last = np.log(prior.variance_scale / rng.gamma(prior.variance_shape, 1, (count, 2)))
+    values = summaries(constant, scale, drift, np.hstack([first, last]), root, shrinkage, variant)
+    return values[scale.max(axis=1) <= prior.largest_scale]
 
 
 @numba.njit
@@ -87,40 +111,47 @@ def alternate(data, prior, variant, state, work, cells, rng):
     return out
 
 
-def worst_z_score(variant, prior=PRIOR):
-    rng = np.random.default_rng(7)
-    data = make_data(rng.normal(size=(MONTHS + 1, SERIES)), 1)
-    state, cells = make_state(data, prior, variant), np.argwhere(used_columns(data))
+def worst_z_score(variant, preset, wrong_term=None):
+    rng, prior = np.random.default_rng(7), prior_of(preset)
+    data = sample_data(rng)
+    truth = from_the_prior(prior, variant, used_columns(data), rng)
+    if wrong_term:
+        prior = prior._replace(**{wrong_term: 1.3 * getattr(prior, wrong_term)})
+    state, cells = make_state(data, prior, variant, rng), np.argwhere(used_columns(data))
     chain = alternate(data, prior, variant, state, make_work(data), cells, rng)[BATCHES * 20 :]
     constant, scale, drift, volatility, root, shrinkage = np.split(chain, [7, 14, 21, 25, 29], 1)
     values = summaries(
         constant, scale, drift, volatility, root.reshape(-1, 2, 2), shrinkage, variant
     )
     batches = values.reshape(BATCHES, -1, values.shape[1]).mean(1)
-    truth = from_the_prior(variant, rng)
     error = np.sqrt(batches.var(0, ddof=1) / BATCHES + truth.var(0) / len(truth))
     return np.abs((batches.mean(0) - truth.mean(0)) / error).max()
 
 
+@pytest.mark.parametrize("preset", PRESETS)
 @pytest.mark.parametrize("collapsed", [True, False], ids=["collapsed", "textbook"])
 @pytest.mark.parametrize("name", VARIANTS)
-def test_each_variant_keeps_the_joint_distribution(name, collapsed):
-    assert worst_z_score(VARIANTS[name]._replace(collapsed=collapsed)) < LIMIT
+def test_each_variant_keeps_the_joint_distribution(name, collapsed, preset):
+    assert worst_z_score(variant_of(name, preset, collapsed=collapsed), preset) < LIMIT
 
 
-def test_the_normal_prior_keeps_it_too():
-    assert worst_z_score(Variant(True, True, True, lasso=False)) < LIMIT
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_normal_prior_keeps_it_too(preset):
+    assert worst_z_score(variant_of("tvp_sv_smss", preset, lasso=False), preset) < LIMIT
 
 
-BROKEN = [(name, "shrinkage_rate") for name in VARIANTS] + [
-    ("sv", "volatility_scale"),
-    ("sv", "first_volatility_variance"),
-    ("tvp_sv_smss", "volatility_freedom"),
-    ("tvp_smss", "variance_scale"),
+BROKEN = [(name, "thesis", "shrinkage_rate") for name in VARIANTS] + [
+    ("sv", "thesis", "volatility_step"),
+    ("sv", "thesis", "first_volatility_variance"),
+    ("tvp_sv_smss", "thesis", "volatility_freedom"),
+    ("tvp_smss", "thesis", "variance_scale"),
+    ("sv", "robust", "volatility_step"),
+    ("tvp", "robust", "drift_rate"),
+    ("tvp_sv", "robust", "largest_scale"),
+    ("tvp_sv_smss", "robust", "drifting_share"),
 ]
 
 
-@pytest.mark.parametrize(("name", "term"), BROKEN)
-def test_a_conditional_with_one_wrong_term_fails(name, term):
-    wrong = PRIOR._replace(**{term: 1.3 * getattr(PRIOR, term)})
-    assert worst_z_score(VARIANTS[name], wrong) > 2 * LIMIT
+@pytest.mark.parametrize(("name", "preset", "term"), BROKEN)
+def test_a_conditional_with_one_wrong_term_fails(name, preset, term):
+    assert worst_z_score(variant_of(name, preset), preset, term) > 2 * LIMIT

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from oilcast.config.prior import PRESETS
 from oilcast.kernels import spread_regression
 from oilcast.kernels.tvp import paths, volatility
 from oilcast.kernels.tvp.scales_joint import add_block_likelihoods
-from oilcast.kernels.tvp.scales_single import add_log_likelihoods
-from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work, thesis_prior
+from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work
+from oilcast.kernels.tvp.walks import add_log_likelihoods
+from oilcast.models.var_priors import build_prior
 
 MONTHS, DRAWS = 12, 20_000
 
@@ -29,7 +31,8 @@ def assert_drawn_from(draws, prior, loading, noise, observed):
 
 def sampler_for(rng, series=2, lags=5, months=MONTHS):
     data = make_data(rng.normal(size=(months + lags, series)), lags)
-    state = make_state(data, thesis_prior(series), Variant(True, True, True))
+    state = make_state(data, build_prior(data, PRESETS["thesis"]), Variant(True, True, True), rng)
+    state.scale[:] = 0.0
     state.precision[:, :months] = rng.uniform(0.5, 4, (series, months))
     state.constant_variance[:] = rng.uniform(0.2, 1, state.constant.shape)
     return data, state, make_work(data)
@@ -59,7 +62,8 @@ def test_constants_and_paths_are_the_dense_posterior(active):
 @pytest.mark.parametrize("series", [3, 9])
 def test_log_volatilities_are_the_dense_posterior(series):
     rng, months = np.random.default_rng(2), 5
-    _, state, work = sampler_for(rng, series, 1, months)
+    data, state, work = sampler_for(rng, series, 1, months)
+    thesis = build_prior(data, PRESETS["thesis"])
     state.volatility_root[:] = root = np.tril(rng.normal(0, 0.3, (series, series))) + 0.4 * np.eye(
         series
     )
@@ -67,7 +71,7 @@ def test_log_volatilities_are_the_dense_posterior(series):
     work.measurement[1, :, :months] = noise = rng.uniform(0.1, 3, (series, months))
     draws = []
     for _ in range(DRAWS):
-        volatility.draw_log_volatilities(thesis_prior(series), state, work, rng)
+        volatility.draw_log_volatilities(thesis, state, work, rng)
         draws.append(state.log_volatility[:, :series].ravel())
     steps = walk_covariance(months + 1) - 1
     prior = np.kron(np.ones_like(steps), np.eye(series)) + np.kron(steps, root @ root.T)

@@ -42,3 +42,11 @@ def test_the_mixture_is_log_chi_squared():
     x, (weight, mean, variance) = np.linspace(-15, 3, 200), MIXTURE.T
     mixed = stats.norm.pdf(x[:, None], mean, np.sqrt(variance)) @ weight
     np.testing.assert_allclose(mixed, stats.chi2(1).pdf(np.exp(x)) * np.exp(x), atol=5e-4)
+
+
+def test_the_mirrored_choice_keeps_its_law_and_swings_to_the_other_side():
+    rng, chances = np.random.default_rng(0), np.array([0.05, 0.3, 0.1, 0.25, 0.0001, 0.2999])
+    before = rng.choice(6, 40_000, p=chances)
+    after = np.array([variates.choose_opposite(np.log(chances), i, rng) for i in before])
+    assert stats.chisquare(np.bincount(after, minlength=6), 40_000 * chances).pvalue > 0.01
+    assert np.corrcoef(before, after)[0, 1] < -0.8

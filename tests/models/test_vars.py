@@ -3,14 +3,16 @@ import pandas as pd
 import pytest
 from statsmodels.tsa.api import VAR
 
+from oilcast.config.prior import PRESETS
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import in_sample_crps
-from oilcast.kernels.tvp.state import Variant, make_data, make_state, thesis_prior
+from oilcast.kernels.tvp.state import make_data, make_state
 from oilcast.models.bayesian_var import VARIANTS, within_three_deviations
 from oilcast.models.compute import compute
 from oilcast.models.registry import build_model
 from oilcast.models.var import market_frame
+from oilcast.models.var_priors import build_prior
 from tests.synthetic import quick_config
 
 
@@ -109,14 +111,59 @@ def test_weighting_trimming_and_drift_switch_off(vintage):
         return compute(model("tvp_sv-1", forecast=switches), vintage, 1)["forecast"]
 
     usual = forecast()
-    assert usual["weight"].std() > 0 and not usual["kept"].all()
+    assert usual["weight"].std() > 0 and usual["kept"].all()
     assert forecast(weighting=False)["weight"].std() == 0
-    assert forecast(trimming=False)["kept"].all()
+    assert not forecast(trimming=True)["kept"].all()
     spreads = [
         f["log_price"][0, :, 0, -1].quantile([0.1, 0.9]).diff("quantile")
         for f in (forecast(drift=False), usual)
     ]
     assert spreads[0].item() < spreads[1].item()
+
+
+def test_the_thesis_trims_unless_told_not_to(vintage):
+    def kept(**switches):
+        chosen = model("sv-1", prior={"preset": "thesis"}, forecast=switches)
+        return compute(chosen, vintage, 1)["forecast/kept"]
+
+    assert not kept().all() and kept(trimming=False).all()
+
+
+def awkward(kind):
+    """Two series whose shocks have a deviation of one, but for the oddity."""
+    rng = np.random.default_rng(3)
+    values = np.zeros((300, 2))
+    for t in range(1, 300):
+        values[t] = 0.8 * values[t - 1] + rng.normal(size=2)
+    if kind == "flat":
+        values[40:100, 0] = values[40, 0]
+    elif kind == "floor":
+        values[:, 0] = np.maximum(values[:, 0], 0)
+        values[-40:, 0] = 0
+    else:
+        values[-3] += [-20, 15]
+    return pd.DataFrame(values, columns=["a", "b"])
+
+
+@pytest.mark.parametrize("kind", ["flat", "floor", "outlier"])
+@pytest.mark.parametrize("name", VARIANTS)
+def test_awkward_series_give_sensible_draws(name, kind):
+    frame = awkward(kind)
+    result = model(f"{name}-2").simulate(frame, np.random.default_rng(1))
+    assert np.isfinite(result.paths).all()
+    assert all(np.isfinite(values).all() for values in result.posterior.values())
+    low, middle, high = np.quantile(result.paths, [0.16, 0.5, 0.84], axis=0)
+    assert (np.abs(middle) < 3 * frame.std().to_numpy()).all()
+    assert (high > low).all() and (high - low)[0].max() < 20
+
+
+def test_chains_start_far_apart(vintage):
+    values, chosen = market_frame(vintage).to_numpy(), model("tvp_sv-1")
+    chains = [chosen.start(values, np.random.default_rng(seed))[0] for seed in range(30)]
+    starts = np.log([[*c.state.volatility_root.diagonal(), *c.state.shrinkage] for c in chains])
+    steps = chains[0].run(500, burn_in=200).volatility_root.diagonal(axis1=1, axis2=2)
+    assert starts.std(axis=0).min() > 0.6
+    assert starts[:, 2].std() > 2 * np.log(steps[:, 2]).std()
 
 
 def test_trimming_drops_a_path_that_is_extreme_at_any_horizon():
@@ -129,9 +176,8 @@ def test_in_sample_crps_is_that_of_scoringrules():
     import scoringrules
 
     rng = np.random.default_rng(0)
-    state = make_state(
-        make_data(rng.normal(size=(17, 2)), 1), thesis_prior(2), Variant(False, False, True)
-    )
+    data = make_data(rng.normal(size=(17, 2)), 1)
+    state = make_state(data, build_prior(data, PRESETS["thesis"]), VARIANTS["sv"], rng)
     state.residual[:], state.precision[:] = rng.normal(size=(2, 16)), rng.uniform(1, 9, (2, 16))
     expected = scoringrules.crps_normal(
         state.residual, 0.0, state.precision**-0.5, backend="numpy"
@@ -149,4 +195,4 @@ def test_a_chain_runs_to_its_target_or_is_flagged(vintage):
     reached, capped = posterior(100_000), posterior(300)
     assert reached.attrs["sweeps"] > 300 == reached.sizes["draw"] and not reached.attrs["hit_cap"]
     assert array_stats.ess(reached["last_log_volatility"].values, 0, 1, method="bulk").min() >= 150
-    assert capped.attrs == {"sweeps": 300, "hit_cap": 1, "exploded": 0}
+    assert capped.attrs == {"sweeps": 300, "hit_cap": 1, "exploded": 0, "units": "standardised"}

@@ -22,7 +22,7 @@ from oilcast.run.locations import project_file
 
 BASE = {
     "studies": ["structural", "seasonal", "switching", "breaks"],
-    "sampler": {"burn_in": 2, "draws": 16},
+    "sampler": {"burn_in": 2, "draws": 16, "converge": False},
     "likelihood": {"starts": 1, "forecast_starts": 1, "max_steps": 2, "band_draws": 20},
     "likelihood.threshold": 0.1,
     "structural": {"lags": 1, "draws": 16, "restarts": 1, "chains": 1, "rotations": 100},
@@ -40,9 +40,15 @@ OTHER = {
     "real_time.": {"nowcast": "window", "nowcast_window": 3, "revisions": "first", "max_delay": 1},
     "sampler.": {
         **{"burn_in": 3, "draws": 24, "thin": 2, "target_ess": 16, "max_sweeps": 64},
-        **{"scheme": "textbook", "constant_prior": "normal"},
+        **{"scheme": "textbook", "constant_prior": "normal", "converge": True},
     },
-    "forecast.": {"drift": False, "weighting": False, "trimming": False},
+    "prior.": {
+        **{"preset": "thesis", "units": "standardised", "volatility_steps": "correlated"},
+        **{"volatility_step": 0.1, "first_volatility_variance": 2, "lasso_on": "all"},
+        **{"constant_shrinkage": [2, 1], "drift_shrinkage": [2, 1], "expected_drifting": 1},
+        "largest_drift": 0.001,
+    },
+    "forecast.": {"drift": False, "weighting": False, "trimming": True},
     "pools.": {"lags": [2], "members": ["var"], "density": "averaged", "delay": 1},
     "evaluation.": {
         **{"last_outcome": "2005-01", "periods": ["2001-01:2002-01"]},
@@ -114,7 +120,10 @@ def test_the_keys_that_leave_the_name_alone_leave_the_numbers_alone(market, name
 def test_the_keys_that_move_the_name_move_the_numbers(market, name):
     usual = prepared(market, name, [])
     numbers = compute(*usual, seed=1)
-    for key in CHANGES.keys() - {"sampler.target_ess"}:  # A chain may have met it already.
+    for key in CHANGES.keys() - {
+        "sampler.target_ess",
+        "sampler.converge",
+    }:  # It may be met at once.
         changed = prepared(market, name, [key])
         if model_key(changed[0]) != model_key(usual[0]):
             assert not compute(*changed, seed=1).equals(numbers), key

@@ -39,7 +39,7 @@ def fit_table(name: str, frame: pd.DataFrame, config: Config, source: str) -> Es
     mixing = diagnose(list(table["parameter"]), last.values.T[:, None])
     table["q025"], table["q975"] = np.quantile(last, [0.025, 0.975], axis=0)
     table[["rhat", "ess_bulk"]] = mixing[["rhat", "ess_bulk"]]
-    remarks = ["The coefficients are those of standardised series, in the last month."]
+    remarks = [f"The coefficients are those of {posterior.units} series, in the last month."]
     remarks += [f"{row.parameter}: {row.note}." for row in mixing.itertuples() if row.note]
     months, converged = frame.index[lags:], bool(mixing["converged"].all())
     return Estimate(name, list(frame), months, np.nan, converged, table, remarks=remarks)

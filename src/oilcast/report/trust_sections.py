@@ -37,10 +37,11 @@ def convergence_section(results: Results) -> Section:
         .unstack()
     )
     if len(failing):
+        findings += [results.notes["draws"]] if "draws" in results.notes else []
         unsure, slow = failing.query("forecasts > 0.05"), failing.query("parameters > 0.05")
         findings += [
             f"The forecasts of {model} have not converged at {share:.0%} of vintages: raise "
-            "sampler.thin."
+            "sampler.target_ess."
             for model, share in unsure["forecasts"].items()
         ]
         if unsure.empty:
@@ -63,7 +64,7 @@ def convergence_section(results: Results) -> Section:
         "psrf_adjacent_vintage": "PSRF against last vintage",
         "note": "Note",
     }
-    drift = results.tables["time_invariance"]
+    drift, trimming = results.tables["time_invariance"], results.tables["trimming"]
     drift = drift.assign(equation=drift["coefficient"].astype(str).str.split(":").str[0])
     drift["position"] = drift.groupby(["model", "equation"]).cumcount()
     return Section(
@@ -94,7 +95,7 @@ def convergence_section(results: Results) -> Section:
                 "trimming",
                 "Draws kept after trimming",
                 "The rest gave an extreme path at some horizon.",
-                results.tables["trimming"],
+                trimming if (trimming["share_kept"] < 1).any() else trimming[:0],
                 (),
                 "vintage",
                 (Layer("line", "share_kept"),),

@@ -9,6 +9,7 @@ import xarray as xr
 
 from oilcast.combine.densities import student
 from oilcast.combine.predictive import Predictive
+from oilcast.config.prior import PRESETS
 from oilcast.data.hindsight import outcomes
 from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.evaluate.record import Record, ahead, crps
@@ -108,12 +109,26 @@ def _went_without(plan: Plan) -> dict[str, str]:
     return {target: ", ".join(outlook.went_without(vintage, target)) for target in TARGETS}
 
 
+def _how_drawn(plan: Plan) -> str:
+    config = plan.config
+    changed = (
+        ", with your changes" if config.prior.resolved() != PRESETS[config.prior.preset] else ""
+    )
+    draws = "the draws left after trimming" if config.trims else "all draws, with no trimming"
+    return (
+        f"The Bayesian VARs have the {config.prior.preset} prior{changed}. Their bands and density "
+        f"scores come from {draws}."
+    )
+
+
 def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> None:
     record, provenance = build_record(out, plan), plan.provenance
     attrs: dict[str, object] = {
         "data": provenance.label,
         "pseudo_real_time": provenance.pseudo,
         "stand_ins": provenance.stand_ins,
+        "prior": plan.config.prior.preset,
+        "trimmed": int(plan.config.trims),
     }
     attrs["notes"] = {
         "remarks": provenance.remarks(),
@@ -121,6 +136,7 @@ def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> Non
         "skipped": plan.skipped,
         "newest_month": str(plan.folder.last_month),
         "went_without": _went_without(plan),
+        "draws": _how_drawn(plan),
     }
     units = {
         "units": "dollars a barrel over the CPI; times `cpi` gives dollars of the vintage's month"
