@@ -51,13 +51,12 @@ def main() -> None:
         np.linalg.lstsq(x, y)[0]
         for x, y in zip(np.array_split(design, 2), np.array_split(targets, 2), strict=True)
     ]
-    print(
-        f"Median gap between the halves' coefficients: {np.median(np.abs(halves[0] - halves[1])):.2f}"
-    )
+    gap = np.median(np.abs(halves[0] - halves[1]))
+    print(f"Median gap between the halves' coefficients: {gap:.2f}")
     table = {}
     for name, settings in PRESETS.items():
         prior, correlated = (
-            build_prior(data, settings),
+            build_prior(data, settings, selecting=False),
             settings["volatility_steps"] == "correlated",
         )
         table[f"{name}: swing"] = prior_swings(prior, correlated, data, options.draws, rng)

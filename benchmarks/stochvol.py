@@ -1,4 +1,4 @@
-"""`sv` beside R's stochvol. Needs `Rscript` with that package, as conda-forge's r-stochvol gives."""
+"""`sv` beside R's stochvol. Needs `Rscript` with that package: conda-forge's r-stochvol."""
 
 import shutil
 import subprocess

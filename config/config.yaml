@@ -50,7 +50,7 @@ prior:
   constant_shrinkage: null
   # The same for the lasso on the coefficients' monthly steps.
   drift_shrinkage: null
-  # Under selection, how many of an equation's coefficients drift, on average. At most half.
+  # How many of an equation's coefficients drift, at most half. If all do, they share that.
   expected_drifting: null
   # The bound on the standard deviation of a coefficient's monthly step.
   largest_drift: null
@@ -64,7 +64,7 @@ sampler:
   thin: 1
   # Lengthen a Bayesian VAR's chain until it has converged, or has met `max_sweeps`.
   converge: true
-  # The effective draws that each watched quantity then needs. By default a sixth of `draws`.
+  # The effective draws that each watched quantity then needs. By default a tenth of `draws`.
   target_ess: null
   # The cap on a chain's length, burn-in aside. A fit that meets it is flagged.
   max_sweeps: 20000

@@ -163,7 +163,7 @@ def test_chains_start_far_apart(vintage):
     starts = np.log([[*c.state.volatility_root.diagonal(), *c.state.shrinkage] for c in chains])
     steps = chains[0].run(500, burn_in=200).volatility_root.diagonal(axis1=1, axis2=2)
     assert starts.std(axis=0).min() > 0.6
-    assert starts[:, 2].std() > 2 * np.log(steps[:, 2]).std()
+    assert np.exp(starts[:, 2]).std() > 2 * steps[:, 2].std()
 
 
 def test_trimming_drops_a_path_that_is_extreme_at_any_horizon():
@@ -196,3 +196,13 @@ def test_a_chain_runs_to_its_target_or_is_flagged(vintage):
     assert reached.attrs["sweeps"] > 300 == reached.sizes["draw"] and not reached.attrs["hit_cap"]
     assert array_stats.ess(reached["last_log_volatility"].values, 0, 1, method="bulk").min() >= 150
     assert capped.attrs == {"sweeps": 300, "hit_cap": 1, "exploded": 0, "units": "standardised"}
+
+
+def test_more_lags_do_not_bring_more_drift(vintage):
+    def total_variance(name):
+        chain, _ = model(name).start(market_frame(vintage).to_numpy(), np.random.default_rng(1))
+        count = chain.data.shared * (chain.prior.drifting_share if chain.variant.selecting else 1)
+        return count * chain.prior.drift_rate, count * chain.prior.largest_scale**2
+
+    for name in ("tvp-1", "tvp_sv-12", "tvp_sv_smss-12"):
+        assert total_variance(name) == pytest.approx((2 * 1e-6, 2 * 0.03**2))

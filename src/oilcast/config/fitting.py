@@ -17,7 +17,7 @@ class Sampler(Section):
     converge: bool = True
     """Lengthen a Bayesian VAR's chain until it has converged, or has met `max_sweeps`."""
     target_ess: int | None = Field(None, ge=1)
-    """The effective draws that each watched quantity then needs. By default a sixth of `draws`."""
+    """The effective draws that each watched quantity then needs. By default a tenth of `draws`."""
     max_sweeps: int = Field(20_000, ge=1)
     """The cap on a chain's length, burn-in aside. A fit that meets it is flagged."""
     scheme: Literal["collapsed", "textbook"] = "collapsed"

@@ -50,7 +50,7 @@ class PriorSettings(Section):
     drift_shrinkage: tuple[Positive, Positive] | None = None
     """The same for the lasso on the coefficients' monthly steps."""
     expected_drifting: Positive | None = None
-    """Under selection, how many of an equation's coefficients drift, on average. At most half."""
+    """How many of an equation's coefficients drift, at most half. If all do, they share that."""
     largest_drift: Positive | None = None
     """The bound on the standard deviation of a coefficient's monthly step."""
 

@@ -54,9 +54,7 @@ class BayesianVar(Var):
         if not variant.volatile:
             idle |= {"volatility_steps", "volatility_step", "first_volatility_variance"}
         if not variant.drifting:
-            idle |= {"drift_shrinkage", "largest_drift"}
-        if not variant.selecting:
-            idle |= {"expected_drifting"}
+            idle |= {"drift_shrinkage", "largest_drift", "expected_drifting"}
         if not (variant.drifting or variant.volatile):
             idle |= {"drift"}
         return {key: value for key, value in found.items() if key not in idle}
@@ -88,7 +86,8 @@ class BayesianVar(Var):
         settings = self.config.prior.resolved()
         unit = usual_shocks(values) if settings["units"] == "shocks" else np.ones(values.shape[1])
         data = make_data(values / unit, self.lags)
-        return Chain(data, build_prior(data, settings), self.variant, rng), unit
+        prior = build_prior(data, settings, selecting=self.variant.selecting)
+        return Chain(data, prior, self.variant, rng), unit
 
     def _simulate(
         self, values: Matrix, names: list[str], focus: int | None, rng: Generator

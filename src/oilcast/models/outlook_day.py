@@ -1,8 +1,6 @@
 """`outlook`, carried from the end of a month to any day after it.
 
 A share f of the months has passed since the vintage, so month h is h - f months away. It starts
-from scipy import special
-from scipy import special
 from the last price, and takes the signals and the variance of that distance. In the current month
 only the days still to come are uncertain.
 """

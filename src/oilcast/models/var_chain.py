@@ -12,7 +12,7 @@ from oilcast.config.fitting import Sampler
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import Data, Prior, Variant, make_state, make_work
 
-_EFFECTIVE_SHARE = 1 / 6
+_EFFECTIVE_SHARE = 1 / 10
 _LEAST_GROWTH, _MOST_GROWTH = 0.2, 1.0
 
 

@@ -41,8 +41,11 @@ def square_offset(data: Data) -> float:
     return _FLAT_OFFSET * float(usual_shocks(values).min() ** 2) + 1e-30
 
 
-def build_prior(data: Data, settings: Mapping[str, Any]) -> Prior:
+def build_prior(data: Data, settings: Mapping[str, Any], *, selecting: bool = True) -> Prior:
     """`settings` are those of `PriorSettings.resolved`."""
+    share = min(0.5, settings.get("expected_drifting", np.inf) / data.shared)
+    # Where all drift they share the variance of those few, or more lags would mean more drift.
+    dilution = share if "expected_drifting" in settings and not selecting else 1.0
     variance, in_lasso = np.ones((data.series, data.rows.shape[1])), used_columns(data)
     if settings["lasso_on"] == "other_lags":
         # One lasso for all would crush a persistent series' own lags, and drift would replace them.
@@ -57,8 +60,8 @@ def build_prior(data: Data, settings: Mapping[str, Any]) -> Prior:
         shrinkage_shape=settings["constant_shrinkage"][0],
         shrinkage_rate=settings["constant_shrinkage"][1],
         drift_shape=settings["drift_shrinkage"][0],
-        drift_rate=settings["drift_shrinkage"][1],
-        drifting_share=min(0.5, settings.get("expected_drifting", np.inf) / data.shared),
-        largest_scale=settings.get("largest_drift", np.inf),
+        drift_rate=settings["drift_shrinkage"][1] * dilution,
+        drifting_share=share,
+        largest_scale=settings.get("largest_drift", np.inf) * dilution**0.5,
         square_offset=square_offset(data),
     )
