@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.files import read_pickle
+from oilcast.config.targets import headline_horizons
 from oilcast.data.hindsight import outcomes
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
 from oilcast.evaluate.convergence import RHAT_LIMIT
 from oilcast.evaluate.record import ahead, crps
 from oilcast.plan.plan import Plan
 from oilcast.stages.pool import read_forecast
 from oilcast.store import layout
-
-_HORIZONS = np.array(HEADLINE_HORIZONS)
 
 
 def converged_shares(table: pd.DataFrame) -> pd.Series:
@@ -26,12 +24,13 @@ def converged_shares(table: pd.DataFrame) -> pd.Series:
 def crps_gaps(plan: Plan, model: str, prices: pd.DataFrame) -> dict[int, str]:
     """The first seed's mean CRPS less the second's, in percent, with its standard error."""
     chains, rows = plan.chains(plan.config.out), []
+    config, horizons = plan.config, np.array(headline_horizons(plan.config.horizons))
     for month in plan.months:
-        outcome = np.log(ahead(prices, month))
+        outcome = np.log(ahead(prices, month, config.horizons))
         paths = chains[plan.models[model], month][:2]
-        rows.append([crps(read_forecast([path]), outcome)[0, _HORIZONS - 1] for path in paths])
+        rows.append([crps(read_forecast([p], config), outcome)[0, horizons - 1] for p in paths])
     scores = 100 * np.array(rows) / np.nanmean(rows, axis=(0, 1))
-    gaps = pd.DataFrame(scores[:, 0] - scores[:, 1], columns=_HORIZONS)
+    gaps = pd.DataFrame(scores[:, 0] - scores[:, 1], columns=horizons)
     return {h: f"{gap.mean():+.2f} ({gap.sem():.2f})" for h, gap in gaps.items()}
 
 
@@ -43,7 +42,7 @@ def main() -> None:
     forecasts = table[table["parameter"].str.startswith("forecast[")]
     shares = {"forecasts": converged_shares(forecasts), "everything": converged_shares(table)}
     print(f"Share with R-hat under {RHAT_LIMIT}:\n{pd.DataFrame(shares).round(3)}")
-    prices = outcomes(plan.folder, plan.config.evaluation.last_outcome)
+    prices = outcomes(plan.folder, plan.config.evaluation.last_outcome, plan.config.targets)
     gaps = {model: crps_gaps(plan, model, prices) for model in table["model"].unique()}
     print(f"Gap in mean CRPS, %:\n{pd.DataFrame(gaps).T.to_string()}")
 

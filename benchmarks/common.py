@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from oilcast.common.arrays import Matrix
 from oilcast.common.files import write_pickle
@@ -65,7 +66,9 @@ def warm_chain(
     burn_in: int = 500,
 ) -> Chain:
     """A Bayesian VAR's sampler, past its burn-in."""
-    chain, _ = build_model(name, configured(settings)).start(values, np.random.default_rng(seed))
+    chain, _ = build_model(name, configured(settings)).start(
+        pd.DataFrame(values), np.random.default_rng(seed)
+    )
     chain.run(1, burn_in=burn_in)
     return chain
 

@@ -4,12 +4,11 @@ import pandas as pd
 
 from benchmarks.common import arguments
 from oilcast.config.load import configured
+from oilcast.config.targets import CRUDES, KNOWN_TARGETS
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.data.day import known_on
-from oilcast.data.market import TARGETS
 from oilcast.evaluate.briefing import checked_paths
-from oilcast.models.direct import spot_market
 from oilcast.models.outlook import Outlook
 
 _DAYS = (3, 10, 17, 24)
@@ -18,10 +17,11 @@ _DAYS = (3, 10, 17, 24)
 def main() -> None:
     config = configured({"data": arguments(__doc__).data})
     archive, model, rows = Archive.open(config), Outlook("outlook", config), []
-    for target in TARGETS:
+    for target in CRUDES:
+        market = KNOWN_TARGETS[target].market
         for month, outcome in archive.folder.newest(target).to_series()["1992":].items():
             for number in _DAYS:
-                day = known_on(archive, last_day(month).replace(day=number), spot_market(target))
+                day = known_on(archive, last_day(month).replace(day=number), market)
                 share = (checked_paths(model, day, target).draws.iloc[0] < outcome).mean()
                 rows.append((target, number, abs(share - 0.5) < 0.34, abs(share - 0.5) < 0.45))
     table = pd.DataFrame(rows, columns=["target", "day", "68%", "90%"])

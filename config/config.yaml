@@ -6,6 +6,12 @@ data: null
 public_record: null
 # Series to take as they are, with no check of their unit or base.
 vouch_for: []
+# Columns of your own, as in `dubai: {unit: $/bbl, lag: 1, follows: brent}`.
+series: {}
+# The prices to forecast. There are also gasoline, heating_oil and the prices in `series`.
+targets: [rac, wti, brent]
+# The longest horizon, in months.
+horizons: 24
 # The output folder.
 out: results
 # The vintages to forecast from, as FROM:TO.
@@ -14,6 +20,8 @@ vintages: null
 recent_vintages: null
 # Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's.
 models: [outlook, no_change, month_end, var, sv, lag_pool]
+# The VARs' series, in order. By default the oil market's four, and other targets' prices.
+var_variables: null
 # In-sample studies, each run where its series are present; `seasonal` is the fourth.
 studies: [structural, switching, breaks]
 # Python files that register models of your own.
@@ -80,6 +88,12 @@ forecast:
   weighting: true
   # Drop paths over three scaled median absolute deviations out. By default, under `thesis`.
   trimming: null
+
+paths:
+  # Months at which to give impulse responses. By default the first, the middle and the last.
+  dates: []
+  # Keep the paths of the coefficients on this many lags. By default on all.
+  lags: null
 
 pools:
   # The lag orders of `tvp_sv_smss` in `lag_pool`.

@@ -13,6 +13,8 @@ sampler:
   converge: false
   burn_in: 200
   draws: 500
+paths:
+  lags: 1
 pools:
   lags: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12]
 evaluation:

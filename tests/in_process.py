@@ -11,7 +11,7 @@ from oilcast.stages.today import write_today
 def write_results(plan):
     """All but the report."""
     out = plan.config.out
-    for fit in plan.fits:
+    for fit in [*plan.fits, *plan.path_fits.values()]:
         assert not run_batch(out, plan.config, plan.archive.vintage(fit.month), [fit])
     record = out / "forecasts.nc", out / "scores.nc"
     write_forecasts(out, plan, *record)

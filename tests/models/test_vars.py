@@ -158,8 +158,8 @@ def test_awkward_series_give_sensible_draws(name, kind):
 
 
 def test_chains_start_far_apart(vintage):
-    values, chosen = market_frame(vintage).to_numpy(), model("tvp_sv-1")
-    chains = [chosen.start(values, np.random.default_rng(seed))[0] for seed in range(30)]
+    frame, chosen = market_frame(vintage), model("tvp_sv-1")
+    chains = [chosen.start(frame, np.random.default_rng(seed))[0] for seed in range(30)]
     starts = np.log([[*c.state.volatility_root.diagonal(), *c.state.shrinkage] for c in chains])
     steps = chains[0].run(500, burn_in=200).volatility_root.diagonal(axis1=1, axis2=2)
     assert starts.std(axis=0).min() > 0.6
@@ -200,7 +200,7 @@ def test_a_chain_runs_to_its_target_or_is_flagged(vintage):
 
 def test_more_lags_do_not_bring_more_drift(vintage):
     def total_variance(name):
-        chain, _ = model(name).start(market_frame(vintage).to_numpy(), np.random.default_rng(1))
+        chain, _ = model(name).start(market_frame(vintage), np.random.default_rng(1))
         count = chain.data.shared * (chain.prior.drifting_share if chain.variant.selecting else 1)
         return count * chain.prior.drift_rate, count * chain.prior.largest_scale**2
 

@@ -14,6 +14,7 @@ from oilcast.config.load import configured
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
+from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.compute import compute, visible
 from oilcast.models.registry import MODELS, PLUGIN_FILES
 from oilcast.plan.names import model_key
@@ -35,6 +36,8 @@ OTHER = {
         **{"data": "other", "out": "other", "vintages": "2007-01:2007-02", "recent_vintages": 3},
         **{"models": ["var"], "studies": BASE["studies"][::-1], "seeds": [7], "block_months": 5},
         **{"public_record": True, "vouch_for": ["cpi"]},
+        **{"targets": ["brent", "gasoline"], "horizons": 30, "var_variables": ["rea", "wti"]},
+        "series": {"dubai": {"unit": "$/bbl", "lag": 1}},
         "plugins": [project_file("examples/mean_reversion.py")],
     },
     "real_time.": {"nowcast": "window", "nowcast_window": 3, "revisions": "first", "max_delay": 1},
@@ -49,6 +52,7 @@ OTHER = {
         "largest_drift": 0.001,
     },
     "forecast.": {"drift": False, "weighting": False, "trimming": True},
+    "paths.": {"dates": ["2005-01"], "lags": 0},
     "pools.": {"lags": [2], "members": ["var"], "density": "averaged", "delay": 1},
     "evaluation.": {
         **{"last_outcome": "2005-01", "periods": ["2001-01:2002-01"]},
@@ -154,7 +158,7 @@ def test_a_change_of_code_renames_the_fits_that_run_it(tmp_path):
     sampler = ("kernels/tvp/sampler.py", "import math", "import math, os")
     after = keys_after([*idle, sampler], tmp_path / "a")
     renamed = {name for name in NAMES if after[name] != before[name]}
-    assert renamed == {"bvar-1", "sv-1", "tvp-1", "tvp_smss-1", "tvp_sv-1", "tvp_sv_smss-1"}
+    assert renamed == {f"{name}-1" for name in (*BAYESIAN_VARS, "robust_var")}
     after = keys_after([("models/compute.py", "[name, seed]", "[seed, name]")], tmp_path / "b")
     assert all(after[name] != before[name] for name in NAMES)
 

@@ -57,7 +57,7 @@ def test_a_new_release_fits_only_its_vintage(project):
     )
     assert rerun(project) == {
         (m, "2008-12", s) for m in ("month_end", "tvp_sv_smss-1") for s in ("seed1", "seed2")
-    }
+    } | {("paths_tvp_sv_smss-1", "2008-12", "seed1")}
     now = xr.load_dataset(project / "results/forecasts.nc")
     assert (
         now.isel(vintage=slice(-1)).equals(earlier)
@@ -78,7 +78,8 @@ def test_a_new_seed_lag_and_model_fit_only_those(project):
         "month_end,lag_pool,var-1",
     )
     old = {(model, "seed3") for model in ("month_end", "tvp_sv_smss-1")}
-    assert {(m, s) for m, _, s in added} == old | {
+    paths = {(f"paths_{model}", "seed1") for model in ("tvp_sv_smss-2", "var-1")}
+    assert {(m, s) for m, _, s in added} == old | paths | {
         (m, f"seed{s}") for m in ("tvp_sv_smss-2", "var-1") for s in (1, 2, 3)
     }
 
@@ -88,19 +89,19 @@ def test_a_revision_refits_only_what_could_see_it_and_clean_removes_the_old(proj
     revised.loc["2008-07", "production"] += 100
     write_folder(project / "data", revised)
     said = succeeded(call("status")).stdout
-    assert "28 fits done, 4 to do, of which 4 stale" in said and "stale: data changed" in said
+    assert "28 fits done, 5 to do, of which 5 stale" in said and "stale: data changed" in said
     assert succeeded(call("run", "--dry-run")).stdout == said
     assert {(m, v) for m, v, _ in rerun(project)} == {
         ("tvp_sv_smss-1", v) for v in ("2008-10", "2008-11")
-    }
+    } | {("paths_tvp_sv_smss-1", "2008-11")}
     assert (
-        len(oilcast("clean", cwd=project, input="n\n").stdout.split(".nc")) == 5
-        and len(fit_files(project / "results")) == 36
+        len(oilcast("clean", cwd=project, input="n\n").stdout.split(".nc")) == 6
+        and len(fit_files(project / "results")) == 38
     )
     succeeded(call("clean", "--yes"))
     assert (
-        len(fit_files(project / "results")) == 32
-        and "32 fits done, 0 to do" in call("status").stdout
+        len(fit_files(project / "results")) == 33
+        and "33 fits done, 0 to do" in call("status").stdout
     )
 
 
@@ -108,7 +109,7 @@ def test_a_touch_or_a_comment_refits_nothing(project):
     (project / "config/config.yaml").write_text("# mine\n" + CONFIG)
     (project / "data/monthly.csv").touch()
     assert "stale: settings changed" in call("status", "--set", "sampler.thin=2").stdout
-    assert "32 fits done, 0 to do" in call("status").stdout
+    assert "33 fits done, 0 to do" in call("status").stdout
     assert call("init").returncode == 2
 
 

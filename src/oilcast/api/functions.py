@@ -20,7 +20,9 @@ from oilcast.data.vintage import Vintage
 from oilcast.evaluate.briefing import QUANTILES
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
+from oilcast.models.base import priced_targets
 from oilcast.models.registry import build_model
+from oilcast.models.var_dynamics import dynamics, dynamics_tables
 from oilcast.plan.tasks import checked_fit
 from oilcast.report.results import Results
 
@@ -35,13 +37,16 @@ def load_data(
     *,
     public_record: bool | None = None,
     vouch_for: Sequence[str] = (),
+    series: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> DataFolder:
     """Read a data folder, by default `data/`.
 
     Unless it has files of your own, it lies on top of the public record; `public_record` overrules.
-    Series in `vouch_for` are taken as they are, with no check of their unit or base.
+    Series in `vouch_for` are taken as they are, with no check of their unit or base. `series`
+    declares columns of your own, as the config does.
     """
-    return open_folder(None if folder is None else Path(folder), public_record, vouch_for)
+    path, declared = None if folder is None else Path(folder), configured({"series": series or {}})
+    return open_folder(path, public_record, vouch_for, declared.series)
 
 
 def take_vintage(
@@ -56,12 +61,16 @@ def fit(
 ) -> xr.DataTree:
     """Estimate a model on a vintage, as a run does, or on any table with a monthly index.
 
-    On a table a VAR gives `forecast` and `posterior`, and the other models a group per table.
+    On a table a VAR gives `forecast`, `posterior`, `paths` and `responses`, and the other models
+    a group per table.
     """
     config = configured({**(settings or {}), "seeds": [seed]})
     if isinstance(data, Vintage):
         built = build_model(model, config)
-        if lacking := built.lacks(data):
+        if not built.targets:
+            raise InputError(f"{model} serves none of the targets ({', '.join(config.targets)})")
+        unpriced = None if priced_targets(built, data) else f"real_{built.targets[0]}"
+        if lacking := built.lacks(data) or unpriced:
             raise InputError(f"vintage {data.month} has no {lacking}, which {model} needs")
         if built.needs and (months := len(data.matrix(*built.needs))) < built.least_months():
             raise InputError(
@@ -69,14 +78,16 @@ def fit(
                 f"{built.least_months()}"
             )
         tree = checked_fit(built, data, seed)
+        if "forecast" in tree:
+            tree["forecast"] = tree["forecast"].isel(horizon=slice(config.horizons))
         if not tree.attrs.get("converged", 1):
             warnings.warn(f"{model} did not converge at vintage {data.month}", stacklevel=2)
         return _named(tree, model, data.month)
     frame = monthly_frame(data)
     if model in LIKELIHOOD_MODELS:
-        return fit_table(model, frame, config, "the table").to_tree()
-    result = simulate_var(model, frame, config, np.random.default_rng(seed), "the table")
-    coords = {"series": list(frame), "horizon": np.arange(1, result.paths.shape[1] + 1)}
+        return fit_table(model, frame, config, "the table")[0].to_tree()
+    var, result = simulate_var(model, frame, config, "the table")
+    coords = {"series": list(frame), "horizon": np.arange(1, var.horizons + 1)}
     count, by_draw = len(result.paths), ("chain", "draw")
     variables: dict[str, Any] = {
         "value": ((*by_draw, "series", "horizon"), result.paths.transpose(0, 2, 1)[None]),
@@ -85,7 +96,8 @@ def fit(
     }
     if result.mean_path is not None:
         variables["point"] = (("series", "horizon"), result.mean_path.T)
-    groups = {"forecast": xr.Dataset(variables, coords)}
+    groups = {"forecast": xr.Dataset(variables, coords).isel(horizon=slice(config.horizons))}
+    groups |= dynamics(var, frame, result)
     if result.posterior is not None:
         groups["posterior"] = result.posterior.expand_dims("chain")
     return _named(xr.DataTree.from_dict(groups), model, frame.index[-1])
@@ -121,7 +133,7 @@ def score(
     """Evaluate forecasts against outcomes: the tables of a run, by name."""
     rows = forecasts.set_axis([f"row {n}" for n in range(len(forecasts))])
     config = configured(settings)
-    tables, label = score_forecasts(rows, Archive(data, config.real_time), config.evaluation)
+    tables, label = score_forecasts(rows, Archive(data, config.real_time), config)
     return {name: table.assign(data=label) for name, table in tables.items()}
 
 
@@ -132,24 +144,31 @@ def open_results(folder: str | Path = "results") -> Results:
     return results
 
 
-def plot(results: Results, figure: str = "fan", **choices: object) -> "Figure":
-    """One of the report's figures, named as its PDF is, for a target, horizon, model or vintage."""
+def plot(results: Results | xr.DataTree, figure: str = "fan", **choices: object) -> "Figure":
+    """One of the report's figures, named as its PDF is, for a target, horizon, model or vintage.
+
+    A VAR that was fitted to a table has `volatility_paths`, `coefficient_paths` (for an
+    `equation`), `var_responses` (a `date` and `shock`) and `var_shares` (a `date` and `series`).
+    """
+    from oilcast.report.dynamics_section import dynamics_section
     from oilcast.report.figures import draw
     from oilcast.report.page import sections
 
-    charts = {
-        chart.name: chart
-        for section in sections(results)
-        for chart in section.drawn
-        if chart.layers
-    }
+    if isinstance(results, Results):
+        parts, leading, label = sections(results), results.leading, results.forecasts.attrs["data"]
+    elif "paths" in results.children:
+        parts = [dynamics_section(dynamics_tables(results.attrs["model"], results))]
+        leading, label = {}, "in sample"
+    else:
+        raise InputError("only a run's results, or a VAR fitted to a table, can be plotted")
+    charts = {chart.name: chart for section in parts for chart in section.drawn if chart.layers}
     if figure not in charts:
         raise InputError(f"no figure {figure!r} in these results. {suggest(figure, charts)}")
     chart = charts[figure]
-    made = results.leading | chart.chosen(results.leading | choices)[1]
+    made = leading | chart.chosen(leading | choices)[1]
     for key, value in choices.items():
         if key == chart.colour == "model":  # All models are drawn, and this one stands out.
             made[key] = value
         elif made.get(key) != value:
             raise InputError(f"the figure {figure!r} has nothing for {key}={value!r}")
-    return draw(chart, made, results.forecasts.attrs["data"])
+    return draw(chart, made, label)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
+import xarray as xr
 
 from oilcast.common.errors import InputError
 from oilcast.config.run import Config
@@ -11,28 +11,39 @@ from oilcast.likelihood import fit
 from oilcast.likelihood.estimate import Estimate
 from oilcast.models.registry import build_model
 from oilcast.models.var import Simulation, Var, least_months
+from oilcast.models.var_dynamics import dynamics, dynamics_tables, response_dates
 
 
 def simulate_var(
-    name: str, frame: pd.DataFrame, config: Config, rng: Generator, source: str
-) -> Simulation:
+    name: str, frame: pd.DataFrame, config: Config, source: str
+) -> tuple[Var, Simulation]:
     model = build_model(name, config)
     if not isinstance(model, Var):
         raise InputError(
             f"{name} needs a data folder; a table serves the VARs and {', '.join(fit.MODELS)}"
         )
     fit.check_series(frame, least_months(frame.shape[1], model.lags), source)
-    return model.simulate(frame, rng)
+    if model.varies:  # To refuse a date before the fit.
+        response_dates(config, frame.index[model.lags :])
+    return model, model.simulate(frame, np.random.default_rng(config.seeds[0]))
 
 
-def fit_table(name: str, frame: pd.DataFrame, config: Config, source: str) -> Estimate:
-    rng = np.random.default_rng(config.seeds[0])
+def fit_table(
+    name: str, frame: pd.DataFrame, config: Config, source: str, *, with_paths: bool = False
+) -> tuple[Estimate, dict[str, pd.DataFrame]]:
+    """The estimate, and on request the tables of a VAR's paths and responses."""
     if name in fit.MODELS:
-        return fit.estimate(name, frame, config.likelihood, rng, source)
-    posterior = simulate_var(name, frame, config, rng, source).posterior
-    lags = build_model(name, config).lags
-    if posterior is None:
-        return _least_squares(name, frame, lags)
+        rng = np.random.default_rng(config.seeds[0])
+        return fit.estimate(name, frame, config.likelihood, rng, source), {}
+    (model, fitted), tables = simulate_var(name, frame, config, source), {}
+    if with_paths:
+        tables = dynamics_tables(name, xr.DataTree.from_dict(dynamics(model, frame, fitted)))
+    if fitted.posterior is None:
+        return _least_squares(name, frame, model.lags), tables
+    return _bayesian(name, frame, model.lags, fitted.posterior), tables
+
+
+def _bayesian(name: str, frame: pd.DataFrame, lags: int, posterior: xr.Dataset) -> Estimate:
     last = posterior["constant"] + posterior.get("last_drift", 0)
     moments = {"estimate": last.mean("draw"), "std_error": last.std("draw")}
     table = pd.DataFrame({"parameter": last["coefficient"]} | moments)

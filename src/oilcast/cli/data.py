@@ -30,12 +30,15 @@ def show(
 
     Example: oilcast data show --data my-data --vintage 2016-11
     """
+    from oilcast.config.targets import CRUDES
     from oilcast.data.archive import Archive
     from oilcast.data.provenance import Provenance
 
     checked = options.configure(config, settings, data=data)
     assembly = Archive.open(checked).named(vintage)
-    sys.stdout.write(assembly.vintage.to_frame().to_csv(lineterminator="\n"))
+    unasked = [f"real_{name}" for name in checked.prices if name not in (*CRUDES, *checked.targets)]
+    table = assembly.vintage.to_frame().drop(columns=unasked, errors="ignore")
+    sys.stdout.write(table.to_csv(lineterminator="\n"))
     provenance = Provenance(assembly.folder)
     provenance.count(assembly, assembly.vintage.series)
     for remark in provenance.remarks() + provenance.oddities():

@@ -16,7 +16,9 @@ app = Typer()
 @app.command()
 def forecast(
     data: options.Data = None,
-    target: Annotated[str | None, Option(help="wti (the default), brent or rac.")] = None,
+    target: Annotated[
+        str | None, Option(help="By default wti, or else the first of `targets`.")
+    ] = None,
     above: Annotated[
         list[float] | None, Option(help="Give the chance of a price above this.")
     ] = None,
@@ -30,7 +32,8 @@ def forecast(
         str | None, Option(metavar="YYYY-MM-DD", help="By default, the last day with a price.")
     ] = None,
     price: Annotated[
-        float | None, Option(help="That day's quote, by default today's; for rac, WTI's.")
+        float | None,
+        Option(help="That day's quote, by default today's; for rac or a product, WTI's."),
     ] = None,
     csv: Annotated[bool, Option("--csv", help="Print every month, in nominal dollars.")] = False,
     config: options.ConfigFile = None,
@@ -92,16 +95,18 @@ def fit(
 
     checked = options.configure(config, settings)
     frame = read_columns(file, options.split(columns), parse_month(start), sample)
-    estimate = fit_table(model, frame, checked, str(file))
+    estimate, paths = fit_table(model, frame, checked, str(file), with_paths=bool(out))
     print(estimate.to_json() if as_json else estimate.summary())
     if out:
+        from oilcast.report.dynamics_section import dynamics_section
         from oilcast.report.figures import save_figures
         from oilcast.report.study_sections import regime_section
         from oilcast.store.tables import write_tables
 
         tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
-        write_tables(out / "tables", tables, "in sample")
-        save_figures(out / "figures", regime_section(tables).drawn, {}, "in sample")
+        write_tables(out / "tables", tables | paths, "in sample")
+        charts = regime_section(tables).drawn + dynamics_section(paths).drawn
+        save_figures(out / "figures", charts, {}, "in sample")
 
 
 @app.command()
@@ -118,14 +123,14 @@ def evaluate(
 
     Example: oilcast evaluate mine.csv --data my-data --out my-scores
     """
+    from oilcast.config.targets import headline_horizons
     from oilcast.data.archive import Archive
-    from oilcast.evaluate.cells import HEADLINE_HORIZONS
     from oilcast.evaluate.own_forecasts import score_forecasts
     from oilcast.evaluate.own_tables import read_forecasts
     from oilcast.store.tables import write_tables
 
     checked = options.configure(config, settings, data=data)
-    tables, label = score_forecasts(read_forecasts(file), Archive.open(checked), checked.evaluation)
+    tables, label = score_forecasts(read_forecasts(file), Archive.open(checked), checked)
     # Not the run's own folder by default, whose tables have the same names.
     place = (out or checked.out / "evaluation") / "tables"
     write_tables(place, tables, label)
@@ -139,6 +144,8 @@ def evaluate(
         "mspe_ratio_month_end",
         "success_ratio",
     ]
-    shown = point[point["horizon"].isin(HEADLINE_HORIZONS)].reindex(columns=columns)
+    shown = point[point["horizon"].isin(headline_horizons(checked.horizons))].reindex(
+        columns=columns
+    )
     print(shown.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
     print(f"Data: {label}. Tables: {place}")

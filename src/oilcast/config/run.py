@@ -3,13 +3,23 @@
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
+from oilcast.common.errors import suggest
 from oilcast.config.base import MonthText, Section, SpanText
 from oilcast.config.cluster import Cluster
 from oilcast.config.fitting import Forecast, Likelihood, Sampler
 from oilcast.config.prior import PriorSettings
 from oilcast.config.structural import Structural
+from oilcast.config.targets import (
+    CRUDES,
+    KNOWN_TARGETS,
+    MOST_HORIZONS,
+    USUAL_HORIZONS,
+    OwnSeries,
+    SeriesName,
+    Target,
+)
 
 Item = TypeVar("Item")
 
@@ -64,6 +74,13 @@ class Evaluation(Section):
     """The day of the next month from which a vintage's forecasts may be traded on."""
 
 
+class Paths(Section):
+    dates: Annotated[list[MonthText], Field(max_length=24)] = []
+    """Months at which to give impulse responses. By default the first, the middle and the last."""
+    lags: int | None = Field(None, ge=0)
+    """Keep the paths of the coefficients on this many lags. By default on all."""
+
+
 class Config(Section):
     data: Path | None = None
     """The data folder. By default `data/`."""
@@ -71,6 +88,12 @@ class Config(Section):
     """Whether the public record fills in for absent series. By default, if no file is your own."""
     vouch_for: list[str] = []
     """Series to take as they are, with no check of their unit or base."""
+    series: dict[SeriesName, OwnSeries] = {}
+    """Columns of your own, as in `dubai: {unit: $/bbl, lag: 1, follows: brent}`."""
+    targets: Distinct[str] = list(CRUDES)
+    """The prices to forecast. There are also gasoline, heating_oil and the prices in `series`."""
+    horizons: int = Field(USUAL_HORIZONS, ge=1, le=MOST_HORIZONS)
+    """The longest horizon, in months."""
     out: Path = Path("results")
     """The output folder."""
     vintages: SpanText | None = None
@@ -86,6 +109,8 @@ class Config(Section):
         "lag_pool",
     ]
     """Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's."""
+    var_variables: Annotated[Distinct[str], Field(max_length=20)] | None = None
+    """The VARs' series, in order. By default the oil market's four, and other targets' prices."""
     studies: list[Literal["structural", "seasonal", "switching", "breaks"]] = [
         "structural",
         "switching",
@@ -102,11 +127,28 @@ class Config(Section):
     prior: PriorSettings = PriorSettings()
     sampler: Sampler = Sampler()
     forecast: Forecast = Forecast()
+    paths: Paths = Paths()
     pools: Pools = Pools()
     evaluation: Evaluation = Evaluation()
     likelihood: Likelihood = Likelihood()
     structural: Structural = Structural()
     cluster: Cluster = Cluster()
+
+    @model_validator(mode="after")
+    def _targets_are_prices(self) -> "Config":
+        for name in self.targets:
+            if name not in self.prices:
+                raise ValueError(
+                    f"targets: no price {name!r}; declare one of your own under `series`. "
+                    + suggest(name, self.prices)
+                )
+        return self
+
+    @property
+    def prices(self) -> dict[str, Target]:
+        """All that could be a target."""
+        own = {n: Target(n, s.unit, s.follows) for n, s in self.series.items() if s.price}
+        return KNOWN_TARGETS | own
 
     @property
     def trims(self) -> bool:

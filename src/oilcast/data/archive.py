@@ -1,12 +1,13 @@
 """The one source of vintages: a data folder, read under the rules of real time."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
 from oilcast.config.run import Config, RealTime
+from oilcast.config.targets import OwnSeries
 from oilcast.data.assemble import Assembly, assemble
 from oilcast.data.folder import DataFolder
 from oilcast.data.vintage import Vintage
@@ -15,11 +16,17 @@ DEFAULT_FOLDER = Path("data")
 
 
 def open_folder(
-    path: Path | None, public_record: bool | None = None, vouch_for: Sequence[str] = ()
+    path: Path | None,
+    public_record: bool | None = None,
+    vouch_for: Sequence[str] = (),
+    series: Mapping[str, OwnSeries] | None = None,
 ) -> DataFolder:
     """By default `data/`, which need not exist."""
     return DataFolder(
-        path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None), public_record, vouch_for
+        path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None),
+        public_record,
+        vouch_for,
+        series,
     )
 
 
@@ -31,7 +38,8 @@ class Archive:
     @classmethod
     def open(cls, config: Config) -> "Archive":
         return cls(
-            open_folder(config.data, config.public_record, config.vouch_for), config.real_time
+            open_folder(config.data, config.public_record, config.vouch_for, config.series),
+            config.real_time,
         )
 
     def assemble(self, month: Month) -> Assembly:

@@ -8,7 +8,7 @@ from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
-from oilcast.data.catalogue import INPUTS, NEVER_PUBLISHED, SERIES, publication_lag
+from oilcast.data.catalogue import NEVER_PUBLISHED, publication_lag
 from oilcast.data.editions import History
 from oilcast.data.folder import SPOTS, DataFolder
 from oilcast.data.nowcast import nowcast
@@ -32,9 +32,9 @@ class Assembly:
     def why_missing(self, name: str) -> str:
         if reason := self.gaps.get(name) or self.late.get(name):
             return reason
-        lacking = [part for part in INPUTS.get(name, ()) if part not in self.vintage]
+        lacking = [part for part in self.folder.inputs.get(name, ()) if part not in self.vintage]
         if lacking and name != "rea":
-            other = f" (nor {name} in its place)" if name in SERIES else ""
+            other = f" (nor {name} in its place)" if name in self.folder.catalogue else ""
             known = lacking[0] in self.folder.editions
             return self.why_missing(lacking[0]) + ("" if known else other)
         places = [r.place for r in self.folder.readings.values()]
@@ -43,7 +43,7 @@ class Assembly:
         return f"{monthly[0] if len(monthly) == 1 else self.folder}: no series {name}"
 
     def refuse_gaps(self, name: str) -> None:
-        for part in (name, *INPUTS.get(name, ())):
+        for part in (name, *self.folder.inputs.get(name, ())):
             if part in self.gaps and name not in self.vintage:
                 raise InputError(self.gaps[part])
 
@@ -55,7 +55,8 @@ class Assembly:
 def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     assembly = Assembly(Vintage(month, {}), folder)
     series, spot = assembly.vintage.series, None
-    for name in sorted((n for n in SERIES if n in folder.editions), key=lambda n: "rac" in n):
+    held = [name for name in folder.catalogue if name in folder.editions]
+    for name in sorted(held, key=lambda name: name in ("rac", "real_rac")):
         history = assumed(folder, name, month, settings.revisions)
         if history is None:
             place = folder.readings[name].place
@@ -65,7 +66,7 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
         else:
             spot = spot or (history if name in SPOTS else None)
             _add(assembly, name, bridge_unpublished(name, history), settings)
-    for name, parts in INPUTS.items():
+    for name, parts in folder.inputs.items():
         given = name in series or name in assembly.gaps
         if all(part in series for part in parts) and not (name == "rea" and given):
             series[name] = derive(name, assembly.vintage.matrix(*parts).T)
@@ -77,31 +78,31 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
         series["rea"] = detrend(series["rea"])
     for values in series.values():
         values.flags.writeable = False
-    ordered = {name: series[name] for name in SERIES | INPUTS if name in series}
+    ordered = {name: series[name] for name in folder.catalogue | folder.inputs if name in series}
     paths = expected_changes(newest_issue(folder.issues, month), month)
     assembly.vintage = replace(assembly.vintage, series=ordered, paths=paths)
     return assembly
 
 
 def _add(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
-    vintage, values = assembly.vintage, history.values
+    vintage, values, traits = assembly.vintage, history.values, assembly.folder.catalogue[name]
     months = vintage.month.ordinal - history.end
-    lag = publication_lag(name, vintage.month) + history.delay
+    lag = publication_lag(name, vintage.month, traits) + history.delay
     estimates = history.estimates[:months] if settings.nowcast != "none" else ()
-    if months - len(history.estimates) > (lag + settings.max_delay if SERIES[name].nowcast else 0):
+    if months - len(history.estimates) > (lag + settings.max_delay if traits.nowcast else 0):
         end = month_at(history.end)
-        if history.resumes and not SERIES[name].patchy:
+        if history.resumes and not traits.patchy:
             assembly.gaps[name] = f"{history.place}: {name} has a gap at {end + 1}"
         else:
             assembly.late[name] = (
                 f"{history.place}: {name} ends in {end}, too early for vintage {vintage.month}"
             )
         return
-    if not SERIES[name].patchy and (holes := np.flatnonzero(np.isnan(values))).size:
+    if not traits.patchy and (holes := np.flatnonzero(np.isnan(values))).size:
         hole = month_at(history.start + holes[0])
         assembly.gaps[name] = f"{history.place}: {name} has a gap at {hole}"
         return
-    guide = vintage.series.get("wti")
+    guide = vintage.series.get(traits.nowcast or "")
     if name == "real_rac" and guide is not None and "cpi" in vintage:
         guide = derive("real_wti", vintage.matrix("wti", "cpi").T)
     if months > lag and not history.estimates and not history.resumes:
@@ -110,7 +111,7 @@ def _add(assembly: Assembly, name: str, history: History, settings: RealTime) ->
         values = detrend(values)  # A held month must not keep its publisher's trend either.
     values, end = np.append(values, estimates), history.end + len(estimates)
     if left := months - len(estimates):
-        values = np.append(values, nowcast(name, values, end, left, guide, settings))
+        values = np.append(values, nowcast(traits, values, end, left, guide, settings))
     vintage.series[name] = values
     vintage.nowcast_months[name], assembly.sources[name] = months, history
 

@@ -1,10 +1,13 @@
 """The series that oilcast knows: their units, publication lags and nowcasts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from oilcast.common.errors import InputError
 from oilcast.common.months import Month
-from oilcast.data.market import HORIZONS
+from oilcast.config.targets import KNOWN_TARGETS, MARKETS, OwnSeries
+from oilcast.data.market import MATURITIES
 
 STUDY_START = Month("1973-01", "M")
 NEGATIVE_WTI_DAY = "2020-04-20"
@@ -16,7 +19,7 @@ _LAST_SLOW_RAC = Month("2005-07", "M")
 class Series:
     unit: str
     lag: int = 0
-    nowcast: Literal["wti", "change", "inflation", "mean", "hold"] | None = None
+    nowcast: str | None = None  # change, inflation, mean, hold, or the market that it grows with
     revised: bool = True
     positive: bool = True
     link: Literal["ratio", "trend"] | None = None  # how sources on another base may be joined
@@ -53,24 +56,34 @@ SERIES = {
     "inventory_change": Series("million bbl a month", 3, "mean", positive=False),
 } | {
     f"{market}_futures_{maturity}": Series("$/bbl", revised=False, patchy=True)
-    for market in ("wti", "brent", "reference")
-    for maturity in range(1, HORIZONS + 2)
+    for market in (*MARKETS, "reference")
+    for maturity in range(1, MATURITIES + 2)
 }
 
 # A derived series is computed from these inputs where it can be; `rea` only where it is not given.
 INPUTS = {
-    "real_rac": ("rac", "cpi"),
-    "real_wti": ("wti", "cpi"),
-    "real_brent": ("brent", "cpi"),
+    **{f"real_{name}": (name, "cpi") for name in KNOWN_TARGETS},
     "production_growth": ("production",),
     "inventory_change": ("us_crude_stocks", "oecd_petroleum_stocks", "us_petroleum_stocks"),
     "rea": ("freight", "cpi"),
 }
 
 
-def publication_lag(series: str, vintage: Month) -> int:
+def own_series(declared: Mapping[str, OwnSeries]) -> dict[str, Series]:
+    """The user's columns. A late price grows with the crude that it follows, or is held."""
+    for name in declared:
+        if name in SERIES or name.startswith(("real_", "eia_")) or name in ("month", "date"):
+            raise InputError(f"series: the name {name!r} is taken; give your column another")
+    return {
+        name: Series(s.unit, s.lag, s.follows or "hold", revised=s.revised, positive=s.price)
+        for name, s in declared.items()
+    }
+
+
+def publication_lag(series: str, vintage: Month, traits: Series | None = None) -> int:
+    """`traits` are needed for a series of the user's own."""
     slow = series in ("rac", "real_rac") and vintage.ordinal <= _LAST_SLOW_RAC.ordinal
-    return SERIES[series].lag + slow
+    return (traits or SERIES[series]).lag + slow
 
 
 def family(series: str) -> str:

@@ -1,6 +1,6 @@
 """Changes of unit and base that are certain. Each is made, and said."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -60,12 +60,12 @@ class Converter:
             )
 
 
-def vouched_series(names: Iterable[str]) -> set[str]:
+def vouched_series(names: Iterable[str], known: Collection[str]) -> set[str]:
     """`wti_futures` stands for its whole curve."""
     found = set()
     for name in names:
-        if not (meant := {s for s in SERIES if name in (s, family(s))}):
-            raise InputError(f"vouch_for: no series {name!r}. {suggest(name, SERIES)}")
+        if not (meant := {s for s in known if name in (s, family(s))}):
+            raise InputError(f"vouch_for: no series {name!r}. {suggest(name, known)}")
         found |= meant
     return found
 

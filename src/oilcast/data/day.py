@@ -12,7 +12,7 @@ from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.folder import DataFolder
-from oilcast.data.market import HORIZONS, futures_curve
+from oilcast.data.market import MATURITIES, futures_curve
 from oilcast.data.read.issue import Issue
 from oilcast.data.rival import expected_changes, newest_issue
 from oilcast.data.vintage import Vintage
@@ -135,5 +135,5 @@ def _curve(folder: DataFolder, market: str, spot: pd.Series, date: pd.Timestamp)
         prices = spot if source == market else folder.daily(source)
         if len(table) and prices is not None and (price := prices.asof(table.index[-1])) > 0:
             spreads = np.log(table.iloc[-1].dropna() / price)
-            return np.interp(np.arange(1, HORIZONS + 1), [0, *spreads.index], [0, *spreads])
+            return np.interp(np.arange(1, MATURITIES + 1), [0, *spreads.index], [0, *spreads])
     return None

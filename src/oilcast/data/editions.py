@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.common.arrays import Vector
 from oilcast.common.months import Month, month_at
-from oilcast.data.catalogue import SERIES, publication_lag
+from oilcast.data.catalogue import SERIES, Series, publication_lag
 from oilcast.data.read.issue import ROWS, STAND_INS, Issue
 from oilcast.data.read.reading import Reading
 
@@ -35,7 +35,8 @@ class History:
         months = reading.values.index.asi8
         filled = np.full(months[-1] - months[0] + 1, np.nan)
         filled[months - months[0]] = reading.values.to_numpy()
-        timing = PARTLY if reading.borrowed and SERIES[reading.series].revised else TRUE
+        is_revised = reading.series not in SERIES or SERIES[reading.series].revised
+        timing = PARTLY if reading.borrowed and is_revised else TRUE
         return cls(int(months[0]), filled, reading.place, timing, reading.stand_in, reading.delay)
 
     @property
@@ -61,6 +62,7 @@ class Editions:
     """By the ordinal of their month. The main files count as the release of their last month."""
 
     series: str
+    traits: Series
     own: dict[int, History] = field(default_factory=dict)  # folders under releases/
     columns: dict[int, History] = field(default_factory=dict)  # of a table of vintages
     issues: dict[int, History] = field(default_factory=dict)  # of EIA's outlook
@@ -91,8 +93,8 @@ class Editions:
 
     def at(self, vintage: Month) -> History | None:
         """The series as known at the end of a month, before any nowcast."""
-        month, revised = vintage.ordinal, SERIES[self.series].revised
-        due = month - publication_lag(self.series, vintage)
+        month, revised = vintage.ordinal, self.traits.revised
+        due = month - publication_lag(self.series, vintage, self.traits)
         own = self.own.get(month) or self.columns.get(month) or self.issues.get(month)
         if own and (revised or own.end >= due - own.delay):
             return own.through(month)
@@ -105,7 +107,7 @@ class Editions:
         later = [(made, history) for made, history in self.ordered if made >= month]
         for made, history in later:
             is_last_word = history is self.main.get(made) or (
-                history is self.own.get(made) and SERIES[self.series].revised
+                history is self.own.get(made) and self.traits.revised
             )
             if is_last_word or history.end >= due - history.delay:
                 return history

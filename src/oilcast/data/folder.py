@@ -1,7 +1,7 @@
 """A data folder: every release of every series, on top of the public record where that applies."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -10,8 +10,9 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
+from oilcast.config.targets import MARKETS, OwnSeries
 from oilcast.data import units
-from oilcast.data.catalogue import SERIES
+from oilcast.data.catalogue import INPUTS, SERIES, own_series
 from oilcast.data.conversions import Converter, vouched_series
 from oilcast.data.editions import Editions, History
 from oilcast.data.public import record
@@ -23,7 +24,7 @@ from oilcast.data.read.release import RELEASES, Release, data_files, read_releas
 from oilcast.data.read.splice import lengthen
 from oilcast.data.remote.sources import is_fetched
 
-SPOTS = ("wti", "brent", "rac")  # the first that is present vouches for the other prices
+SPOTS = (*MARKETS, "rac")  # the first that is present vouches for the other prices
 Printing = tuple[Month, Reading]
 _RECORD_HINT = "to add your files to the public record, set public_record=true"
 
@@ -32,11 +33,18 @@ class DataFolder:
     """`public_record` says whether the record lies underneath; by default only under downloads."""
 
     def __init__(
-        self, path: Path | None, public_record: bool | None = None, vouch_for: Iterable[str] = ()
+        self,
+        path: Path | None,
+        public_record: bool | None = None,
+        vouch_for: Iterable[str] = (),
+        series: Mapping[str, OwnSeries] | None = None,
     ) -> None:
         if path and not path.is_dir():
             raise InputError(f"{path}: no such folder")
-        self.path, self.vouched = path, vouched_series(vouch_for)
+        declared = own_series(series or {})
+        self.catalogue = SERIES | declared
+        self.inputs = INPUTS | {f"real_{n}": (n, "cpi") for n, s in declared.items() if s.positive}
+        self.path, self.vouched = path, vouched_series(vouch_for, self.catalogue)
         self._converter = Converter(self.vouched)
         self.conversions = self._converter.said
         folders = _release_folders(path) if path else {}
@@ -48,7 +56,7 @@ class DataFolder:
         self._daily_doubts: dict[str, tuple[pd.Timestamp, str] | None] = {}
         self._daily: dict[str, pd.Series | None] = {}
         self.vintage_tables: dict[str, str] = {}  # where each series' table of vintages is
-        self.main = read_release(path) if path else Release({}, Contents(), [])
+        self.main = read_release(path, declared) if path else Release({}, Contents(), [])
         self._converter.convert(self.main.series)
         add_backcasts(self.main.series)
         self.main_month = self._add_main(self.main)
@@ -56,7 +64,9 @@ class DataFolder:
         if self.on_record:
             self._add_record(record.read())
         self._main_series = dict(self.readings)
-        self.releases = {m: read_release(f, fetched=m in self.fetched) for m, f in folders.items()}
+        self.releases = {
+            m: read_release(f, declared, fetched=m in self.fetched) for m, f in folders.items()
+        }
         self.all_releases += self.releases.values()
         printed: dict[str, Printing] = {}
         for month, release in self.releases.items():
@@ -75,10 +85,12 @@ class DataFolder:
         )
 
     def _editions(self, series: str) -> Editions:
-        return self.editions.setdefault(series, Editions(series))
+        return self.editions.setdefault(series, Editions(series, self.catalogue[series]))
 
     def doubt(self, name: str, history: History, spot: History | None) -> str | None:
-        return None if name in self.vouched else units.doubt(name, history, spot)
+        if name in self.vouched:
+            return None
+        return units.doubt(name, self.catalogue[name], history, spot)
 
     def _add_main(self, release: Release) -> Month | None:
         """Takes the series that no other main file has, and returns the release's month."""
@@ -140,7 +152,7 @@ class DataFolder:
         for month in sorted(self.fetched):
             fetched |= self.releases[month].contents.issues
         for name in (name for name in ROWS if SERIES[name].revised):
-            editions = self.editions.get(name) or Editions(name)
+            editions = self.editions.get(name) or Editions(name, SERIES[name])
             sealed = max(editions.main, default=0)
             issues = {month: issue for month, issue in fetched.items() if month.ordinal > sealed}
             if self.on_record and name not in self._own_series:
@@ -179,7 +191,7 @@ class DataFolder:
     @property
     def last_vintage(self) -> Month:
         """The latest that may be asked for, which a thinner source may put past `last_month`."""
-        spots = [self.readings[s].values.index[-1] for s in ("wti", "brent") if s in self.readings]
+        spots = [self.readings[s].values.index[-1] for s in MARKETS if s in self.readings]
         return max([self.last_month, *spots, *(self.releases.keys() - self.fetched)])
 
     def published(self, series: str, vintage: Month) -> History | None:
@@ -254,7 +266,7 @@ def _release_folders(path: Path) -> dict[Month, Path]:
 
 def _last_month(series: dict[str, Reading]) -> Month | None:
     ends = {name: reading.values.index[-1] for name, reading in series.items()}
-    for spot in ("wti", "brent"):
+    for spot in MARKETS:
         if spot in ends:
             # A source that adds a mean but no month end would cost the best predictor there is.
             month_end = ends.get(f"{spot}_month_end", ends[spot])

@@ -7,10 +7,9 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month, parse_span
+from oilcast.config.targets import CRUDES
 from oilcast.data.assemble import Assembly, bridge_unpublished, derive, detrend
-from oilcast.data.catalogue import INPUTS
 from oilcast.data.folder import DataFolder
-from oilcast.data.market import TARGETS
 from oilcast.data.vintage import Vintage
 
 
@@ -19,7 +18,7 @@ def newest_series(folder: DataFolder, name: str, last: Month | None = None) -> p
 
     It is refused if its unit is in doubt up to the month `last`.
     """
-    parts = INPUTS.get(name, ())
+    parts = folder.inputs.get(name, ())
     derivable = bool(parts) and set(parts) <= folder.editions.keys()
     if name in folder.editions and (name == "rea" or not derivable):
         if doubt := folder.newest_doubt(name, last):
@@ -53,9 +52,11 @@ def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> 
     return Vintage(last, {name: table[name].to_numpy() for name in names})
 
 
-def outcomes(folder: DataFolder, last: str | None = None) -> pd.DataFrame:
+def outcomes(
+    folder: DataFolder, last: str | None = None, targets: Sequence[str] = CRUDES
+) -> pd.DataFrame:
     """Real prices of the newest release, a column per target."""
     end = parse_month(last) if last else None
-    found = {target: newest_series(folder, f"real_{target}", end) for target in TARGETS}
+    found = {target: newest_series(folder, f"real_{target}", end) for target in targets}
     prices = pd.DataFrame({t: values for t, values in found.items() if values is not None})
-    return prices.sort_index().loc[:end].reindex(columns=TARGETS)
+    return prices.sort_index().loc[:end].reindex(columns=list(targets))

@@ -4,18 +4,19 @@ import numpy as np
 
 from oilcast.common.arrays import Vector
 from oilcast.config.run import RealTime
-from oilcast.data.catalogue import SERIES
+from oilcast.config.targets import MARKETS
+from oilcast.data.catalogue import Series
 from oilcast.data.vintage import mean_inflation
 
 
 def nowcast(
-    series: str, values: Vector, end: int, months: int, guide: Vector | None, settings: RealTime
+    series: Series, values: Vector, end: int, months: int, guide: Vector | None, settings: RealTime
 ) -> Vector:
-    """The next `months` values after the month `end`. `guide` is the price that RAC grows with."""
-    method = SERIES[series].nowcast if settings.nowcast != "none" else "hold"
+    """The next `months` values after the month `end`. `guide` is a price that it grows with."""
+    method = series.nowcast if settings.nowcast != "none" else "hold"
     steps = np.arange(1, months + 1)
     past = values[-settings.nowcast_window - 1 :] if settings.nowcast == "window" else values
-    if method == "wti" and guide is not None and len(guide) > months:
+    if method in MARKETS and guide is not None and len(guide) > months:
         return values[-1] * guide[-months:] / guide[-months - 1]
     if method == "inflation":
         return values[-1] * np.exp(mean_inflation(past, end) * steps)

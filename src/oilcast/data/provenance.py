@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.common.months import Month, month_at
 from oilcast.data.assemble import Assembly
-from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, SERIES, publication_lag
+from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, publication_lag
 from oilcast.data.editions import PARTLY, PSEUDO, History
 from oilcast.data.folder import DataFolder
 
@@ -30,7 +30,11 @@ class Provenance:
         self.overdue = {name: end for name, end in assembly.overdue.items() if name in origins}
 
     def _ever(self, timing: str) -> list[str]:
-        return [name for name in SERIES if name in self.timing and self.timing[name][timing]]
+        return [
+            name
+            for name in self.folder.catalogue
+            if name in self.timing and self.timing[name][timing]
+        ]
 
     @property
     def pseudo(self) -> list[str]:
@@ -40,7 +44,9 @@ class Provenance:
     def stand_ins(self) -> dict[str, str]:
         readings = self.folder.readings
         return {
-            n: readings[n].stand_in for n in SERIES if n in self.timing and readings[n].stand_in
+            n: readings[n].stand_in
+            for n in self.folder.catalogue
+            if n in self.timing and readings[n].stand_in
         }
 
     @property
@@ -85,7 +91,9 @@ class Provenance:
 
     def table(self) -> pd.DataFrame:
         """A row for each series counted."""
-        return pd.DataFrame([self._row(name) for name in SERIES if name in self.timing])
+        return pd.DataFrame(
+            [self._row(name) for name in self.folder.catalogue if name in self.timing]
+        )
 
     def _row(self, name: str) -> dict[str, object]:
         reading = self.folder.readings[name]
@@ -104,10 +112,10 @@ class Provenance:
             "source": source.replace(prefix, ""),
             "first": str(month_at(history.start)),
             "last": str(month_at(history.end)),
-            "unit": SERIES[name].unit,
+            "unit": editions.traits.unit,
             "gaps": ", ".join(map(str, holes[:3]))
             + (f" and {len(holes) - 3} more" if holes[3:] else ""),
-            "lag": publication_lag(name, self.folder.last_month) + reading.delay,
+            "lag": publication_lag(name, self.folder.last_month, editions.traits) + reading.delay,
             "timing": ", ".join(f"{kind} ({n})" if counts[1:] else kind for kind, n in counts)
             or "unusable",
             "stand_in": reading.stand_in,

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.months import Month, month_at
-from oilcast.data.catalogue import SERIES
 from oilcast.data.editions import History
 from oilcast.data.folder import DataFolder
 
@@ -46,7 +45,9 @@ def assumed(folder: DataFolder, series: str, vintage: Month, revisions: str) -> 
 def revision_statistics(folder: DataFolder) -> pd.DataFrame:
     """A row per series with true vintages, over the months first published in one of them."""
     rows = []
-    for series in (name for name in SERIES if name in folder.editions and name not in _REBASED):
+    for series in (
+        name for name in folder.catalogue if name in folder.editions and name not in _REBASED
+    ):
         months = [month_at(month) for month in _true_vintages(folder, series)]
         published = {m: h.to_series() for m in months if (h := folder.published(series, m))}
         if len(published) < _SETTLING_MONTHS + 3:

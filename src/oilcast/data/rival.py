@@ -7,7 +7,7 @@ import pandas as pd
 
 from oilcast.common.arrays import Vector
 from oilcast.common.months import Month
-from oilcast.data.market import HORIZONS
+from oilcast.config.targets import MARKETS, USUAL_HORIZONS
 from oilcast.data.read.issue import Issue
 
 _OLDEST_MONTHS = 3
@@ -22,8 +22,8 @@ def newest_issue(issues: Mapping[Month, Issue], month: Month) -> Issue | None:
 def expected_changes(issue: Issue | None, month: Month) -> dict[str, Vector]:
     """Of the log real price, from this month on; flat beyond the issue's last month."""
     found = {}
-    for market in ("wti", "brent"):
-        path = np.log(issue.real_prices(market, month, HORIZONS + 1)) if issue else [np.nan]
+    for market in MARKETS:
+        path = np.log(issue.real_prices(market, month, USUAL_HORIZONS + 1)) if issue else [np.nan]
         if np.isfinite(path[0]):
             found[f"eia_{market}"] = pd.Series(path).ffill().to_numpy()[1:] - path[0]
     return found

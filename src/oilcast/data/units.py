@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.months import month_at
-from oilcast.data.catalogue import SERIES, family
+from oilcast.data.catalogue import SERIES, Series, family
 from oilcast.data.editions import History
 from oilcast.data.market import GALLONS_PER_BARREL
 
@@ -24,6 +24,7 @@ class Limits(NamedTuple):
 
 _PRICE = Limits(0.9, 900, jump=5, from_spot=3.5)
 _PRODUCT = Limits(0.03, 25, jump=4, from_spot=4, per_barrel=GALLONS_PER_BARREL)
+_OWN = Limits(-np.inf, jump=10)  # All that can be said of a user's own price.
 _LIMITS = {
     "gasoline": _PRODUCT,
     "heating_oil": _PRODUCT,
@@ -58,24 +59,24 @@ def _remedy(name: str) -> str:
 
 
 def limits_of(name: str) -> Limits:
-    return _LIMITS.get(name, _PRICE)
+    return _LIMITS.get(name, _PRICE) if name in SERIES else _OWN
 
 
 def _cause(factor: float, name: str) -> str:
     size = max(factor, 1 / factor)
-    if SERIES[name].link == "ratio":
+    if name in SERIES and SERIES[name].link == "ratio":
         return "its base year may have changed"
     near = min(_CAUSES, key=lambda known: abs(np.log(size / known)))
     return f"it may be {_CAUSES[near]}" if 0.6 < size / near < 1.6 else "its unit may be another"
 
 
-def doubt(name: str, history: History, spot: History | None = None) -> str | None:
+def doubt(name: str, traits: Series, history: History, spot: History | None = None) -> str | None:
     """Why a monthly series cannot be believed, if so. `spot` is a price that is not in doubt."""
     limits, values, found = limits_of(name), history.values, None
     if history.fault:
         return f"{history.place}: {history.fault}. {_remedy(name)}"
     known = np.flatnonzero(np.isfinite(values))
-    if SERIES[name].positive:
+    if traits.positive:
         steps = (values[known[1:]] / values[known[:-1]])[:, None] ** [1, -1]
         if (jumps := (steps.max(axis=1, initial=0) > limits.jump) & (np.diff(known) <= 3)).any():
             i, factor = known[1:][jumps][0], steps[jumps][0, 0]
@@ -96,10 +97,10 @@ def doubt(name: str, history: History, spot: History | None = None) -> str | Non
         i, usual = int(outside.argmax()), f"{limits.lowest:g} to {limits.highest:g}"
         cause = (
             "it may be in cents"
-            if "$" in SERIES[name].unit and values[i] > limits.highest
+            if "$" in traits.unit and values[i] > limits.highest
             else "its unit may be another"
         )
-        found = i, f"is {values[i]:g}, outside {usual} {SERIES[name].unit},", cause
+        found = i, f"is {values[i]:g}, outside {usual} {traits.unit},", cause
     if not found:
         return None
     month = month_at(history.start + int(found[0]))

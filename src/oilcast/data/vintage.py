@@ -9,7 +9,7 @@ import pandas as pd
 
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.common.months import Month
-from oilcast.data.market import HORIZONS
+from oilcast.config.targets import USUAL_HORIZONS
 
 INFLATION_START = Month("1986-07", "M")
 
@@ -59,10 +59,10 @@ class Vintage:
             content.update(name.encode() + self.paths[name].tobytes())
         return content.hexdigest()[:20]
 
-    def expected_inflation(self) -> Vector:
+    def expected_inflation(self, horizons: int = USUAL_HORIZONS) -> Vector:
         """Inflation over each horizon, at its mean rate so far (2.4)."""
         rate = mean_inflation(self["cpi"], self.month.ordinal)
-        return (1 + rate) ** np.arange(1, HORIZONS + 1) - 1
+        return (1 + rate) ** np.arange(1, horizons + 1) - 1
 
 
 def mean_inflation(cpi: Vector, end: int) -> float:

@@ -8,12 +8,12 @@ import pandas as pd
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month
 from oilcast.config.run import Config
+from oilcast.config.targets import CRUDES, MARKETS
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.data.day import Day, known_on, last_priced_day
-from oilcast.data.market import TARGETS
 from oilcast.data.provenance import Provenance
-from oilcast.models.direct import spot_market
+from oilcast.models.base import market_of
 from oilcast.models.outlook import Outlook
 from oilcast.models.outlook_day import Paths, forecast_day
 
@@ -22,7 +22,7 @@ QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
 @dataclass(frozen=True)
 class Briefing:
-    """Prices are dollars a barrel of the month that they are for, at mean inflation."""
+    """Prices are dollars of the month that they are for, at mean inflation."""
 
     target: str
     as_of: pd.Timestamp
@@ -42,6 +42,8 @@ class Briefing:
     """Monthly means up to `vintage`."""
     notes: list[str]
     """What it starts from and went without, and what kind of data it rests on."""
+    per: str = "a barrel"
+    """What a price is for."""
 
 
 def brief(
@@ -51,33 +53,40 @@ def brief(
     date: pd.Timestamp | None = None,
     quote: float | None = None,
 ) -> Briefing:
-    if target and target not in TARGETS:
-        raise InputError(f"no target {target!r}. {suggest(target, TARGETS)}")
-    held = archive.folder.editions
-    target = target or next((t for t in ("wti", "brent") if t in held), "rac")
-    model, market = Outlook("outlook", config), spot_market(target)
-    date = date or last_priced_day(archive.folder, market)
-    day = known_on(archive, date, market, quote)
+    if target and target not in config.prices:
+        raise InputError(f"no target {target!r}. {suggest(target, config.prices)}")
+    held = [t for t in MARKETS if t in archive.folder.editions and t in config.targets]
+    target = target or [*held, *config.targets][0]
+    model = Outlook("outlook", config.model_copy(update={"targets": [target]}))
+    if market := market_of(model, target):
+        date = date or last_priced_day(archive.folder, market)
+    date = date or last_day(archive.folder.last_month)
+    if not market and (quote or not date.is_month_end):
+        raise InputError(
+            f"{target} follows no crude, so it is forecast only from a month's last day"
+        )
+    day = known_on(archive, date, market or target, quote)
     paths = checked_paths(model, day, target)
-    shown, vintage = slice(day.first_month, None), day.vintage
+    vintage = day.vintage
+    shown = slice(day.first_month, max(vintage.month + config.horizons, day.first_month))
     history = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna().prod(axis=1)
     parts, eia = (
         paths.parts[shown],
-        day.issue.series(target) if day.issue else pd.Series(dtype=float),
+        day.issue.series(target) if day.issue and target in CRUDES else pd.Series(dtype=float),
     )
     months = _summary(paths.draws[shown], parts.sum(axis=1))
     months = months.assign(eia=eia, inflation=paths.cpi / vintage["cpi"][-1])
     changes = _changes(archive, model, day, target, parts)
-    averages, notes = _averages(paths, history, day.first_month), _notes(model, day, target)
-    draws = paths.draws[shown]
+    averages = _averages(paths.draws[: shown.stop], history, day.first_month)
+    draws, notes, per = paths.draws[shown], _notes(model, day, target), config.prices[target].per
     return Briefing(
-        target, date, vintage.month, months, averages, parts, changes, draws, history, notes
+        target, date, vintage.month, months, averages, parts, changes, draws, history, notes, per
     )
 
 
 def checked_paths(model: Outlook, day: Day, target: str) -> Paths:
     assembly, vintage, real = day.assembly, day.vintage, f"real_{target}"
-    for name in model.uses:
+    for name in model.reads:
         assembly.refuse_gaps(name)
     for name in (real, "cpi"):
         if name not in vintage:
@@ -98,9 +107,9 @@ def _summary(draws: pd.DataFrame, point: pd.Series | None = None) -> pd.DataFram
     return table
 
 
-def _averages(paths: Paths, history: pd.Series, first: Month) -> pd.DataFrame:
-    past = pd.DataFrame(dict.fromkeys(paths.draws.columns, history.iloc[-12:]))
-    whole, tables = pd.concat([past, paths.draws]), []
+def _averages(draws: pd.DataFrame, history: pd.Series, first: Month) -> pd.DataFrame:
+    past = pd.DataFrame(dict.fromkeys(draws.columns, history.iloc[-12:]))
+    whole, tables = pd.concat([past, draws]), []
     for frequency, length in (("Q", 3), ("Y", 12)):
         periods = whole.groupby(whole.index.asfreq(frequency))
         means = periods.mean()[periods.size() == length][first.asfreq(frequency) :]
@@ -114,7 +123,8 @@ def _changes(
     """Empty where the month before had no forecast."""
     before = last_day(min(Month(day.date, "M") - 1, day.vintage.month))
     try:
-        earlier = checked_paths(model, known_on(archive, before, spot_market(target)), target)
+        market = market_of(model, target) or target
+        earlier = checked_paths(model, known_on(archive, before, market), target)
     except InputError:
         return parts.iloc[:0]
     return (parts - earlier.parts).dropna()
@@ -124,11 +134,12 @@ def _notes(model: Outlook, day: Day, target: str) -> list[str]:
     vintage, notes = day.vintage, []
     if not day.prices.empty:
         price, priced = day.prices.iloc[-1], day.prices.index[-1]
-        notes.append(f"It starts from {spot_market(target)} at ${price:.2f} on {priced:%Y-%m-%d}.")
-    if day.issue:
+        market = market_of(model, target)
+        notes.append(f"It starts from {market} at ${price:.2f} on {priced:%Y-%m-%d}.")
+    if day.issue and market_of(model, target):
         notes.append(f"EIA's forecast is that of its outlook of {day.issue.month}.")
     if without := model.went_without(vintage, target, has_curve=day.curve is not None):
         notes.append(f"It went without {', '.join(without)}.")
     provenance = Provenance(day.assembly.folder)
-    provenance.count(day.assembly, model.uses)
+    provenance.count(day.assembly, model.reads)
     return notes + provenance.remarks()

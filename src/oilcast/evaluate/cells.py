@@ -9,9 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import AnyArray, Mask, Vector
+from oilcast.config.targets import headline_horizons
 from oilcast.evaluate.overlap import Spans
-
-HEADLINE_HORIZONS = (1, 3, 6, 12, 18, 24)
 
 
 class Undefined(NamedTuple):
@@ -68,6 +67,10 @@ class Cell:
     def _read(self, name: str, place: dict[str, int]) -> AnyArray:
         dims, values = self._arrays[name]
         return values[tuple(place.get(dim, slice(None)) for dim in dims)][self.origins]
+
+
+def headline(record: xr.Dataset) -> tuple[int, ...]:
+    return headline_horizons(record.sizes["horizon"])
 
 
 def cells(record: xr.Dataset, having: str, horizons: Iterable[int] | None = None) -> Iterator[Cell]:

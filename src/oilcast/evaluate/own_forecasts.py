@@ -8,16 +8,14 @@ from oilcast.combine.predictive import Predictive
 from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.common.months import month_range
-from oilcast.config.run import Evaluation
+from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.hindsight import outcomes
-from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
 from oilcast.evaluate.own_tables import checked_forecasts, quantile_levels
 from oilcast.evaluate.record import Record
 from oilcast.evaluate.tables import score_tables
-from oilcast.models.base import REAL_PRICES
 
 _GRID = special.ndtri((np.arange(1000) + 0.5) / 1000)
 # A model that typically misses the last price by the first factor is in another unit; so is
@@ -43,11 +41,11 @@ def _log_draws(rows: pd.DataFrame, levels: dict[str, float]) -> Vector:
     )
 
 
-def _predictive(rows: pd.DataFrame) -> Predictive:
-    levels, point = quantile_levels(rows), np.full((len(TARGETS), HORIZONS), np.nan)
+def _predictive(rows: pd.DataFrame, config: Config) -> Predictive:
+    levels, point = quantile_levels(rows), np.full((len(config.targets), config.horizons), np.nan)
     found = {}
     for (target, horizon), cell in rows.groupby(["target", "horizon"]):
-        place = TARGETS.index(target), horizon - 1
+        place = config.targets.index(target), horizon - 1
         draws = _log_draws(cell, levels)
         found[place] = draws if len(draws) > 1 else draws[:0]
         stated = [
@@ -73,7 +71,8 @@ def _deflated(rows: pd.DataFrame, prices: list[str], vintage: Vintage) -> pd.Dat
             )
     rows = rows.assign(last=[vintage[f"real_{target}"][-1] for target in rows["target"]])
     if (nominal := rows["unit"] == "nominal").any():
-        level = vintage["cpi"][-1] * (1 + vintage.expected_inflation()[rows["horizon"] - 1])
+        inflation = vintage.expected_inflation(rows["horizon"].max())[rows["horizon"] - 1]
+        level = vintage["cpi"][-1] * (1 + inflation)
         rows[prices] = rows[prices].div(np.where(nominal, level, 1.0), axis=0)
     return rows
 
@@ -90,26 +89,26 @@ def _check_units(rows: pd.DataFrame) -> None:
 
 
 def score_forecasts(
-    frame: pd.DataFrame, archive: Archive, settings: Evaluation
+    frame: pd.DataFrame, archive: Archive, config: Config
 ) -> tuple[dict[str, pd.DataFrame], str]:
     """The tables, and the kind of data that the benchmarks in them rest on."""
-    frame, prices = checked_forecasts(frame)
+    frame, prices = checked_forecasts(frame, config)
     months = month_range(frame["vintage"].min(), frame["vintage"].max())
-    record = Record(
-        list(frame["model"].unique()), months, outcomes(archive.folder, settings.last_outcome)
-    )
+    happened = outcomes(archive.folder, config.evaluation.last_outcome, config.targets)
+    record = Record(list(frame["model"].unique()), months, happened, config)
     provenance, ratios = Provenance(archive.folder), []
     for month, given in frame.groupby("vintage"):
         assembly = archive.assemble(month)
         for target in given["target"].unique():
             assembly.refuse_gaps(f"real_{target}")
-        provenance.count(assembly, REAL_PRICES)
+        provenance.count(assembly, [f"real_{target}" for target in config.targets])
         record.add_vintage(assembly.vintage)
         rows = _deflated(given, prices, assembly.vintage)
         ratios.append(
             rows[["model", "target"]].assign(ratio=rows[prices].median(axis=1) / rows["last"])
         )
         for model, own in rows.groupby("model"):
-            record.add(model, month, _predictive(own))
+            record.add(model, month, _predictive(own, config))
     _check_units(pd.concat(ratios))
-    return score_tables(record.to_dataset(), archive.folder, settings, {}), provenance.label
+    tables = score_tables(record.to_dataset(), archive.folder, config.evaluation, {})
+    return tables, provenance.label

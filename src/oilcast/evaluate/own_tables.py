@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.errors import InputError
-from oilcast.data.market import HORIZONS, TARGETS
+from oilcast.config.run import Config
 from oilcast.data.read import cells
 from oilcast.data.read.grids import Grid, read_grids
 from oilcast.data.read.table import Table, cell_at, find_header, labels
@@ -96,7 +96,7 @@ def _read_sheet(grid: Grid, header: int) -> pd.DataFrame:
     return pd.DataFrame(columns, places)
 
 
-def checked_forecasts(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def checked_forecasts(frame: pd.DataFrame, config: Config) -> tuple[pd.DataFrame, list[str]]:
     """The table with all its keys, and the names of its columns of prices."""
     if frame.empty:
         raise InputError("there are no forecasts to score")
@@ -107,14 +107,14 @@ def checked_forecasts(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         raise InputError(f"{frame.index[0]}: forecasts need {_NEEDED}")
     if unused := [name for name in frame if name not in (*_KEY, *_TEXTS, *prices)]:
         warnings.warn(f"these columns are not used: {', '.join(unused)}", stacklevel=2)
-    frame = _with_keys(frame)
+    frame = _with_keys(frame, config.targets)
     for name in ("horizon", *prices):
         numbers = pd.to_numeric(frame[name], errors="coerce")
         _refuse(numbers.isna() & frame[name].notna(), f"{name} is not a number")
         frame[name] = numbers.astype(float)
     _refuse(
-        ~frame["horizon"].isin(range(1, HORIZONS + 1)),
-        f"the horizon must be a whole number from 1 to {HORIZONS}",
+        ~frame["horizon"].isin(range(1, config.horizons + 1)),
+        f"the horizon must be a whole number from 1 to {config.horizons}, the config's `horizons`",
     )
     _refuse(frame[prices].isna().all(axis=1), "the row has no forecast")
     _refuse(
@@ -130,7 +130,7 @@ def _refuse(rows: pd.Series, cause: str) -> None:
         raise InputError(f"{rows.idxmax()}: {cause}")
 
 
-def _with_keys(frame: pd.DataFrame) -> pd.DataFrame:
+def _with_keys(frame: pd.DataFrame, targets: list[str]) -> pd.DataFrame:
     texts = {n: frame[n].fillna("").astype(str).str.strip() for n in _TEXTS if n in frame}
     if "series" in texts and "target" not in texts:  # as `forecast` names those of a table's fit
         series = texts["series"].str.lower()
@@ -138,12 +138,12 @@ def _with_keys(frame: pd.DataFrame) -> pd.DataFrame:
         texts.setdefault(
             "unit", pd.Series(np.where(series == texts["target"], "nominal", "real"), frame.index)
         )
-    frame = frame.assign(**({"model": "own", "target": "rac", "unit": "real"} | texts))
+    frame = frame.assign(**({"model": "own", "target": targets[0], "unit": "real"} | texts))
     frame = frame.assign(target=frame["target"].str.lower(), unit=frame["unit"].str.lower())
     _refuse(frame["model"] == "", "the model has no name")
     _refuse(
-        ~frame["target"].isin(TARGETS),
-        f"the target must be one of {', '.join(TARGETS)}; leave other series out",
+        ~frame["target"].isin(targets),
+        f"the target must be one of {', '.join(targets)}; leave others out, or set `targets`",
     )
     _refuse(~frame["unit"].isin(["real", "nominal"]), "the unit must be real or nominal")
     _refuse(frame["vintage"].isna(), "the row has no vintage")

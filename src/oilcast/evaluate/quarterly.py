@@ -8,12 +8,12 @@ import xarray as xr
 
 from oilcast.common.arrays import Array, Matrix
 from oilcast.common.months import Month
+from oilcast.config.targets import CRUDES
 from oilcast.data.read.issue import Issue
 from oilcast.evaluate.cells import table
 from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import accuracy
 
-QUARTERS = 8
 # Months from the vintage to the issue of EIA's outlook that it is compared with.
 _CONVENTIONS = {"eia_timing_I": 0, "eia_timing_II": 1}
 
@@ -25,10 +25,11 @@ def _by_quarter(monthly: Array) -> Array:
 def eia_forecasts(record: xr.Dataset, issues: Mapping[Month, pd.Series], delay: int) -> Matrix:
     """Real prices (vintage, quarter): EIA's log change on its own nowcast, less inflation."""
     months = record.indexes["vintage"].to_period("M")
-    changes = np.full((len(months), QUARTERS), np.nan)
+    quarters = record.sizes["horizon"] // 3
+    changes = np.full((len(months), quarters), np.nan)
     for v, month in enumerate(months):
         if month + delay in issues:
-            span = pd.period_range(month - 2, periods=3 * QUARTERS + 3)
+            span = pd.period_range(month - 2, periods=3 * quarters + 3)
             prices = _by_quarter(issues[month + delay].reindex(span).to_numpy())
             changes[v] = np.log(prices[1:] / prices[0])
     inflation = record["inflation"].values[:, 2::3]
@@ -38,15 +39,20 @@ def eia_forecasts(record: xr.Dataset, issues: Mapping[Month, pd.Series], delay: 
 def quarterly_table(record: xr.Dataset, issues: Mapping[Month, Issue]) -> pd.DataFrame:
     """`origins` is `all`, or those for which EIA has a forecast under one timing convention."""
     rows, columns = [], ("origins", "model", "target", "quarters", "n", "mspe_ratio")
-    record = record.isel(vintage=record.indexes["vintage"].month % 3 == 0)
-    if not record.sizes["vintage"]:
+    quarters = record.sizes["horizon"] // 3
+    record = record.isel(
+        vintage=record.indexes["vintage"].month % 3 == 0, horizon=slice(3 * quarters)
+    )
+    if not (record.sizes["vintage"] and quarters):
         return table([], *columns)
     months = record.indexes["vintage"].to_period("M").asi8
     for target in record["target"].values:
         one = record.sel(target=target)
         outcome, last = _by_quarter(one["outcome"].values), one["benchmark_point"].values[0, :, 0]
         points = dict(zip(one["model"].values, _by_quarter(one["point"].values), strict=True))
-        prices = {month: issue.series(target) for month, issue in issues.items()}
+        prices = {
+            month: issue.series(target) for month, issue in issues.items() if target in CRUDES
+        }
         samples = {"all": (points, np.isfinite(outcome))}
         for name, delay in _CONVENTIONS.items():
             eia = eia_forecasts(one, prices, delay)
@@ -54,7 +60,7 @@ def quarterly_table(record: xr.Dataset, issues: Mapping[Month, Issue]) -> pd.Dat
         for origins, (forecasts, usable) in samples.items():
             for model, point in forecasts.items():
                 key = {"origins": origins, "model": model, "target": target}
-                for q in range(QUARTERS):
+                for q in range(quarters):
                     if (kept := usable[:, q] & np.isfinite(point[:, q])).any():
                         spans = Spans(months[kept], 3 * (q + 1))
                         scores = accuracy(point[kept, q], last[kept], outcome[kept, q], spans)

@@ -10,7 +10,6 @@ from oilcast.combine.predictive import Predictive
 from oilcast.common.arrays import Array, Matrix, Vector
 from oilcast.common.months import Month
 from oilcast.config.run import Config
-from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.vintage import Vintage
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.direct import future_changes, root_mean_square
@@ -18,15 +17,14 @@ from oilcast.models.direct import future_changes, root_mean_square
 _LOWER = np.array([0.01, 0.025, 0.05, 0.1, 0.15, 0.16, 0.2, 0.25, 0.3, 0.32, 0.4])
 PROBABILITIES = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]]).round(3)
 _GRID = (np.arange(100) + 0.5) / 100
-_CELL = (len(TARGETS), HORIZONS)
 _PER_MODEL = ("point", "crps", "tail_crps", "log_score", "pit", "chance_high", "chance_low")
 _EVENT_MONTHS = 25  # T-24 to T
 BENCHMARKS = {"no_change": NoChange, "month_end": MonthEnd}
 
 
-def ahead(prices: pd.DataFrame, month: Month) -> Matrix:
+def ahead(prices: pd.DataFrame, month: Month, horizons: int) -> Matrix:
     """The prices (target, horizon) that followed a month."""
-    return prices.reindex(pd.period_range(month + 1, periods=HORIZONS)).to_numpy(float).T
+    return prices.reindex(pd.period_range(month + 1, periods=horizons)).to_numpy(float).T
 
 
 def crps(forecast: Predictive, log_outcome: Matrix) -> Matrix:
@@ -55,15 +53,16 @@ def tail_crps(quantiles: Array, log_outcome: Matrix) -> Matrix:
 
 class Record:
     def __init__(
-        self, models: Sequence[str], months: Sequence[Month], outcomes: pd.DataFrame
+        self, models: Sequence[str], months: Sequence[Month], outcomes: pd.DataFrame, config: Config
     ) -> None:
         self._outcomes, self._months = outcomes, {month: i for i, month in enumerate(months)}
         self._models = {name: i for i, name in enumerate(models)}
+        self._config = config
         self._coords = {
             "model": list(models),
-            "target": list(TARGETS),
+            "target": config.targets,
             "vintage": pd.PeriodIndex(months, freq="M").to_timestamp().as_unit("ns"),
-            "horizon": np.arange(1, HORIZONS + 1),
+            "horizon": np.arange(1, config.horizons + 1),
             "probability": PROBABILITIES,
             "month_offset": np.arange(1 - _EVENT_MONTHS, 1),
             "benchmark": list(BENCHMARKS),
@@ -87,24 +86,25 @@ class Record:
     def add_vintage(self, vintage: Vintage) -> None:
         """What forecasts from this vintage are judged against. Call it before `add`."""
         values, v = self._values, self._months[vintage.month]
-        values["outcome"][:, v] = ahead(self._outcomes, vintage.month)
+        targets, horizons = self._config.targets, self._config.horizons
+        values["outcome"][:, v] = ahead(self._outcomes, vintage.month, horizons)
         for b, (name, benchmark) in enumerate(BENCHMARKS.items()):
-            for target, point in benchmark(name, Config()).points(vintage).items():
-                values["benchmark_point"][b, TARGETS.index(target), v] = point
-        for t, target in enumerate(TARGETS):
+            for target, point in benchmark(name, self._config).points(vintage).items():
+                values["benchmark_point"][b, targets.index(target), v] = point[:horizons]
+        for t, target in enumerate(targets):
             if f"real_{target}" in vintage:
                 recent = vintage[f"real_{target}"][-_EVENT_MONTHS:]
                 values["low"][t, v], values["high"][t, v] = np.quantile(recent, [0.05, 0.95])
                 values["recent"][t, v, -len(recent) :] = recent
                 price = np.log(vintage[f"real_{target}"])
-                normal = price[-1], root_mean_square(future_changes(price))
+                normal = price[-1], root_mean_square(future_changes(price, horizons))
                 values["no_change_crps"][t, v] = _normal_crps(
                     np.log(values["outcome"][t, v]), *normal
                 )
         if "cpi" in vintage:
             values["cpi"][v], values["inflation"][v] = (
                 vintage["cpi"][-1],
-                vintage.expected_inflation(),
+                vintage.expected_inflation(horizons),
             )
 
     def add(self, model: str, month: Month, forecast: Predictive) -> None:
@@ -120,8 +120,8 @@ class Record:
             "tail_crps": tail_crps(grid, outcome),
             "log_score": forecast.log_density(outcome),
             "pit": forecast.below(outcome),
-            "chance_high": 1 - forecast.below(np.broadcast_to(high, _CELL)),
-            "chance_low": forecast.below(np.broadcast_to(low, _CELL)),
+            "chance_high": 1 - forecast.below(np.broadcast_to(high, outcome.shape)),
+            "chance_low": forecast.below(np.broadcast_to(low, outcome.shape)),
         }
         for name, values in found.items():
             self._values[name][self._models[model], :, v] = values

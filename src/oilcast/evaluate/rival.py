@@ -8,17 +8,16 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.config.run import Config
+from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import outlook_closes
 from oilcast.data.day import known_on
 from oilcast.data.hindsight import outcomes
-from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.data.provenance import Provenance
 from oilcast.evaluate.briefing import checked_paths
 from oilcast.evaluate.cells import table
 from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import against
-from oilcast.models.direct import spot_market
 from oilcast.models.outlook import Outlook
 from oilcast.models.outlook_day import INFLATION, LAST_PRICE, SO_FAR
 
@@ -32,26 +31,27 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
     outlook without its signals. The `monthly` columns leave out issues that stand alone.
     """
     model, provenance = Outlook("outlook", config), Provenance(archive.folder)
-    issues = archive.folder.issues
+    issues, horizons = archive.folder.issues, config.horizons
     happened, found = outcomes(archive.folder, config.evaluation.last_outcome), defaultdict(list)
     for month, issue in issues.items():
-        months = pd.period_range(month, periods=HORIZONS)
-        in_a_row = np.full(HORIZONS, not issues.keys().isdisjoint({month - 1, month + 1}))
-        ordinal = np.full(HORIZONS, month.ordinal)
-        for target in TARGETS:
+        months = pd.period_range(month, periods=horizons)
+        in_a_row = np.full(horizons, not issues.keys().isdisjoint({month - 1, month + 1}))
+        ordinal = np.full(horizons, month.ordinal)
+        for target in (target for target in config.targets if target in CRUDES):
             with suppress(InputError):  # The data do not reach this issue's day.
-                day = known_on(archive, outlook_closes(month), spot_market(target))
+                market = config.prices[target].market or target
+                day = known_on(archive, outlook_closes(month), market)
                 paths = checked_paths(model, day, target)
                 real = paths.parts.div(paths.cpi, axis=0).reindex(months)
                 ours = (
                     real.sum(axis=1, skipna=False),
                     real[[LAST_PRICE, SO_FAR, INFLATION]].sum(axis=1, skipna=False),
                 )
-                theirs = issue.real_prices(target, month, HORIZONS)
+                theirs = issue.real_prices(target, month, horizons)
                 found[target].append(
                     [*ours, theirs, happened[target].reindex(months), in_a_row, ordinal]
                 )
-                if target == "wti":
+                if target == "wti" or "wti" not in config.targets:
                     provenance.count(day.assembly, model.uses)
     rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
     for target, by_issue in found.items():

@@ -13,9 +13,10 @@ import xarray as xr
 
 from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
+from oilcast.config.targets import MARKETS
 from oilcast.data.folder import DataFolder
-from oilcast.data.market import HORIZONS
-from oilcast.evaluate.cells import HEADLINE_HORIZONS, Undefined, table
+from oilcast.data.market import MATURITIES
+from oilcast.evaluate.cells import Undefined, headline, table
 
 THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
 _NO_TRADES = Undefined("no position was taken")
@@ -50,7 +51,7 @@ def opportunities(
     spot = front if spot is None else spot
     edges = release_days(folder, months.append(months[-1:] + 1), day).to_numpy()
     parts = []
-    for nearby in range(1, HORIZONS + 2):
+    for nearby in range(1, MATURITIES + 2):
         prices = folder.daily(f"{market}_futures_{nearby}")
         if prices is None or expiries.empty:
             continue
@@ -70,7 +71,7 @@ def opportunities(
             "monthly_return": np.maximum(gross, 0) ** (1 / np.maximum(horizon, 1)) - 1,
         }
         parts.append(
-            pd.DataFrame(columns)[(horizon <= HORIZONS) & (horizon > 0) & (expiry > prices.index)]
+            pd.DataFrame(columns)[(horizon <= MATURITIES) & (horizon > 0) & (expiry > prices.index)]
         )
     return pd.concat(parts).dropna() if parts else pd.DataFrame()
 
@@ -110,8 +111,10 @@ def _summary(gains: Vector, sides: Vector, origins: Vector) -> dict[str, Any]:
 def trading_tables(record: xr.Dataset, folder: DataFolder, day: int) -> dict[str, pd.DataFrame]:
     months = record.indexes["vintage"].to_period("M")
     rows, paths = [], []
-    for market in ("wti", "brent"):
+    for market in (market for market in MARKETS if market in record["target"]):
         chances = opportunities(folder, market, months, day)
+        if not chances.empty:
+            chances = chances[chances["horizon"] <= record.sizes["horizon"]]
         if chances.empty:
             continue
         origins, horizons = chances["origin"].to_numpy(), chances["horizon"].to_numpy()
@@ -119,7 +122,7 @@ def trading_tables(record: xr.Dataset, folder: DataFolder, day: int) -> dict[str
             key = {"model": model, "target": market, "threshold": threshold}
             gains = sides * chances["monthly_return"].to_numpy()
             rows.append(key | {"horizon": "all"} | _summary(gains, sides, origins))
-            for h in HEADLINE_HORIZONS:
+            for h in headline(record):
                 at = horizons == h
                 rows.append(key | {"horizon": h} | _summary(gains[at], sides[at], origins[at]))
                 if threshold not in (0.75, 0.9, 0.95):  # the thresholds of Figures B.3 and B.4

@@ -9,10 +9,10 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Mask, Matrix, Vector
 from oilcast.config.run import Config
-from oilcast.data.market import HORIZONS, TARGETS
+from oilcast.config.targets import CRUDES, USUAL_HORIZONS
 from oilcast.data.vintage import Vintage
 
-REAL_PRICES = tuple(f"real_{target}" for target in TARGETS)
+REAL_PRICES = tuple(f"real_{target}" for target in CRUDES)
 # The precision at which draws are stored: 0.006% or 0.4%, far finer than their spread.
 FINE, COARSE = {"significant_bits": 13}, {"significant_bits": 7}
 
@@ -27,20 +27,37 @@ class Model:
             needs = ("real_wti",)
 
             def fit(self, vintage, rng):
-                steps = rng.normal(0, 0.08, (self.draws, 24)).cumsum(axis=1)
+                steps = rng.normal(0, 0.08, (self.draws, self.horizons)).cumsum(axis=1)
                 return oilcast.forecast_tree({"wti": np.log(vintage["real_wti"][-1]) + steps})
     """
 
     needs: tuple[str, ...] = ()
     """Series without which the model is skipped."""
     uses: tuple[str, ...] = REAL_PRICES
-    """Series that it is also given where they exist."""
+    """Series that it is also given where they exist, beside the real prices of other targets."""
     default_lags: ClassVar[int | None] = None
     """Set to accept a lag order, as in `var-6`."""
 
     def __init__(self, name: str, config: Config, lags: int = 0) -> None:
         self.name, self.config, self.lags = name, config, lags
         self.draws = config.sampler.draws
+        # A run with fewer horizons cuts the usual fits short, and so shares them.
+        self.horizons = max(config.horizons, USUAL_HORIZONS)
+
+    def serves(self, target: str) -> bool:
+        """Whether it can forecast this price."""
+        return True
+
+    @property
+    def targets(self) -> list[str]:
+        """The config's targets that it serves."""
+        return [target for target in self.config.targets if self.serves(target)]
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        """All the series that it may see."""
+        others = (f"real_{target}" for target in self.targets if target not in CRUDES)
+        return (*self.needs, *self.uses, *others)
 
     @property
     def title(self) -> str:
@@ -53,7 +70,7 @@ class Model:
 
     def least_months(self) -> int:
         """The shortest history of the needed series that the model can be fitted on."""
-        return 36
+        return self.horizons + 12
 
     def lacks(self, vintage: Vintage) -> str | None:
         """A series that keeps the model from running on this vintage."""
@@ -65,7 +82,7 @@ class Model:
 
     def megabytes(self) -> float:
         """A rough size of its file, to estimate the disk that a run needs."""
-        return 0.03 + 0.07 * self.draws / 500
+        return 0.03 + 0.07 * self.draws / 500 * self.horizons / USUAL_HORIZONS
 
     def compile(self) -> None:
         """Compile kernels once, before the workers each would."""
@@ -84,13 +101,13 @@ def forecast_tree(
 ) -> xr.DataTree:
     """What `Model.fit` returns.
 
-    `log_prices` maps a target to draws of its log real price, shaped (draw, 24); a horizon
+    `log_prices` maps a target to draws of its log real price, shaped (draw, horizon); a horizon
     without a forecast is NaN. `points` are real prices in levels, by default the draws' median.
     """
     targets = list(log_prices)
     shapes = {np.shape(draws) for draws in log_prices.values()}
-    if not set(targets) <= set(TARGETS) or len(shapes) != 1 or shapes.pop()[1:] != (HORIZONS,):
-        raise ValueError(f"a forecast maps some of {TARGETS} to draws shaped (draw, {HORIZONS})")
+    if len(shapes) != 1 or len(shapes.pop()) != 2:
+        raise ValueError("a forecast maps each target to draws of one shape, (draw, horizon)")
     draws = np.stack([log_prices[target] for target in targets], axis=1).astype(np.float32)
     count = len(draws)
     variables: dict[str, Any] = {
@@ -101,7 +118,7 @@ def forecast_tree(
     if points is not None:
         variables["point"] = (("target", "horizon"), [points[target] for target in targets])
     chains = {"chain": [0], "draw": np.arange(count, dtype=np.int32)}
-    coords = chains | {"target": targets, "horizon": np.arange(1, HORIZONS + 1)}
+    coords = chains | {"target": targets, "horizon": np.arange(1, draws.shape[-1] + 1)}
     groups = {"forecast": xr.Dataset(variables, coords)}
     if posterior is not None:
         groups["posterior"] = posterior.expand_dims("chain").assign_coords(chains)
@@ -119,7 +136,23 @@ def with_student_law(
     return tree
 
 
-def spread_to_targets(vintage: Vintage, log_rac: Matrix) -> dict[str, Matrix]:
-    """WTI and Brent keep their last ratio to RAC."""
-    last = {t: np.log(vintage[f"real_{t}"][-1]) for t in TARGETS if f"real_{t}" in vintage}
-    return {target: log_rac + (level - last["rac"]) for target, level in last.items()}
+def priced_targets(model: Model, vintage: Vintage) -> list[str]:
+    """The model's targets whose real price the vintage has."""
+    return [t for t in model.targets if len(vintage.series.get(f"real_{t}", ())) > 1]
+
+
+def market_of(model: Model, target: str) -> str | None:
+    """The crude whose daily prices and futures move this target, if any does."""
+    return model.config.prices[target].market
+
+
+def spread_to_targets(
+    model: Model, vintage: Vintage, log_prices: Mapping[str, Matrix]
+) -> dict[str, Matrix]:
+    """A target without a forecast of its own keeps its last ratio to a crude that has one."""
+    found = {}
+    for target in priced_targets(model, vintage):
+        source = next(name for name in (target, *CRUDES) if name in log_prices)
+        last, anchor = (np.log(vintage[f"real_{name}"][-1]) for name in (target, source))
+        found[target] = log_prices[source] + (last - anchor)
+    return found

@@ -1,21 +1,22 @@
 """The six Bayesian VARs of Table 3.1, and their forecasts (section 3.2.3)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
 from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
 from oilcast.common.errors import InputError
-from oilcast.data.market import HORIZONS
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.sampler import Draws
 from oilcast.kernels.tvp.state import Data, Variant, make_data, used_columns
 from oilcast.models.base import COARSE, FINE
 from oilcast.models.var import Simulation, Var
 from oilcast.models.var_chain import Chain, effective_target, sample
+from oilcast.models.var_forms import ReducedForm
 from oilcast.models.var_priors import build_prior, usual_shocks
 
 _MAD_TO_DEVIATION = 1.482602218505602
@@ -43,10 +44,26 @@ class BayesianVar(Var):
             collapsed=sampler.scheme == "collapsed",
         )
 
+    @property
+    def varies(self) -> bool:
+        return self.traits.drifting or self.traits.volatile
+
+    @property
+    def units(self) -> str:
+        return str(self.config.prior.resolved()["units"])
+
+    @property
+    def weighs(self) -> bool:
+        return self.config.forecast.weighting
+
+    @property
+    def trims(self) -> bool:
+        return self.config.trims
+
     def settings(self) -> Mapping[str, Any]:
         """Only what this variant reads, so that no other key refits it."""
         found = self.config.sampler.model_dump() | self.config.forecast.model_dump()
-        found |= self.config.prior.resolved() | {"trimming": self.config.trims}
+        found |= self.config.prior.resolved() | {"trimming": self.trims, "variables": self.needs}
         variant, idle = self.variant, {"converge"}
         found["target_ess"] = effective_target(self.config.sampler)
         if not found["target_ess"]:
@@ -77,22 +94,20 @@ class BayesianVar(Var):
         return 0.05 + 1e-6 * microseconds * months * (sampler.burn_in + sweeps)
 
     def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
-        if self.config.prior.resolved()["units"] == "raw":
+        if self.units == "raw":
             return np.zeros(values.shape[1]), np.ones(values.shape[1])
         return super()._centre_and_spread(values)
 
-    def start(self, values: Matrix, rng: Generator) -> tuple[Chain, Vector]:
+    def start(self, frame: pd.DataFrame, rng: Generator) -> tuple[Chain, Vector]:
         """A chain on these series, and the unit in which it measures each."""
-        settings = self.config.prior.resolved()
-        unit = usual_shocks(values) if settings["units"] == "shocks" else np.ones(values.shape[1])
+        settings, values = self.config.prior.resolved(), frame.to_numpy()
+        unit = usual_shocks(values) if self.units == "shocks" else np.ones(values.shape[1])
         data = make_data(values / unit, self.lags)
         prior = build_prior(data, settings, selecting=self.variant.selecting)
         return Chain(data, prior, self.variant, rng), unit
 
-    def _simulate(
-        self, values: Matrix, names: list[str], focus: int | None, rng: Generator
-    ) -> Simulation:
-        (chain, unit), options = self.start(values, rng), self.config.forecast
+    def _simulate(self, frame: pd.DataFrame, focus: int | None, rng: Generator) -> Simulation:
+        (chain, unit), values = self.start(frame, rng), frame.to_numpy()
 
         def watch(draws: Draws) -> Matrix:
             watched = self.watched(_rescaled(chain.data, draws, unit), focus or 0)
@@ -100,34 +115,42 @@ class BayesianVar(Var):
 
         found = sample(chain, self.config.sampler, watch)
         draws = _rescaled(chain.data, found.draws, unit)
-        if broken := int((~np.isfinite(draws.in_sample_crps)).sum()):
+        if broken := int(
+            (~np.isfinite(draws.in_sample_crps + draws.constant.sum(axis=(1, 2)))).sum()
+        ):
             raise InputError(
                 f"{self.name}: {broken} of {self.draws} draws are not finite; is a series, or a "
                 "combination of them, constant for a long stretch?"
             )
-        paths = simulate_paths(
-            np.ascontiguousarray(values[-self.lags :]),
-            draws.constant + draws.last_drift,
-            draws.scale * options.drift,
-            draws.last_log_volatility,
-            draws.volatility_root * options.drift,
-            HORIZONS,
-            rng,
-        )
+        paths = self._future(np.ascontiguousarray(values[-self.lags :]), draws, rng)
         bound = _EXPLODED * np.abs(values).max(axis=0)
         attrs = {
             "sweeps": found.sweeps,
             "hit_cap": int(found.hit_cap),
             "exploded": int((~(np.abs(paths) < bound)).any(axis=(1, 2)).sum()),
-            "units": "raw" if self.config.prior.resolved()["units"] == "raw" else "standardised",
+            "units": "raw" if self.units == "raw" else "standardised",
         }
         paths = np.where(np.isnan(paths), bound, paths).clip(-bound, bound)
         watched = paths if focus is None else paths[..., [focus]]
+        posterior = self._posterior(chain.data, draws, list(frame), focus or 0)
         return Simulation(
             paths,
-            self._posterior(chain.data, draws, names, focus or 0).assign_attrs(attrs),
-            weight=1 / draws.in_sample_crps if options.weighting else None,
-            kept=within_three_deviations(watched) if self.config.trims else None,
+            _history(chain, unit, self.draws, found.sweeps // self.draws),
+            posterior=posterior.assign_attrs(attrs),
+            weight=1 / draws.in_sample_crps if self.weighs else None,
+            kept=within_three_deviations(watched) if self.trims else None,
+        )
+
+    def _future(self, recent: Matrix, draws: Draws, rng: Generator) -> Cube:
+        drift = self.config.forecast.drift
+        return simulate_paths(
+            recent,
+            draws.constant + draws.last_drift,
+            draws.scale * drift,
+            draws.last_log_volatility,
+            draws.volatility_root * drift,
+            self.horizons,
+            rng,
         )
 
     def watched(self, draws: Draws, focus: int) -> dict[str, Array]:
@@ -253,6 +276,12 @@ BAYESIAN_VARS: dict[str, type[BayesianVar]] = {
 VARIANTS = {name: model.traits for name, model in BAYESIAN_VARS.items()}
 
 
+def _history(chain: Chain, unit: Vector, count: int, thin: int) -> Iterator[ReducedForm]:
+    for _ in range(count):
+        chain.run(1, thin)
+        yield chain.reduced_form().in_units(0 * unit, unit)
+
+
 def _rescaled(data: Data, draws: Draws, unit: Vector) -> Draws:
     """The draws for the series times `unit`."""
     regressors = np.ones(data.rows.shape[1])
@@ -263,6 +292,7 @@ def _rescaled(data: Data, draws: Draws, unit: Vector) -> Draws:
         scale=draws.scale * factor,
         last_drift=draws.last_drift * factor,
         last_log_volatility=draws.last_log_volatility + 2 * np.log(unit),
+        volatility_level=draws.volatility_level + 2 * np.log(unit),
     )
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from oilcast.common.arrays import Matrix
-from oilcast.data.market import HORIZONS
+from oilcast.config.targets import MARKETS
 from oilcast.data.vintage import Vintage
-from oilcast.models.base import REAL_PRICES
-from oilcast.models.direct import DirectModel, spot_market
+from oilcast.models.base import REAL_PRICES, market_of
+from oilcast.models.direct import DirectModel
 
 
 class NoChange(DirectModel):
@@ -19,8 +19,11 @@ class NoChange(DirectModel):
     Example: oilcast.fit("no_change", vintage)
     """
 
+    def serves(self, target: str) -> bool:
+        return True
+
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
-        return np.zeros((len(vintage[f"real_{target}"]), HORIZONS))
+        return np.zeros((len(vintage[f"real_{target}"]), self.horizons))
 
 
 class MonthEnd(DirectModel):
@@ -28,17 +31,18 @@ class MonthEnd(DirectModel):
 
         p[t+h] = p[t] last[t] / mean[t]
 
-    p is the real price; `last` and `mean` are the month's dollar prices. RAC takes WTI's ratio.
+    p is the real price; `last` and `mean` are the month's dollar prices. A price
+    without daily data takes the ratio of the crude that it follows.
 
     Example: oilcast.fit("month_end", vintage)
     """
 
-    uses = (*REAL_PRICES, "wti", "wti_month_end", "brent", "brent_month_end")
+    uses = (*REAL_PRICES, *MARKETS, *(f"{market}_month_end" for market in MARKETS))
     typical_input = "wti_month_end"
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
-        spot = spot_market(target)
-        if spot not in vintage or f"{spot}_month_end" not in vintage:
+        spot = market_of(self, target)
+        if not spot or spot not in vintage or f"{spot}_month_end" not in vintage:
             return None
         end, mean = vintage.matrix(f"{spot}_month_end", spot).T
-        return np.tile(np.log(end / mean)[:, None], HORIZONS)
+        return np.tile(np.log(end / mean)[:, None], self.horizons)

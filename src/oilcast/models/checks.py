@@ -1,19 +1,23 @@
 """The one check that every model's forecast passes before it is stored or shown."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from oilcast.common.errors import InputError
+from oilcast.config.targets import USUAL_HORIZONS
 from oilcast.data.vintage import Vintage
+from oilcast.models.base import Model
 
 # A level taken for a log is off by at least e. No month's mean has moved by this much.
 _WRONG_SCALE, _NEAR_HORIZONS = 2.5, 2
 
 
-def check_forecast(tree: object, title: str, vintage: Vintage, *, is_plugin: bool) -> None:
+def check_forecast(tree: object, model: Model, vintage: Vintage, *, is_plugin: bool) -> None:
     """A horizon may be left empty. Anything else that is not a number is refused."""
-    if fault := _fault(tree, vintage, is_plugin):
-        raise InputError(f"{title} at vintage {vintage.month}: {fault}")
+    if fault := _fault(tree, vintage, is_plugin) or _wrong_labels(tree, model):
+        raise InputError(f"{model.title} at vintage {vintage.month}: {fault}")
 
 
 def _fault(tree: object, vintage: Vintage, is_plugin: bool) -> str | None:
@@ -39,6 +43,18 @@ def _fault(tree: object, vintage: Vintage, is_plugin: bool) -> str | None:
         if values.dtype.kind == "f" and not np.isfinite(values).all():
             return f"its draws of {name} are not all finite"
     return _wrong_scale(list(group["target"].values), centres, vintage) if is_plugin else None
+
+
+def _wrong_labels(tree: Any, model: Model) -> str | None:
+    """A plugin may stop at the usual horizons, whatever the config asks."""
+    if "forecast" not in tree.children:
+        return None
+    group, prices = tree["forecast"], model.config.prices
+    if unknown := [target for target in group["target"].values if target not in prices]:
+        return f"{unknown[0]} is not one of the prices {', '.join(prices)}"
+    if (count := group.sizes["horizon"]) not in (USUAL_HORIZONS, model.horizons):
+        return f"its draws have {count} horizons, not {model.horizons}"
+    return None
 
 
 def _wrong_scale(targets: list[str], centres: list[np.ndarray], vintage: Vintage) -> str | None:

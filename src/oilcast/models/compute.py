@@ -11,7 +11,7 @@ from oilcast.models.base import Model
 
 
 def visible(model: Model, vintage: Vintage) -> Vintage:
-    return vintage.select((*model.needs, *model.uses))
+    return vintage.select(model.reads)
 
 
 def random_stream(seed: int, model: str, month: Month) -> np.random.Generator:

@@ -10,12 +10,11 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Matrix
 from oilcast.config.fitting import Likelihood
-from oilcast.data.market import HORIZONS
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood.breaks import BreakRegression, slope_estimates
 from oilcast.likelihood.fit import FILTERS, filter_options, least_months
 from oilcast.likelihood.maximise import Maximum
-from oilcast.models.base import Model, forecast_tree, spread_to_targets
+from oilcast.models.base import Model, forecast_tree, market_of, spread_to_targets
 
 _LARGEST_CHANGE = 1e6  # percent; a fit that breaks its conditions can explode past float32
 
@@ -27,9 +26,10 @@ def _price_growth(vintage: Vintage) -> pd.Series:
     )
 
 
-def _tree(vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
+def _tree(model: Model, vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
     changes = np.nan_to_num(growth).clip(-_LARGEST_CHANGE, _LARGEST_CHANGE).cumsum(axis=1) / 100
-    tree = forecast_tree(spread_to_targets(vintage, np.log(vintage["real_rac"][-1]) + changes))
+    log_rac = np.log(vintage["real_rac"][-1]) + changes
+    tree = forecast_tree(spread_to_targets(model, vintage, {"rac": log_rac}))
     tree.attrs = {
         "loglik_per_obs": best.value,
         "converged": int(best.converged and np.isfinite(growth).all()),
@@ -38,7 +38,14 @@ def _tree(vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
     return tree
 
 
-class FilterForecast(Model):
+class RacForecast(Model):
+    """A forecast of RAC, which the prices that follow a crude take over."""
+
+    def serves(self, target: str) -> bool:
+        return market_of(self, target) is not None
+
+
+class FilterForecast(RacForecast):
     """A filter of y: production growth and the growth of real RAC, both in percent a month.
 
     The price's simulated growth is summed to its level. Parameters stay at their estimates.
@@ -62,7 +69,8 @@ class FilterForecast(Model):
         frame = production.join(_price_growth(vintage), how="inner")
         model = FILTERS[self.name](self.name, frame, self.config.likelihood)
         best = model.maximise(self.config.likelihood.forecast_starts, rng)
-        return _tree(vintage, model.simulate(best.free, self.draws, HORIZONS, rng)[..., 1], best)
+        growth = model.simulate(best.free, self.draws, self.horizons, rng)[..., 1]
+        return _tree(self, vintage, growth, best)
 
 
 class Qvar(FilterForecast):
@@ -140,7 +148,7 @@ class StateSpace(FilterForecast):
     """
 
 
-class BreakForecast(Model):
+class BreakForecast(RacForecast):
     """Price growth on its last value, with a slope that breaks after the price's large shocks.
 
         g[t] = c + b[t] g[t-1] + e[t],    b[t] = b[t-1] + N(0, s) wherever |e[t-1]| > threshold
@@ -174,7 +182,7 @@ class BreakForecast(Model):
         slope = rng.normal(mean[-1], np.sqrt(variance[-1]), self.draws)
         last, error = np.full(self.draws, growth[-1]), np.full(self.draws, fit.shocks[-1])
         paths = []
-        for _ in range(HORIZONS):
+        for _ in range(self.horizons):
             # The slope stays inside the unit circle, as the paper's bound (4) would keep it.
             breaks = np.where(
                 np.abs(error) > fit.threshold, rng.normal(0, p.size_sd, self.draws), 0
@@ -182,4 +190,4 @@ class BreakForecast(Model):
             slope = (slope + breaks).clip(-0.95, 0.95)
             error = rng.normal(0, p.error_sd, self.draws)
             paths.append(last := linear[0] + slope * last + error)
-        return _tree(vintage, np.transpose(paths), fit.best)
+        return _tree(self, vintage, np.transpose(paths), fit.best)

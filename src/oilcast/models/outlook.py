@@ -13,12 +13,13 @@ from numpy.random import Generator
 from scipy import special
 
 from oilcast.common.arrays import Indices, Matrix, Vector
-from oilcast.data.market import HORIZONS, MARKET_VARIABLES, TARGETS, futures_curve
+from oilcast.config.targets import CRUDES, MARKETS
+from oilcast.data.market import MARKET_VARIABLES, futures_curve
 from oilcast.data.vintage import Vintage
-from oilcast.models.base import forecast_tree, with_student_law
+from oilcast.models.base import forecast_tree, market_of, priced_targets, with_student_law
 from oilcast.models.benchmarks import MonthEnd, NoChange
-from oilcast.models.direct import STEPS, future_values, published_changes, spot_market, unit_paths
-from oilcast.models.spreads import futures_spreads
+from oilcast.models.direct import future_values, published_changes, steps, unit_paths
+from oilcast.models.spreads import CURVES, futures_spreads
 from oilcast.models.var import PRICE, Var, briefly, market_frame
 
 _MOMENTUM_WEIGHT, _MOMENTUM_MONTHS, _VAR_WEIGHT = 0.5, 3, 0.25
@@ -41,7 +42,11 @@ class Rule:
 
 
 def phased_in(changes: Matrix) -> Matrix:
-    return np.asarray(np.minimum(STEPS / _FUTURES_MONTHS, 1) * changes)
+    return np.asarray(np.minimum(steps(changes.shape[-1]) / _FUTURES_MONTHS, 1) * changes)
+
+
+def held_flat(path: Vector, horizons: int) -> Vector:
+    return np.pad(path, (0, horizons - len(path)), "edge")
 
 
 def mean_miss() -> float:
@@ -66,7 +71,7 @@ class Outlook(NoChange):
     p is the real price. `curve` is the log futures price over spot, or else half the change that
     EIA forecasts; `momentum` is the change in log raw materials over their last min(h, 3) months;
     both are less inflation. `var` is the change that the VAR forecasts. A signal without data is
-    zero. The scale s follows recent daily volatility.
+    zero. The scale s follows recent daily volatility. A price that follows no crude gets no signal.
 
     Example: oilcast.fit("outlook", vintage)
     """
@@ -74,16 +79,16 @@ class Outlook(NoChange):
     uses = (
         *MonthEnd.uses,
         *MARKET_VARIABLES,
-        *("cpi", "raw_materials", "wti_volatility", "brent_volatility", "eia_wti", "eia_brent"),
-        *futures_curve("wti"),
-        *futures_curve("brent"),
+        *("cpi", "raw_materials", *CURVES),
+        *(name for market in MARKETS for name in (f"{market}_volatility", f"eia_{market}")),
     )
 
     def compile(self) -> None:
         self._var().compile()
 
     def went_without(self, vintage: Vintage, target: str, *, has_curve: bool = False) -> list[str]:
-        spot = spot_market(target)
+        if not (spot := market_of(self, target)):
+            return ["any signal, as it follows no crude"]
         has_curve = has_curve or self._has_curve(vintage, spot)
         present = {
             "the month-end price": spot in vintage and f"{spot}_month_end" in vintage,
@@ -96,7 +101,7 @@ class Outlook(NoChange):
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         shocks, market = t_quantiles(self.draws)[self.ranks(rng)], self.market_signal(vintage, rng)
-        rules = {t: self.rule(vintage, t, market) for t in TARGETS if f"real_{t}" in vintage}
+        rules = {t: self.rule(vintage, t, market) for t in priced_targets(self, vintage)}
         tree = forecast_tree(
             {target: rule.centre + rule.spread * shocks for target, rule in rules.items()},
             points={target: np.exp(rule.centre) for target, rule in rules.items()},
@@ -106,7 +111,7 @@ class Outlook(NoChange):
 
     def ranks(self, rng: Generator) -> Indices:
         """Each horizon gets the exact quantiles, in the order of a random walk's paths."""
-        return unit_paths(self.draws, rng).argsort(axis=0).argsort(axis=0)
+        return unit_paths(self.draws, self.horizons, rng).argsort(axis=0).argsort(axis=0)
 
     def rule(
         self, vintage: Vintage, target: str, market: Vector, since: Vector | None = None
@@ -120,10 +125,11 @@ class Outlook(NoChange):
         # Long horizons have few independent errors, so none is trusted to beat a shorter one's.
         spread = np.maximum.accumulate(misses) * scale[-1] / mean_miss()
         # These two have no record inside the vintage.
-        today, spot = {MARKET: _VAR_WEIGHT * market}, spot_market(target)
+        spot = market_of(self, target)
+        today = {MARKET: _VAR_WEIGHT * market} if spot else {}
         path = vintage.paths.get(f"eia_{spot}", vintage.paths.get("eia_wti"))
-        if path is not None and not self._has_curve(vintage, spot):
-            today[EIA] = _EIA_WEIGHT * phased_in(path)
+        if spot and path is not None and not self._has_curve(vintage, spot):
+            today[EIA] = _EIA_WEIGHT * phased_in(held_flat(path, self.horizons))
         signals = {name: values[-1] for name, values in past.items()} | today
         centre = start[-1] + predicted[-1] + sum(today.values())
         return Rule(start[-1] + gap[-1, 0], signals, centre, spread)
@@ -133,7 +139,8 @@ class Outlook(NoChange):
         return "cpi" in vintage and any(name in vintage for name in curves)
 
     def _var(self) -> Var:
-        return Var("var-12", briefly(self.config), 12)
+        market = {"targets": list(CRUDES), "var_variables": None}
+        return Var("var-12", briefly(self.config).model_copy(update=market), 12)
 
     def _has_market(self, vintage: Vintage) -> bool:
         if self._var().lacks(vintage):
@@ -144,7 +151,7 @@ class Outlook(NoChange):
 
     def market_signal(self, vintage: Vintage, rng: Generator) -> Vector:
         if not self._has_market(vintage):
-            return np.zeros(HORIZONS)
+            return np.zeros(self.horizons)
         frame = market_frame(vintage)
         mean = self._var().simulate(frame, rng).mean_path
         assert mean is not None
@@ -154,16 +161,16 @@ class Outlook(NoChange):
         """Each month's log price as it would have been nowcast, and the change that followed."""
         price = np.log(vintage[f"real_{target}"])
         late = vintage.nowcast_months.get(target, vintage.nowcast_months.get(f"real_{target}", 0))
-        start, published = price.copy(), price.copy()
+        start, published, spot = price.copy(), price.copy(), market_of(self, target)
         if late:
             published[-late:] = np.nan
-            wti = np.log(vintage.series.get("real_wti", np.ones(len(price))))[-len(price) :]
-            growth = wti[late:] - wti[:-late]
-            start[len(price) - len(growth) :] = price[-len(wti) : -late] + growth
+            guide = np.log(vintage.series.get(f"real_{spot}", np.ones(len(price))))[-len(price) :]
+            growth = guide[late:] - guide[:-late]
+            start[len(price) - len(growth) :] = price[-len(guide) : -late] + growth
         if not np.isclose(start[-1], price[-1], rtol=0, atol=1e-9):
             start[-1] = price[-1]  # Today's nowcast may be better informed, as by EIA's estimates.
-        happened = future_values(published) - start[:, None]
-        month_ends = len(vintage.series.get(f"{spot_market(target)}_month_end", price))
+        happened = future_values(published, self.horizons) - start[:, None]
+        month_ends = len(vintage.series.get(f"{spot}_month_end", price))
         months = min(max(month_ends, self.least_months()), _MEMORY)
         return start[-months:], happened[-months:]
 
@@ -172,21 +179,20 @@ class Outlook(NoChange):
     ) -> tuple[Matrix, dict[str, Matrix]]:
         """The month's last price over its mean, and the signals, in logs (month, horizon)."""
         gap = MonthEnd("month_end", self.config).log_changes(vintage, target)
-        gap = np.zeros((months, HORIZONS)) if gap is None else _recent(gap, months)
+        curve, spot = np.zeros((months, self.horizons)), market_of(self, target)
+        gap = np.zeros_like(curve) if gap is None else _recent(gap, months)
         signals: dict[str, Matrix] = {}
-        if "cpi" not in vintage:
+        if "cpi" not in vintage or not spot:
             return gap, signals
-        inflation, curve = vintage.expected_inflation(), np.zeros((months, HORIZONS))
-        for market in (m for m in dict.fromkeys(("wti", spot_market(target))) if m in vintage):
+        inflation = vintage.expected_inflation(self.horizons)
+        for market in (m for m in dict.fromkeys(("wti", spot)) if m in vintage):
             # A short curve is flat beyond its end, and WTI's stands in where Brent has none.
-            slopes = _recent(
-                pd.DataFrame(futures_spreads(vintage, market)).ffill(axis=1).to_numpy() - inflation,
-                months,
-            )
+            spreads = pd.DataFrame(futures_spreads(vintage, market, self.horizons))
+            slopes = _recent(spreads.ffill(axis=1).to_numpy() - inflation, months)
             curve = np.where(slopes != 0, slopes, curve)
         if "raw_materials" in vintage:
-            reach = np.minimum(STEPS, _MOMENTUM_MONTHS) - 1
-            past = published_changes(vintage, "raw_materials") - inflation
+            reach = np.minimum(steps(self.horizons), _MOMENTUM_MONTHS) - 1
+            past = published_changes(vintage, "raw_materials", self.horizons) - inflation
             signals[RAW_MATERIALS] = _MOMENTUM_WEIGHT * _recent(past[:, reach], months)
         if curve.any():
             signals[FUTURES] = phased_in(curve)
@@ -194,7 +200,7 @@ class Outlook(NoChange):
 
     def _scales(self, vintage: Vintage, target: str, months: int, since: Vector | None) -> Matrix:
         """Volatility up to each horizon, by month and then for today: recent fading into usual."""
-        daily = vintage.series.get(f"{spot_market(target)}_volatility")
+        daily = vintage.series.get(f"{market_of(self, target)}_volatility")
         moves = np.diff(np.log(vintage[f"real_{target}"])) if daily is None else daily
         squares = np.pad(moves**2, (max(months - len(moves), 0), 0), "mean")[-months:]
         usual = squares.mean() + 1e-12
@@ -204,4 +210,5 @@ class Outlook(NoChange):
             weight = 1 - 0.5 ** (len(since) / _MONTH_DAYS / _HALF_LIFE)
             today += weight * (np.mean(since**2) - today)
         recent = np.append(recent, today)
-        return np.sqrt(np.cumsum(usual + np.outer(recent - usual, _PERSISTENCE**STEPS), axis=1))
+        fading = _PERSISTENCE ** steps(self.horizons)
+        return np.sqrt(np.cumsum(usual + np.outer(recent - usual, fading), axis=1))

@@ -15,6 +15,7 @@ from oilcast.models.base import Model
 from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.outlook import Outlook
+from oilcast.models.robust_var import RobustVar
 from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
 from oilcast.models.var import Var
 
@@ -26,6 +27,7 @@ MODELS: dict[str, type[Model]] = {
     "month_end": MonthEnd,
     "var": Var,
     **BAYESIAN_VARS,
+    "robust_var": RobustVar,
     "commodity": Commodity,
     "futures": Futures,
     "gasoline_spread": GasolineSpread,

@@ -1,6 +1,8 @@
 """The oil market VAR by least squares, and what all the VARs share."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +11,13 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Cube, Mask, Matrix, Vector
 from oilcast.config.run import Config
-from oilcast.data.market import HORIZONS, MARKET_VARIABLES
+from oilcast.config.targets import CRUDES
+from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.kernels.tvp.state import make_data, used_columns
-from oilcast.models.base import Model, forecast_tree, spread_to_targets
+from oilcast.kernels.tvp.state import Data, make_data, used_columns
+from oilcast.models.base import Model, forecast_tree, market_of, spread_to_targets
+from oilcast.models.var_forms import ReducedForm
 
 PRICE = MARKET_VARIABLES.index("real_rac")
 
@@ -21,6 +25,8 @@ PRICE = MARKET_VARIABLES.index("real_rac")
 @dataclass
 class Simulation:
     paths: Cube  # (draw, horizon, series), in the units of the data
+    history: Iterator[ReducedForm]  # more draws, each made when it is asked for
+    estimate: ReducedForm | None = None  # by least squares
     posterior: xr.Dataset | None = None
     mean_path: Matrix | None = None
     weight: Matrix | None = None
@@ -32,10 +38,18 @@ def least_months(series: int, lags: int) -> int:
     return lags + series * (lags + 1) + 12
 
 
-def market_frame(vintage: Vintage) -> pd.DataFrame:
-    values = vintage.matrix(*MARKET_VARIABLES)
-    values[:, PRICE] = np.log(values[:, PRICE])
-    return pd.DataFrame(values, columns=MARKET_VARIABLES)
+def market_frame(vintage: Vintage, names: tuple[str, ...] = MARKET_VARIABLES) -> pd.DataFrame:
+    """Real prices are in logs."""
+    values, is_price = vintage.matrix(*names), [name.startswith("real_") for name in names]
+    values[:, is_price] = np.log(values[:, is_price])
+    return pd.DataFrame(values, pd.period_range(end=vintage.month, periods=len(values)), names)
+
+
+def _variables(config: Config) -> tuple[str, ...]:
+    """A price stands for its real price."""
+    usual = [*MARKET_VARIABLES, *(target for target in config.targets if target not in CRUDES)]
+    names = (f"real_{n}" if n in config.prices else n for n in config.var_variables or usual)
+    return tuple(dict.fromkeys(names))
 
 
 def briefly(config: Config) -> Config:
@@ -50,30 +64,61 @@ class Var(Model):
         y[t] = c + A1 y[t-1] + ... + Ap y[t-p] + e[t],    e[t] ~ N(0, S)
 
     y holds production growth (% a month), activity (% from trend), the log of real RAC and the
-    change in inventories (million barrels). The point forecast is the iterated mean.
+    change in inventories (million barrels), or the config's `var_variables`.
+    The point forecast is the iterated mean.
 
     Example: oilcast.fit("var-6", vintage)
     """
 
-    needs = MARKET_VARIABLES
     default_lags = 12
 
+    def __init__(self, name: str, config: Config, lags: int = 0) -> None:
+        super().__init__(name, config, lags)
+        self.needs = _variables(config)
+        self._prices = {
+            name.removeprefix("real_"): i
+            for i, name in enumerate(self.needs)
+            if name.startswith("real_")
+        }
+
+    @property
+    def varies(self) -> bool:
+        """Whether coefficients or volatilities change over time."""
+        return False
+
+    @property
+    def focus(self) -> int:
+        """The place of the first price, which trimming and the diagnostics watch."""
+        return min(self._prices.values(), default=0)
+
+    def serves(self, target: str) -> bool:
+        has_crude = not self._prices.keys().isdisjoint(CRUDES)
+        return target in self._prices or (has_crude and market_of(self, target) is not None)
+
+    def settings(self) -> Mapping[str, Any]:
+        return {**super().settings(), "variables": self.needs}
+
     def least_months(self) -> int:
-        return least_months(len(MARKET_VARIABLES), self.lags)
+        return least_months(len(self.needs), self.lags)
 
     def compile(self) -> None:
         rng = np.random.default_rng(0)
-        frame = pd.DataFrame(rng.normal(size=(self.least_months(), len(MARKET_VARIABLES))))
+        frame = pd.DataFrame(rng.normal(size=(self.least_months(), len(self.needs))))
         type(self)(self.name, briefly(self.config), self.lags).simulate(frame, rng)
 
+    def frame(self, vintage: Vintage) -> pd.DataFrame:
+        return market_frame(vintage, self.needs)
+
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
-        result = self.simulate(market_frame(vintage), rng, focus=PRICE)
-        points = None
+        def by_target(paths: Cube) -> dict[str, Matrix]:
+            prices = {name: paths[..., i] for name, i in self._prices.items()}
+            return spread_to_targets(self, vintage, prices)
+
+        result, points = self.simulate(self.frame(vintage), rng, self.focus), None
         if result.mean_path is not None:
-            means = spread_to_targets(vintage, result.mean_path[:, PRICE])
-            points = {target: np.exp(mean) for target, mean in means.items()}
+            points = {target: np.exp(mean) for target, mean in by_target(result.mean_path).items()}
         return forecast_tree(
-            spread_to_targets(vintage, result.paths[..., PRICE]),
+            by_target(result.paths),
             points=points,
             weight=result.weight,
             kept=result.kept,
@@ -84,7 +129,11 @@ class Var(Model):
         """Fit any monthly series and simulate them. Trimming watches `focus`, or else all."""
         values = frame.to_numpy()
         centre, spread = self._centre_and_spread(values)
-        result = self._simulate((values - centre) / spread, list(frame.columns), focus, rng)
+        scaled = pd.DataFrame((values - centre) / spread, columns=frame.columns)
+        scaled.attrs["spread"] = spread
+        result = self._simulate(scaled, focus, rng)
+        result.history = (form.in_units(centre, spread) for form in result.history)
+        result.estimate = result.estimate and result.estimate.in_units(centre, spread)
         result.paths = centre + spread * result.paths
         if result.mean_path is not None:
             result.mean_path = centre + spread * result.mean_path
@@ -93,9 +142,8 @@ class Var(Model):
     def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
         return values.mean(axis=0), values.std(axis=0)
 
-    def _simulate(
-        self, values: Matrix, names: list[str], focus: int | None, rng: Generator
-    ) -> Simulation:
+    def _simulate(self, frame: pd.DataFrame, focus: int | None, rng: Generator) -> Simulation:
+        values = frame.to_numpy()
         data = make_data(values, self.lags)
         coefficient, log_variance = np.zeros(used_columns(data).shape), np.empty(data.series)
         for i in range(data.series):
@@ -111,6 +159,22 @@ class Var(Model):
         still = np.zeros_like(coefficients), np.zeros((count, data.series, data.series))
         recent = np.ascontiguousarray(values[-self.lags :])
         paths = simulate_paths(
-            recent, coefficients, still[0], log_variances, still[1], HORIZONS, rng
+            recent, coefficients, still[0], log_variances, still[1], self.horizons, rng
         )
-        return Simulation(paths[1:], mean_path=paths[0])
+        estimate = ReducedForm.of(coefficient[None], log_variance[None], data.shared)
+        history = _flat_prior_draws(data, self.draws, rng)
+        return Simulation(paths[1:], history, estimate, mean_path=paths[0])
+
+
+def _flat_prior_draws(data: Data, count: int, rng: Generator) -> Iterator[ReducedForm]:
+    """The posterior around least squares, which gives its bands."""
+    upper = np.linalg.qr(data.rows[:, : data.shared + data.series]).R
+    sizes = data.shared + np.arange(data.series)
+    inverses = [np.linalg.pinv(upper[:size, :size]) for size in sizes]
+    for _ in range(count):
+        variance = upper[sizes, sizes] ** 2 / rng.chisquare(len(data.rows) - sizes)
+        coefficient = np.zeros((data.series, len(upper)))
+        for i, size in enumerate(sizes):
+            noise = rng.normal(0, np.sqrt(variance[i]), size)
+            coefficient[i, :size] = inverses[i] @ (upper[:size, size] + noise)
+        yield ReducedForm.of(coefficient[None], np.log(variance)[None], data.shared)

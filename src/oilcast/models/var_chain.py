@@ -11,6 +11,7 @@ from oilcast.common.arrays import AnyArray, Matrix
 from oilcast.config.fitting import Sampler
 from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
 from oilcast.kernels.tvp.state import Data, Prior, Variant, make_state, make_work
+from oilcast.models.var_forms import ReducedForm
 
 _EFFECTIVE_SHARE = 1 / 10
 _LEAST_GROWTH, _MOST_GROWTH = 0.2, 1.0
@@ -28,6 +29,15 @@ class Chain:
         sampler = self.data, self.prior, self.variant, self.state, self.work
         run_chain(*sampler, burn_in, thin, out, self.rng)
         return out
+
+    def reduced_form(self) -> ReducedForm:
+        """The current draw, month by month."""
+        state, months, series = self.state, len(self.data.rows), self.data.series
+        coefficient = state.constant[None]
+        if self.variant.drifting:
+            coefficient = coefficient + state.drift[..., :months].transpose(2, 0, 1)
+        log_variance = state.log_volatility[1 : None if self.variant.volatile else 2, :series]
+        return ReducedForm.of(coefficient, log_variance, self.data.shared)
 
 
 @dataclass

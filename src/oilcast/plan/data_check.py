@@ -8,7 +8,7 @@ from oilcast.common.months import month_at
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
-from oilcast.data.catalogue import SERIES, family
+from oilcast.data.catalogue import family
 from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
@@ -41,12 +41,12 @@ def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:
 def in_brief(archive: Archive) -> str:
     """Where the newest vintage's series end, and what it lacks."""
     assembly = archive.assemble(archive.folder.last_month)
-    ends = defaultdict(list)
+    ends, known = defaultdict(list), archive.folder.catalogue
     for name, history in assembly.sources.items():
-        if not SERIES[name].patchy:
+        if not known[name].patchy:
             ends[month_at(history.end)].append(name)
     lines = [f"to {end}: {', '.join(ends[end])}" for end in sorted(ends, reverse=True)]
-    if absent := [name for name in assembly.late | assembly.gaps if not SERIES[name].patchy]:
+    if absent := [name for name in assembly.late | assembly.gaps if not known[name].patchy]:
         lines.append(f"too old, with gaps, or in doubt: {', '.join(absent)}")
     return "\n".join(_section(f"Vintage {assembly.vintage.month} of {archive.folder}", lines))
 
@@ -58,7 +58,7 @@ def _doubts(folder: DataFolder) -> list[str]:
         about_others = (folder.doubt(name, history, None) for history in editions.dated.values())
         if doubt := folder.newest_doubt(name) or next(filter(None, about_others), None):
             found.setdefault(family(name), doubt)
-    for name in SERIES:
+    for name in folder.catalogue:
         if doubt := folder.daily_doubt(name):
             found.setdefault(family(name), doubt)
     return list(found.values())

@@ -41,5 +41,6 @@ class Block:
 
     @property
     def kernels(self) -> str:
-        """The same for all blocks that run the same code."""
-        return digest(sorted({(fit.model, fit.key.rpartition("-")[2]) for fit in self.fits}))
+        """The same for all blocks that run the same code. Paths run their VAR's."""
+        fits = (fit for fit in self.fits if not fit.model.startswith(layout.PATHS_PREFIX))
+        return digest(sorted({(fit.model, fit.key.rpartition("-")[2]) for fit in fits}))

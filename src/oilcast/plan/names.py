@@ -6,7 +6,7 @@ from pathlib import Path
 
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.models import compute
-from oilcast.models.base import Model
+from oilcast.models.base import Model, market_of
 from oilcast.models.registry import PLUGIN_FILES
 from oilcast.store import rounding
 
@@ -19,11 +19,16 @@ def _libraries() -> list[list[str]]:
     return [version(name).split(".")[:2] for name in ("numba", "numpy", "pandas", "scipy")]
 
 
-def model_key(model: Model) -> str:
-    """The settings' and the code's parts. The data's part is the vintage's own digest."""
+def model_key(model: Model, *wrapped: Model) -> str:
+    """The settings' and the code's parts. The data's part is the vintage's own digest.
+
+    `wrapped` are other models whose code it runs.
+    """
     kind, settings = type(model), dict(model.settings())
+    settings["forecasts"] = [(t, market_of(model, t)) for t in model.targets], model.horizons
     # A plugin's class has no module to look up, so files are found through the methods.
-    methods = (value for parent in kind.__mro__ for value in vars(parent).values())
+    parents = [parent for part in (model, *wrapped) for parent in type(part).__mro__]
+    methods = (value for parent in parents for value in vars(parent).values())
     files = {Path(method.__code__.co_filename) for method in methods if hasattr(method, "__code__")}
     files |= {Path(compute.__file__), Path(rounding.__file__)}
     if plugin := PLUGIN_FILES.get(kind):

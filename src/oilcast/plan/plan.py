@@ -25,6 +25,7 @@ class Plan:
     pools: dict[str, Pool] = field(default_factory=dict)
     fits: list[Fit] = field(default_factory=list)
     study_fits: list[Fit] = field(default_factory=list)
+    path_fits: dict[str, Fit] = field(default_factory=dict)  # by the VAR's name in tables
     samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
     study_label: str = ""
     skipped: dict[str, str] = field(default_factory=dict)
@@ -35,15 +36,19 @@ class Plan:
         return self.archive.folder
 
     @property
+    def _dated_fits(self) -> list[Fit]:
+        return [*self.fits, *dict.fromkeys(self.path_fits.values())]
+
+    @property
     def all_fits(self) -> list[Fit]:
-        return self.study_fits + self.fits
+        return self.study_fits + self._dated_fits
 
     def blocks(self) -> dict[str, list[Fit]]:
         """Blocks follow the calendar, so that a new vintage does not shift the old ones."""
         found = defaultdict(list)
         if self.study_fits:
             found[layout.STUDIES_BLOCK] = self.study_fits
-        for fit in self.fits:
+        for fit in self._dated_fits:
             found[str(fit.month - fit.month.ordinal % self.config.block_months)].append(fit)
         return dict(found)
 

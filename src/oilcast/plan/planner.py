@@ -5,26 +5,31 @@ from collections import defaultdict
 import numpy as np
 
 from oilcast.combine.pools import build_pool
-from oilcast.common.errors import InputError
+from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month, month_range, parse_span
 from oilcast.config.run import Config
+from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.hindsight import outcomes
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
-from oilcast.models.base import Model
+from oilcast.models.base import Model, priced_targets
 from oilcast.models.compute import visible
 from oilcast.models.registry import build_model
+from oilcast.models.var import Var
+from oilcast.models.var_dynamics import DynamicsTask, response_dates
 from oilcast.plan.fits import Fit
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import study_sample, study_tasks
+from oilcast.store import layout
 from oilcast.structural.task import StructuralChain
 
 # Without one of these the data folder is incomplete; without any other series, a model is skipped.
 _CORE_SERIES = (*MARKET_VARIABLES, "real_wti")
+_SERVES = "it serves none of the targets"
 
 
 def make_plan(config: Config) -> Plan:
@@ -35,6 +40,7 @@ def make_plan(config: Config) -> Plan:
     names += [member for pool in pools.values() for member in pool.members if member not in names]
     models = {name: build_model(name, config) for name in names}
     archive, distinct = Archive.open(config), {model.name: model for model in models.values()}
+    _check_names(config, archive)
     months = run_months(config, archive, list(distinct.values()))
     plan = Plan(config, archive, months, Provenance(archive.folder))
     missed = _add_fits(plan, distinct) if distinct else {}
@@ -51,16 +57,45 @@ def make_plan(config: Config) -> Plan:
         else:
             plan.skipped[name] = "none of its members can run"
     if plan.fits:
-        outcomes(
-            plan.folder, config.evaluation.last_outcome
-        )  # to refuse them now, not after the fits
+        # To refuse them now, not after the fits.
+        outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
+    _add_paths(plan, models)
     _add_studies(plan)
     if not (plan.fits if config.models else plan.study_fits):
         if not plan.skipped:
             raise InputError("models: no model or study is listed, which a run needs")
         name, reason = next(iter(plan.skipped.items()))
-        raise InputError(f"{reason}, which {name} needs")
+        raise InputError(
+            f"{name}: {reason}" if _SERVES in reason else f"{reason}, which {name} needs"
+        )
     return plan
+
+
+def _check_names(config: Config, archive: Archive) -> None:
+    """A series that was asked for by name must be there."""
+    folder = archive.folder
+    known = folder.catalogue | folder.inputs
+    for name in config.var_variables or ():
+        if name not in known:
+            raise InputError(f"var_variables: no series {name!r}. {suggest(name, known)}")
+    for name in config.targets:
+        if name not in CRUDES and (absent := {name, "cpi"} - folder.editions.keys()):
+            raise InputError(
+                f"targets: {name} cannot be forecast, as {folder} has no {min(absent)}"
+            )
+
+
+def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
+    """For each VAR that runs at the newest vintage. One seed will do."""
+    newest = {fit.model for fit in plan.fits if fit.month == plan.months[-1]}
+    for name, model in models.items():
+        if isinstance(model, Var) and model.name in newest:
+            task = DynamicsTask(layout.PATHS_PREFIX + model.name, model)
+            seen = visible(task, plan.archive.vintage(plan.months[-1]))
+            if model.varies:  # To refuse a date now, not after the fits.
+                response_dates(plan.config, model.frame(seen).index[model.lags :])
+            key = model_key(task, model)
+            plan.path_fits[name] = _fits(task, seen, key, plan.config.seeds[:1])[0]
 
 
 def _add_studies(plan: Plan) -> None:
@@ -136,12 +171,16 @@ def _usable_months(model: Model, seen: Vintage) -> int:
 def obstacle(model: Model, assembly: Assembly) -> str | None:
     """Why a model must sit a vintage out, if so. Raises where the data are at fault."""
     vintage = assembly.vintage
-    for name in (*model.needs, *model.uses):
+    if not model.targets:
+        return f"{_SERVES} ({', '.join(model.config.targets)})"
+    for name in model.reads:
         assembly.refuse_gaps(name)
     if lacking := model.lacks(vintage):
         if lacking in _CORE_SERIES and not assembly.folder.fetched:
             raise InputError(f"{assembly.why_missing(lacking)}, which {model.name} needs")
         return assembly.why_missing(lacking)
+    if not priced_targets(model, vintage):
+        return assembly.why_missing(f"real_{model.targets[0]}")
     seen = visible(model, vintage)
     months = _usable_months(model, seen)
     for name in model.needs or [max(seen.series, key=lambda name: len(seen[name]))]:
@@ -155,7 +194,8 @@ def obstacle(model: Model, assembly: Assembly) -> str | None:
             if name in _CORE_SERIES:
                 raise InputError(f"{reason}; choose later vintages or fewer lags")
             return reason
-        if name in MARKET_VARIABLES and np.ptp(seen[name][-months:]) <= 1e-10:
+        is_variable = name in MARKET_VARIABLES or isinstance(model, Var)
+        if is_variable and np.ptp(seen[name][-months:]) <= 1e-10:
             raise InputError(
                 f"{place}: {name} is constant at vintage {vintage.month}, "
                 f"so {model.name} cannot be fitted"

@@ -13,8 +13,11 @@ from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
 from oilcast.models.checks import check_forecast
 from oilcast.models.compute import compute
-from oilcast.models.registry import PLUGIN_FILES, build_model
+from oilcast.models.registry import MODELS, PLUGIN_FILES, build_model
 from oilcast.models.studies import STUDIES, LikelihoodStudy
+from oilcast.models.var import Var
+from oilcast.models.var_dynamics import DynamicsTask
+from oilcast.store import layout
 from oilcast.structural.task import structural_chains
 
 
@@ -29,13 +32,17 @@ def study_tasks(config: Config) -> dict[str, Model]:
 
 
 def build_task(name: str, config: Config) -> Model:
-    """Whatever a fit of this name is computed by: a study, or a forecasting model."""
+    """What computes a fit of this name: a study, a VAR's paths, or a forecasting model."""
+    if name.startswith(layout.PATHS_PREFIX) and name.partition("-")[0] not in MODELS:
+        model = build_model(name.removeprefix(layout.PATHS_PREFIX), config)
+        assert isinstance(model, Var)
+        return DynamicsTask(name, model)
     return study_tasks(config).get(name) or build_model(name, config)
 
 
 def checked_fit(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
     tree = compute(model, vintage, seed)
-    check_forecast(tree, model.title, vintage, is_plugin=type(model) in PLUGIN_FILES)
+    check_forecast(tree, model, vintage, is_plugin=type(model) in PLUGIN_FILES)
     return tree
 
 

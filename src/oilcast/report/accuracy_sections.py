@@ -3,21 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.evaluate.cells import headline
 from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section
-from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.results import Results
 
 _AHEAD = "months ahead"
 
 
 def _ranking(results: Results) -> list[str]:
     target, said = results.leading["target"], []
-    for horizon in (1, 12):
-        rows = (
-            results.tables["point"]
-            .query("target == @target and horizon == @horizon")
-            .dropna(subset="mspe_ratio")
-        )
+    for horizon in dict.fromkeys((1, results.leading["horizon"])):
+        rows = results.tables["point"].dropna(subset="mspe_ratio")
+        rows = rows[(rows["target"] == target) & (rows["horizon"] == horizon)]
         if len(rows := rows[rows["n"] == rows["n"].max()]):
             best = rows.loc[rows["mspe_ratio"].idxmin()]
             tests = [
@@ -30,8 +27,8 @@ def _ranking(results: Results) -> list[str]:
                 if np.isfinite(p)
             ]
             said.append(
-                f"At {horizon} month{'s' if horizon > 1 else ''}, over {best['n']} forecasts of "
-                f"{TARGET_NAMES[str(target)]}, {best['model']} had the"
+                f"At {horizon} month{'s' if horizon != 1 else ''}, over {best['n']} forecasts of "
+                f"{results.leading_target.title}, {best['model']} had the"
                 f" smallest squared errors, {best['mspe_ratio']:.2f} of no change's"
                 + (f": {', and '.join(tests)}." if tests else ".")
             )
@@ -179,7 +176,7 @@ def accuracy_section(results: Results) -> Section:
 def calibration_section(results: Results) -> Section:
     pits = (
         results.forecasts["pit"]
-        .sel(horizon=list(HEADLINE_HORIZONS))
+        .sel(horizon=list(headline(results.forecasts)))
         .to_dataframe()
         .dropna()
         .reset_index()

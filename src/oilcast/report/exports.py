@@ -8,7 +8,7 @@ import pandas as pd
 import xlsxwriter
 
 from oilcast.common.files import atomic, write_text
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.config.targets import USUAL_HORIZONS, headline_horizons
 
 _SHEET_ROWS, _PRINTABLE_ROWS = 1_048_575, 1500
 _COMMANDS = {
@@ -56,18 +56,15 @@ def latex_text(value: object) -> str:
     )  # Else they would modify the \\ before.
 
 
-def write_latex(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+def write_latex(
+    folder: Path, tables: Mapping[str, pd.DataFrame], horizons: int = USUAL_HORIZONS
+) -> None:
     """At the headline horizons. Tables of time series are too long to print, and are left out."""
+    minor = set(range(horizons + 1)) - set(headline_horizons(horizons))
     for name, table in tables.items():
-        shown = (
-            table[
-                ~pd.to_numeric(table["horizon"], errors="coerce").isin(
-                    set(range(25)) - set(HEADLINE_HORIZONS)
-                )
-            ]
-            if "horizon" in table
-            else table
-        )
+        shown = table
+        if "horizon" in table:
+            shown = table[~pd.to_numeric(table["horizon"], errors="coerce").isin(minor)]
         path = folder / f"{name}.tex"
         path.unlink(missing_ok=True)
         if 0 < len(shown) <= _PRINTABLE_ROWS:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from oilcast.data.age import age_warning
 from oilcast.evaluate.convergence import unconverged
-from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.results import Results
 from oilcast.report.today_sections import as_of_today
 
 
@@ -33,8 +33,9 @@ def answer(results: Results) -> list[str]:
     history = results.forecasts.sel(
         model=lead["model"], target=lead["target"], vintage=slice(None, str(month))
     )
-    now, name = history.isel(vintage=-1), TARGET_NAMES[str(lead["target"])]
-    horizons = [h for h in (1, 12) if np.isfinite(now["point"].sel(horizon=h))] or [
+    now, name = history.isel(vintage=-1), results.leading_target.title
+    wanted = dict.fromkeys((1, int(str(lead["horizon"]))))
+    horizons = [h for h in wanted if np.isfinite(now["point"].sel(horizon=h))] or [
         int(now["point"].notnull().argmax("horizon")) + 1
     ]
     last = now["benchmark_point"].values[0, 0]

@@ -13,8 +13,9 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader
 
 from oilcast.common.files import write_text
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.evaluate.cells import headline
 from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Section
+from oilcast.report.dynamics_section import dynamics_section
 from oilcast.report.exports import write_latex, write_workbook
 from oilcast.report.figures import save_figures
 from oilcast.report.forecast_sections import forecast_sections
@@ -31,6 +32,7 @@ _DIGITS = 4
 def sections(results: Results) -> list[Section]:
     found = [
         *forecast_sections(results),
+        dynamics_section(results.tables),
         structural_section(results.tables),
         regime_section(results.tables),
     ]
@@ -90,13 +92,15 @@ def write_report(out: Path, page: Path) -> None:
     forecast = record["point"].notnull()
     choices = {
         "target": record["target"].values[forecast.any(["model", "vintage", "horizon"]).values],
-        "horizon": HEADLINE_HORIZONS,
+        "horizon": headline(record),
         "model": record["model"].values,
         "vintage": np.datetime_as_string(record["vintage"].values[::-1], "M"),
     }
     save_figures(out / layout.FIGURES, charts, results.leading, record.attrs["data"])
-    write_latex(out / "latex", results.tables)
-    write_workbook(out / "tables.xlsx", results.tables)
+    write_latex(out / "latex", results.tables, record.sizes["horizon"])
+    # The paths have more rows than all the other tables together.
+    brief = {name: table for name, table in results.tables.items() if name != "paths"}
+    write_workbook(out / "tables.xlsx", brief)
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
     text = templates.get_template("report.html").render(
         sections=parts,

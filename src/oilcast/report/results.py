@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.config.targets import CRUDES, KNOWN_TARGETS, MARKETS, Target, shared_unit
+from oilcast.evaluate.cells import headline
 from oilcast.store import layout
 from oilcast.store.netcdf import load_record
 from oilcast.store.tables import read_table
 
-TARGET_NAMES = {"rac": "the refiners' cost of imports (RAC)", "wti": "WTI", "brent": "Brent"}
 _LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
 
 
@@ -53,6 +54,16 @@ class Results:
         return dict(json.loads(self.forecasts.attrs["notes"]))
 
     @cached_property
+    def targets(self) -> dict[str, Target]:
+        """The first release had only the crudes, and did not list them."""
+        listed = {name: Target(**told) for name, told in self.notes.get("targets", {}).items()}
+        return listed or {name: KNOWN_TARGETS[name] for name in CRUDES}
+
+    @property
+    def leading_target(self) -> Target:
+        return self.targets[str(self.leading["target"])]
+
+    @cached_property
     def leading(self) -> dict[str, object]:
         """What a reader sees first: the newest vintage, and the model most fit to act on."""
         forecast = self.forecasts["point"].notnull().any("horizon")
@@ -63,10 +74,11 @@ class Results:
         )
         models = [str(m) for m in newest["model"].values[newest.any("target").values]]
         model = next(m for m in [*_LEADERS, *models[::-1]] if m in models)
-        target = next(t for t in ("wti", "brent", "rac") if newest.sel(model=model, target=t))
+        served = [t for t in self.targets if newest.sel(model=model, target=t)]
+        target = next(t for t in [*MARKETS, *served] if t in served)
         return {
             "target": target,
-            "horizon": 12,
+            "horizon": max(h for h in headline(self.forecasts) if h <= 12),
             "model": model,
             "vintage": np.datetime_as_string(newest["vintage"].values, "M").item(),
         }
@@ -76,7 +88,7 @@ class Results:
         """The factor from real prices to the newest month's dollars, and that unit in words."""
         cpi = float(self.forecasts["cpi"].sel(vintage=f"{self.leading['vintage']}-01"))
         return (
-            (cpi, f"{self.leading['vintage']} dollars a barrel")
+            (cpi, f"{self.leading['vintage']} dollars {shared_unit(self.targets.values())}")
             if np.isfinite(cpi)
             else (1.0, "dollars over the CPI")
         )

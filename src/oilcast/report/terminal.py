@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from oilcast.config.targets import MOST_HORIZONS
 from oilcast.evaluate.briefing import QUANTILES, Briefing
 from oilcast.report.why import PART_NAMES
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
-_SHOWN = [0, 1, 2, 5, 8, 11, 17, 23]
+_SHOWN = [0, 1, 2, 5, 8, 17, *range(11, MOST_HORIZONS, 12)]
 _EXPLAINED = [0, 2, 5, 11]
 
 
@@ -21,7 +22,7 @@ def text(briefing: Briefing, above: Sequence[float], below: Sequence[float]) -> 
     months, month = briefing.months, briefing.vintage
     lines = [
         f"outlook for {briefing.target} as of {briefing.as_of:%Y-%m-%d}. It averaged "
-        f"${briefing.history.iloc[-1]:.2f} a barrel in {month}."
+        f"${briefing.history.iloc[-1]:.2f} {briefing.per} in {month}."
     ]
     units = {
         "In nominal dollars, at mean inflation": 1.0,
@@ -35,7 +36,10 @@ def text(briefing: Briefing, above: Sequence[float], below: Sequence[float]) -> 
         for heading, happens in chances.items():
             table[heading] = happens.mean(axis=1).map("{:.1%}".format)
         lines += _section(title, _some(table, _SHOWN))
-    lines += _section("Calendar averages, in nominal dollars", briefing.averages[list(QUANTILES)])
+    if len(briefing.averages):
+        lines += _section(
+            "Calendar averages, in nominal dollars", briefing.averages[list(QUANTILES)]
+        )
     splits = {
         "Why: the parts of the median, in nominal dollars": briefing.parts,
         "Its change since the end of the month before": briefing.changes,

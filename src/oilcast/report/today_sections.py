@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.config.targets import shared_unit
+from oilcast.evaluate.cells import headline
 from oilcast.report.chart import Chart, Layer, Section, fan
-from oilcast.report.results import TARGET_NAMES, Results
+from oilcast.report.results import Results
 from oilcast.report.why import PART_NAMES, in_words
 
 EIA_LAYER = Layer("points", "eia", label="EIA's forecast", ink=True)
@@ -25,20 +26,20 @@ def as_of_today(results: Results) -> list[str]:
     months = _leading(results, "outlook")
     if not _is_inside_a_month(months):
         return []
-    name = TARGET_NAMES[str(results.leading["target"])]
-    said = [f"The price of {name} as of {months['as_of'].iloc[0]}, in nominal dollars a barrel."]
-    for row in months.iloc[[0, 1, 12]].itertuples():
+    target, day = results.leading_target, months["as_of"].iloc[0]
+    said = [f"The price of {target.title} as of {day}, in nominal dollars {target.per}."]
+    for row in months.iloc[sorted({min(row, len(months) - 1) for row in (0, 1, 12)})].itertuples():
         band = f"with a 90% chance of ${row.q05:,.2f} to ${row.q95:,.2f}"
         said.append(f"For {row.month}, outlook forecasts ${row.point:,.2f}, {band}.")
     return said
 
 
 def reasons(results: Results) -> list[str]:
-    """For the twelfth month ahead."""
+    """For the twelfth month ahead, or the last."""
     months, parts = _leading(results, "outlook"), _leading(results, "outlook_parts")
     if months.empty:
         return []
-    row = months.iloc[12 if _is_inside_a_month(months) else 11]
+    row = months.iloc[min(12 if _is_inside_a_month(months) else 11, len(months) - 1)]
     split = parts[parts["month"] == row["month"]].set_index("part")
     made_of = in_words(split["dollars"])
     said = [f"Why ${row['point']:,.2f} for {row['month']}, in nominal dollars: {made_of}."]
@@ -59,7 +60,7 @@ def today_charts(results: Results) -> list[Chart]:
     title, layers = f"The forecast as of {months['as_of'].iloc[0]}", fan()
     if months["eia"].notna().any():
         layers += (EIA_LAYER,)
-    unit = "nominal dollars a barrel"
+    unit = f"nominal dollars {shared_unit(results.targets.values())}"
     return [Chart("fan_today", title, reading, months, ("target",), "month", layers, "month", unit)]
 
 
@@ -76,8 +77,8 @@ def today_sections(results: Results) -> list[Section]:
         headings={"period": "Period"} | _BANDS,
     )
     splits = [
-        _split(tables["outlook_parts"], "dollars", "The parts of the forecast"),
-        _split(tables["outlook_parts"], "change", "Their change since the end of the month before"),
+        _split(results, "dollars", "The parts of the forecast"),
+        _split(results, "change", "Their change since the end of the month before"),
     ]
     return [
         Section("Averages", [averages]),
@@ -92,7 +93,8 @@ def _in_cents(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: values.map("{:.2f}".format) for name, values in dollars.items()})
 
 
-def _split(parts: pd.DataFrame, column: str, title: str) -> Chart:
+def _split(results: Results, column: str, title: str) -> Chart:
+    parts = results.tables["outlook_parts"]
     wide = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
     used = {
         part: name[0].upper() + name[1:]
@@ -100,9 +102,9 @@ def _split(parts: pd.DataFrame, column: str, title: str) -> Chart:
         if part in wide and wide[part].abs().max() >= 0.005
     }
     rows = wide.assign(total=wide.sum(axis=1)).reset_index()
-    shown = rows[(rows.groupby("target").cumcount() + 1).isin(HEADLINE_HORIZONS)]
+    shown = rows[(rows.groupby("target").cumcount() + 1).isin(headline(results.forecasts))]
     headings = {"month": "Month"} | used | {"total": "Total"}
-    reading = "In nominal dollars a barrel, for outlook's median."
+    reading = f"In nominal dollars {shared_unit(results.targets.values())}, for outlook's median."
     return Chart(
         f"parts_{column}", title, reading, _in_cents(shown), ("target",), headings=headings
     )
@@ -126,11 +128,12 @@ def _rival(results: Results) -> Section:
         "model",
         reference=1,
     )
-    rows = _leading(results, "eia").query("model == 'outlook' and horizon in @HEADLINE_HORIZONS")
+    rows = _leading(results, "eia").query("model == 'outlook'")
+    rows = rows[rows["horizon"].isin(headline(results.forecasts))]
     ratios = ", ".join(
         f"{row.mspe_ratio:.2f} at {row.horizon} (of {row.n})" for row in rows.itertuples()
     )
-    name = TARGET_NAMES[str(results.leading["target"])]
+    name = results.leading_target.title
     said = []
     if ratios:
         said.append(

@@ -13,7 +13,6 @@ from oilcast.plan.plan import Plan
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 
-_WATCHED_HORIZONS = (1, 12, 24)
 _TRAITS = {"scale_sum": "scale_sum", "price_log_volatility": "last_log_volatility[real_rac]"}
 _COLUMNS = {
     "convergence": ["model", "vintage", "parameter", "rhat", "ess_bulk", "converged", "note"],
@@ -47,7 +46,7 @@ def _read(path: Path) -> Chain | None:
                     for e, v in zip(posterior["equation"][:], variable[0].T, strict=True)
                 }
         prices = file["forecast/log_price"][0, :, 0]
-        watched |= {f"forecast[{h}]": prices[:, h - 1] for h in _WATCHED_HORIZONS}
+        watched |= {f"forecast[{h}]": prices[:, h - 1] for h in (1, 12, prices.shape[1])}
         traits = {"forecast_distance": np.abs(prices[:, -1] - np.median(prices[:, -1]))}
         traits |= {trait: watched[name] for trait, name in _TRAITS.items() if name in watched}
         invariant = None

@@ -1,6 +1,7 @@
 """One pass over the store, oldest vintage first: seeds and pools are combined and scored."""
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -9,35 +10,42 @@ import xarray as xr
 
 from oilcast.combine.densities import student
 from oilcast.combine.predictive import Predictive
+from oilcast.common.arrays import AnyArray
 from oilcast.config.prior import PRESETS
+from oilcast.config.run import Config
+from oilcast.config.targets import shared_unit
 from oilcast.data.hindsight import outcomes
-from oilcast.data.market import HORIZONS, TARGETS
 from oilcast.evaluate.record import Record, ahead, crps
 from oilcast.models.compute import random_stream
+from oilcast.models.direct import steps
 from oilcast.models.outlook import Outlook
 from oilcast.plan.plan import Plan
 from oilcast.store import netcdf
 
-_CELL = (len(TARGETS), HORIZONS)
+
+def _placed(values: AnyArray, targets: list[str], config: Config) -> AnyArray:
+    """A fit's values (target, horizon, ...) at the config's targets and horizons, or else NaN."""
+    cell = (len(config.targets), config.horizons)
+    placed = np.full((*cell, *values.shape[2:]), np.nan, values.dtype)
+    for target, row in zip(targets, values, strict=True):
+        if target in config.targets:
+            placed[config.targets.index(target), : len(row)] = row[: config.horizons]
+    return placed
 
 
-def read_forecast(paths: Iterable[Path]) -> Predictive:
+def read_forecast(paths: Iterable[Path], config: Config) -> Predictive:
     """The seeds of one model and vintage, each with the same weight."""
     draws, weights, points, density = [], [], [], None
     for path in paths:
         with netcdf.opened(path) as file:
             group = file["forecast"]
-            rows = [TARGETS.index(target) for target in group["target"][:]]
-            kept = group["kept"][0].astype(bool)
-            draws.append(np.full((*_CELL, kept.sum()), np.nan, np.float32))
-            draws[-1][rows] = np.moveaxis(group["log_price"][0][kept], 0, -1)
+            targets, kept = list(group["target"][:]), group["kept"][0].astype(bool)
+            draws.append(_placed(np.moveaxis(group["log_price"][0][kept], 0, -1), targets, config))
             weights.append(group["weight"][0][kept] / group["weight"][0][kept].sum())
             if "point" in group.variables:
-                points.append(np.full(_CELL, np.nan))
-                points[-1][rows] = group["point"][:]
+                points.append(_placed(group["point"][:].astype(float), targets, config))
             if "scale" in group.variables:  # the same for every seed
-                scale = np.full(_CELL, np.nan)
-                scale[rows] = group["scale"][:]
+                scale = _placed(group["scale"][:], targets, config)
                 density = student(np.log(points[-1]), scale, float(group["scale"].freedom))
     point = np.mean(points, axis=0) if points else None
     return Predictive.of(np.concatenate(draws, axis=-1), np.concatenate(weights), point, density)
@@ -45,39 +53,38 @@ def read_forecast(paths: Iterable[Path]) -> Predictive:
 
 def settled_prices(plan: Plan) -> pd.DataFrame:
     """Each month's real prices as they stood in the first vintage that may learn from them."""
-    delay, rows = plan.config.pools.delay, {}
+    delay, targets, rows = plan.config.pools.delay, plan.config.targets, {}
     for month in plan.months:
         vintage = plan.archive.vintage(month)
-        prices = {t: vintage.series.get(f"real_{t}", np.empty(0)) for t in TARGETS}
+        prices = {t: vintage.series.get(f"real_{t}", np.empty(0)) for t in targets}
         rows[month - delay] = {t: p[-1 - delay] for t, p in prices.items() if len(p) > delay}
-    return pd.DataFrame(list(rows.values()), pd.PeriodIndex(list(rows), freq="M"), list(TARGETS))
+    return pd.DataFrame(list(rows.values()), pd.PeriodIndex(list(rows), freq="M"), targets)
 
 
 def build_record(out: Path, plan: Plan) -> xr.Dataset:
     config, months, chains = plan.config, plan.months, plan.chains(out)
-    record = Record(
-        [*plan.models, *plan.pools], months, outcomes(plan.folder, config.evaluation.last_outcome)
-    )
-    settled = settled_prices(plan)
+    happened = outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
+    record = Record([*plan.models, *plan.pools], months, happened, config)
+    settled, cell = settled_prices(plan), (len(config.targets), config.horizons)
     losses = {
-        name: np.full((len(p.members), len(months), *_CELL), np.nan)
+        name: np.full((len(p.members), len(months), *cell), np.nan)
         for name, p in plan.pools.items()
     }
     shares = {name: np.full_like(values, np.nan) for name, values in losses.items()}
     # The index of the first vintage that may see the outcome of each origin and horizon.
-    due = np.arange(len(months))[:, None, None] + np.arange(1, HORIZONS + 1) + config.pools.delay
+    due = np.arange(len(months))[:, None, None] + steps(config.horizons) + config.pools.delay
     for v, month in enumerate(months):
         record.add_vintage(plan.archive.vintage(month))
         forecasts = {
-            n: read_forecast(chains[s, month])
+            n: read_forecast(chains[s, month], config)
             for n, s in plan.models.items()
             if (s, month) in chains
         }
         for name, forecast in forecasts.items():
             record.add(name, month, forecast)
-        outcome = ahead(settled, month)
+        outcome = ahead(settled, month, config.horizons)
         for name, pool in plan.pools.items():
-            present = np.zeros((len(pool.members), *_CELL), bool)
+            present = np.zeros((len(pool.members), *cell), bool)
             for m, member in enumerate(pool.members):
                 if forecast_of := forecasts.get(member):
                     present[m] = np.isfinite(forecast_of.point)
@@ -95,7 +102,8 @@ def build_record(out: Path, plan: Plan) -> xr.Dataset:
 
 def _weights(plan: Plan, shares: dict[str, np.ndarray]) -> xr.DataArray:
     pairs = [(name, member) for name, pool in plan.pools.items() for member in pool.members]
-    values = np.concatenate([np.empty((0, len(plan.months), *_CELL)), *shares.values()])
+    cell = (len(plan.config.targets), plan.config.horizons)
+    values = np.concatenate([np.empty((0, len(plan.months), *cell)), *shares.values()])
     coords = {
         name: ("membership", np.array([pair[i] for pair in pairs], str))
         for i, name in enumerate(("pool", "member"))
@@ -106,7 +114,7 @@ def _weights(plan: Plan, shares: dict[str, np.ndarray]) -> xr.DataArray:
 def _went_without(plan: Plan) -> dict[str, str]:
     """What the newest outlook lacked, by target."""
     outlook, vintage = Outlook("outlook", plan.config), plan.archive.vintage(plan.months[-1])
-    return {target: ", ".join(outlook.went_without(vintage, target)) for target in TARGETS}
+    return {target: ", ".join(outlook.went_without(vintage, target)) for target in outlook.targets}
 
 
 def _how_drawn(plan: Plan) -> str:
@@ -123,6 +131,7 @@ def _how_drawn(plan: Plan) -> str:
 
 def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> None:
     record, provenance = build_record(out, plan), plan.provenance
+    targets = {name: plan.config.prices[name] for name in plan.config.targets}
     attrs: dict[str, object] = {
         "data": provenance.label,
         "pseudo_real_time": provenance.pseudo,
@@ -137,9 +146,11 @@ def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> Non
         "newest_month": str(plan.folder.last_month),
         "went_without": _went_without(plan),
         "draws": _how_drawn(plan),
+        "targets": {name: asdict(target) for name, target in targets.items()},
     }
+    per = shared_unit(targets.values())
     units = {
-        "units": "dollars a barrel over the CPI; times `cpi` gives dollars of the vintage's month"
+        "units": f"dollars {per} over the CPI; times `cpi` gives dollars of the vintage's month"
     }
     public = record[["point", "quantiles", "cpi", "inflation"]]
     public["point"].attrs = public["quantiles"].attrs = units

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from oilcast.data.catalogue import SERIES
+from oilcast.config.targets import CRUDES
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.revisions import revision_statistics
-from oilcast.evaluate.cells import HEADLINE_HORIZONS
+from oilcast.evaluate.cells import headline
 from oilcast.evaluate.convergence import unconverged
 from oilcast.evaluate.tables import score_tables
 from oilcast.plan.plan import Plan
@@ -19,16 +19,18 @@ from oilcast.store.tables import read_table, write_tables
 
 def _pool_weights(record: xr.Dataset) -> pd.DataFrame:
     """At the headline horizons; scores.nc has them all."""
-    weights = record["weight"].sel(horizon=list(HEADLINE_HORIZONS))
+    weights = record["weight"].sel(horizon=list(headline(record)))
     rows = weights.to_dataframe().reset_index().dropna()
     rows["vintage"] = rows["vintage"].dt.strftime("%Y-%m")
     return rows[["pool", "member", "target", "horizon", "vintage", "weight"]]
 
 
 def _newest_vintage(plan: Plan) -> pd.DataFrame:
-    shown = ("rac", "wti", "brent", "cpi", *MARKET_VARIABLES)
+    config, known = plan.config, plan.folder.catalogue
+    asked = (*CRUDES, *config.targets, "cpi", *MARKET_VARIABLES, *(config.var_variables or ()))
+    shown = [name for name in asked if name in known]
     frame = plan.archive.vintage(plan.months[-1]).select(shown).to_frame()
-    frame = frame.rename(columns=lambda name: f"{name}, {SERIES[name].unit}", index=str)
+    frame = frame.rename(columns=lambda name: f"{name}, {known[name].unit}", index=str)
     return frame.reset_index().melt("month", var_name="series").dropna()
 
 

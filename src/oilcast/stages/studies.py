@@ -1,4 +1,4 @@
-"""The stage that makes the tables of the in-sample studies."""
+"""The stage that makes the tables of the in-sample studies, and of the VARs' paths."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ import pandas as pd
 
 from oilcast.common.files import write_text
 from oilcast.models.studies import LikelihoodStudy
+from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import study_tasks
 from oilcast.store import layout, netcdf
@@ -49,4 +50,7 @@ def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
                 stale.unlink()
     tables = {name: pd.concat(found) for name, found in parts.items()}
     write_tables(out / layout.TABLES, tables, plan.study_label)
-    write_text(listing, "".join(f"{name}\n" for name in parts))
+    by_model = [dynamics_tables(n, netcdf.load(out / f.path)) for n, f in plan.path_fits.items()]
+    paths = {name: pd.concat([t[name] for t in by_model]) for name in next(iter(by_model), ())}
+    write_tables(out / layout.TABLES, paths, f"in sample; {plan.provenance.label}")
+    write_text(listing, "".join(f"{name}\n" for name in parts | paths))

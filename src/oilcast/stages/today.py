@@ -7,7 +7,6 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.data.calendars import last_day
-from oilcast.data.market import TARGETS
 from oilcast.evaluate.briefing import Briefing, brief
 from oilcast.evaluate.rival import eia_table
 from oilcast.plan.plan import Plan
@@ -29,7 +28,7 @@ def _tables(briefing: Briefing) -> dict[str, pd.DataFrame]:
 def write_today(out: Path, plan: Plan) -> None:
     month, found = plan.months[-1], []
     date = None if month == plan.folder.last_month and not plan.config.vintages else last_day(month)
-    for target in TARGETS:
+    for target in plan.config.targets:
         with suppress(InputError):  # The data have no dollar price of this target.
             found.append(_tables(brief(plan.archive, plan.config, target, date)))
     for name in layout.OUTLOOK_TABLES:

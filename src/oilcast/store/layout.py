@@ -1,6 +1,7 @@
 """The names of a run's files, relative to its output folder."""
 
 FITS = "fits"
+PATHS_PREFIX = "paths_"  # of the folder of a VAR's paths, among the fits
 FORECASTS = "forecasts.nc"
 SCORES = "scores.nc"
 TABLES = "tables"

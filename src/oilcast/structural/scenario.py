@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Array, Cube
 from oilcast.common.errors import InputError, suggest
-from oilcast.data.market import HORIZONS
+from oilcast.config.targets import USUAL_HORIZONS
 from oilcast.kernels.svar.posterior import PRICE
 from oilcast.structural.analysis import Structure, in_levels
 from oilcast.structural.tables import LEVELS
@@ -46,8 +46,8 @@ def parse_conditions(texts: Sequence[str], shocks: Sequence[str]) -> list[Condit
             size = 100 * np.log1p(size / 100)
         elif match[4]:
             raise InputError(f"--shock {text}: only production and real_rac change by percentages")
-        if not 1 <= months <= HORIZONS:
-            raise InputError(f"--shock {text}: the months must be from 1 to {HORIZONS}")
+        if not 1 <= months <= USUAL_HORIZONS:
+            raise InputError(f"--shock {text}: the months must be from 1 to {USUAL_HORIZONS}")
         conditions.append(
             Condition(
                 shocks.index(shock), LEVELS.index(variable) if variable else None, size, months
@@ -61,9 +61,9 @@ def parse_conditions(texts: Sequence[str], shocks: Sequence[str]) -> list[Condit
 
 def effects(structure: Structure, conditions: Sequence[Condition], *, restore: bool) -> Cube:
     """The change in each level (month, draw, variable). `restore` then undoes a held change."""
-    responses = in_levels(structure.responses(HORIZONS))
+    responses = in_levels(structure.responses(USUAL_HORIZONS))
     total = np.zeros(responses.shape[:3])
-    for t in range(HORIZONS):
+    for t in range(USUAL_HORIZONS):
         shocks = np.zeros(responses.shape[1:3])
         for c in conditions:
             if c.variable is None and t < c.months:
@@ -85,7 +85,7 @@ def effects(structure: Structure, conditions: Sequence[Condition], *, restore: b
                 f"--shock: {cause}it takes a shock of {size:,.0f} standard deviations, and the "
                 f"model says nothing beyond {_LARGEST_SHOCK}"
             )
-        total[t:] += np.matvec(responses[: HORIZONS - t], shocks)
+        total[t:] += np.matvec(responses[: USUAL_HORIZONS - t], shocks)
     return total
 
 
@@ -99,9 +99,9 @@ def scenario_table(
 ) -> pd.DataFrame:
     """Percentiles of RAC times `cpi`. Both fans share their shocks; `effect_percent` is the gap."""
     design = structure.design
-    months = pd.period_range(design.months[-1] + 1, periods=HORIZONS)
+    months = pd.period_range(design.months[-1] + 1, periods=USUAL_HORIZONS)
     noise = structure.impact @ rng.standard_normal(
-        (HORIZONS, *structure.impact.shape[:2], _PATHS_PER_DRAW)
+        (USUAL_HORIZONS, *structure.impact.shape[:2], _PATHS_PER_DRAW)
     )
     baseline = structure.propagate(
         noise + structure.deterministic(months), design.values[-design.lags :]
@@ -115,14 +115,15 @@ def scenario_table(
 
     def fan(case: str, logs: Array, factor: float, less: float = 0) -> pd.DataFrame:
         percentiles = {
-            f"q{p:02}": np.percentile(logs.reshape(HORIZONS, -1), p, axis=1)
+            f"q{p:02}": np.percentile(logs.reshape(USUAL_HORIZONS, -1), p, axis=1)
             for p in (5, 16, 50, 84, 95)
         }
         columns = {
             name: factor * (np.exp(values / 100) - less) for name, values in percentiles.items()
         }
         return pd.DataFrame(
-            {"case": case, "horizon": range(1, HORIZONS + 1), "month": months.astype(str)} | columns
+            {"case": case, "horizon": range(1, USUAL_HORIZONS + 1), "month": months.astype(str)}
+            | columns
         )
 
     return pd.concat(

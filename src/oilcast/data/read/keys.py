@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from oilcast.data.catalogue import SERIES
-from oilcast.data.market import HORIZONS
+from oilcast.data.market import MATURITIES
 
 
 class Source(IntEnum):
@@ -78,5 +78,5 @@ GARRATT_VAHEY_ZHANG_KEYS = dict(
     world_rea_index=Key("rea"),
     us_pet_inv=Key("us_petroleum_stocks"),
     us_crude_inv=Key("us_crude_stocks"),
-) | {f"cl{n}": Key(f"wti_futures_{n}") for n in range(1, HORIZONS + 1)}
+) | {f"cl{n}": Key(f"wti_futures_{n}") for n in range(1, MATURITIES + 1)}
 ANY_KEY = GARRATT_VAHEY_ZHANG_KEYS | PHILADELPHIA_KEYS | FRED_KEYS | EIA_KEYS | OWN_KEYS

@@ -8,7 +8,7 @@ import pandas as pd
 from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from oilcast.common.errors import InputError
-from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START
+from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
 from oilcast.data.read.issue import Issue
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.table import Table, labels
@@ -40,6 +40,15 @@ class Contents:
     release_dates: dict[pd.Period, pd.Timestamp] = field(default_factory=dict)
     stand_ins: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    declared: dict[str, Series] = field(default_factory=dict)  # the user's own columns
+
+    @property
+    def catalogue(self) -> dict[str, Series]:
+        return SERIES | self.declared
+
+    @property
+    def declared_keys(self) -> dict[str, Key]:
+        return {name: Key(name) for name in self.declared}
 
     def add(
         self, key: Key, values: pd.Series, place: str, source: Source, stand_in: str = ""
@@ -51,7 +60,7 @@ class Contents:
             values = values[values.index >= STUDY_START]
         if values.empty:
             return
-        notes = check_sign(key.series, values, place)
+        notes = check_sign(key.series, self.catalogue[key.series], values, place)
         if monthly:
             self.readings.append(
                 Reading(key.series, values, place, source, stand_in, (), key.delay)
@@ -60,7 +69,7 @@ class Contents:
         source = max(source, Source.USER_DAILY)
         self.daily.append(Reading(key.series, values, place, source))
         for name, by_month in _by_month(key.series, values).items():
-            if name in SERIES and not by_month.empty:
+            if name in self.catalogue and not by_month.empty:
                 said = notes if name == key.series else ()
                 self.readings.append(Reading(name, by_month, place, source, notes=said))
 
@@ -79,9 +88,9 @@ class Contents:
                     raise InputError(f"{place}: the column appears twice, with different values")
 
 
-def check_sign(series: str, values: pd.Series, place: str) -> tuple[str, ...]:
+def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tuple[str, ...]:
     """Refuse a non-positive price or level, but for the one day when WTI really was negative."""
-    if not SERIES[series].positive:
+    if not traits.positive:
         return ()
     notes = []
     for when, value in values[values <= 0].items():

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from oilcast.common.cache import remembered
 from oilcast.common.errors import InputError
+from oilcast.data.catalogue import Series
 from oilcast.data.read.keys import Source
 from oilcast.data.read.layouts import read_file
 from oilcast.data.read.reading import Contents, Reading
@@ -39,9 +40,11 @@ def data_files(folder: Path) -> list[Path]:
     return sorted(found)
 
 
-def read_files(paths: Iterable[Path]) -> tuple[Contents, list[Path]]:
+def read_files(
+    paths: Iterable[Path], declared: Mapping[str, Series] | None = None
+) -> tuple[Contents, list[Path]]:
     """What the files hold, and those in which nothing is known."""
-    contents, unrecognised = Contents(), []
+    contents, unrecognised = Contents(declared=dict(declared or {})), []
     for path in paths:
         if path.suffix.lower() in _DATA_SUFFIXES and read_file(path, contents):
             continue
@@ -55,17 +58,17 @@ def read_files(paths: Iterable[Path]) -> tuple[Contents, list[Path]]:
     return contents, unrecognised
 
 
-def read_release(folder: Path, *, fetched: bool = False) -> Release:
+def read_release(folder: Path, declared: Mapping[str, Series], *, fetched: bool = False) -> Release:
     """The series as this folder prints them, before any backcast."""
     files = data_files(folder)
 
     def read() -> Release:
-        contents, unrecognised = read_files(files)
+        contents, unrecognised = read_files(files, declared)
         wanted = [r for r in contents.readings if not (fetched and _is_by_product(r))]
         contents.readings = []
         return Release(spliced(wanted, contents.stand_ins), contents, unrecognised)
 
-    return remembered(f"{folder} {folder.absolute()} {fetched}", files, read)
+    return remembered(f"{folder} {folder.absolute()} {fetched} {declared}", files, read)
 
 
 def _is_by_product(reading: Reading) -> bool:

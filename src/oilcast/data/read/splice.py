@@ -63,7 +63,7 @@ def lengthen(base: Reading, other: Reading, *, backward_only: bool = False) -> R
 
 def _link(base: Reading, other: Reading, months: pd.Index) -> tuple[pd.Series | None, str]:
     """The other source on the base's scale, and how it got there or why it cannot."""
-    link = SERIES[base.series].link
+    link = SERIES[base.series].link if base.series in SERIES else None
     if len(months) < 3:
         if other.source == base.source and link is None:
             return other.values, "joined without an overlap to check it on"

@@ -27,6 +27,9 @@ class Draws(NamedTuple):
     volatility_root: Cube
     shrinkage: Matrix
     in_sample_crps: Vector
+    volatility_level: Matrix  # These three are `robust_var`'s.
+    volatility_persistence: Matrix
+    freedom: Matrix
 
 
 def make_draws(data: Data, count: int) -> Draws:
@@ -39,6 +42,9 @@ def make_draws(data: Data, count: int) -> Draws:
         volatility_root=np.zeros((count, series, series)),
         shrinkage=np.zeros((count, 2)),
         in_sample_crps=np.zeros(count),
+        volatility_level=np.zeros((count, series)),
+        volatility_persistence=np.zeros((count, series)),
+        freedom=np.zeros((count, series)),
     )
 
 

@@ -10,8 +10,9 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
+from oilcast.config.targets import MARKETS
 from oilcast.data.calendars import expiry
-from oilcast.data.market import HORIZONS
+from oilcast.data.market import MATURITIES
 from oilcast.data.read import cells
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
@@ -78,7 +79,7 @@ def _add(table: Table, quotes: list[Quote], into: Contents) -> None:
             )
         market, delivery = contract
         nearest = delivery.ordinal - _front(market, days[line]) + 1
-        if 1 <= nearest <= HORIZONS + 1:  # Sources repeat the last price of an expired contract.
+        if 1 <= nearest <= MATURITIES + 1:  # Sources repeat the last price of an expired contract.
             series = found.setdefault(f"{market}_futures_{nearest}", {})
             if (earlier := series.setdefault(days[line], prices[i])) != prices[i]:
                 raise InputError(
@@ -99,7 +100,7 @@ def _contract(name: Any, market: str, day: dt.date) -> tuple[str, Month] | None:
             year=year, month=_MONTH_LETTERS.index(code[2]) + 1, freq="M"
         )
     month = single_date(name)
-    return (market, Month(month, "M")) if month and market in ("wti", "brent") else None
+    return (market, Month(month, "M")) if month and market in MARKETS else None
 
 
 @cache

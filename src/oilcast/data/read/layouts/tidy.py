@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oilcast.common.errors import InputError, suggest
-from oilcast.data.catalogue import SERIES
+from oilcast.config.targets import MARKETS
 from oilcast.data.read.cells import clean, label
 from oilcast.data.read.dates import read_date, resolve_dates
 from oilcast.data.read.grids import Grid
@@ -13,21 +13,22 @@ from oilcast.data.read.table import Table, cell_at, date_column, find_header, la
 
 
 def read_columns(grid: Grid, into: Contents) -> bool:
-    header = find_header(grid, known := OWN_KEYS | FRED_KEYS | EIA_KEYS)
+    own = OWN_KEYS | into.declared_keys
+    header = find_header(grid, known := own | FRED_KEYS | EIA_KEYS)
     dates = None if header is None else date_column(grid, header)
     if header is None or dates is None:
         return False
     table = Table(grid, header, dates)
-    into.add_table(table, OWN_KEYS, Source.USER_TABLE)
+    into.add_table(table, own, Source.USER_TABLE)
     into.add_table(table, FRED_KEYS, Source.FRED)
     into.add_table(table, EIA_KEYS, Source.ORIGINAL_PUBLISHER)
     names = labels(grid, header)
-    if OWN_KEYS.keys().isdisjoint(names):
+    if own.keys().isdisjoint(names):
         return True  # A publisher's other columns are no misspellings.
     for column, name in enumerate(names):
         if name and name not in known and column != dates:
-            hint = suggest(name, SERIES)
-            hint = f" {hint}" if hint.endswith("?") else ""
+            hint = suggest(name, into.catalogue)
+            hint = f" {hint}" if hint.endswith("?") else " Declare it under `series` to use it."
             into.notes.append(
                 f"{grid.place(column=table.names[column])}: not a known series.{hint}"
             )
@@ -63,7 +64,7 @@ def read_last_trading_days(grid: Grid, into: Contents) -> bool:
     found = records(grid, "market", "contract", "last_trading_day")
     if found is not None:
         days = {"market": found["market"].map(label)}
-        if (unknown := ~days["market"].isin(["wti", "brent"])).any():
+        if (unknown := ~days["market"].isin(MARKETS)).any():
             raise InputError(f"{grid.place(unknown.idxmax(), 'market')}: must be wti or brent")
         days["last_trading_day"] = record_dates(grid, found["last_trading_day"])
         into.last_trading_days.append(pd.DataFrame(days))
@@ -85,7 +86,9 @@ def read_stand_ins(grid: Grid, into: Contents) -> bool:
     if found is None:
         return False
     for line, series, note in found.itertuples():
-        if label(series) not in SERIES:
-            raise InputError(f"{grid.place(line)}: no series {series!r}. {suggest(series, SERIES)}")
+        if label(series) not in into.catalogue:
+            raise InputError(
+                f"{grid.place(line)}: no series {series!r}. {suggest(series, into.catalogue)}"
+            )
         into.stand_ins[label(series)] = clean(note)
     return True

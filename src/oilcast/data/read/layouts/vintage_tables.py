@@ -67,7 +67,7 @@ def _read_columns(table: Table, filled: dict[int, Any], into: Contents) -> None:
         columns[day] = values
     # Of several releases in a month, the last is what was known at its end.
     by_month = {pd.Period(day, "M"): values for day, values in columns.items()}
-    _store(grid, _key(grid, headers[0][0]), by_month, into)
+    _store(grid, _key(grid, headers[0][0], ANY_KEY | into.declared_keys), by_month, into)
 
 
 def read_long(grid: Grid, into: Contents) -> bool:
@@ -95,23 +95,23 @@ def read_long(grid: Grid, into: Contents) -> bool:
     return True
 
 
-def _key(grid: Grid, prefix: str) -> Key:
+def _key(grid: Grid, prefix: str, keys: dict[str, Key]) -> Key:
     names = [
         name for name in (prefix, cells.label(grid.sheet), cells.label(grid.path.stem)) if name
     ]
     for name in names:
-        if name in ANY_KEY:
-            return ANY_KEY[name]
+        if name in keys:
+            return keys[name]
     raise InputError(
         f"{grid.place()}: a table of vintages, but neither its headers, sheet nor file name is a "
-        f"series. {suggest(names[0] if names else '', ANY_KEY)}"
+        f"series. {suggest(names[0] if names else '', keys)}"
     )
 
 
 def _store(grid: Grid, key: Key, columns: dict[pd.Period, pd.Series], into: Contents) -> None:
     columns = {month: values * key.factor for month, values in columns.items() if len(values)}
     for month, values in columns.items():
-        check_sign(key.series, values, grid.place(column=month))
+        check_sign(key.series, into.catalogue[key.series], values, grid.place(column=month))
     table, place = pd.DataFrame(columns), grid.place()
     if key.series in into.vintage_tables:
         earlier, place = into.vintage_tables[key.series]
