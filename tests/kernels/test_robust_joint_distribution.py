@@ -25,14 +25,15 @@ def chain_of(rng):
 
 
 def summaries(constant, rest):
-    tightness, level, keep, step, freedom, first, last, weight = np.split(rest, 8, axis=1)
-    values = [constant, np.abs(constant), np.abs(constant) * tightness[:, :1], rest, rest**2]
+    own, others, level, keep, step, freedom, first, last, weight = np.split(rest, 9, axis=1)
+    values = [constant, np.abs(constant), np.abs(constant) * own[:, :1], rest, rest**2]
+    values += [np.abs(constant) * others[:, :1]]
     return np.hstack([*values, level * last, first * last, keep * step, np.log(weight) / freedom])
 
 
 def from_the_prior(chain, rng, count=200_000):
     prior, more, used, shape = chain.prior, chain.more, used_columns(chain.data), (count, SERIES)
-    tightness = np.abs(rng.normal(0, more.tightness_scale, shape))
+    tightness = np.abs(rng.normal(0, more.tightness_scale, (count, 1 + SERIES)))
     variance = tightness**2 @ more.decay[:, used]
     constant = rng.normal(0, np.sqrt(np.where(variance > 0, variance, 0.09)))
     level = rng.normal(0, np.sqrt(prior.first_volatility_variance), shape)
@@ -43,13 +44,14 @@ def from_the_prior(chain, rng, count=200_000):
     for _ in range(MONTHS - 1):
         gaps.append(rng.normal(keep * gaps[-1], step))
     weight = rng.gamma(freedom / 2, 2 / freedom)
-    rest = tightness, level, keep, step, freedom, level + gaps[0], level + gaps[-1], weight
+    groups = tightness[:, [0, 0, 1, 2]]
+    rest = groups, level, keep, step, freedom, level + gaps[0], level + gaps[-1], weight
     return summaries(constant, np.hstack(rest))
 
 
 @numba.njit
 def alternate(data, prior, more, state, robust, work, rng):
-    constants, rest = np.empty((SWEEPS, *state.constant.shape)), np.empty((SWEEPS, 8, SERIES))
+    constants, rest = np.empty((SWEEPS, *state.constant.shape)), np.empty((SWEEPS, 9, SERIES))
     for n in range(SWEEPS):
         for t in range(MONTHS):
             for i in range(SERIES):
@@ -64,10 +66,11 @@ def alternate(data, prior, more, state, robust, work, rng):
         for i in range(SERIES):
             for j in range(data.shared + i):
                 constants[n, i, j] = state.constant[i, j]
-            rest[n, 0, i], rest[n, 1, i] = robust.tightness[i], robust.level[i]
-            rest[n, 2, i], rest[n, 3, i] = robust.persistence[i], state.volatility_root[i, i]
-            rest[n, 4, i], rest[n, 5, i] = robust.freedom[i], state.log_volatility[1, i]
-            rest[n, 6, i], rest[n, 7, i] = state.log_volatility[-1, i], robust.weight[i, 3]
+            rest[n, 0, i], rest[n, 1, i] = robust.tightness[0], robust.tightness[1 + i]
+            rest[n, 2, i], rest[n, 3, i] = robust.level[i], robust.persistence[i]
+            rest[n, 4, i], rest[n, 5, i] = state.volatility_root[i, i], robust.freedom[i]
+            rest[n, 6, i], rest[n, 7, i] = state.log_volatility[1, i], state.log_volatility[-1, i]
+            rest[n, 8, i] = robust.weight[i, 3]
     return constants, rest
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.random import Generator
 
 from oilcast.common.arrays import Array, Cube, Matrix, Vector
@@ -15,6 +16,7 @@ from oilcast.kernels.robust.sampler import sweep
 from oilcast.kernels.robust.state import RobustPrior, RobustState
 from oilcast.kernels.tvp.sampler import Draws, make_draws
 from oilcast.kernels.tvp.state import Data, Prior, Variant, make_data
+from oilcast.models.base import market_of
 from oilcast.models.bayesian_var import BayesianVar
 from oilcast.models.direct import published_changes
 from oilcast.models.var_chain import Chain, effective_target
@@ -23,13 +25,28 @@ from oilcast.models.var_priors import build_prior, lag_and_owner, usual_shocks
 
 GAP, RAW_MATERIALS = "month_end_gap", "raw_materials_growth"
 _PERSISTENT = 0.8  # A series whose autocorrelation is higher is centred on a random walk.
+_MEMORY = 360
 _TRAITS = Variant(drifting=False, selecting=False, volatile=True, correlated=False, lasso=False)
 
 
 def minnesota_prior(data: Data) -> RobustPrior:
     lag, own = lag_and_owner(data)
     decay = (lag > 0) / np.maximum(lag, 1) ** 2
-    return RobustPrior(np.stack([decay * own, decay * ~own]))
+    # With one tightness for all equations, a series that once stood still would take it to zero.
+    others = np.eye(data.series)[..., None] * decay * ~own
+    return RobustPrior(np.stack([decay * own, *others]))
+
+
+def _past_nowcast_errors(vintage: Vintage, target: str, market: str | None) -> Vector:
+    """In logs. The nowcast is the last value, grown with the crude that it follows, if any."""
+    late = vintage.nowcast_months.get(target, vintage.nowcast_months.get(f"real_{target}", 0))
+    price = vintage[f"real_{target}"]
+    if market != target and f"real_{market}" in vintage:
+        price = np.divide(*vintage.matrix(f"real_{target}", f"real_{market}").T)
+    if not 0 < 2 * late < len(price):
+        return np.zeros(1)
+    published = np.log(price[:-late][-_MEMORY:])
+    return np.asarray(published[late:] - published[:-late])
 
 
 class RobustChain(Chain):
@@ -44,7 +61,7 @@ class RobustChain(Chain):
         super().__init__(data, prior, _TRAITS, rng)
         self.more, self.first_lag = minnesota_prior(data), first_lag
         self.robust = RobustState(
-            tightness=0.2 * 5 ** rng.uniform(-1, 1, 2),
+            tightness=0.2 * 5 ** rng.uniform(-1, 1, 1 + series),
             level=self.state.log_volatility[0, :series].copy(),
             persistence=rng.uniform(0.5, 0.99, series),
             freedom=2 + 8 * 5 ** rng.uniform(-1, 1, series),
@@ -64,7 +81,8 @@ class RobustChain(Chain):
         for draw in range(draws):
             for _ in range(thin + (0 if draw else burn_in)):
                 sweep(self.data, self.prior, self.more, state, robust, self.work, self.rng)
-            out.constant[draw], out.shrinkage[draw] = self._constants(), robust.tightness
+            out.constant[draw], out.other_tightness[draw] = self._constants(), robust.tightness[1:]
+            out.shrinkage[draw, 0] = robust.tightness[0]
             out.last_log_volatility[draw] = state.log_volatility[-1, : self.data.series]
             out.volatility_root[draw], out.freedom[draw] = state.volatility_root, robust.freedom
             out.volatility_level[draw] = robust.level
@@ -84,9 +102,9 @@ class RobustVar(BayesianVar):
         h[t] = level + persistence (h[t-1] - level) + N(0, step^2)
 
     Symbols are those of `BayesianVar`. A coefficient on lag l has the prior deviation
-    tightness / l, with one tightness learnt for own lags and one for the others. On a vintage the
-    growth of raw materials, and the log of WTI's month-end price over its mean, join the series.
-    Both are in percent.
+    tightness / l, with one tightness learnt for own lags and one for each equation's others. On a
+    vintage the growth of raw materials, and the log of WTI's month-end price over its mean, join
+    the series. Both are in percent.
 
     Example: oilcast.fit("robust_var", vintage)
     """
@@ -123,6 +141,15 @@ class RobustVar(BayesianVar):
                 frame[name] = np.pad(recent, (len(frame) - len(recent), 0))
         return frame
 
+    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        """A price that is still a nowcast is itself uncertain, by as much as past nowcasts were."""
+        tree = super().fit(vintage, rng)
+        draws = tree["forecast/log_price"]
+        for t, target in enumerate(draws["target"].values):
+            errors = _past_nowcast_errors(vintage, target, market_of(self, target))
+            draws.values[0, :, t] += rng.choice(np.append(errors, -errors), (self.draws, 1))
+        return tree
+
     def start(self, frame: pd.DataFrame, rng: Generator) -> tuple[Chain, Vector]:
         values = frame.to_numpy()
         unit = usual_shocks(values)
@@ -150,7 +177,7 @@ class RobustVar(BayesianVar):
     def watched(self, draws: Draws, focus: int) -> dict[str, Array]:
         return super().watched(draws, focus) | {
             "own_tightness": draws.shrinkage[:, 0],
-            "other_tightness": draws.shrinkage[:, 1],
+            "other_tightness": draws.other_tightness,
             "volatility_level": draws.volatility_level,
             "volatility_persistence": draws.volatility_persistence,
             "freedom": draws.freedom,

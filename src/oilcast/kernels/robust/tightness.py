@@ -1,4 +1,4 @@
-"""The Minnesota prior's two tightnesses, each drawn given the coefficients and interwoven."""
+"""The Minnesota prior's tightnesses, each drawn given the coefficients and interwoven."""
 
 import math
 
@@ -61,7 +61,7 @@ def _rescale(
 def draw_tightness(
     data: Data, prior: RobustPrior, state: State, robust: RobustState, work: Work, rng: Generator
 ) -> None:
-    for group in range(2):
+    for group in range(robust.tightness.size):
         decay, scale = prior.decay[group], prior.tightness_scale
         value = _given_coefficients(decay, state.constant, robust.tightness[group], scale, rng)
         value *= _rescale(data, decay, state, work, (value / scale) ** 2, rng)

@@ -27,9 +27,10 @@ class Draws(NamedTuple):
     volatility_root: Cube
     shrinkage: Matrix
     in_sample_crps: Vector
-    volatility_level: Matrix  # These three are `robust_var`'s.
+    volatility_level: Matrix  # These four are `robust_var`'s.
     volatility_persistence: Matrix
     freedom: Matrix
+    other_tightness: Matrix
 
 
 def make_draws(data: Data, count: int) -> Draws:
@@ -45,6 +46,7 @@ def make_draws(data: Data, count: int) -> Draws:
         volatility_level=np.zeros((count, series)),
         volatility_persistence=np.zeros((count, series)),
         freedom=np.zeros((count, series)),
+        other_tightness=np.zeros((count, series)),
     )
 
 
