@@ -112,6 +112,18 @@ def test_the_controls_choose_what_is_drawn(page, out):
     assert "there is none for mean_reversion" in page.inner_text("#fan .shown")
 
 
+def test_the_paths_and_responses_drawn_are_those_of_the_tables(page, out):
+    page.select_option("select[name=model]", "tvp_sv_smss-1")
+    paths = pd.read_csv(out / "tables/paths.csv").query("quantity.str.endswith('volatility')")
+    np.testing.assert_allclose(downloaded(page, "volatility_paths")["q50"], paths["q50"], rtol=1e-3)
+    responses = pd.read_csv(out / "tables/responses.csv")
+    first = responses["month"].min()
+    page.locator("#var_responses select").first.select_option(first)
+    wanted = responses[(responses["month"] == first) & (responses["shock"] == "real_rac")]
+    shown = downloaded(page, "var_responses")
+    np.testing.assert_allclose(shown["response"], wanted["response"], rtol=1e-3, atol=1e-11)
+
+
 def test_it_fits_a_phone_prints_and_describes_its_figures(page, out):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert (

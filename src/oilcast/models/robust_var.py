@@ -144,7 +144,7 @@ class RobustVar(BayesianVar):
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         """A price that is still a nowcast is itself uncertain, by as much as past nowcasts were."""
         tree = super().fit(vintage, rng)
-        draws = tree["forecast/log_price"]
+        draws = tree["forecast"].to_dataset()["log_price"]  # a view
         for t, target in enumerate(draws["target"].values):
             errors = _past_nowcast_errors(vintage, target, market_of(self, target))
             draws.values[0, :, t] += rng.choice(np.append(errors, -errors), (self.draws, 1))
