@@ -14,8 +14,8 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
 
-# Each installation compiles anew, so only one of them takes the sampler.
-@pytest.mark.parametrize(("source", "model"), [("wheel", "sv-1"), ("git", "var-1")])
+# Each installation compiles anew, so only one of them takes a sampler.
+@pytest.mark.parametrize(("source", "model"), [("wheel", "robust_var-1"), ("git", "var-1")])
 def test_it_runs_in_an_empty_folder(market, tmp_path, source, model):
     copy, site, empty = tmp_path / "copy", tmp_path / "site packages", tmp_path / "an empty folder"
     for name in ("src", "workflow", "config"):

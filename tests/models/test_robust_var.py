@@ -25,8 +25,9 @@ def test_a_series_that_stood_still_does_not_switch_off_the_other_equations():
     cause, noise, posted = rng.normal(size=(3, 300))
     columns = {"cause": cause, "effect": 0.3 * np.roll(cause, 1) + noise}
     frame = pd.DataFrame(columns | {"posted": posted * (np.arange(300) > 150)}, MONTHS[:300])
-    paths = oilcast.fit("robust_var-6", frame, settings={"sampler.draws": 100})["paths/q50"]
-    assert paths.sel(quantity="effect: cause lag 1")[-1] == pytest.approx(0.3, abs=0.13)
+    fits = (oilcast.fit("robust_var-6", table) for table in (frame, frame[list(columns)]))
+    beside, alone = (float(f["paths/q50"].sel(quantity="effect: cause lag 1")[-1]) for f in fits)
+    assert beside == pytest.approx(alone, abs=0.04) and alone > 0.1
 
 
 def test_it_starts_from_the_month_end_price(vintage):

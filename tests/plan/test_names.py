@@ -124,10 +124,8 @@ def test_the_keys_that_leave_the_name_alone_leave_the_numbers_alone(market, name
 def test_the_keys_that_move_the_name_move_the_numbers(market, name):
     usual = prepared(market, name, [])
     numbers = compute(*usual, seed=1)
-    for key in CHANGES.keys() - {
-        "sampler.target_ess",
-        "sampler.converge",
-    }:  # It may be met at once.
+    # A target may be met at once, and so few draws may have none to trim.
+    for key in CHANGES.keys() - {"sampler.target_ess", "sampler.converge", "forecast.trimming"}:
         changed = prepared(market, name, [key])
         if model_key(changed[0]) != model_key(usual[0]):
             assert not compute(*changed, seed=1).equals(numbers), key

@@ -29,7 +29,7 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
             f"cluster={ {'kind': 'existing', 'address': address, 'tls': tls} }",
         )
         succeeded(run())
-        assert run.counts()["computed"] == 20
+        assert run.counts()["computed"] == 21
         with pytest.raises(InputError, match="cluster.address"):  # noqa: RUF043
             cluster.connect(Cluster(), address)
         with cluster.connect(Cluster(tls=tls), address) as client:

@@ -63,7 +63,8 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
 
     # Writes past the limit fail as on a full disk; only these fits are that large.
     full = Run(run.arguments[2], tmp_path, "--set", "sampler.draws=9000")(preexec_fn=small_files)
-    assert full.returncode == 1 and "File too large" in full.stderr and not fit_files(run.out)
+    assert full.returncode == 1 and "File too large" in full.stderr
+    assert {path.parent.name for path in fit_files(run.out)} == {"paths_var-1"}
     assert "disk" not in full.stderr.replace(str(tmp_path), "")
     (tmp_path / "raise").touch()
     failed = run()
@@ -71,7 +72,7 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
         failed.returncode == 1
         and "troublesome at vintage 2008-02, seed 1: ZeroDivisionError" in failed.stderr
     )
-    assert run.counts() == {"computed": 18, "reused": 0, "failed": 2}
+    assert run.counts() == {"computed": 19, "reused": 0, "failed": 2}
     (tmp_path / "raise").unlink()
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 2

@@ -98,7 +98,7 @@ def test_a_second_run_fits_nothing(market, out):
     assert fit_files(out) == before and (out / "report.html").stat().st_mtime_ns == page
     assert json.loads((out / "manifest.json").read_text())["fits"] == {
         "computed": 0,
-        "reused": 72,
+        "reused": 72 + 4,  # the four VARs' paths
         "failed": 0,
     }
 

@@ -135,3 +135,11 @@ def test_a_plugin_may_ask_for_such_a_series(folder, tmp_path):
 def test_mistakes_are_named(folder, settings, words):
     with pytest.raises(oilcast.InputError, match=words):
         make_plan(quick_config(data=folder, **{"series": SERIES, "studies": []} | settings))
+
+
+def test_a_price_that_ends_early_is_forecast_from_its_last_month(tmp_path):
+    write_folder(tmp_path, TABLE.assign(gasoline=TABLE["gasoline"][:"2008-07"]))
+    config = quick_config(data=tmp_path, targets=["gasoline"], models=["no_change"], studies=[])
+    assert str(make_plan(config).months[-1]) == "2008-07"
+    said = succeeded(call("forecast", "--data", tmp_path, "--target", "gasoline")).stdout
+    assert "as of 2008-07-31" in said and "Old data: they end in 2008-07" in said

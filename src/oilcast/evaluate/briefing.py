@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.errors import InputError, suggest
-from oilcast.common.months import Month
+from oilcast.common.months import Month, month_at
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES, MARKETS
 from oilcast.data.archive import Archive
@@ -58,6 +58,8 @@ def brief(
     held = [t for t in MARKETS if t in archive.folder.editions and t in config.targets]
     target = target or [*held, *config.targets][0]
     model = Outlook("outlook", config.model_copy(update={"targets": [target]}))
+    if not date and target not in CRUDES:
+        date = _day_it_ran_out(archive, target)
     if market := market_of(model, target):
         date = date or last_priced_day(archive.folder, market)
     date = date or last_day(archive.folder.last_month)
@@ -82,6 +84,14 @@ def brief(
     return Briefing(
         target, date, vintage.month, months, averages, parts, changes, draws, history, notes, per
     )
+
+
+def _day_it_ran_out(archive: Archive, target: str) -> pd.Timestamp | None:
+    """The end of a price's last month, if the newest vintage no longer has it."""
+    folder = archive.folder
+    if target in folder.editions and target in archive.assemble(folder.last_month).late:
+        return last_day(month_at(folder.newest(target).end))
+    return None
 
 
 def checked_paths(model: Outlook, day: Day, target: str) -> Paths:

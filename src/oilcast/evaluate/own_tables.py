@@ -143,7 +143,7 @@ def _with_keys(frame: pd.DataFrame, targets: list[str]) -> pd.DataFrame:
     _refuse(frame["model"] == "", "the model has no name")
     _refuse(
         ~frame["target"].isin(targets),
-        f"the target must be one of {', '.join(targets)}; leave others out, or set `targets`",
+        f"the target must be one of `targets` ({', '.join(targets)}); leave other series out",
     )
     _refuse(~frame["unit"].isin(["real", "nominal"]), "the unit must be real or nominal")
     _refuse(frame["vintage"].isna(), "the row has no vintage")

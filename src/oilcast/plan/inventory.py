@@ -68,7 +68,7 @@ def reasons(plan: Plan, fits: list[Fit]) -> list[str]:
         parts = list(zip(KEY_PARTS, fit.key.split("-"), strict=True))
         changes = [[n for n, part in parts if part not in key] for key in keys.get(fit.stem, [])]
         if not changes:
-            return "new"
+            return "paths to draw" if fit.model.startswith(layout.PATHS_PREFIX) else "new"
         fewest = min(changes, key=len)
         return f"stale: {' and '.join(fewest)} changed" if fewest else "damaged"
 

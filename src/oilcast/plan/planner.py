@@ -133,14 +133,15 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
 
 
 def newest_month(archive: Archive, models: list[Model]) -> Month:
-    """The last month in which no core series that the models need has yet run out."""
+    """The last month in which the models still have a target, and the core series they need."""
     last = archive.folder.last_month
     if archive.folder.fetched:  # A publisher that is late must not hold back the other models.
         return last
     for month in reversed(month_range(last - 120, last)):
         assembly = archive.assemble(month)
         lacking = {model.lacks(assembly.vintage) for model in models}
-        if assembly.gaps or lacking.isdisjoint(_CORE_SERIES):
+        is_priced = any(priced_targets(model, assembly.vintage) for model in models)
+        if assembly.gaps or (is_priced and lacking.isdisjoint(_CORE_SERIES)):
             return month
     return last
 
