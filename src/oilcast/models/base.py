@@ -1,6 +1,7 @@
 """The protocol that every model follows, and the tree that it returns."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -41,19 +42,22 @@ class Model:
     def __init__(self, name: str, config: Config, lags: int = 0) -> None:
         self.name, self.config, self.lags = name, config, lags
         self.draws = config.sampler.draws
-        # A run with fewer horizons cuts the usual fits short, and so shares them.
-        self.horizons = max(config.horizons, USUAL_HORIZONS)
+
+    @cached_property
+    def horizons(self) -> int:
+        """A run with fewer than the usual cuts their fits short, and so shares them."""
+        return max(self.config.horizons, USUAL_HORIZONS)
 
     def serves(self, target: str) -> bool:
         """Whether it can forecast this price."""
         return True
 
-    @property
+    @cached_property
     def targets(self) -> list[str]:
         """The config's targets that it serves."""
         return [target for target in self.config.targets if self.serves(target)]
 
-    @property
+    @cached_property
     def reads(self) -> tuple[str, ...]:
         """All the series that it may see."""
         others = (f"real_{target}" for target in self.targets if target not in CRUDES)
