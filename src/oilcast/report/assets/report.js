@@ -90,7 +90,7 @@ function show(figure, own) {
     menu.onchange = () => show(figure, Object.assign(own, { [name]: menu.value }));
     return element("label", {}, `${name} `, menu);
   }));
-  figure.querySelector(".drawing").replaceChildren(...(chart.layers.length ? drawChart(chart, rows, figure.clientWidth) : drawTable(chart, rows)));
+  figure.querySelector(".drawing").replaceChildren(...(chart.layers.length ? drawChart(chart, rows, Math.max(figure.clientWidth, 240)) : drawTable(chart, rows)));
   figure.querySelector("button").onclick = () => download(chart, rows);
 }
 
