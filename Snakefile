@@ -25,7 +25,7 @@ SCORE_TABLES = [OUT / table for table in layout.tables(*layout.SCORE_TABLES)]
 CHAIN_TABLES = [OUT / table for table in layout.tables(*layout.CHAIN_TABLES)]
 DAY_TABLES = [OUT / table for table in layout.tables(*layout.DAY_TABLES)]
 TABLES = SCORE_TABLES + CHAIN_TABLES + (DAY_TABLES if "outlook" in WORK.plan.models else [])
-RESULTS = [FORECASTS, SCORES, *TABLES, OUT / layout.REPORT]
+RESULTS = [FORECASTS, SCORES, *TABLES, OUT / layout.REPORT, OUT / layout.WORKBOOK]
 
 
 # Snakemake lets an intermediate file stay missing, so all that must exist is asked for.
@@ -47,7 +47,7 @@ held = ExitStack()
 
 
 onstart:
-    held.enter_context(running(WORK, workflow))
+    held.enter_context(running(WORK, workflow, config))
 
 
 onsuccess:

@@ -2,6 +2,6 @@
 
 import os
 
-from oilcast.run.threads import ONE_THREAD
+from oilcast.run.environment import ONE_THREAD
 
 os.environ.update(ONE_THREAD)

@@ -12,7 +12,7 @@ from oilcast.data.hindsight import outcomes
 from oilcast.evaluate.convergence import RHAT_LIMIT
 from oilcast.evaluate.record import ahead, crps
 from oilcast.plan.plan import Plan
-from oilcast.stages.pool import read_forecast
+from oilcast.stages.draws import read_forecast
 from oilcast.store import layout
 
 
@@ -23,11 +23,11 @@ def converged_shares(table: pd.DataFrame) -> pd.Series:
 
 def crps_gaps(plan: Plan, model: str, prices: pd.DataFrame) -> dict[int, str]:
     """The first seed's mean CRPS less the second's, in percent, with its standard error."""
-    chains, rows = plan.chains(plan.config.out), []
+    rows = []
     config, horizons = plan.config, np.array(headline_horizons(plan.config.horizons))
     for month in plan.months:
         outcome = np.log(ahead(prices, month, config.horizons))
-        paths = chains[plan.models[model], month][:2]
+        paths = plan.chains(config.out, month)[model][:2]
         rows.append([crps(read_forecast([p], config), outcome)[0, horizons - 1] for p in paths])
     scores = 100 * np.array(rows) / np.nanmean(rows, axis=(0, 1))
     gaps = pd.DataFrame(scores[:, 0] - scores[:, 1], columns=horizons)

@@ -32,7 +32,7 @@ def _pretend_finished(plan: Plan) -> None:
         netcdf.write(out / name, xr.Dataset(), {})
     (out / "tables").mkdir()
     tables = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
-    for name in (*tables, layout.STUDY_TABLES, layout.REPORT):
+    for name in (*tables, layout.STUDY_TABLES, layout.REPORT, layout.WORKBOOK):
         (out / name).touch()
 
 

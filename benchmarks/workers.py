@@ -8,24 +8,27 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from benchmarks.common import arguments, plan_for, prepared, timed
+from oilcast.config.cluster import Cluster
 from oilcast.plan.inventory import Work
-from oilcast.run.block import fit_block
+from oilcast.run.block import fit_batch, fit_block
 from oilcast.run.cluster import started
-from oilcast.run.job import SCHEDULER
-from oilcast.stages.fit import run_planned
+from oilcast.run.environment import CLUSTER
+from oilcast.run.workers import PlanFile, Workers, perform
+from oilcast.store import layout
 
 _MODELS = ["outlook", "var", "sv", "tvp_sv_smss-3", "tvp_sv_smss"]
 
 
-def _through_dask(address: str, work: Work) -> None:
-    out, os.environ[SCHEDULER] = work.plan.config.out, address
-    for block, receipt in zip(work.blocks, work.receipts(), strict=True):
-        fit_block(out, work, block, 0, out / receipt)
+def _through_dask(reached: Cluster, work: Work) -> None:
+    out, os.environ[CLUSTER] = work.plan.config.out, reached.model_dump_json()
+    workers = Workers(out, work.plan, PlanFile.at(out / layout.WORK), 1)
+    fit_block(out, work, layout.VINTAGES_BLOCK, workers, out / work.receipts()[0])
 
 
 def _through_pool(pool: ProcessPoolExecutor, work: Work) -> None:
-    compute = partial(run_planned, work.plan.config.out, work.run)
-    list(pool.map(compute, [[fit] for fit in work.missing]))
+    out = work.plan.config.out
+    compute = partial(perform, out=out, file=PlanFile.at(out / layout.WORK))
+    list(pool.map(compute, [partial(fit_batch, [fit]) for fit in work.missing]))
 
 
 def main() -> None:
@@ -33,7 +36,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as root:
 
         def fresh(vintages: int) -> Work:
-            settings = {"models": _MODELS, "recent_vintages": vintages, "block_months": 10_000}
+            settings = {"models": _MODELS, "recent_vintages": vintages}
             return prepared(plan_for(options.data, Path(tempfile.mkdtemp(dir=root)), settings))
 
         def seconds(work: partial) -> float:
@@ -42,8 +45,8 @@ def main() -> None:
 
         dask, bare = [], []
         for count in (1, 2):
-            with started(fresh(1).plan.config.cluster, count, Path(root)) as address:
-                dask.append(seconds(partial(_through_dask, address)))
+            with started(fresh(1).plan.config.cluster, count, Path(root)) as reached:
+                dask.append(seconds(partial(_through_dask, reached)))
             with ProcessPoolExecutor(count, get_context("spawn")) as pool:
                 bare.append(seconds(partial(_through_pool, pool)))
     for name, (one, two) in {"Dask": dask, "bare processes": bare}.items():

@@ -28,7 +28,7 @@ studies: [structural, switching, breaks]
 plugins: []
 # Each seed is a chain; their draws are pooled and compared.
 seeds: [1, 2]
-# Vintages in one Snakemake job.
+# Vintages in one job, under a profile that submits jobs, such as `slurm`.
 block_months: 12
 
 real_time:
@@ -230,7 +230,7 @@ cluster:
   kind: local
   # That scheduler's address, for `existing`.
   address: null
-  # The network interface for SLURM workers, such as `ib0`. By default, 127.0.0.1 only.
+  # The network interface for SLURM workers, such as `ib0`. By default, the route to them.
   interface: null
   # The most SLURM workers at one time.
   workers: 16
@@ -242,5 +242,5 @@ cluster:
   memory_mb: 1500
   # Wall time of a SLURM job. Workers retire and are replaced before it ends.
   walltime_minutes: 120
-  # Encrypt and authenticate Dask's traffic: `ca_file`, `cert` and `key`.
+  # Your own `ca_file`, `cert` and `key`, in place of those that each run makes for itself.
   tls: null

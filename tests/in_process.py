@@ -2,6 +2,7 @@
 
 from oilcast.stages.diagnose import write_diagnostics
 from oilcast.stages.fit import run_batch
+from oilcast.stages.pieces import in_this_process
 from oilcast.stages.pool import write_forecasts
 from oilcast.stages.score import write_scores
 from oilcast.stages.studies import write_study_tables
@@ -14,9 +15,10 @@ def write_results(plan):
     for fit in [*plan.fits, *plan.path_fits.values()]:
         assert not run_batch(out, plan.config, plan.archive.vintage(fit.month), [fit])
     record = out / "forecasts.nc", out / "scores.nc"
-    write_forecasts(out, plan, *record)
-    write_diagnostics(out, plan)
+    spread = in_this_process(out, plan)
+    write_forecasts(out, plan, spread, *record)
+    write_diagnostics(out, plan, spread)
     write_scores(out, plan, *record, out / "tables/convergence.csv")
     write_study_tables(out, plan, out / "work/study_tables.txt")
     if "outlook" in plan.models:
-        write_today(out, plan)
+        write_today(out, plan, spread)

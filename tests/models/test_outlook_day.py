@@ -14,7 +14,7 @@ from oilcast.config.run import Config, RealTime
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.public import record
-from oilcast.evaluate.rival import eia_table
+from oilcast.evaluate.rival import closing_days, eia_table, our_forecasts
 from oilcast.models.outlook_day import remaining_moves
 from tests.commands import call, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
@@ -223,7 +223,10 @@ def test_the_ratio_to_eia_is_that_of_the_forecasts_on_its_days(tmp_path):
         outcome = data.newest("wti").to_series()[ahead] / data.newest("cpi").to_series()[ahead]
         theirs = issue.series("wti")[ahead] / issue.series("cpi")[ahead]
         errors.append([(briefing.months["point"] / cpi)[ahead] - outcome, theirs - outcome])
-    table = eia_table(Archive(data, RealTime()), Config())[0]
+    archive, config = Archive(data, RealTime()), Config()
+    days = {issue: closing_days(archive, config, issue) for issue in data.issues}
+    ours = {issue: our_forecasts(config, issue, known) for issue, known in days.items()}
+    table = eia_table(archive, config, days, ours)[0]
     row = table.query("model == 'outlook' and target == 'wti' and horizon == 3").iloc[0]
     assert (row["n"], row["mspe_ratio"]) == (
         3,

@@ -1,16 +1,17 @@
-"""Someone else's scheduler, with TLS."""
+"""The clusters that oilcast starts, and someone else's."""
 
 import os
 import shutil
+import ssl
 import subprocess
 
 import pytest
 
 from oilcast.common.errors import InputError
 from oilcast.config.cluster import Cluster
-from oilcast.run import cluster
+from oilcast.run import cluster, slurm
 from tests.commands import succeeded
-from tests.run.runs import Run
+from tests.run.runs import Run, is_greeted, refuses_strangers
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
@@ -20,8 +21,9 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
     subprocess.run([*request, "-keyout", key, "-out", cert], check=True, capture_output=True)
     tls = {"ca_file": str(cert), "cert": str(cert), "key": str(key)}
     monkeypatch.setenv("TEST_SIGNALS", str(tmp_path))
-    with cluster.started(Cluster(tls=tls), 1, tmp_path) as address:
-        assert address.startswith("tls://127.0.0.1:")
+    with cluster.started(Cluster(tls=tls), 1, tmp_path) as reached:
+        address = reached.address
+        assert address.startswith("tls://127.0.0.1:") and reached.tls.key == key
         run = Run(
             market,
             tmp_path,
@@ -31,40 +33,38 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
         succeeded(run())
         assert run.counts()["computed"] == 21
         with pytest.raises(InputError, match="cluster.address"):  # noqa: RUF043
-            cluster.connect(Cluster(), address)
-        with cluster.connect(Cluster(tls=tls), address) as client:
+            cluster.connect(Cluster(kind="existing", address=address))
+        with cluster.connect(reached) as client:
             assert client.submit(abs, -1).result() == 1  # The run left it running.
 
 
-def test_a_local_worker_that_gives_up_is_replaced(tmp_path):
-    with (
-        cluster.started(Cluster(), 1, tmp_path) as address,
-        cluster.connect(Cluster(), address) as client,
-    ):
+def test_a_local_cluster_is_closed_and_replaces_a_worker_that_gives_up(tmp_path):
+    with cluster.started(Cluster(), 1, tmp_path) as reached, cluster.connect(reached) as client:
+        own = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        own.check_hostname = False
+        own.load_verify_locations(reached.tls.ca_file)
+        own.load_cert_chain(reached.tls.cert, reached.tls.key)
+        (worker,) = client.scheduler_info()["workers"].items()
+        for address in (reached.address, worker[0], worker[1]["nanny"]):
+            assert is_greeted(address.removeprefix("tls://"), own)
+            refuses_strangers(address.removeprefix("tls://"), tmp_path)
         (first,) = client.run(os.getpid).values()
         client.retire_workers(list(client.nthreads()), close_workers=True)
         assert client.submit(os.getpid, pure=False).result(timeout=120) != first
+    assert not reached.tls.key.exists()
 
 
-def test_slurm_jobs_ask_for_what_the_config_says(tmp_path):
-    from dask_jobqueue.slurm import SLURMJob
-
+def test_slurm_jobs_ask_for_what_the_config_says():
     settings = Cluster(
         kind="slurm", account="energy", partition="short", memory_mb=900, walltime_minutes=90
     )
-    options = cluster.slurm_options(settings, tmp_path)
-    job = {
-        k: v
-        for k, v in options.items()
-        if k not in ("scheduler_options", "silence_logs", "shared_temp_directory")
-    }
-    script = SLURMJob("tcp://127.0.0.1:1", name="one", **job).job_script()
+    script = slurm.worker_script(settings, "tls://127.0.0.1:1")
     for words in (
         "-A energy",
         "-p short",
         "--mem=900M",
         "-t 1:30:00",
         "--lifetime 4590s",
-        "--host 127.0.0.1",
+        "--dashboard-address 127.0.0.1:0",
     ):
         assert words in script

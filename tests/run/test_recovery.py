@@ -39,9 +39,10 @@ def test_a_killed_worker_is_replaced_and_a_second_run_is_refused(run, undisturbe
     assert run.results() == undisturbed.results()
 
 
-def test_sigkill_then_ctrl_c_leave_no_process_and_no_lock(run, undisturbed):
+def test_sigkill_sigterm_and_ctrl_c_leave_no_process_and_no_lock(run, undisturbed):
     for stop in (
         lambda pid: os.kill(pid, signal.SIGKILL),
+        lambda pid: os.kill(pid, signal.SIGTERM),
         lambda pid: os.killpg(pid, signal.SIGINT),
     ):
         with run.held() as (process, _, _):
@@ -51,8 +52,8 @@ def test_sigkill_then_ctrl_c_leave_no_process_and_no_lock(run, undisturbed):
             wait_for(lambda family=family: not any(map(alive, family)), 20)
         for path in run.folder.glob("worker-*"):
             path.unlink()
-    said = process.stderr.read()
-    assert "interrupted" in said and "Traceback" not in said
+        said = process.stderr.read()
+        assert ("interrupted" in said or process.returncode == -9) and "Traceback" not in said
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["reused"] > 0
 
@@ -79,6 +80,15 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
     assert not list(run.out.rglob("*.partial"))
 
 
+def test_a_fit_that_fails_once_is_retried(market, tmp_path, undisturbed):
+    (tmp_path / "config.yaml").write_text("retries: 1")
+    run = Run(market, tmp_path, "--profile", tmp_path)
+    (tmp_path / "raise_once").touch()
+    succeeded(run())
+    assert not (tmp_path / "raise_once").exists() and not list(run.out.glob("work/failures/*"))
+    assert run.results() == undisturbed.results()
+
+
 def test_a_truncated_fit_is_redone_and_a_newer_one_refused(run, undisturbed):
     shutil.copytree(undisturbed.out, run.out)
     damaged, newer = sorted(run.out.glob("fits/var-1/*.nc"))[:2]
@@ -86,6 +96,7 @@ def test_a_truncated_fit_is_redone_and_a_newer_one_refused(run, undisturbed):
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 1
     os.truncate(run.out / "forecasts.nc", 1000)
+    run.options["env"]["SNAKEMAKE_PROFILE"] = "of another workflow"
     (run.out / "tables/point.csv").unlink()
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 0

@@ -43,7 +43,9 @@ def test_reading_it_changes_nothing_and_works_while_a_run_holds_the_folder(proje
         before = state(out)
         assert "Nothing to be done" in succeeded(snakemake(project, "-n")).stdout
         assert "write_report" in succeeded(snakemake(project, "-n", *more)).stdout
-        assert succeeded(snakemake(project, "--dag", *more)).stdout.count("fit_block") == 2
+        assert succeeded(snakemake(project, "--dag", *more)).stdout.count("fit_block") == 1
+        submitted = snakemake(project, "--dag", "--jobs", 9, *more)  # as a profile for SLURM does
+        assert succeeded(submitted).stdout.count("fit_block") == 2
         assert set(re.findall(r"(?m)^ +\* (.*):$", snakemake(project, "--lint").stderr)) == {
             IGNORED
         }

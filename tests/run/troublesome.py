@@ -2,6 +2,7 @@
 
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import oilcast
@@ -19,6 +20,9 @@ class Troublesome(oilcast.Model):
     def fit(self, vintage, rng):
         if str(vintage.month) == "2008-02":
             if (SIGNALS / "raise").exists():
+                raise ZeroDivisionError("on request")
+            with suppress(FileNotFoundError):
+                (SIGNALS / "raise_once").unlink()
                 raise ZeroDivisionError("on request")
             while (SIGNALS / "hold").exists():
                 (SIGNALS / f"worker-{os.getpid()}-{os.environ.get('SLURM_JOB_ID', 0)}").touch()

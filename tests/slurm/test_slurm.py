@@ -1,34 +1,66 @@
+import signal
+
+import psutil
 import pytest
 import yaml
 
 from oilcast.run.locations import project_file
 from tests.commands import succeeded
-from tests.run.runs import Run, wait_for
+from tests.run.runs import Run, refuses_strangers, wait_for
+from tests.slurm.nodes import LOGIN, output
 
 pytestmark = pytest.mark.slurm
+ONE_SEED = "--set", "seeds=[1]"
 
 
 @pytest.fixture(scope="module")
 def local(market, tmp_path_factory):
-    run = Run(market, tmp_path_factory.mktemp("local"))
+    run = Run(market, tmp_path_factory.mktemp("local"), *ONE_SEED)
     succeeded(run())
     return run.results()
 
 
-def finishes_despite_a_cancelled_job(run, slurm):
-    with run.held() as (process, _, job):
-        assert job > 0
-        slurm("scancel", str(job))
-        wait_for(lambda: not slurm("squeue", "-h", "-j", str(job), "-t", "running,completing"), 60)
-        run.release()
-        assert process.wait(400) == 0, process.stderr.read()
-    wait_for(lambda: not slurm("squeue", "-h"), 60)
-    return run.results()
+def survives_each_mishap(run, process, job, slurm):
+    """Each strikes the job that is in the middle of a fit, and another must take that fit over."""
+    struck = set()
+
+    def successor(job):
+        struck.add(job)
+        wait_for(lambda: run.holding_jobs() - struck or process.poll() is not None)
+        assert process.poll() is None, process.stderr.read()
+        return min(run.holding_jobs() - struck)
+
+    slurm.kill(node := slurm.node_of(job))
+    job = successor(job)
+    slurm.boot(node)
+    slurm.cut_off(node := slurm.node_of(job))
+    job = successor(job)
+    slurm.reconnect(node)
+    output("scontrol", "update", f"JobId={job}", "EndTime=now+2")
+    successor(job)
+    assert output("squeue", "-h", "-t", "all", "-j", str(job), "-o", "%T") == "TIMEOUT"
+    run.release()
+    assert process.wait(600) == 0, process.stderr.read()
+    wait_for(lambda: not output("squeue", "-h"), 60)
 
 
 def test_workers_as_slurm_jobs(slurm, market, tmp_path, local):
-    run = Run(market, tmp_path, "--set", "cluster={kind: slurm, workers: 1, partition: main}")
-    assert finishes_despite_a_cancelled_job(run, slurm) == local
+    (folder := tmp_path / "50% of $HOME's").mkdir()
+    run = Run(market, folder, *ONE_SEED, "--set", "cluster={kind: slurm, workers: 2}")
+    with run.held() as (process, _, job):
+        listening = {c.laddr for c in process.net_connections() if c.status == "LISTEN"}
+        (scheduler,) = [address for address in listening if address.ip != "127.0.0.1"]
+        assert scheduler.ip == LOGIN
+        refuses_strangers(f"{LOGIN}:{scheduler.port}", tmp_path)
+        (key,) = run.out.rglob("key.pem")
+        assert (key.stat().st_mode & 0o777, key.parent.stat().st_mode & 0o777) == (0o600, 0o700)
+        secret, script = key.read_text().split("\n")[1], tmp_path / "script"
+        output("scontrol", "write", "batch_script", str(job), script)
+        lines = [p.info["cmdline"] for p in psutil.process_iter(["cmdline"])]
+        assert "--tls-key" in script.read_text() and secret not in script.read_text() + str(lines)
+        survives_each_mishap(run, process, job, slurm)
+    assert run.results() == local and not key.exists()
+    assert not [log for log in run.out.glob("logs/*") if secret in log.read_text()]
 
 
 def test_snakemakes_executor(slurm, market, tmp_path, local):
@@ -38,12 +70,35 @@ def test_snakemakes_executor(slurm, market, tmp_path, local):
         "slurm-status-command": "squeue",
         "slurm-init-seconds-before-status-checks": 2,
         "seconds-between-status-checks": 2,
+        "set-threads": dict.fromkeys(profile["set-threads"], 1),
     }
     (tmp_path / "config.yaml").write_text(yaml.safe_dump(profile))
-    run = Run(market, tmp_path, "--profile", tmp_path, "--set", "block_months=100")
-    assert finishes_despite_a_cancelled_job(run, slurm) == local
+    # A config that is meant for the other way must not make these jobs submit jobs.
+    options = "--profile", tmp_path, "--set", "cluster.kind=slurm"
+    run = Run(market, tmp_path, *ONE_SEED, *options)
+    with run.held() as (process, _, job):
+        survives_each_mishap(run, process, job, slurm)
+    assert run.results() == local and not list(run.out.glob("logs/worker-*"))
+    assert len(list(run.out.glob("work/receipts/*/*.json"))) == 2  # a job for each year
 
 
-def test_a_refused_job_is_one_message(slurm, market, tmp_path):
-    done = Run(market, tmp_path, "--set", "cluster={kind: slurm, partition: nowhere}")()
-    assert done.returncode == 2 and "partition" in done.stderr and "Traceback" not in done.stderr
+def test_workers_that_cannot_connect_end_the_run_with_the_reason(slurm, market, tmp_path):
+    done = Run(market, tmp_path, "--set", "cluster={kind: slurm, interface: campus}")()
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert "no worker connected" in done.stderr and "never reached tls://10.66.0.1" in done.stderr
+    print(done.stderr)
+
+
+def test_a_wait_in_the_queue_is_explained_and_sigterm_leaves_no_job(slurm, market, tmp_path):
+    process = Run(market, tmp_path, "--set", "cluster={kind: slurm, partition: closed}").start()
+    assert "PartitionDown" in next(line for line in process.stderr if "Waiting" in line)
+    process.send_signal(signal.SIGTERM)
+    assert process.wait(60) == 1 and not output("squeue", "-h")
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"), [("partition: nowhere", "partition"), ("interface: ib9", "fabric")]
+)
+def test_a_refused_setting_is_one_message(slurm, market, tmp_path, setting, words):
+    done = Run(market, tmp_path, "--set", f"cluster={{kind: slurm, {setting}}}")()
+    assert done.returncode == 2 and words in done.stderr and "Traceback" not in done.stderr

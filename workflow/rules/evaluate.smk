@@ -15,7 +15,7 @@ rule pool_forecasts:
         **SLURM,
     shell:
         "{params.job} pool out={params.out:q} "
-        "plan={input.plan:q} "
+        "plan={input.plan:q} cores={threads} "
         "forecasts={output.forecasts:q} scores={output.scores:q} > {log:q} 2>&1"
 
 
@@ -57,7 +57,8 @@ rule diagnose_chains:
     resources:
         **SLURM,
     shell:
-        "{params.job} diagnose out={params.out:q} plan={input.plan:q} > {log:q} 2>&1"
+        "{params.job} diagnose out={params.out:q} "
+        "plan={input.plan:q} cores={threads} > {log:q} 2>&1"
 
 
 rule forecast_today:
@@ -74,4 +75,5 @@ rule forecast_today:
     resources:
         **SLURM,
     shell:
-        "{params.job} today out={params.out:q} plan={input.plan:q} > {log:q} 2>&1"
+        "{params.job} today out={params.out:q} "
+        "plan={input.plan:q} cores={threads} > {log:q} 2>&1"

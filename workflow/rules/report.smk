@@ -16,3 +16,23 @@ rule write_report:
         **SLURM,
     shell:
         "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"
+
+
+rule export_tables:
+    input:
+        forecasts=FORECASTS,
+        scores=SCORES,
+        tables=TABLES,
+        studies=OUT / layout.STUDY_TABLES,
+    output:
+        workbook=OUT / layout.WORKBOOK,
+    log:
+        OUT / "logs/export.log",
+    benchmark:
+        OUT / "logs/export.tsv"
+    params:
+        **COMMON,
+    resources:
+        **SLURM,
+    shell:
+        "{params.job} export out={params.out:q} workbook={output.workbook:q} > {log:q} 2>&1"

@@ -11,7 +11,7 @@ import typer
 from oilcast.cli import data, estimate, structural, workflow
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
-from oilcast.run.threads import ONE_THREAD
+from oilcast.run.environment import ONE_THREAD
 
 app = typer.Typer(
     help="Forecast the real price of oil in real time.\n\nExample: oilcast run --data my-data",

@@ -3,14 +3,16 @@
 import os
 import pickle
 import shutil
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 PARTIAL_SUFFIX = ".partial"
 _LEAST_ROOM = 20_000_000
+LATENCY_SECONDS = 90  # By default NFS may go on denying a new file for a minute.
 
 
 @contextmanager
@@ -37,6 +39,16 @@ def write_pickle(path: Path, content: object) -> None:
 
 def read_pickle(path: Path) -> Any:
     return pickle.loads(path.read_bytes())
+
+
+def wait_for_files(paths: Iterable[Path]) -> None:
+    """Files that another node has written. Opening one that never shows gives the usual error."""
+    deadline = time.monotonic() + LATENCY_SECONDS
+    for path in paths:
+        while not path.exists() and time.monotonic() < deadline:
+            with suppress(OSError):
+                os.listdir(path.parent)  # which makes NFS ask its server again
+            time.sleep(0.2)
 
 
 def disk_note(path: Path) -> str:

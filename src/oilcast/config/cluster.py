@@ -23,7 +23,7 @@ class Cluster(Section):
     address: str | None = None
     """That scheduler's address, for `existing`."""
     interface: str | None = None
-    """The network interface for SLURM workers, such as `ib0`. By default, 127.0.0.1 only."""
+    """The network interface for SLURM workers, such as `ib0`. By default, the route to them."""
     workers: int = Field(16, ge=1)
     """The most SLURM workers at one time."""
     account: str | None = None
@@ -35,7 +35,11 @@ class Cluster(Section):
     walltime_minutes: int = Field(120, ge=1)
     """Wall time of a SLURM job. Workers retire and are replaced before it ends."""
     tls: Tls | None = None
-    """Encrypt and authenticate Dask's traffic: `ca_file`, `cert` and `key`."""
+    """Your own `ca_file`, `cert` and `key`, in place of those that each run makes for itself."""
+
+    def width(self, cores: int) -> int:
+        """How many fits can run at once."""
+        return self.workers if self.kind == "slurm" else cores
 
     @model_validator(mode="after")
     def _addressed(self) -> "Cluster":

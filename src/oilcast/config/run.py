@@ -122,7 +122,7 @@ class Config(Section):
     seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]
     """Each seed is a chain; their draws are pooled and compared."""
     block_months: int = Field(12, ge=1)
-    """Vintages in one Snakemake job."""
+    """Vintages in one job, under a profile that submits jobs, such as `slurm`."""
     real_time: RealTime = RealTime()
     prior: PriorSettings = PriorSettings()
     sampler: Sampler = Sampler()

@@ -86,11 +86,11 @@ def pesaran_timmermann(predicted: Mask, happened: Mask, spans: Spans) -> Figure:
         return Undefined("the predicted direction never changes")
     count = np.arange(len(predicted))
     leaning = predicted - (np.cumsum(predicted) - predicted + 0.5) / (count + 1)
-    h, apart = spans.horizon, spans.distances
-    shared = np.where(apart == 0, h - 1 / 3, np.maximum(h - apart, 0) + (apart == h) / 6)
+    h, apart = spans.horizon, np.arange(spans.horizon + 1)
+    shared = np.where(apart == 0, h - 1 / 3, h - apart + (apart == h) / 6)
     correlation = 2 / np.pi * np.arcsin(shared / (h - 1 / 3))
     score = leaning @ np.where(happened, 1, -1)
-    return float(special.ndtr(-score / np.sqrt(leaning @ correlation @ leaning)))
+    return float(special.ndtr(-score / np.sqrt(spans.sum_over_pairs(leaning, correlation))))
 
 
 @lru_cache(maxsize=16)
@@ -107,7 +107,11 @@ def confidence_set(losses: pd.DataFrame, spans: Spans) -> dict[str, Figure]:
     """
     if too_few(spans):
         return dict.fromkeys(losses, TOO_FEW)
-    same = {a: [b for b in losses if np.allclose(losses[a], losses[b], 1e-7, 0)] for a in losses}
+    values, names = losses.to_numpy().T, losses.columns
+    same = {
+        name: names[np.isclose(own, values, 1e-7, 0).all(axis=1)]
+        for name, own in zip(names, values, strict=True)
+    }
     left = list(dict.fromkeys(twins[0] for twins in same.values()))
     if len(left) < 2:
         return dict.fromkeys(losses, Undefined("there is no other forecast to compare"))

@@ -28,8 +28,13 @@ def geweke_z(chains: Array) -> Array:
 
 def psrf(chains: Cube) -> Vector:
     """Gelman and Rubin's (1992) potential scale reduction factor."""
-    n, within = chains.shape[-1], chains.var(axis=-1, ddof=1).mean(axis=-1)
-    return np.asarray(np.sqrt((n - 1) / n + chains.mean(axis=-1).var(axis=-1, ddof=1) / within))
+    return psrf_of_moments(chains.mean(axis=-1), chains.var(axis=-1, ddof=1), chains.shape[-1])
+
+
+def psrf_of_moments(means: Matrix, variances: Matrix, draws: Vector | int) -> Vector:
+    """The same, from each chain's mean and variance (parameter, chain)."""
+    between, within = means.var(axis=-1, ddof=1), variances.mean(axis=-1)
+    return np.asarray(np.sqrt((draws - 1) / draws + between / within))
 
 
 def multivariate_psrf(chains: Cube) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from oilcast.common.arrays import Array, Indices, Mask
+from oilcast.common.arrays import Array, Indices, Mask, Vector
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,11 @@ class Spans:
     def __getitem__(self, kept: Mask) -> "Spans":
         return Spans(self.months[kept], self.horizon)
 
-    @cached_property
-    def distances(self) -> Indices:
-        return np.abs(self.months[:, None] - self.months)
+    def sum_over_pairs(self, values: Vector, weights: Vector) -> float:
+        """Of the products of two forecasts' values, each times `weights[months between them]`."""
+        by_month = np.bincount(self.months - self.months[0], values)
+        ahead = np.correlate(np.append(by_month, np.zeros(len(weights) - 1)), by_month)
+        return float(2 * ahead @ weights - ahead[0] * weights[0])
 
     @cached_property
     def overlap(self) -> bool:
@@ -33,8 +35,12 @@ class Spans:
     @cached_property
     def independent(self) -> float:
         """How many forecasts that share no month these are worth."""
-        shared = np.maximum(1 - self.distances / self.horizon, 0)
-        return float(len(self) ** 2 / shared.sum()) if len(self) else 0.0
+        if not len(self):
+            return 0.0
+        shared_months = self.horizon - np.arange(self.horizon, dtype=float)
+        return (
+            len(self) ** 2 * self.horizon / self.sum_over_pairs(np.ones(len(self)), shared_months)
+        )
 
     @cached_property
     def freedom(self) -> int:

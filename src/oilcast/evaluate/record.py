@@ -126,6 +126,17 @@ class Record:
         for name, values in found.items():
             self._values[name][self._models[model], :, v] = values
 
+    @property
+    def values(self) -> dict[str, Array]:
+        return self._values
+
+    def insert(self, month: Month, values: dict[str, Array]) -> None:
+        """The `values` of a record that has this one vintage."""
+        v = self._months[month]
+        for name, dims in self._dims.items():
+            before = (slice(None),) * dims.index("vintage")
+            self._values[name][(*before, slice(v, v + 1))] = values[name]
+
     def to_dataset(self) -> xr.Dataset:
         variables = {name: (dims, self._values[name]) for name, dims in self._dims.items()}
         return xr.Dataset(variables, self._coords)

@@ -1,17 +1,20 @@
 """oilcast against EIA, each forecast made on the day that EIA's closed."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
+from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
+from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import outlook_closes
-from oilcast.data.day import known_on
+from oilcast.data.day import Day, known_on
 from oilcast.data.hindsight import outcomes
 from oilcast.data.provenance import Provenance
 from oilcast.evaluate.briefing import checked_paths
@@ -24,7 +27,38 @@ from oilcast.models.outlook_day import INFLATION, LAST_PRICE, SO_FAR
 _MODELS = ("outlook", "last_price")
 
 
-def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
+Days = dict[str, Day]  # by target
+Forecasts = dict[str, list[Vector]]  # by target: each model's real prices from the issue's month on
+
+
+def closing_days(archive: Archive, config: Config, issue: Month) -> Days:
+    """What was known when this issue closed."""
+    markets = {t: config.prices[t].market or t for t in config.targets if t in CRUDES}
+    known = {}
+    for market in set(markets.values()):
+        with suppress(InputError):  # The data do not reach this issue's day.
+            known[market] = known_on(archive, outlook_closes(issue), market)
+    return {target: known[market] for target, market in markets.items() if market in known}
+
+
+def our_forecasts(config: Config, issue: Month, days: Days) -> Forecasts:
+    model, months = Outlook("outlook", config), pd.period_range(issue, periods=config.horizons)
+    found = {}
+    for target, day in days.items():
+        with suppress(InputError):
+            paths = checked_paths(model, day, target)
+            real = paths.parts.div(paths.cpi, axis=0).reindex(months)
+            ours = real, real[[LAST_PRICE, SO_FAR, INFLATION]]
+            found[target] = [parts.sum(axis=1, skipna=False).to_numpy() for parts in ours]
+    return found
+
+
+def eia_table(
+    archive: Archive,
+    config: Config,
+    days: Mapping[Month, Days],
+    forecasts: Mapping[Month, Forecasts],
+) -> tuple[pd.DataFrame, str]:
     """The table, and the kind of data behind oilcast's side. Horizon 1 is the issue's month.
 
     Both sides are real prices, each deflated by its own forecast of the CPI. `last_price` is the
@@ -37,22 +71,14 @@ def eia_table(archive: Archive, config: Config) -> tuple[pd.DataFrame, str]:
         months = pd.period_range(month, periods=horizons)
         in_a_row = np.full(horizons, not issues.keys().isdisjoint({month - 1, month + 1}))
         ordinal = np.full(horizons, month.ordinal)
-        for target in (target for target in config.targets if target in CRUDES):
-            with suppress(InputError):  # The data do not reach this issue's day.
-                market = config.prices[target].market or target
-                day = known_on(archive, outlook_closes(month), market)
-                paths = checked_paths(model, day, target)
-                real = paths.parts.div(paths.cpi, axis=0).reindex(months)
-                ours = (
-                    real.sum(axis=1, skipna=False),
-                    real[[LAST_PRICE, SO_FAR, INFLATION]].sum(axis=1, skipna=False),
-                )
+        for target, ours in forecasts[month].items():
+            with suppress(InputError):
                 theirs = issue.real_prices(target, month, horizons)
                 found[target].append(
                     [*ours, theirs, happened[target].reindex(months), in_a_row, ordinal]
                 )
                 if target == "wti" or "wti" not in config.targets:
-                    provenance.count(day.assembly, model.uses)
+                    provenance.count(days[month][target].assembly, model.uses)
     rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
     for target, by_issue in found.items():
         for h, values in enumerate(np.transpose(by_issue, (2, 1, 0)), 1):

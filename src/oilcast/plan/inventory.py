@@ -9,7 +9,14 @@ from oilcast.plan.fits import KEY_PARTS, Block, Fit
 from oilcast.plan.plan import Plan
 from oilcast.store import layout, netcdf
 from oilcast.store.manifest import read_manifest
-from oilcast.store.receipts import read_receipt, stamps, versions, wanted_version
+from oilcast.store.receipts import (
+    Stamps,
+    read_receipt,
+    stamps,
+    versions,
+    vouched_stamps,
+    wanted_version,
+)
 
 
 @dataclass(frozen=True)
@@ -25,17 +32,26 @@ class Work:
     def missing(self) -> list[Fit]:
         return [fit for block in self.blocks.values() for fit in block.missing]
 
+    @property
+    def is_new(self) -> bool:
+        """Whether results are to be made, and not only restored."""
+        return not (self.plan.config.out / layout.CHECKED.format(version=self.version)).exists()
+
     def receipts(self) -> list[str]:
         return [layout.RECEIPT.format(block=n, version=b.version) for n, b in self.blocks.items()]
 
 
-def survey(plan: Plan) -> Work:
+def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
     """What is absent or damaged. Files of a newer format are refused."""
     out = plan.config.out
     read_manifest(out)
     results = [out / name for name in (layout.FORECASTS, layout.SCORES)]
     damaged = [path for path in results if path.exists() and not netcdf.is_whole(path)]
-    blocks = {name: _survey_block(out, name, fits) for name, fits in plan.blocks().items()}
+    vouched = vouched_stamps(out)
+    blocks = {
+        name: _survey_block(out, name, fits, vouched)
+        for name, fits in plan.blocks(by_calendar=by_calendar).items()
+    }
     settings = plan.config.model_dump(exclude={"cluster", "out", "block_months"})
     data, names = [plan.vintage_digests, plan.folder.digest()], [f.key for f in plan.all_fits]
     key = digest(settings, data, names, package_digest())
@@ -43,12 +59,12 @@ def survey(plan: Plan) -> Work:
     return Work(plan, blocks, wanted_version(checked, key, holds=not damaged))
 
 
-def _survey_block(out: Path, name: str, fits: list[Fit]) -> Block:
+def _survey_block(out: Path, name: str, fits: list[Fit], vouched: Stamps) -> Block:
     paths = [fit.path for fit in fits]
     receipts = versions(out, layout.RECEIPT.replace("{block}", name))
     now, before = stamps(out, paths), read_receipt(receipts[0]) if receipts else {}
-    whole = {p for p, stamp in now.items() if stamp == before.get(p) or netcdf.is_whole(out / p)}
-    missing = [fit for fit in fits if fit.path not in whole]
+    whole = {p for p, stamp in now.items() if stamp == vouched.get(p) or netcdf.is_whole(out / p)}
+    missing = [fit for fit, path in zip(fits, paths, strict=True) if path not in whole]
     version = wanted_version(receipts, digest(paths), holds=now == before and not missing)
     return Block(fits, missing, version)
 

@@ -2,9 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
+import pandas as pd
+
 from oilcast.combine.pools import Pool
+from oilcast.common.files import wait_for_files
 from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
@@ -30,6 +34,8 @@ class Plan:
     study_label: str = ""
     skipped: dict[str, str] = field(default_factory=dict)
     vintage_digests: list[str] = field(default_factory=list)
+    # Each month's real prices as they stood in the first vintage that may learn from them.
+    settled: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def folder(self) -> DataFolder:
@@ -43,18 +49,35 @@ class Plan:
     def all_fits(self) -> list[Fit]:
         return self.study_fits + self._dated_fits
 
-    def blocks(self) -> dict[str, list[Fit]]:
-        """Blocks follow the calendar, so that a new vintage does not shift the old ones."""
+    def blocks(self, *, by_calendar: bool) -> dict[str, list[Fit]]:
+        """Jobs that share one cluster need no dividing: its scheduler does that.
+
+        Otherwise blocks follow the calendar, so that a new vintage does not shift the old ones.
+        """
         found = defaultdict(list)
         if self.study_fits:
             found[layout.STUDIES_BLOCK] = self.study_fits
+        names = {
+            month: str(month - month.ordinal % self.config.block_months) for month in self.months
+        }
         for fit in self._dated_fits:
-            found[str(fit.month - fit.month.ordinal % self.config.block_months)].append(fit)
+            found[names[fit.month] if by_calendar else layout.VINTAGES_BLOCK].append(fit)
         return dict(found)
 
-    def chains(self, out: Path) -> dict[tuple[str, Month], list[Path]]:
-        """The files of each stored model and vintage, one per seed."""
+    @cached_property
+    def _fits_by_month(self) -> dict[Month, list[Fit]]:
         found = defaultdict(list)
         for fit in self.fits:
-            found[fit.model, fit.month].append(out / fit.path)
+            found[fit.month].append(fit)
         return dict(found)
+
+    def fits_at(self, month: Month) -> list[Fit]:
+        return self._fits_by_month.get(month, [])
+
+    def chains(self, out: Path, month: Month) -> dict[str, list[Path]]:
+        """The files of each model that ran at this vintage, one per seed, by its name in tables."""
+        found = defaultdict(list)
+        for fit in self.fits_at(month):
+            found[fit.model].append(out / fit.path)
+        wait_for_files(file for files in found.values() for file in files)
+        return {name: found[stored] for name, stored in self.models.items() if stored in found}

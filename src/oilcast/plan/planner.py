@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
 
 from oilcast.combine.pools import build_pool
 from oilcast.common.errors import InputError, suggest
@@ -148,10 +149,11 @@ def newest_month(archive: Archive, models: list[Model]) -> Month:
 
 def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
     keys = {name: model_key(model) for name, model in models.items()}
-    missed = defaultdict(list)
+    missed, settled, delay = defaultdict(list), [], plan.config.pools.delay
     for month in plan.months:
         assembly = plan.archive.assemble(month)
         plan.vintage_digests.append(assembly.vintage.digest())
+        settled.append(_real_prices(assembly.vintage, plan.config.targets, delay))
         used: set[str] = set()
         for name, model in models.items():
             if reason := obstacle(model, assembly):
@@ -161,7 +163,14 @@ def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
             used |= seen.series.keys()
             plan.fits += _fits(model, seen, keys[name], plan.config.seeds)
         plan.provenance.count(assembly, used)
+    months = pd.PeriodIndex(plan.months, freq="M") - delay
+    plan.settled = pd.DataFrame(settled, months, plan.config.targets, dtype=float)
     return missed
+
+
+def _real_prices(vintage: Vintage, targets: list[str], months_back: int) -> dict[str, float]:
+    prices = {target: vintage.series.get(f"real_{target}", ()) for target in targets}
+    return {t: p[-1 - months_back] for t, p in prices.items() if len(p) > months_back}
 
 
 def _usable_months(model: Model, seen: Vintage) -> int:

@@ -9,6 +9,8 @@ import xlsxwriter
 
 from oilcast.common.files import atomic, write_text
 from oilcast.config.targets import USUAL_HORIZONS, headline_horizons
+from oilcast.report.results import Results
+from oilcast.store import layout
 
 _SHEET_ROWS, _PRINTABLE_ROWS = 1_048_575, 1500
 _COMMANDS = {
@@ -90,3 +92,10 @@ def write_latex(
                 r"\midrule \endhead",
             ]
             write_text(path, "\n".join([*lines, *rows, r"\bottomrule", r"\end{longtable}", ""]))
+
+
+def export_tables(out: Path, workbook: Path) -> None:
+    results = Results(out)
+    write_latex(out / layout.LATEX, results.tables, results.forecasts.sizes["horizon"])
+    # The paths have more rows than all the other tables together.
+    write_workbook(workbook, {name: t for name, t in results.tables.items() if name != "paths"})

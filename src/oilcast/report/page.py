@@ -1,4 +1,4 @@
-"""report.html, with the figures, LaTeX and workbook that go with it."""
+"""report.html, with the figures that go with it."""
 
 import base64
 import gzip
@@ -16,7 +16,6 @@ from oilcast.common.files import write_text
 from oilcast.evaluate.cells import headline
 from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Section
 from oilcast.report.dynamics_section import dynamics_section
-from oilcast.report.exports import write_latex, write_workbook
 from oilcast.report.figures import save_figures
 from oilcast.report.forecast_sections import forecast_sections
 from oilcast.report.headline import age, cautions
@@ -97,10 +96,6 @@ def write_report(out: Path, page: Path) -> None:
         "vintage": np.datetime_as_string(record["vintage"].values[::-1], "M"),
     }
     save_figures(out / layout.FIGURES, charts, results.leading, record.attrs["data"])
-    write_latex(out / "latex", results.tables, record.sizes["horizon"])
-    # The paths have more rows than all the other tables together.
-    brief = {name: table for name, table in results.tables.items() if name != "paths"}
-    write_workbook(out / "tables.xlsx", brief)
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
     text = templates.get_template("report.html").render(
         sections=parts,

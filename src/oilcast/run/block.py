@@ -1,75 +1,85 @@
 """One block of vintages: its missing fits go to Dask, longest first.
 
-A run has dozens of these jobs, so they import no model: the workers do.
+The job imports no model: the workers do.
 """
 
-import os
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 from oilcast.common.files import disk_note
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
-from oilcast.run.job import SCHEDULER
+from oilcast.plan.plan import Plan
+from oilcast.run.workers import Workers
 from oilcast.store import layout
-from oilcast.store.failures import Failure
-from oilcast.store.receipts import stamps, write_receipt
+from oilcast.store.failures import Failure, failure_file
+from oilcast.store.receipts import Stamps, stamps, write_receipt, write_stamps
 
-_BATCH_SECONDS = 0.3  # A task costs some milliseconds, so short fits travel together.
+# A task costs the scheduler time and memory, so short fits travel together.
+_BATCH_SECONDS, _MOST_BATCHES = 0.3, 5000
+_INTERIM_SECONDS = 15
 _KILLED = "its worker died each time it was tried, perhaps for lack of memory"
 
 
-def fit_block(out: Path, work: Work, block: str, cores: int, receipt: Path) -> float:
-    """Returns the processor seconds in fits."""
+def fit_block(out: Path, work: Work, block: str, workers: Workers, receipt: Path) -> None:
+    """A fit that fails stops no other. The job fails afterwards, so that it can be tried again."""
     fits, missing = work.blocks[block].fits, work.blocks[block].missing
-    batches = list(_batches(missing, by_model=block == layout.STUDIES_BLOCK))
-    seconds = _compute(out, work, batches, cores) if batches else 0.0
-    write_receipt(receipt, stamps(out, [fit.path for fit in fits]))
-    return seconds
+    to_do, batches = set(missing), _longest_first(missing)
+    whole = stamps(out, [fit.path for fit in fits if fit not in to_do])
+    if (out / layout.FAILURES).exists():  # This may be another try.
+        for fit in missing:
+            failure_file(out, str(fit)).unlink(missing_ok=True)
+    interim, noted = out / layout.INTERIM_RECEIPT.format(block=block), time.monotonic()
+    tasks = [partial(fit_batch, batch) for batch in batches]
+    priority = int(block == layout.STUDIES_BLOCK)  # Theirs are by far the longest.
+    for place, result in workers.completed(tasks, priority=priority) if tasks else ():
+        written, failures = (
+            _killed(out, batches[place]) if isinstance(result, Exception) else result
+        )
+        whole |= written
+        for failure in failures:
+            failure.write(out)
+        if time.monotonic() - noted > _INTERIM_SECONDS:  # A resumed run need not open these.
+            write_stamps(interim, whole)
+            noted = time.monotonic()
+    if len(whole) < len(fits):
+        write_stamps(interim, whole)
+        raise SystemExit(f"{len(fits) - len(whole):,} fits failed")
+    write_receipt(receipt, whole)
 
 
-def _batches(missing: list[Fit], *, by_model: bool) -> Iterator[list[Fit]]:
-    for _, fits in groupby(missing, lambda fit: fit.model if by_model else fit.month):
+def _longest_first(missing: list[Fit]) -> list[list[Fit]]:
+    least = max(_BATCH_SECONDS, _seconds(missing) / _MOST_BATCHES)
+    return sorted(_batches(missing, least), key=_seconds, reverse=True)
+
+
+def _seconds(fits: list[Fit]) -> float:
+    return sum(fit.seconds for fit in fits)
+
+
+def _batches(missing: list[Fit], least_seconds: float) -> Iterator[list[Fit]]:
+    for _, fits in groupby(missing, lambda fit: fit.month):
         batch: list[Fit] = []
         for fit in sorted(fits, key=lambda fit: -fit.seconds):
             batch.append(fit)
-            if sum(member.seconds for member in batch) >= _BATCH_SECONDS:
+            if _seconds(batch) >= least_seconds:
                 yield batch
                 batch = []
         if batch:
             yield batch
 
 
-def _run_batch(out: Path, run: str, fits: list[Fit]) -> tuple[list[Failure], float]:
+def fit_batch(fits: list[Fit], out: Path, plan: Plan) -> tuple[Stamps, list[Failure]]:
+    """The worker takes the stamps, as its files may be slow to show on other nodes."""
     from oilcast.stages.fit import run_planned
 
-    return run_planned(out, run, fits)
+    failures = run_planned(out, plan, fits)
+    failed = {failure.what for failure in failures}
+    return stamps(out, [fit.path for fit in fits if str(fit) not in failed]), failures
 
 
-def _compute(out: Path, work: Work, batches: list[list[Fit]], cores: int) -> float:
-    """Without the address of the run's cluster, as on a SLURM node, the job starts its own."""
-    from distributed import KilledWorker, as_completed
-
-    from oilcast.run import cluster
-
-    settings, address, seconds = work.plan.config.cluster, os.environ.get(SCHEDULER), 0.0
-    with ExitStack() as stack:
-        address = address or stack.enter_context(cluster.started(settings, cores, out / "logs"))
-        client = stack.enter_context(cluster.connect(settings, address))
-        tasks = {}
-        for batch in batches:
-            options = {"pure": False, "priority": sum(fit.seconds for fit in batch)}
-            tasks[client.submit(_run_batch, out, work.run, batch, **options)] = batch
-        for task in as_completed(tasks, loop=client.loop):
-            try:
-                failures, taken = task.result()
-                seconds += taken
-            except KilledWorker:
-                failures = [
-                    Failure(str(fit), _KILLED + disk_note(out / fit.path)) for fit in tasks[task]
-                ]
-            for failure in failures:
-                failure.write(out)
-    return seconds
+def _killed(out: Path, fits: list[Fit]) -> tuple[Stamps, list[Failure]]:
+    return {}, [Failure(str(fit), _KILLED + disk_note(out / fit.path)) for fit in fits]

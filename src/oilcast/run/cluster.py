@@ -2,69 +2,56 @@
 
 import logging
 import os
-import shlex
-import subprocess
-import sys
 import tempfile
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 import dask
 from distributed import Client, LocalCluster, Security
 
 from oilcast.common.errors import InputError
-from oilcast.config.cluster import Cluster
-from oilcast.run.threads import ONE_THREAD
-
-LOOPBACK = "127.0.0.1"
-# Left to itself, Dask serves HTTP on every interface, and probes an outside address for its own.
-_DASHBOARD = f"{LOOPBACK}:0"
-_SETTINGS = {
-    "distributed.scheduler.worker-ttl": None,  # A kernel holds the GIL, and so the heartbeat.
-    "distributed.scheduler.http.routes": ["distributed.http.health"],
-    "distributed.worker.http.routes": ["distributed.http.health"],
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.limit": "1 day",
-    # With no dashboard to feed, these timers would only take time from the fits.
-    "distributed.admin.tick.interval": "1s",
-    "distributed.admin.system-monitor.interval": "10s",
-    # Under Dask's own threshold, which later jobs inherit, every array is paged in afresh.
-    "distributed.nanny.pre-spawn-environ": {
-        "MALLOC_TRIM_THRESHOLD_": 2**27,
-        "MALLOC_MMAP_THRESHOLD_": 2**25,
-    },
-}
+from oilcast.config.cluster import Cluster, Tls
+from oilcast.run import slurm
+from oilcast.run.credentials import credentials
+from oilcast.run.dask_settings import HEALTH_CHECK, LOOPBACK, SETTINGS
+from oilcast.run.environment import ONE_THREAD
+from oilcast.run.waiting import repeating
+from oilcast.run.worker_jobs import workers_as_jobs
+from oilcast.store import layout
 
 
-def _security(settings: Cluster) -> Security | None:
-    if settings.tls is None:
+def _absolute(tls: Tls) -> Tls:
+    for name, path in tls:
+        if not os.access(path, os.R_OK):
+            raise InputError(f"cluster.tls.{name}: {path} cannot be read")
+    return Tls(**{name: path.absolute() for name, path in tls})
+
+
+def _security(tls: Tls | None) -> Security | None:
+    if tls is None:
         return None
     files = {
-        f"tls_{role}_{part}": str(path.absolute())
+        f"tls_{role}_{part}": str(path)
         for role in ("client", "scheduler", "worker")
-        for part, path in (("cert", settings.tls.cert), ("key", settings.tls.key))
+        for part, path in (("cert", tls.cert), ("key", tls.key))
     }
-    return Security(
-        require_encryption=True, tls_ca_file=str(settings.tls.ca_file.absolute()), **files
-    )
+    return Security(require_encryption=True, tls_ca_file=str(tls.ca_file), **files)
 
 
-def _local(settings: Cluster, cores: int, scratch: str) -> LocalCluster:
+def _scheduler(host: str, tls: Tls, local_workers: int, scratch: Path) -> LocalCluster:
     return LocalCluster(
-        n_workers=cores,
+        n_workers=local_workers,
         threads_per_worker=1,
         processes=True,
-        host=LOOPBACK,
-        dashboard_address=_DASHBOARD,
-        worker_dashboard_address=_DASHBOARD,
+        host=host,
+        dashboard_address=HEALTH_CHECK,
+        worker_dashboard_address=HEALTH_CHECK,
         scheduler_kwargs={"dashboard": False},
         memory_limit=0,
-        security=_security(settings),
+        security=_security(tls),
         silence_logs=logging.CRITICAL,
-        local_directory=scratch,
+        local_directory=str(scratch),
         env=ONE_THREAD,
         # Ctrl-C reaches the whole process group, but it is the run that stops its workers.
         preload="import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)",
@@ -72,97 +59,35 @@ def _local(settings: Cluster, cores: int, scratch: str) -> LocalCluster:
 
 
 @contextmanager
-def _kept_at(cluster: LocalCluster, workers: int) -> Iterator[None]:
-    """Dask gives up on a worker that lost touch or restarts slowly, and with none left, waits."""
-    done = threading.Event()
-
-    def replace_the_lost() -> None:
-        while not done.wait(2):
-            cluster.scale(workers)
-
-    threading.Thread(target=replace_the_lost, daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
-
-
-def slurm_options(settings: Cluster, logs: Path) -> dict[str, Any]:
-    seconds = 60 * settings.walltime_minutes
-    place = {"interface": settings.interface} if settings.interface else {"host": LOOPBACK}
-    # Workers retire early and at different times, and adaptive scaling replaces them.
-    lifetime = [
-        "--lifetime",
-        f"{seconds * 0.85:.0f}s",
-        "--lifetime-stagger",
-        f"{seconds * 0.05:.0f}s",
-    ]
-    host = [] if settings.interface else ["--host", LOOPBACK]
-    return {
-        "cores": 1,
-        "processes": 1,
-        "memory": f"{settings.memory_mb}MiB",
-        "job_mem": f"{settings.memory_mb}M",
-        "walltime": f"{settings.walltime_minutes // 60}:{settings.walltime_minutes % 60:02d}:00",
-        "account": settings.account,
-        "queue": settings.partition,
-        "interface": settings.interface,
-        "job_name": "oilcast",
-        "python": shlex.quote(sys.executable),
-        "job_directives_skip": ["-e ", "-o "],
-        "job_extra_directives": [f'--output="{logs}/worker-%j.log"'],
-        "job_script_prologue": [f"export {name}={value}" for name, value in ONE_THREAD.items()],
-        "worker_extra_args": [
-            *lifetime,
-            *host,
-            "--dashboard-address",
-            _DASHBOARD,
-            "--no-dashboard",
-        ],
-        "scheduler_options": place | {"dashboard_address": _DASHBOARD, "dashboard": False},
-        "security": _security(settings),
-        "shared_temp_directory": str(logs),
-        "silence_logs": "critical",
-    }
-
-
-def _check_job(script: str) -> None:
-    """Adaptive scaling would swallow SLURM's refusal, and wait for a worker for ever."""
-    try:
-        trial = subprocess.run(
-            ["sbatch", "--test-only"], input=script, capture_output=True, text=True, check=False
-        )
-    except FileNotFoundError:
-        raise InputError("cluster.kind is slurm, but there is no sbatch on the PATH") from None
-    if trial.returncode:
-        raise InputError(f"cluster: SLURM refused the job: {' '.join(trial.stderr.split())}")
-
-
-@contextmanager
-def started(settings: Cluster, cores: int, logs: Path) -> Iterator[str]:
-    """A running scheduler's address. What this starts, it stops."""
+def started(settings: Cluster, cores: int, out: Path) -> Iterator[Cluster]:
+    """How to reach a running scheduler. What this starts, it stops."""
+    tls = settings.tls and _absolute(settings.tls)
     if settings.address:
-        yield settings.address
+        yield settings.model_copy(update={"tls": tls})
         return
     os.environ.update(ONE_THREAD)
-    with dask.config.set(_SETTINGS), tempfile.TemporaryDirectory(prefix="oilcast-") as scratch:
+    with ExitStack() as stack:
+        enter = stack.enter_context
+        enter(dask.config.set(SETTINGS))
+        scratch = Path(enter(tempfile.TemporaryDirectory(prefix="oilcast-")))
         if settings.kind == "local":
-            with _local(settings, cores, scratch) as cluster, _kept_at(cluster, cores):
-                yield cluster.scheduler_address
-            return
-        from dask_jobqueue import SLURMCluster
+            tls = tls or enter(credentials(scratch))
+            cluster = enter(_scheduler(LOOPBACK, tls, cores, scratch))
+            # Dask gives up on a worker that lost touch or restarts slowly, and then waits.
+            enter(repeating(lambda: cluster.scale(cores), seconds=2))
+        else:
+            slurm.try_out(settings)
+            tls = tls or enter(credentials(out / layout.CREDENTIALS))  # where all nodes see them
+            cluster = enter(_scheduler(slurm.address_for_nodes(settings), tls, 0, scratch))
+            enter(workers_as_jobs(cluster, settings.model_copy(update={"tls": tls}), out))
+        yield Cluster(kind="existing", address=cluster.scheduler_address, tls=tls)
 
-        logs.mkdir(parents=True, exist_ok=True)
-        with SLURMCluster(**slurm_options(settings, logs)) as cluster:
-            _check_job(cluster.job_script())
-            cluster.adapt(minimum=0, maximum=settings.workers, wait_count=30)
-            yield cluster.scheduler_address
 
-
-def connect(settings: Cluster, address: str) -> Client:
-    if address.startswith("tls://") and settings.tls is None:
+def connect(settings: Cluster) -> Client:
+    address, security = str(settings.address), _security(settings.tls)
+    if address.startswith("tls://") and security is None:
         raise InputError(f"cluster.address: {address} needs the certificates under cluster.tls")
     try:
-        return Client(address, security=_security(settings), timeout=20, set_as_default=False)
+        return Client(address, security=security, timeout=20, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cluster.address: no scheduler answers at {address} ({error})") from None

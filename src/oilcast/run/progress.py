@@ -1,10 +1,11 @@
 """A progress bar that watches the fit store, and so works wherever the fits run."""
 
+import os
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from rich.console import Console
@@ -14,6 +15,12 @@ from oilcast.plan.fits import Fit
 from oilcast.plan.upkeep import duration
 
 _LOG_SECONDS = 30
+
+
+def _listed(out: Path, folders: set[str]) -> Iterator[str]:
+    for folder in folders:
+        with suppress(FileNotFoundError):
+            yield from (f"{folder}/{name}" for name in os.listdir(out / folder))
 
 
 @contextmanager
@@ -29,11 +36,13 @@ def watching(out: Path, fits: list[Fit], cores: int) -> Iterator[None]:
     task = bar.add_task("starting", total=whole)
 
     def watch() -> None:
-        waiting = [(out / fit.path, fit.seconds) for fit in fits]
+        waiting = {fit.path: fit.seconds for fit in fits}
+        folders = {path.rpartition("/")[0] for path in waiting}
         started = logged = time.monotonic()
-        while waiting and not stop.wait(1 + len(waiting) / 2000):
-            waiting = [(path, seconds) for path, seconds in waiting if not path.exists()]
-            left, now = sum(seconds for _, seconds in waiting), time.monotonic()
+        while waiting and not stop.wait(1 + len(fits) / 5000):
+            for path in _listed(out, folders):
+                waiting.pop(path, None)
+            left, now = sum(waiting.values()), time.monotonic()
             if left == whole:
                 started = now  # Compiling and queueing say nothing about the pace.
             pace = (now - started) / (whole - left) if left < 0.98 * whole else 1 / cores

@@ -3,15 +3,19 @@
 import hashlib
 import os
 import shutil
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from oilcast.common.files import PARTIAL_SUFFIX, write_pickle
+from oilcast.config.cluster import Cluster
+from oilcast.config.run import Config
 from oilcast.data.archive import DEFAULT_FOLDER
 from oilcast.plan.inventory import Work
-from oilcast.run.job import OWNER, SCHEDULER
+from oilcast.run import slurm
+from oilcast.run.environment import CLUSTER, OWNER
 from oilcast.run.progress import watching
+from oilcast.run.waiting import Wait, repeating, say
 from oilcast.store import layout
 from oilcast.store.manifest import write_manifest
 
@@ -23,7 +27,7 @@ def session(work: Work, cores: int, *, jobs_are_local: bool) -> Iterator[None]:
     _clear_leftovers(work)
     write_pickle(config.out / layout.WORK, work)
     for name, reason in work.plan.skipped.items():
-        print(f"Skipping {name}: {reason}", file=sys.__stderr__)
+        say(f"Skipping {name}: {reason}")
     with ExitStack() as stack:
 
         def export(name: str, value: object) -> None:
@@ -33,24 +37,58 @@ def session(work: Work, cores: int, *, jobs_are_local: bool) -> Iterator[None]:
         stack.callback(_give_account, work)
         if missing:
             reused = len(work.plan.all_fits) - len(missing)
-            print(f"{len(missing):,} fits to do, {reused:,} reused.", file=sys.__stderr__)
-            stack.enter_context(watching(config.out, missing, cores))
+            say(f"{len(missing):,} fits to do, {reused:,} reused.")
+            stack.enter_context(watching(config.out, missing, config.cluster.width(cores)))
         if jobs_are_local:
             export(OWNER, os.getpid())
-        if jobs_are_local and missing:
-            from oilcast.run.cluster import connect, started
-
-            address = stack.enter_context(started(config.cluster, cores, config.out / "logs"))
-            connect(config.cluster, address).close()
-            export(SCHEDULER, address)
+        else:
+            stack.enter_context(_explaining(lambda: _why_queued(config.out)))
+        if jobs_are_local and (missing or work.is_new):
+            export(CLUSTER, stack.enter_context(_shared_cluster(config, cores)).model_dump_json())
         yield
+
+
+@contextmanager
+def _shared_cluster(config: Config, cores: int) -> Iterator[Cluster]:
+    from oilcast.run.cluster import connect, started
+
+    with started(config.cluster, cores, config.out) as reached:
+        if config.cluster.kind != "existing":
+            yield reached
+            return
+        with connect(reached) as client:
+
+            def why_idle() -> str | None:
+                with suppress(OSError):
+                    return None if client.nthreads() else f"{reached.address} has no worker"
+                return f"{reached.address} does not answer"
+
+            with _explaining(why_idle):
+                yield reached
+
+
+def _explaining(reason: Callable[[], str | None]) -> AbstractContextManager[None]:
+    wait = Wait()
+    return repeating(lambda: wait.because(reason()), seconds=10)
+
+
+def _why_queued(out: Path) -> str | None:
+    with suppress(slurm.SlurmError):  # The profile may be another batch system's.
+        folders = {out.resolve(), Path.cwd()}
+        jobs = [job for job in slurm.own_jobs().values() if Path(job.folder) in folders]
+        queued = [job for job in jobs if job.state == "PENDING"]
+        if queued and not any(job.state == "RUNNING" for job in jobs):
+            return slurm.why_queued(queued)
+    return None
 
 
 def _clear_leftovers(work: Work) -> None:
     """Whatever a killed run left is ours to remove: we hold the lock, and writes are atomic."""
     out = work.plan.config.out
-    shutil.rmtree(out / layout.FAILURES, ignore_errors=True)
-    for pattern in (".*", "*/.*", "*/*/.*"):
+    for folder in (layout.FAILURES, layout.CREDENTIALS):
+        shutil.rmtree(out / folder, ignore_errors=True)
+    (out / layout.STOPPING).unlink(missing_ok=True)
+    for pattern in (".*", "*/.*", "*/*/.*", "work/*/*/.*"):
         for path in out.glob(pattern + PARTIAL_SUFFIX):
             path.unlink(missing_ok=True)
     for fit in work.missing:

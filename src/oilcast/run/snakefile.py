@@ -16,6 +16,7 @@ from oilcast.plan.inventory import Work, survey
 from oilcast.plan.planner import make_plan
 from oilcast.run.lock import lock
 from oilcast.run.session import session
+from oilcast.run.stopping import stoppable, take_back_sigterm
 from oilcast.store import layout
 from oilcast.store.failures import describe_failures
 
@@ -40,13 +41,23 @@ def read_work(workflow: Any, values: Mapping[str, Any]) -> tuple[Path, Work]:
     # `oilcast run` has planned already, and so has the run whose job this is.
     if values.get("planned") or workflow.remote_exec:
         return config.out, read_pickle(config.out / layout.WORK)
-    return config.out, survey(make_plan(config))
+    submits_jobs = workflow.resource_settings.nodes is not None  # --jobs, which such executors need
+    return config.out, survey(make_plan(config), by_calendar=submits_jobs)
 
 
 @contextmanager
-def running(work: Work, workflow: Any) -> Iterator[None]:
+def running(work: Work, workflow: Any, values: Mapping[str, Any]) -> Iterator[None]:
+    if values.get("planned"):
+        take_back_sigterm()
+        yield
+        return
     out, cores = work.plan.config.out, workflow.resource_settings.cores or 1
-    with _plain_errors(), lock(out), session(work, cores, jobs_are_local=workflow.local_exec):
+    with (
+        _plain_errors(),
+        lock(out),
+        stoppable(out),
+        session(work, cores, jobs_are_local=workflow.local_exec),
+    ):
         yield
     print(describe_failures(out), file=sys.stderr)
 

@@ -1,5 +1,6 @@
 """The stage that reads the posteriors: convergence, time invariance and trimmed draws."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.arrays import Mask, Vector
-from oilcast.evaluate.convergence import diagnose, psrf
+from oilcast.common.months import Month
+from oilcast.evaluate.convergence import diagnose, psrf_of_moments
 from oilcast.plan.plan import Plan
+from oilcast.stages.pieces import Spread, fit_versions, gathered
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 
 _TRAITS = {"scale_sum": "scale_sum", "price_log_volatility": "last_log_volatility[real_rac]"}
+_MOMENTS = ["mean", "variance", "draws"]  # of the first seed, to set against the next vintage's
 _COLUMNS = {
     "convergence": ["model", "vintage", "parameter", "rhat", "ess_bulk", "converged", "note"],
     "time_invariance": ["model", "coefficient", "probability"],
@@ -89,36 +93,61 @@ def _trimming(chains: list[Chain]) -> dict[str, Any]:
     return row
 
 
-def write_diagnostics(out: Path, plan: Plan) -> None:
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _COLUMNS}
-    files = plan.chains(out)
-    for model, stored in plan.models.items():
-        previous, invariant = None, []
-        for month in (month for month in plan.months if (stored, month) in files):
-            chains = [chain for path in files[stored, month] if (chain := _read(path))]
-            key = {"model": model, "vintage": str(month)}
-            if not chains:
-                if not (maximum := _maximum(files[stored, month])):
-                    break
-                parts["convergence"].append(pd.DataFrame([key | maximum]))
-                continue
-            names = list(chains[0].watched)
-            draws = np.array([[chain.watched[name] for chain in chains] for name in names], float)
-            rows = diagnose(names, draws)
-            rows["psrf_adjacent_vintage"] = np.nan
-            if previous is not None:  # The thesis compares each vintage with the one before.
-                with np.errstate(all="ignore"):
-                    rows["psrf_adjacent_vintage"] = psrf(np.stack([previous, draws[:, 0]], axis=1))
-            rows["hit_cap"] = any(chain.hit_cap for chain in chains)
-            parts["convergence"].append(pd.DataFrame(key | dict(rows.items())))
+def _convergence(chains: list[Chain]) -> pd.DataFrame:
+    names = list(chains[0].watched)
+    draws = np.array([[chain.watched[name] for chain in chains] for name in names], float)
+    with np.errstate(all="ignore"):
+        moments = draws[:, 0].mean(axis=-1), draws[:, 0].var(axis=-1, ddof=1), draws.shape[-1]
+    return diagnose(names, draws).assign(
+        psrf_adjacent_vintage=np.nan,
+        hit_cap=any(chain.hit_cap for chain in chains),
+        **dict(zip(_MOMENTS, moments, strict=True)),
+    )
+
+
+def vintage_diagnostics(out: Path, plan: Plan, month: Month) -> dict[str, pd.DataFrame]:
+    """This vintage's rows of each table that it has any of."""
+    parts = defaultdict(list)
+    for model, files in plan.chains(out, month).items():
+        key = {"model": model, "vintage": str(month)}
+        chains = [chain for file in files if (chain := _read(file))]
+        if chains:
+            parts["convergence"].append(pd.DataFrame(key | dict(_convergence(chains).items())))
             parts["trimming"].append(pd.DataFrame([key | _trimming(chains)]))
-            invariant += [chain.invariant for chain in chains if chain.invariant is not None]
-            previous = draws[:, 0]
-        if invariant and (mean := sum(invariant[1:], invariant[0]) / len(invariant)).any():
-            shares = {"model": model, "coefficient": mean.index, "probability": mean.to_numpy()}
-            parts["time_invariance"].append(pd.DataFrame(shares))
-    tables = {
-        name: pd.concat(found or [pd.DataFrame(columns=_COLUMNS[name])])
-        for name, found in parts.items()
-    }
+        elif maximum := _maximum(files):
+            parts["convergence"].append(pd.DataFrame([key | maximum]))
+        if shares := [chain.invariant for chain in chains if chain.invariant is not None]:
+            columns = {"coefficient": shares[0].index, "probability": np.mean(shares, axis=0)}
+            parts["time_invariance"].append(pd.DataFrame({"model": model} | columns))
+    return {name: pd.concat(found) for name, found in parts.items()}
+
+
+def _against_the_vintage_before(table: pd.DataFrame) -> pd.DataFrame:
+    """As the thesis compares chains."""
+    if "draws" not in table:
+        return table
+    before = table.groupby(["model", "parameter"], sort=False)[_MOMENTS].shift()
+    means, variances = (np.column_stack([before[c], table[c]]) for c in ("mean", "variance"))
+    with np.errstate(all="ignore"):
+        factors = psrf_of_moments(means, variances, table["draws"].to_numpy())
+    return table.assign(psrf_adjacent_vintage=factors).drop(columns=_MOMENTS)
+
+
+def _over_all_vintages(shares: pd.DataFrame) -> pd.DataFrame:
+    """For the models that can hold a coefficient still."""
+    means = shares.groupby(["model", "coefficient"], sort=False, as_index=False).mean()
+    return means[means.groupby("model")["probability"].transform("any").astype(bool)]
+
+
+def write_diagnostics(out: Path, plan: Plan, spread: Spread) -> None:
+    models = list(plan.models.items())
+    inputs = {month: (models, fit_versions(out, plan.fits_at(month))) for month in plan.months}
+    pieces = dict(gathered(out, vintage_diagnostics, inputs, spread)).values()
+    order, tables = {name: i for i, name in enumerate(plan.models)}, {}
+    for name, columns in _COLUMNS.items():
+        found = [piece[name] for piece in pieces if name in piece]
+        table = pd.concat(found or [pd.DataFrame(columns=columns)], ignore_index=True)
+        tables[name] = table.sort_values("model", key=lambda names: names.map(order), kind="stable")
+    tables["convergence"] = _against_the_vintage_before(tables["convergence"])
+    tables["time_invariance"] = _over_all_vintages(tables["time_invariance"])
     write_tables(out / layout.TABLES, tables, plan.provenance.label)

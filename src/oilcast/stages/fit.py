@@ -1,20 +1,18 @@
 """What a Dask worker does with a batch of fits."""
 
-import time
-from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 
 import dask
 
-from oilcast.common.files import read_pickle, write_text
-from oilcast.common.months import Month
+from oilcast.common.files import write_text
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import build_task, checked_fit
-from oilcast.store import layout, netcdf
+from oilcast.store import netcdf
 from oilcast.store.failures import Failure
 
 
@@ -45,21 +43,13 @@ def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> l
     return failures
 
 
-# A worker may outlive a run, so what it remembers goes by the run's name.
-@lru_cache(maxsize=1)
-def _plan(out: Path, run: str) -> Plan:
-    return read_pickle(out / layout.WORK).plan
+def run_planned(out: Path, plan: Plan, fits: list[Fit]) -> list[Failure]:
+    failures = []
+    for (study, month), own in groupby(fits, lambda fit: (_study(plan, fit), fit.month)):
+        seen = plan.samples[study] if study else plan.archive.vintage(month)
+        failures += run_batch(out, plan.config, seen, list(own))
+    return failures
 
 
-@lru_cache(maxsize=64)
-def _vintage(out: Path, run: str, month: Month) -> Vintage:
-    return _plan(out, run).archive.vintage(month)
-
-
-def run_planned(out: Path, run: str, fits: list[Fit]) -> tuple[list[Failure], float]:
-    """Fits of one vintage or one study. Returns the failures and the processor seconds."""
-    plan, first = _plan(out, run), fits[0]
-    is_study = first.model in plan.samples
-    seen = plan.samples[first.model] if is_study else _vintage(out, run, first.month)
-    started = time.thread_time()
-    return run_batch(out, plan.config, seen, fits), time.thread_time() - started
+def _study(plan: Plan, fit: Fit) -> str | None:
+    return fit.model if fit.model in plan.samples else None

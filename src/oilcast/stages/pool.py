@@ -1,6 +1,5 @@
-"""One pass over the store, oldest vintage first: seeds and pools are combined and scored."""
+"""The stage that combines seeds and pools, and scores each vintage's forecasts."""
 
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 
@@ -8,95 +7,64 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.combine.densities import student
-from oilcast.combine.predictive import Predictive
-from oilcast.common.arrays import AnyArray
+from oilcast.common.arrays import Array, Cube
+from oilcast.common.months import Month
 from oilcast.config.prior import PRESETS
-from oilcast.config.run import Config
 from oilcast.config.targets import shared_unit
 from oilcast.data.hindsight import outcomes
-from oilcast.evaluate.record import Record, ahead, crps
+from oilcast.evaluate.record import Record, ahead
 from oilcast.models.compute import random_stream
-from oilcast.models.direct import steps
 from oilcast.models.outlook import Outlook
 from oilcast.plan.plan import Plan
+from oilcast.stages.draws import read_forecasts
+from oilcast.stages.pieces import Spread, fit_versions, gathered
+from oilcast.stages.pool_weights import PoolWeights
 from oilcast.store import netcdf
 
-
-def _placed(values: AnyArray, targets: list[str], config: Config) -> AnyArray:
-    """A fit's values (target, horizon, ...) at the config's targets and horizons, or else NaN."""
-    cell = (len(config.targets), config.horizons)
-    placed = np.full((*cell, *values.shape[2:]), np.nan, values.dtype)
-    for target, row in zip(targets, values, strict=True):
-        if target in config.targets:
-            placed[config.targets.index(target), : len(row)] = row[: config.horizons]
-    return placed
+Shares = dict[str, Cube]  # by pool: (member, target, horizon)
 
 
-def read_forecast(paths: Iterable[Path], config: Config) -> Predictive:
-    """The seeds of one model and vintage, each with the same weight."""
-    draws, weights, points, density = [], [], [], None
-    for path in paths:
-        with netcdf.opened(path) as file:
-            group = file["forecast"]
-            targets, kept = list(group["target"][:]), group["kept"][0].astype(bool)
-            draws.append(_placed(np.moveaxis(group["log_price"][0][kept], 0, -1), targets, config))
-            weights.append(group["weight"][0][kept] / group["weight"][0][kept].sum())
-            if "point" in group.variables:
-                points.append(_placed(group["point"][:].astype(float), targets, config))
-            if "scale" in group.variables:  # the same for every seed
-                scale = _placed(group["scale"][:], targets, config)
-                density = student(np.log(points[-1]), scale, float(group["scale"].freedom))
-    point = np.mean(points, axis=0) if points else None
-    return Predictive.of(np.concatenate(draws, axis=-1), np.concatenate(weights), point, density)
+def vintage_scores(
+    out: Path, plan: Plan, given: tuple[Month, pd.DataFrame, Shares]
+) -> tuple[dict[str, Array], Shares]:
+    """One vintage's part of the record, given the prices that followed and the pools' weights."""
+    month, happened, shares = given
+    record = Record([*plan.models, *plan.pools], [month], happened, plan.config)
+    record.add_vintage(plan.archive.vintage(month))
+    forecasts = read_forecasts(out, plan, month, plan.models)
+    for name, forecast in forecasts.items():
+        record.add(name, month, forecast)
+    for name, weights in shares.items():
+        rng = random_stream(plan.config.seeds[0], name, month)
+        record.add(name, month, plan.pools[name].combine(forecasts, weights, rng))
+    return record.values, shares
 
 
-def settled_prices(plan: Plan) -> pd.DataFrame:
-    """Each month's real prices as they stood in the first vintage that may learn from them."""
-    delay, targets, rows = plan.config.pools.delay, plan.config.targets, {}
-    for month in plan.months:
-        vintage = plan.archive.vintage(month)
-        prices = {t: vintage.series.get(f"real_{t}", np.empty(0)) for t in targets}
-        rows[month - delay] = {t: p[-1 - delay] for t, p in prices.items() if len(p) > delay}
-    return pd.DataFrame(list(rows.values()), pd.PeriodIndex(list(rows), freq="M"), targets)
-
-
-def build_record(out: Path, plan: Plan) -> xr.Dataset:
-    config, months, chains = plan.config, plan.months, plan.chains(out)
+def build_record(out: Path, plan: Plan, spread: Spread) -> xr.Dataset:
+    config, months, weights = plan.config, plan.months, PoolWeights(out, plan, spread)
     happened = outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
-    record = Record([*plan.models, *plan.pools], months, happened, config)
-    settled, cell = settled_prices(plan), (len(config.targets), config.horizons)
-    losses = {
-        name: np.full((len(p.members), len(months), *cell), np.nan)
-        for name, p in plan.pools.items()
+    settings = [*plan.models.items()], [*plan.pools], config.seeds[0], config.prices
+    inputs = {
+        month: (
+            settings,
+            vintage_digest,
+            fit_versions(out, plan.fits_at(month)),
+            ahead(happened, month, config.horizons).tolist(),
+            weights.history[month],
+        )
+        for month, vintage_digest in zip(months, plan.vintage_digests, strict=True)
     }
-    shares = {name: np.full_like(values, np.nan) for name, values in losses.items()}
-    # The index of the first vintage that may see the outcome of each origin and horizon.
-    due = np.arange(len(months))[:, None, None] + steps(config.horizons) + config.pools.delay
-    for v, month in enumerate(months):
-        record.add_vintage(plan.archive.vintage(month))
-        forecasts = {
-            n: read_forecast(chains[s, month], config)
-            for n, s in plan.models.items()
-            if (s, month) in chains
-        }
-        for name, forecast in forecasts.items():
-            record.add(name, month, forecast)
-        outcome = ahead(settled, month, config.horizons)
-        for name, pool in plan.pools.items():
-            present = np.zeros((len(pool.members), *cell), bool)
-            for m, member in enumerate(pool.members):
-                if forecast_of := forecasts.get(member):
-                    present[m] = np.isfinite(forecast_of.point)
-                    if pool.rule == "inverse_crps":
-                        losses[name][m, v] = crps(forecast_of, np.log(outcome))
-                    else:
-                        losses[name][m, v] = (forecast_of.point - outcome) ** 2
-            if present.any():
-                known = np.where(due[:v] <= v, losses[name][:, :v], np.nan)
-                shares[name][:, v] = pool.shares(present, known)
-                rng = random_stream(config.seeds[0], name, month)
-                record.add(name, month, pool.combine(forecasts, shares[name][:, v], rng))
+
+    def given(month: Month) -> tuple[Month, pd.DataFrame, Shares]:
+        return month, happened[month : month + config.horizons], weights.at(month)
+
+    record = Record([*plan.models, *plan.pools], months, happened, config)
+    cell = (len(months), len(config.targets), config.horizons)
+    shares = {n: np.full((len(pool.members), *cell), np.nan) for n, pool in plan.pools.items()}
+    for month, (values, used) in gathered(out, vintage_scores, inputs, spread, given):
+        record.insert(month, values)
+        for name in used:
+            shares[name][:, months.index(month)] = used[name]
     return record.to_dataset().assign(weight=_weights(plan, shares))
 
 
@@ -129,8 +97,8 @@ def _how_drawn(plan: Plan) -> str:
     )
 
 
-def write_forecasts(out: Path, plan: Plan, forecasts: Path, scores: Path) -> None:
-    record, provenance = build_record(out, plan), plan.provenance
+def write_forecasts(out: Path, plan: Plan, spread: Spread, forecasts: Path, scores: Path) -> None:
+    record, provenance = build_record(out, plan, spread), plan.provenance
     targets = {name: plan.config.prices[name] for name in plan.config.targets}
     attrs: dict[str, object] = {
         "data": provenance.label,

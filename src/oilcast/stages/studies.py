@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from oilcast.common.files import write_text
+from oilcast.common.files import wait_for_files, write_text
 from oilcast.models.studies import LikelihoodStudy
 from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import study_tasks
+from oilcast.stages.pieces import fit_versions, gathered, in_this_process
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 from oilcast.structural.problem import Design
@@ -32,7 +33,7 @@ def structural_results(out: Path, plan: Plan) -> Iterator[tuple[StructuralChain,
         yield first, first.problem(plan.samples[first.name])[0], dict(chains)
 
 
-def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
+def study_tables(out: Path, plan: Plan, _: str) -> dict[str, pd.DataFrame]:
     tasks, parts = study_tasks(plan.config), defaultdict(list)
     for task, design, chains in structural_results(out, plan):
         key = {"specification": task.specification, "supply_bound": task.supply_bound}
@@ -44,13 +45,19 @@ def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
         if isinstance(tasks[fit.model], LikelihoodStudy):
             for name, group in netcdf.load(out / fit.path).children.items():
                 parts[f"study_{name}"].append(group.to_dataset().to_pandas())
-    if parts:  # A run without studies leaves an earlier one's tables alone.
+    return {name: pd.concat(found) for name, found in parts.items()}
+
+
+def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
+    wait_for_files(out / fit.path for fit in plan.path_fits.values())
+    inputs = {"all": (fit_versions(out, plan.study_fits), plan.config.structural.model_dump())}
+    tables = dict(gathered(out, study_tables, inputs, in_this_process(out, plan)))["all"]
+    if tables:  # A run without studies leaves an earlier one's tables alone.
         for pattern in ("elasticities*.csv", "structural_*.csv", "study_*.csv"):
             for stale in (out / layout.TABLES).glob(pattern):
                 stale.unlink()
-    tables = {name: pd.concat(found) for name, found in parts.items()}
     write_tables(out / layout.TABLES, tables, plan.study_label)
     by_model = [dynamics_tables(n, netcdf.load(out / f.path)) for n, f in plan.path_fits.items()]
     paths = {name: pd.concat([t[name] for t in by_model]) for name in next(iter(by_model), ())}
     write_tables(out / layout.TABLES, paths, f"in sample; {plan.provenance.label}")
-    write_text(listing, "".join(f"{name}\n" for name in parts | paths))
+    write_text(listing, "".join(f"{name}\n" for name in tables | paths))

@@ -1,1 +1,6 @@
 """The output folder: its layout and its files. It knows no plan."""
+
+import os
+
+# No file is ever written in place, and HDF5's locks fail on many network file systems.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -5,7 +5,7 @@ import traceback
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from oilcast.common.errors import InputError
+from oilcast.common.errors import InputError, RunError
 from oilcast.common.files import write_text
 from oilcast.common.fingerprint import digest
 from oilcast.store import layout
@@ -22,6 +22,8 @@ class Failure:
     def of(cls, what: str, error: Exception) -> "Failure":
         if isinstance(error, InputError):
             return cls(what, str(error), is_mistake=True)
+        if isinstance(error, RunError):
+            return cls(what, str(error))
         trace = "".join(traceback.format_exception(error)).splitlines()
         return cls(what, f"{type(error).__name__}: {error}", trace=trace)
 

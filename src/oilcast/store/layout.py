@@ -8,16 +8,24 @@ TABLES = "tables"
 MANIFEST = "manifest.json"
 FIGURES = "figures"
 REPORT = "report.html"
+WORKBOOK = "tables.xlsx"
+LATEX = "latex"
 
 # Working files: any run rebuilds them, and deleting them costs no fit.
 LOCK = "work/lock"
 WORK = "work/plan.pickle"
 COMPILED = "work/kernels/{kernels}.txt"
-RECEIPT = "work/receipts/{block}/{version}.json"
+RECEIPTS = "work/receipts"
+RECEIPT = RECEIPTS + "/{block}/{version}.json"
+INTERIM_RECEIPT = RECEIPTS + "/{block}.json"
 CHECKED = "work/checked/{version}.pickle"
+PIECE = "work/pieces/{kind}/{label}_{key}.pickle"
+STOPPING = "work/stopping"
+CREDENTIALS = "work/credentials"
 FAILURES = "work/failures"
 STUDY_TABLES = "work/study_tables.txt"
-STUDIES_BLOCK = "studies"  # the other blocks are named after their first month
+# Any other block is named after its first month.
+STUDIES_BLOCK, VINTAGES_BLOCK = "studies", "vintages"
 
 SCORE_TABLES = (
     "point",

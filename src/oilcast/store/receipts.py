@@ -6,10 +6,12 @@ by a count, and one that no longer holds is redone by asking for another count.
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from oilcast.common.files import write_text
+from oilcast.store import layout
 
 Stamps = dict[str, list[int]]
 
@@ -26,8 +28,12 @@ def stamps(out: Path, paths: Iterable[str]) -> Stamps:
     return found
 
 
+def write_stamps(path: Path, whole: Stamps) -> None:
+    write_text(path, json.dumps(whole))
+
+
 def write_receipt(receipt: Path, whole: Stamps) -> None:
-    write_text(receipt, json.dumps(whole))
+    write_stamps(receipt, whole)
     remove_other_versions(receipt)
 
 
@@ -36,6 +42,20 @@ def read_receipt(receipt: Path) -> Stamps:
         return dict(json.loads(receipt.read_bytes()))
     except (OSError, ValueError):
         return {}
+
+
+def vouched_stamps(out: Path) -> Stamps:
+    """Those of all receipts, whatever blocks they were for, and of blocks that were stopped."""
+    found: Stamps = {}
+    for receipt in sorted((out / layout.RECEIPTS).rglob("*.json"), key=_written):
+        found |= read_receipt(receipt)
+    return found
+
+
+def _written(receipt: Path) -> int:
+    with suppress(FileNotFoundError):  # `status` may be reading beside a run.
+        return receipt.stat().st_mtime_ns
+    return 0
 
 
 def versions(out: Path, pattern: str) -> list[Path]:

@@ -4,7 +4,9 @@ executor: slurm
 jobs: 32
 set-threads:
   fit_block: 8
+  pool_forecasts: 8
+  diagnose_chains: 8
 keep-going: true
-retries: 2
+retries: 3
 latency-wait: 60
 scheduler: greedy

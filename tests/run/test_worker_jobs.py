@@ -1,0 +1,83 @@
+"""When jobs are replaced, dismissed or given up on. tests/slurm has a real SLURM."""
+
+import pytest
+
+from oilcast.common.errors import RunError
+from oilcast.config.cluster import Cluster
+from oilcast.run import slurm
+from oilcast.run.worker_jobs import Load, WorkerJobs
+
+
+class Queue(dict):
+    avoided = ()
+
+    def submit(self, script, logs, avoiding):
+        self.avoided = set(avoiding)
+        self[str(len(self) + 1)] = slurm.Job("PENDING", "Resources", "", "")
+        return str(len(self))
+
+    def cancel(self, jobs):
+        for job in jobs:
+            self.put(job, "CANCELLED")
+
+    def put(self, job, state, node="a", reason=""):
+        self[job] = slurm.Job(state, reason, node, "")
+
+    def alive(self):
+        return [job for job in self if self[job].state in ("PENDING", "RUNNING")]
+
+
+@pytest.fixture
+def queue(monkeypatch):
+    queue = Queue()
+    for name, stand_in in {"own_jobs": queue.copy, "submit": queue.submit}.items():
+        monkeypatch.setattr(slurm, name, stand_in)
+    monkeypatch.setattr(slurm, "cancel", queue.cancel)
+    return queue
+
+
+@pytest.fixture
+def jobs(queue, tmp_path):
+    return WorkerJobs(Cluster(kind="slurm", workers=2), "tls://127.0.0.1:1", tmp_path)
+
+
+def test_jobs_follow_the_load(jobs, queue):
+    jobs.tend(Load(9, 0, {}), 0)
+    assert queue.alive() == ["1", "2"]
+    queue.put("1", "RUNNING")
+    queue.put("2", "RUNNING")
+    jobs.tend(Load(9, 0, {"1": True, "2": True}), 10)
+    jobs.tend(Load(1, 8, {"1": True, "2": False}), 100)
+    assert queue.alive() == ["1"]
+    jobs.tend(Load(1, 8, {}), 200)  # SLURM has not yet noticed that the node is gone.
+    assert queue.alive() == ["3"]
+
+
+def test_a_broken_node_is_avoided_and_three_end_the_run(jobs, queue, tmp_path):
+    (tmp_path / "worker-1.log").write_text("starting\nOSError: no route to host\nEnd worker\n")
+    jobs.tend(Load(9, 0, {}), 0)
+    for job in "12":
+        queue.put(job, "FAILED", "a")
+    jobs.tend(Load(9, 0, {}), 30)
+    assert queue.alive() == ["3", "4"] and queue.avoided == {"a"}
+    queue.put("3", "FAILED", "b")
+    queue.put("4", "FAILED", "c")
+    with pytest.raises(RunError, match=r"no worker connected; job 1 on a .* no route to host"):
+        jobs.tend(Load(9, 0, {}), 60)
+
+
+def test_a_fit_longer_than_the_wall_time_is_not_tried_for_ever(jobs, queue):
+    with pytest.raises(RunError, match="walltime_minutes"):
+        for now in range(9):
+            jobs.tend(Load(1, 0, {}), now)
+            (job,) = queue.alive()
+            jobs.tend(Load(1, 0, {job: True}), now)
+            queue.put(job, "COMPLETED")
+    assert len(queue) == 4
+
+
+def test_a_job_that_can_never_start(jobs, queue):
+    jobs.tend(Load(1, 0, {}), 0)
+    queue.put("1", "PENDING", "", "PartitionTimeLimit")
+    with pytest.raises(RunError, match="PartitionTimeLimit"):
+        jobs.tend(Load(1, 0, {}), 3)
