@@ -86,14 +86,18 @@ def test_workers_that_cannot_connect_end_the_run_with_the_reason(slurm, market, 
     done = Run(market, tmp_path, "--set", "cluster={kind: slurm, interface: campus}")()
     assert done.returncode == 1 and "Traceback" not in done.stderr
     assert "no worker connected" in done.stderr and "never reached tls://10.66.0.1" in done.stderr
-    print(done.stderr)
+    assert "Timed out" in done.stderr
 
 
 def test_a_wait_in_the_queue_is_explained_and_sigterm_leaves_no_job(slurm, market, tmp_path):
     process = Run(market, tmp_path, "--set", "cluster={kind: slurm, partition: closed}").start()
-    assert "PartitionDown" in next(line for line in process.stderr if "Waiting" in line)
-    process.send_signal(signal.SIGTERM)
-    assert process.wait(60) == 1 and not output("squeue", "-h")
+    try:
+        assert "PartitionDown" in next(line for line in process.stderr if "Waiting" in line)
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == 1 and not output("squeue", "-h")
+    finally:
+        if process.poll() is None:
+            process.kill()
 
 
 @pytest.mark.parametrize(

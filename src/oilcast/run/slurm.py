@@ -2,14 +2,16 @@
 
 import os
 import shlex
+import signal
 import socket
 import subprocess
 import sys
 from collections import Counter
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -121,10 +123,17 @@ def _route_to(node: str) -> str | None:
     return None
 
 
-def worker_script(settings: Cluster, scheduler: str) -> str:
-    """The worker takes its job's id as its name, and by default its route to the scheduler."""
+@cache
+def _job_class() -> Any:
+    handler = signal.getsignal(signal.SIGINT)
     from dask_jobqueue.slurm import SLURMJob
 
+    signal.signal(signal.SIGINT, handler)  # That import makes Ctrl-C exit as if all were well.
+    return SLURMJob
+
+
+def worker_script(settings: Cluster, scheduler: str) -> str:
+    """The worker takes its job's id as its name, and by default its route to the scheduler."""
     minutes = settings.walltime_minutes
     # Workers retire early and at different times, and are replaced.
     options = ["--lifetime", f"{minutes * 51}s", "--lifetime-stagger", f"{minutes * 3}s"]
@@ -137,7 +146,7 @@ def worker_script(settings: Cluster, scheduler: str) -> str:
         "DASK_" + key.upper().replace(".", "__").replace("-", "_"): repr(value)
         for key, value in SETTINGS.items()
     }
-    job = SLURMJob(
+    job = _job_class()(
         scheduler,
         name='"$SLURM_JOB_ID"',
         cores=1,

@@ -100,7 +100,7 @@ class WorkerJobs:
         log = self._logs / f"worker-{job}.log"
         text = log.read_text(errors="replace").strip() if log.exists() else ""
         # The first error is the cause; later ones only say that the worker failed to start.
-        lines = re.findall(r"(?m)^[\w.]*Error: .+", text) or text.splitlines()[-1:]
+        lines = re.findall(r"(?m)^[\w.]*Error: .+|Timed out", text) or text.splitlines()[-1:]
         cause = f"{lines[0]} (see {log})" if lines else f"it wrote nothing to {log}"
         reason = f"job {job} on {node or 'no node'} never reached {self._scheduler}: {cause}"
         if node not in self._bad_nodes:
