@@ -1,7 +1,7 @@
 """A run's stages, one after the other, without Snakemake or Dask."""
 
 from oilcast.stages.diagnose import write_diagnostics
-from oilcast.stages.fit import run_batch
+from oilcast.stages.fit import run_planned
 from oilcast.stages.pieces import in_this_process
 from oilcast.stages.pool import write_forecasts
 from oilcast.stages.score import write_scores
@@ -12,13 +12,12 @@ from oilcast.stages.today import write_today
 def write_results(plan):
     """All but the report."""
     out = plan.config.out
-    for fit in [*plan.fits, *plan.path_fits.values()]:
-        assert not run_batch(out, plan.config, plan.archive.vintage(fit.month), [fit])
+    assert not run_planned(out, plan, plan.all_fits)
     record = out / "forecasts.nc", out / "scores.nc"
     spread = in_this_process(out, plan)
     write_forecasts(out, plan, spread, *record)
     write_diagnostics(out, plan, spread)
-    write_scores(out, plan, *record, out / "tables/convergence.csv")
+    write_scores(out, plan, spread, *record, out / "tables/convergence.csv")
     write_study_tables(out, plan, out / "work/study_tables.txt")
     if "outlook" in plan.models:
         write_today(out, plan, spread)

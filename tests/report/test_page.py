@@ -12,7 +12,8 @@ import pytest
 import xarray as xr
 
 import oilcast
-from oilcast.report.exports import write_latex, write_workbook
+from oilcast.report.latex import write_latex
+from oilcast.report.workbook import write_workbook
 from oilcast.run.locations import project_file
 from oilcast.store.tables import csv_text, read_table
 from tests import commands
@@ -185,6 +186,23 @@ def test_text_survives_csv_workbook_and_latex(tmp_path):
         text in (tmp_path / "t.tex").read_text()
         for text in ("{[}x]", r"\textbackslash{}input\{a\}")
     )
+
+
+def test_the_workbook_reads_back_in_two_other_libraries(tmp_path):
+    table = pd.DataFrame(
+        {
+            "text": [" a<b>&", None, "_x0041_", "bell\x07"],
+            "number": [0.1 + 0.2, float("nan"), 1e-300, -2.0],
+            "count": [1, 2, 3, 2**40],
+            "flag": [True, False, True, True],
+        }
+    )
+    write_workbook(tmp_path / "t.xlsx", {"none": table[:0], "t": table})
+    read = pd.read_excel(tmp_path / "t.xlsx", sheet_name=None, engine="calamine")
+    pd.testing.assert_frame_equal(read["t"], table, check_exact=True)
+    assert list(read["none"]) == list(table)
+    rows = list(openpyxl.load_workbook(tmp_path / "t.xlsx", read_only=True)["t"].values)
+    assert rows[1:3] == [(" a<b>&", 0.1 + 0.2, 1, True), (None, None, 2, False)]
 
 
 def test_a_users_model_enters_every_table_and_pool(out):

@@ -37,7 +37,7 @@ rule score_forecasts:
         **SLURM,
     shell:
         "{params.job} score out={params.out:q} "
-        "plan={input.plan:q} "
+        "plan={input.plan:q} cores={threads} "
         "forecasts={input.forecasts:q} scores={input.scores:q} "
         "convergence={input.convergence:q} > {log:q} 2>&1"
 

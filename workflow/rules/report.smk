@@ -18,7 +18,7 @@ rule write_report:
         "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"
 
 
-rule export_tables:
+rule write_exports:
     input:
         forecasts=FORECASTS,
         scores=SCORES,

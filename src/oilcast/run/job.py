@@ -29,7 +29,7 @@ _STAGES = {
     "diagnose": "oilcast.stages.diagnose:write_diagnostics",
     "today": "oilcast.stages.today:write_today",
     "studies": "oilcast.stages.studies:write_study_tables",
-    "export": "oilcast.report.exports:export_tables",
+    "export": "oilcast.report.exports:write_exports",
     "report": "oilcast.report.page:write_report",
 }
 

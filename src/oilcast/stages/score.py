@@ -1,20 +1,26 @@
 """The stage that turns the record of forecasts into tables."""
 
+from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import xarray as xr
 
+from oilcast.common.files import wait_for_files
 from oilcast.config.targets import CRUDES
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.revisions import revision_statistics
 from oilcast.evaluate.cells import headline
 from oilcast.evaluate.convergence import unconverged
-from oilcast.evaluate.tables import score_tables
+from oilcast.evaluate.tables import PARTS, score_tables
 from oilcast.plan.plan import Plan
+from oilcast.stages.pieces import Spread, Task
 from oilcast.store import layout
 from oilcast.store.netcdf import load_record
 from oilcast.store.tables import read_table, write_tables
+
+_WORTH_DIVIDING = 500  # fits
 
 
 def _pool_weights(record: xr.Dataset) -> pd.DataFrame:
@@ -34,17 +40,34 @@ def _newest_vintage(plan: Plan) -> pd.DataFrame:
     return frame.reset_index().melt("month", var_name="series").dropna()
 
 
-def write_scores(out: Path, plan: Plan, forecasts: Path, scores: Path, convergence: Path) -> None:
-    record = load_record(forecasts, scores)
+def _write_parts(
+    parts: Collection[str], files: list[Path], doubts: dict[str, str], out: Path, plan: Plan
+) -> None:
+    wait_for_files(files)
     equal = {name: pool.members for name, pool in plan.pools.items() if pool.rule == "equal"}
-    tables = score_tables(record, plan.folder, plan.config.evaluation, equal) | {
-        "pool_weights": _pool_weights(record),
+    tables = score_tables(load_record(*files), plan.folder, plan.config.evaluation, equal, parts)
+    for name in tables.keys() & {"point", "density"}:
+        rows = zip(tables[name]["note"], tables[name]["model"], strict=True)
+        tables[name]["note"] = ["; ".join(filter(None, [n, doubts.get(m)])) for n, m in rows]
+    write_tables(out / layout.TABLES, tables, plan.provenance.label)
+
+
+def _write_the_rest(scores: Path, out: Path, plan: Plan) -> None:
+    wait_for_files([scores])
+    tables = {
+        "pool_weights": _pool_weights(load_record(scores)),
         "data_sources": plan.provenance.table(),
         "newest_vintage": _newest_vintage(plan),
         "revisions": revision_statistics(plan.folder),
     }
-    doubts = unconverged(read_table(convergence))
-    for name in ("point", "density"):
-        rows = zip(tables[name]["note"], tables[name]["model"], strict=True)
-        tables[name]["note"] = ["; ".join(filter(None, [n, doubts.get(m)])) for n, m in rows]
     write_tables(out / layout.TABLES, tables, plan.provenance.label)
+
+
+def write_scores(
+    out: Path, plan: Plan, spread: Spread, forecasts: Path, scores: Path, convergence: Path
+) -> None:
+    doubts, files = unconverged(read_table(convergence)), [forecasts, scores]
+    divided = [[part] for part in PARTS] if len(plan.fits) > _WORTH_DIVIDING else [list(PARTS)]
+    tasks: list[Task] = [partial(_write_parts, parts, files, doubts) for parts in divided]
+    spread([*tasks, partial(_write_the_rest, scores)])
+    wait_for_files(out / table for table in layout.tables(*layout.SCORE_TABLES))

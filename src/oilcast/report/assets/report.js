@@ -4,7 +4,7 @@ const bytes = Uint8Array.from(atob(document.getElementById("payload").textConten
 const page = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
 const tables = page.tables.map((table) =>
   Object.fromEntries(Object.entries(table).map(([name, c]) => [name, c.values ?? c.codes.map((code) => c.labels[code] ?? null)])));
-const form = document.getElementById("choices");
+const form = document.getElementById("choices") ?? document.createElement("form");
 const DASHES = ["none", "6 3", "2 2"];
 
 // A choice that a chart does not offer gives its first, and the caption says which that is.
@@ -24,10 +24,10 @@ function choose(chart, own) {
 // Among more models than there are colours, only the chosen one and the benchmarks stand out.
 function styleOf(chart, group, index, groups) {
   const count = page.colours.length;
-  if (chart.colour !== "model" || groups.length <= count) {
+  if (chart.colour !== "model" || groups.length <= count || !form.elements.model) {
     return { colour: page.colours[index % count], dash: DASHES[Math.floor(index / count) % 3], label: group };
   }
-  const accent = group === form.elements.model.value ? 0 : Object.hasOwn(page.accents, group) ? page.accents[group] : -1;
+  const accent = group === form.elements.model?.value ? 0 : Object.hasOwn(page.accents, group) ? page.accents[group] : -1;
   return { colour: page.colours[accent] ?? page.muted, dash: "none", label: accent < 0 ? "other models" : group, front: accent >= 0 };
 }
 
@@ -67,10 +67,10 @@ const IN_CENTS = /^-?\d+\.\d\d$/; // dollars, sent as text to keep all their dig
 function drawTable(chart, rows) {
   const names = Object.keys(chart.headings).filter((name) => rows.some((row) => row[name] != null));
   const side = (name) => ({ class: rows.some((row) => typeof row[name] === "number" || IN_CENTS.test(row[name])) ? "number" : name });
-  const decimals = (name) => (["n", "trades", "seed", "draws", "ess_bulk"].includes(name) ? 0 : 3);
+  const decimals = (name) => (["n", "trades", "seed", "draws", "ess_bulk", "starts_at_best"].includes(name) ? 0 : ["published", "ours"].includes(name) ? 4 : 3);
   const text = (row, name) => (typeof row[name] === "number" ? row[name].toFixed(decimals(name)) : row[name] ?? "");
   const head = element("tr", {}, ...names.map((name) => element("th", { ...side(name), scope: "col" }, chart.headings[name])));
-  const body = rows.map((row) => element("tr", { class: names.includes("model") && row.model === form.elements.model.value ? "chosen" : "" },
+  const body = rows.map((row) => element("tr", { class: names.includes("model") && row.model === form.elements.model?.value ? "chosen" : "" },
     ...names.map((name) => element("td", side(name), text(row, name)))));
   return [element("table", {}, element("thead", {}, head), element("tbody", {}, ...body))];
 }
