@@ -10,7 +10,9 @@ import sys
 import threading
 from contextlib import ExitStack
 
+import psutil
 import pytest
+import xarray as xr
 
 from oilcast.common.errors import InputError
 from oilcast.plan.planner import make_plan
@@ -18,6 +20,7 @@ from oilcast.run import lock
 from oilcast.stages.fit import run_planned
 from oilcast.stages.pieces import in_this_process
 from oilcast.stages.pool import build_record
+from oilcast.store import netcdf
 from tests.synthetic import quick_config
 
 KERNEL = "from oilcast.kernels.jit import kernel\n\n@kernel\ndef twice(x):\n    return x + x\n"
@@ -70,3 +73,11 @@ def test_machine_code_is_never_swapped(tmp_path, monkeypatch):
     line = [sys.executable, "-c", "import own; own.twice(1)"]
     subprocess.run(line, cwd=tmp_path, env=other, check=True)
     assert len({index.parent for index in tmp_path.rglob("*.nbi")}) == 2
+
+
+def test_a_loaded_file_is_closed(tmp_path):
+    words = xr.Dataset({"name": ("row", ["a", "bc"])})
+    netcdf.write(tmp_path / "f.nc", xr.DataTree.from_dict({"one": words, "two/three": words}), {})
+    tree = netcdf.load(tmp_path / "f.nc")
+    assert tree["two/three"].to_dataset().equals(words) and tree.attrs["format_version"] == 1
+    assert not [file for file in psutil.Process().open_files() if file.path.endswith("f.nc")]

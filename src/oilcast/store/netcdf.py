@@ -68,9 +68,19 @@ def is_whole(path: Path) -> bool:
     return True
 
 
+def _groups(group: netCDF4.Group) -> Iterator[tuple[str, xr.Dataset]]:
+    content = xr.open_dataset(xr.backends.NetCDF4DataStore(group), engine="store").load()
+    content.set_close(None)
+    yield group.path, content
+    for child in group.groups.values():
+        yield from _groups(child)
+
+
 def load(path: Path) -> xr.DataTree:
+    """xarray's own loader leaves the file open, and HDF5 can crash on opening it a second time."""
     try:
-        tree = xr.load_datatree(path, engine="netcdf4")
+        with netCDF4.Dataset(path) as file:
+            tree = xr.DataTree.from_dict(dict(_groups(file)))
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}); `oilcast run` writes it") from None
     refuse_newer(path, int(tree.attrs.get("format_version", 0)))
