@@ -22,7 +22,7 @@ recent_vintages: null
 models: [outlook, no_change, month_end, var, sv, lag_pool]
 # The VARs' series, in order. By default the oil market's four, and other targets' prices.
 var_variables: null
-# In-sample studies, each run where its series are present; `seasonal` is the fourth.
+# In-sample studies, each run where its series are present. There is also `seasonal`.
 studies: [structural, switching, breaks]
 # Python files that register models of your own.
 plugins: []
@@ -130,8 +130,10 @@ likelihood:
   band_draws: 2000
   # Breaks follow the price's shocks (the oil and industry system), not the regression's own.
   break_system: true
-  # Lags in that system's two equations.
+  # Lags in that system's two equations. `bic` chooses them, and the delay, from 1 to 4.
   break_lags: 2
+  # Add the price's last two rises to that system, as in Mork's regression.
+  break_price_rises: false
   # Months from a shock to its break. By default 2 in the system, and otherwise 1.
   break_delay: null
   # The size of shock that causes a break. By default it is searched for.

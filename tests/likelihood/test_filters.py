@@ -2,13 +2,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import linalg, stats
+from scipy.signal import lfilter
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import score_recursion, threshold
 from oilcast.likelihood import diagnostics
 from oilcast.likelihood.basic_structural import BasicStructural
-from oilcast.likelihood.break_studies import additive_outliers, simulate_breaks
+from oilcast.likelihood.break_simulation import simulate_breaks
+from oilcast.likelihood.break_studies import additive_outliers
 from oilcast.likelihood.breaks import slope_estimates
 from oilcast.likelihood.fit import estimate
 from oilcast.likelihood.parameters import first_seasons
@@ -206,3 +208,27 @@ def test_residual_tests_keep_their_size_and_have_power():
         p_values(noise[1:] * noise[:-1]),
     )
     assert max(serial[0], serial[3], clustered[1], p_values(noise[1:] + x[:, 1] ** 2)[2]) < 0.01
+
+
+def oil_and_industry(rng, *, months=500, slope_after=0.0, rises=0.0):
+    """Three lags in the price, and a shock in month 200 that breaks the slope three months on."""
+    shocks = 0.05 * rng.normal(size=months) + 0.5 * (np.arange(months) == 200)
+    price = 1 + lfilter([1], [1, -0.5, 0, -0.4], shocks)
+    growth = np.where(np.arange(months) >= 203, slope_after, 0) * np.roll(price, 1)
+    growth += rises * np.roll(np.diff(price, prepend=1).clip(0), 2)
+    return np.column_stack([growth + 0.1 * rng.normal(size=months), price])
+
+
+def test_bic_finds_the_lags_and_the_delay():
+    values = oil_and_industry(np.random.default_rng(9), slope_after=-1)
+    choices = fit("threshold_breaks", values, break_lags="bic", threshold=0.3).tables["lag_choice"]
+    assert choices.loc[choices["bic"].idxmin(), ["lags", "delay"]].tolist() == [3, 3]
+
+
+def test_with_no_break_no_threshold_is_given_and_price_rises_are_estimated():
+    values = oil_and_industry(np.random.default_rng(10), rises=-2)
+    result = fit("threshold_breaks", values, break_price_rises=True)
+    found = result.parameters.set_index("parameter")["estimate"]
+    assert found["price rise lag 2"] == pytest.approx(-2, abs=0.3)
+    assert np.isnan(found["threshold"]) and result.tables["shocks"].empty
+    assert "no threshold is identified" in result.summary()

@@ -80,9 +80,8 @@ def test_trouble_is_stated_in_the_summary_and_the_json(file, tmp_path):
         ).stdout
     )
     assert (tmp_path / "figures/study_components.pdf").exists()
-    assert any(
-        "C1 is broken" in warning for warning in fitted("varma", file, "explosive")["warnings"]
-    )
+    held = fitted("varma", file, "explosive")
+    assert held["conditions"]["C1"] < 1 and "not stable" in " ".join(held["warnings"])
 
 
 @pytest.mark.parametrize(

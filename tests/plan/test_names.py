@@ -62,6 +62,7 @@ OTHER = {
         **{"psi": "scalar", "switching": "all", "starts": 11, "forecast_starts": 11},
         **{"max_steps": 3, "band_draws": 21, "break_system": False, "break_lags": 1},
         **{"break_delay": 3, "threshold": 0.05, "slope_bound": 0.01, "persistent_breaks": True},
+        "break_price_rises": True,
     },
     "structural.": {
         **{"specifications": ["II", "I"], "supply_bounds": [0.0258, 0.5], "vintage": "2006-01"},

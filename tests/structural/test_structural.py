@@ -5,7 +5,7 @@ from scipy import stats
 from statsmodels.tsa.api import VAR
 
 from oilcast.common.errors import InputError
-from oilcast.config.structural import Prior
+from oilcast.config.structural import Prior, Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.svar import metropolis, restrictions
@@ -13,6 +13,7 @@ from oilcast.kernels.svar.posterior import log_posterior
 from oilcast.structural.analysis import Structure
 from oilcast.structural.problem import Design, make_posterior
 from oilcast.structural.scenario import effects, parse_conditions, scenario_table
+from oilcast.structural.tables import structural_tables
 from oilcast.structural.task import StructuralChain
 from tests.commands import oilcast, succeeded
 from tests.synthetic import quick_config, write_folder
@@ -33,9 +34,25 @@ def simulated(months=1500):
     return Vintage(pd.Period("2009-08"), series | {"production": np.full(months, 60_000.0)})
 
 
+def as_stated(impact=None):
+    """Priors in the simulated units, restated for an activity index of deviation 25.81."""
+    stated = Structural(**{"impact": impact} if impact else {}).model_dump()
+    factor = 25.81 / simulated()["rea"].std()
+    for key in ("location", "scale"):
+        stated["determinant"][key] /= factor
+        for column in stated["impact"].values():
+            column["rea"][key] *= factor
+    return {key: stated[key] for key in ("impact", "determinant")}
+
+
 def task(specification="I", **settings):
     usual = {"lags": 2, "draws": 2000, "chains": 1, "restarts": 8, "rotations": 300_000}
-    return StructuralChain(specification, 0.0258, 1, quick_config(structural=usual | settings))
+    return StructuralChain(
+        specification,
+        0.0258,
+        1,
+        quick_config(structural=usual | settings | as_stated(settings.get("impact"))),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -255,6 +272,43 @@ def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
 def test_a_scenario_that_needs_absurd_shocks_is_refused(structure, shock):
     with pytest.raises(InputError, match="standard deviations"):
         effects(structure, parse_conditions([shock], SHOCKS), restore=True)
+
+
+def test_the_activity_index_may_have_any_scale(fitted):
+    """With the index doubled, impacts on it that are doubled are just as probable."""
+    doubled = simulated()
+    doubled.series["rea"] = 2 * doubled["rea"]
+    draws = fitted["posterior/impact"].values[0, ::100].astype(float)
+    before, after = (
+        [log_posterior(posterior, impact, np.empty((4, 4))) for impact in impacts]
+        for posterior, impacts in (
+            (task().problem(simulated())[1], draws),
+            (task().problem(doubled)[1], draws * np.array([1, 2, 1, 1])[:, None]),
+        )
+    )
+    assert np.ptp(before) > 1 and np.ptp(np.subtract(before, after)) < 1e-6
+
+
+def test_episodes_paths_and_the_baselines_responses(fitted, structure):
+    settings = task(episodes={"one": "2005-01:2005-04"}).options
+    tables = structural_tables(structure.design, {1: [fitted]}, settings)
+    last = tables["structural_episode_paths"].query("month == '2005-04'").groupby("variable")["q50"]
+    np.testing.assert_allclose(last.get_group("real_rac"), tables["structural_episodes"]["q50"])
+    flows = structure.history()[structure.design.months[2:].slice_indexer("2005-02", "2005-04")]
+    np.testing.assert_allclose(
+        last.get_group("inventories"), np.median(flows[:, :, 3, :4].sum(axis=0), axis=0)
+    )
+    impact = tables["structural_responses"].query("months == 0")["accept_reject"].to_numpy()
+    design = structure.design
+    errors = (
+        design.targets - design.regressors @ np.linalg.lstsq(design.regressors, design.targets)[0]
+    )
+    np.testing.assert_allclose(
+        impact.reshape(4, 4) @ impact.reshape(4, 4).T,
+        errors.T @ errors / len(errors),
+        rtol=1e-3,
+        atol=1e-3,
+    )
 
 
 def test_the_commands_write_tables_and_figures(tmp_path):

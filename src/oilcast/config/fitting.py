@@ -1,6 +1,6 @@
 """The sections that decide what a fit contains. A change to one refits the models that read it."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
@@ -56,8 +56,10 @@ class Likelihood(Section):
     """Simulations behind the bands of impulse responses."""
     break_system: bool = True
     """Breaks follow the price's shocks (the oil and industry system), not the regression's own."""
-    break_lags: int = Field(2, ge=1, le=24)
-    """Lags in that system's two equations."""
+    break_lags: Annotated[int, Field(ge=1, le=24)] | Literal["bic"] = 2
+    """Lags in that system's two equations. `bic` chooses them, and the delay, from 1 to 4."""
+    break_price_rises: bool = False
+    """Add the price's last two rises to that system, as in Mork's regression."""
     break_delay: int | None = Field(None, ge=1, le=24)
     """Months from a shock to its break. By default 2 in the system, and otherwise 1."""
     threshold: float | None = Field(None, gt=0)

@@ -22,6 +22,16 @@ from oilcast.config.targets import (
 )
 
 Item = TypeVar("Item")
+# Those of a paper are its own list of fits on its own months, as `oilcast replicate` runs them.
+Study = Literal[
+    "structural",
+    "seasonal",
+    "switching",
+    "breaks",
+    "seasonal_paper",
+    "switching_paper",
+    "breaks_paper",
+]
 
 
 def _distinct(values: list[Item]) -> list[Item]:
@@ -111,12 +121,8 @@ class Config(Section):
     """Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's."""
     var_variables: Annotated[Distinct[str], Field(max_length=20)] | None = None
     """The VARs' series, in order. By default the oil market's four, and other targets' prices."""
-    studies: list[Literal["structural", "seasonal", "switching", "breaks"]] = [
-        "structural",
-        "switching",
-        "breaks",
-    ]
-    """In-sample studies, each run where its series are present; `seasonal` is the fourth."""
+    studies: list[Study] = ["structural", "switching", "breaks"]
+    """In-sample studies, each run where its series are present. There is also `seasonal`."""
     plugins: list[Path] = []
     """Python files that register models of your own."""
     seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]

@@ -180,8 +180,12 @@ class DataFolder:
 
     @cached_property
     def last_month(self) -> Month:
-        """The newest month that a vintage could be: the last with a spot price."""
-        last = _last_month(self.readings)
+        """The newest month that a vintage could be: the last with a spot price.
+
+        With no oil price at all, it is the last of the columns that the user declared.
+        """
+        own = [r.values.index[-1] for name, r in self.readings.items() if name not in SERIES]
+        last = _last_month(self.readings) or max(own, default=None)
         if last is None:
             raise InputError(
                 f"{self}: no file holds an oil price (rac, real_rac, wti or brent); {_RECORD_HINT}"

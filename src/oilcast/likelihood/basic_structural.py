@@ -71,7 +71,7 @@ class BasicStructural:
 
         # Each start costs ten of a score-driven model's, and this likelihood has few maxima.
         return maximise(
-            self.objective, self.layout, is_regular, -(-starts // 10), self.options.max_steps, rng
+            self.objective, self.layout, is_regular, -(-starts // 5), self.options.max_steps, rng
         )
 
     def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:

@@ -1,23 +1,25 @@
-"""Kapetanios and Tzavalis's oil and industry system, its rivals, and their Monte Carlo."""
+"""Kapetanios and Tzavalis's oil and industry system, and its rivals."""
+
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
-from oilcast.common.arrays import Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import threshold as filters
 from oilcast.likelihood import diagnostics
-from oilcast.likelihood.breaks import BreakRegression, slope_estimates
+from oilcast.likelihood.breaks import BreakFit, BreakRegression, slope_bands, slope_estimates
 from oilcast.likelihood.estimate import Estimate, estimate_of
 from oilcast.likelihood.maximise import covariance
 
 _OUTLIER_LIMIT = 3.0
-_EXPERIMENTS = ((200, 2.5), (1000, 2.5), (1000, 2.93))
+_MOST_CHOSEN = 4  # lags, and months of delay
+_NO_GAIN = 1e-5  # in mean log likelihood: rounding, and the search stopping short of zero
 
 
 def _lagged(series: pd.Series, lags: int, name: str) -> pd.DataFrame:
-    return pd.DataFrame({f"{name} lag {lag}": series.shift(lag) for lag in range(1, lags + 1)})
+    columns = {f"{name} lag {lag}": series.shift(lag) for lag in range(1, lags + 1)}
+    return pd.DataFrame(columns, series.index)
 
 
 def _least_squares(
@@ -36,69 +38,118 @@ def _least_squares(
     return table, fit.resid, diagnostics.regression_tests(fit.resid.to_numpy(), fit.model.exog)
 
 
+def longest_lag(options: Likelihood) -> int:
+    return _MOST_CHOSEN if options.break_lags == "bic" else options.break_lags
+
+
+def _price_rises(price: pd.Series) -> pd.DataFrame:
+    return _lagged(price.diff().clip(lower=0), 2, "price rise")
+
+
+def _with_lags(series: pd.Series, lags: int, name: str) -> pd.DataFrame:
+    return pd.DataFrame({"intercept": 1.0}, series.index).join(_lagged(series, lags, name))
+
+
+def mork_regression(frame: pd.DataFrame, lags: int) -> tuple[pd.DataFrame, dict[str, float]]:
+    """(17): the parameters, and the p-values of its residuals' tests."""
+    y, price = frame.iloc[:, 0], frame.iloc[:, 1]
+    x = _with_lags(y, lags, "own").join(_price_rises(price)).assign(price=price.shift(1))
+    table, _, tests = _least_squares(y, x, "Mork")
+    return table, tests
+
+
+class _System:
+    """(13) to (16), over the months after the first `skipped`."""
+
+    def __init__(
+        self, frame: pd.DataFrame, lags: int, delay: int, skipped: int, options: Likelihood
+    ) -> None:
+        y, price = frame.iloc[:, 0], frame.iloc[:, 1]
+        others, kept = _with_lags(y, lags, "own"), slice(skipped, None)
+        if options.break_price_rises:
+            others, kept = others.join(_price_rises(price)), slice(max(skipped, 3), None)
+        self.frame = frame[kept]
+        self.price_equation, shocks, self.price_tests = _least_squares(
+            price[kept], _with_lags(price, lags, "price")[kept], "price equation"
+        )
+        self.model = BreakRegression(
+            y[kept], price.shift(1)[kept], others[kept], shocks, delay, options
+        )
+
+
+def _has_breaks(model: BreakRegression, fit: BreakFit) -> bool:
+    return fit.best.value - model.constant_slope_loglik >= _NO_GAIN
+
+
+def choose_lags(frame: pd.DataFrame, options: Likelihood) -> pd.DataFrame:
+    """Both equations' BIC per month, on the same months. With no break there is no delay."""
+    rows, orders = [], range(1, _MOST_CHOSEN + 1)
+    for lags, delay in product(orders, [options.break_delay] if options.break_delay else orders):
+        system = _System(frame, lags, delay, _MOST_CHOSEN, options)
+        model, months = system.model, len(system.frame)
+        fit = model.search()[0]
+        price = -0.5 * (np.log(2 * np.pi * np.mean(model.shocks**2)) + 1)
+        size = len(model.layout.names) + lags + 3  # the price equation's, and the threshold
+        bic = size * np.log(months) / months - 2 * (fit.best.value + price)
+        rows.append(
+            {"lags": lags, "delay": delay if _has_breaks(model, fit) else np.nan, "bic": bic}
+        )
+    return pd.DataFrame(rows).drop_duplicates(["lags", "delay"]).reset_index(drop=True)
+
+
 def estimate_breaks(frame: pd.DataFrame, options: Likelihood) -> Estimate:
     """The first column is explained; the second has the slope that breaks.
 
     In the system (13)-(16) the second enters lagged, and its own autoregression's shocks set off
     the breaks. In the single regression (1)-(2) it enters as it is, and the errors do.
     """
-    y, price, lags = frame.iloc[:, 0], frame.iloc[:, 1], options.break_lags
-    tables, tests, others, shocks = {}, {}, pd.DataFrame({"intercept": 1.0}, frame.index), None
-    if options.break_system:
-        past = others.join(_lagged(price, lags, "price"))
-        autoregression, shocks, tests["price equation"] = _least_squares(
-            price, past, "price equation"
-        )
-        others, x = others.join(_lagged(y, lags, "own")), price.shift(1)
-        rises = _lagged(price.diff().clip(lower=0), 2, "price rise")
-        tables["mork"], _, tests["Mork's regression"] = _least_squares(
-            y, others.join(rises).assign(price=x), "Mork"
-        )
-        tables["outliers"] = additive_outliers(price, lags)
-        frame, others, x = frame[lags:], others[lags:], x[lags:]
-    delay = options.break_delay or (2 if options.break_system else 1)
-    model = BreakRegression(
-        frame.iloc[:, 0], price if shocks is None else x, others, shocks, delay, options
-    )
-    fit, tables["thresholds"] = model.search()
+    y, price = frame.iloc[:, 0], frame.iloc[:, 1]
+    if not options.break_system:
+        intercept, delay = _with_lags(y, 0, ""), options.break_delay or 1
+        return _estimate(frame, BreakRegression(y, price, intercept, None, delay, options), {})
+    tables, lags, delay = {}, longest_lag(options), options.break_delay or 2
+    if options.break_lags == "bic":
+        tables["lag_choice"] = choices = choose_lags(frame, options)
+        best = choices.loc[choices["bic"].idxmin()].fillna(delay)
+        lags, delay = int(best["lags"]), int(best["delay"])
+    system = _System(frame, lags, delay, lags, options)
+    tables["mork"], mork_tests = mork_regression(frame, lags)
+    tables["outliers"] = additive_outliers(price, lags)
+    tables["price_equation"] = system.price_equation
+    tests = {"price equation": system.price_tests, "Mork's regression": mork_tests}
+    result = _estimate(system.frame, system.model, tests)
+    result.tables |= tables
+    return result
+
+
+def _estimate(
+    frame: pd.DataFrame, model: BreakRegression, other_tests: dict[str, dict[str, float]]
+) -> Estimate:
+    (fit, thresholds), months = model.search(), frame.index.astype(str)
     uncertainty = covariance(model.objective(fit.threshold, fit.shocks), fit.best.free, len(frame))
     result = estimate_of("threshold_breaks", frame, model.layout, fit.best, uncertainty)
-    threshold = pd.DataFrame(
-        [{"parameter": "threshold", "estimate": fit.threshold, "std_error": np.nan}]
-    )
-    result.parameters = pd.concat([result.parameters, threshold], ignore_index=True)
-    if fit.best.value - model.constant_slope_loglik < 1e-5:
+    threshold = fit.threshold
+    if not _has_breaks(model, fit):
+        threshold = model.options.threshold or np.nan
         result.remarks.append(
-            "Breaks add nothing to a constant slope, so the threshold is not identified."
+            "Breaks add nothing to a constant slope, so no threshold is identified."
         )
-    if shocks is not None:
-        tables["price_equation"] = autoregression
-    record, months = (
-        model.filter(fit.best.free, fit.threshold, fit.shocks)[1],
-        frame.index.astype(str),
-    )
+    elif len(frame) * (fit.best.value - model.constant_slope_loglik) < np.log(len(frame)):
+        result.remarks.append(
+            "BIC prefers a constant slope, so the threshold is poorly identified."
+        )
+    result.parameters.loc[len(result.parameters)] = "threshold", threshold, np.nan
+    record = model.filter(fit.best.free, fit.threshold, fit.shocks)[1]
     standardised = record[:, filters.ERROR] / np.sqrt(record[:, filters.VARIANCE])
-    tests["break model"] = diagnostics.regression_tests(standardised, model.regressors)
+    tests = {"break model": diagnostics.regression_tests(standardised, model.regressors)}
     slopes = slope_estimates(model.parameters(fit.best.free, fit.threshold)[0].rho, model.x, record)
-    bands = [
-        pd.DataFrame(
-            {
-                "month": months,
-                "estimate": kind,
-                "slope": mean,
-                "q05": mean - 1.645 * np.sqrt(variance),
-                "q95": mean + 1.645 * np.sqrt(variance),
-            }
-        )
-        for kind, (mean, variance) in reversed(slopes.items())
-    ]
-    series = pd.DataFrame({"month": months, "shock": fit.shocks, "threshold": fit.threshold})
-    large = series.loc[series["shock"].abs() > fit.threshold, ["month", "shock"]]
-    result.tables = tables | {
-        "slopes": pd.concat(bands),
-        "all_shocks": series,
-        "shocks": large,
-        "tests": diagnostics.tests_table(tests),
+    shocks = pd.DataFrame({"month": months, "shock": fit.shocks, "threshold": threshold})
+    result.tables = {
+        "thresholds": thresholds,
+        "slopes": slope_bands(slopes, {"month": months}),
+        "all_shocks": shocks,
+        "shocks": shocks.loc[shocks["shock"].abs() > threshold, ["month", "shock"]],
+        "tests": diagnostics.tests_table(other_tests | tests),
     }
     return result
 
@@ -121,32 +172,3 @@ def additive_outliers(series: pd.Series, lags: int) -> pd.DataFrame:
         found.setdefault(str(series.index[lags + worst]), statistics[worst])
         values[lags + worst] -= sizes[worst]
     return pd.DataFrame({"month": list(found), "statistic": list(found.values())})
-
-
-def simulate_breaks(
-    p: filters.Parameters, months: int, rng: Generator
-) -> tuple[Vector, Vector, Vector]:
-    """y, x and the true slope of the single regression."""
-    from scipy.signal import lfilter
-
-    x, errors = rng.standard_normal(months), rng.normal(0, p.error_sd, months)
-    sizes = lfilter([1], [1, -p.rho], rng.normal(0, p.size_sd, months))
-    slope = p.slope + np.cumsum(np.pad(np.abs(errors) > p.threshold, (p.delay, 0))[:months] * sizes)
-    return slope * x + errors, x, slope
-
-
-def monte_carlo(rng: Generator, replications: int = 500) -> pd.DataFrame:
-    """Table 1: the mean correlation of the true slope with its estimates, parameters known."""
-    rows = []
-    for months, threshold in _EXPERIMENTS:
-        p = filters.Parameters(0.0, np.sqrt(4 / 3), 0.1, 0.5, threshold, 1, np.inf)
-        for _ in range(replications):
-            (y, x, slope), record = simulate_breaks(p, months, rng), np.empty((months, 8))
-            filters.log_likelihood(p, y, x, np.zeros(months), True, record)
-            means = {kind: mean for kind, (mean, _) in slope_estimates(p.rho, x, record).items()}
-            if np.ptp(slope) and np.ptp(means["predicted"]):
-                rows.append(
-                    {"months": months, "threshold": threshold}
-                    | {k: np.corrcoef(slope, means[k])[0, 1] for k in ("filtered", "smoothed")}
-                )
-    return pd.DataFrame(rows).groupby(["months", "threshold"], as_index=False).mean()

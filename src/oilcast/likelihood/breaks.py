@@ -128,3 +128,13 @@ def slope_estimates(rho: float, x: Vector, record: Matrix) -> dict[str, tuple[Ve
         "filtered": (slope + gain * record[:, filters.ERROR], spread * (1 - gain * x)),
         "smoothed": (smoothed[:, 0], smoothed[:, 1]),
     }
+
+
+def slope_bands(estimates: dict[str, tuple[Vector, Vector]], columns: dict) -> pd.DataFrame:
+    """With their 90% bands, the best informed first. `columns` are by month."""
+    parts = []
+    for kind, (mean, variance) in reversed(estimates.items()):
+        reach = 1.645 * np.sqrt(variance)
+        band = {"estimate": kind, "slope": mean, "q05": mean - reach, "q95": mean + reach}
+        parts.append(pd.DataFrame(columns | band))
+    return pd.concat(parts)

@@ -107,6 +107,21 @@ def components_table(frame: pd.DataFrame, **parts: Matrix) -> pd.DataFrame:
     return pd.DataFrame({"month": months, "series": series} | columns)
 
 
+def invertibility_table(months: pd.PeriodIndex, regime: int, moduli: Vector) -> pd.DataFrame:
+    """With a quadratic trend, and the 90% band of the months around it."""
+    time = np.arange(len(moduli))
+    trend = np.polynomial.Polynomial.fit(time, moduli, 2)(time)
+    reach = special.ndtri(0.95) * np.std(moduli - trend, ddof=3)
+    columns = {"modulus": moduli, "trend": trend, "q05": trend - reach, "q95": trend + reach}
+    return pd.DataFrame({"month": months.astype(str), "regime": regime} | columns)
+
+
+def likelihood_ratio(general: pd.Series, nested: pd.Series, added: int) -> tuple[float, float]:
+    """The statistic and its p-value, from two rows of the table of fits."""
+    statistic = 2 * general["n_obs"] * (general["loglik_per_obs"] - nested["loglik_per_obs"])
+    return float(statistic), float(special.chdtrc(added, max(statistic, 0)))
+
+
 def modulus(matrices: Array) -> Array:
     return np.asarray(np.abs(np.linalg.eigvals(matrices)).max(axis=-1))
 

@@ -38,6 +38,7 @@ class Estimate:
     conditions: dict[str, float] = field(default_factory=dict)  # each must be below one
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    search: dict[str, int] = field(default_factory=dict)  # starts, and how many reached the best
 
     @property
     def criteria(self) -> dict[str, float]:
@@ -74,6 +75,7 @@ class Estimate:
             "loglik_per_obs": self.loglik_per_obs,
             **self.criteria,
             "converged": self.converged,
+            **self.search,
         }
 
     def to_json(self) -> str:
@@ -165,6 +167,8 @@ def estimate_of(
     estimate = Estimate(
         model, list(map(str, frame.columns)), frame.index, best.value, best.converged, table
     )
+    if best.starts > 1:
+        estimate.search = {"starts": best.starts, "starts_at_best": best.reached_by}
     if flat := list(table["parameter"][table["std_error"].isna()]):
         estimate.remarks.append(
             f"The likelihood is flat in {len(flat)} of the parameters: no standard error there."

@@ -8,7 +8,7 @@ from oilcast.common.errors import InputError
 from oilcast.config.fitting import Likelihood
 from oilcast.likelihood import score_driven
 from oilcast.likelihood.basic_structural import BasicStructural
-from oilcast.likelihood.break_studies import estimate_breaks
+from oilcast.likelihood.break_studies import estimate_breaks, longest_lag
 from oilcast.likelihood.estimate import Estimate
 
 FILTERS: dict[str, type[score_driven.ScoreDriven] | type[BasicStructural]] = {
@@ -44,7 +44,7 @@ def regimes(model: str) -> int:
 def least_months(model: str, series: int, options: Likelihood) -> int:
     """Three years for the seasons to show, and more for each series, regime and lag."""
     months = (36 + 2 * series**2) * regimes(model)
-    return months if model in FILTERS else months + 3 * options.break_lags
+    return months if model in FILTERS else months + 3 * longest_lag(options)
 
 
 def filter_options(model: str) -> set[str]:

@@ -1,19 +1,21 @@
 """Seeded multi-start maximum likelihood, and standard errors."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
 from scipy import optimize
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import Mask, Matrix, Vector
 from oilcast.likelihood.parameters import Layout
 
 # The mean log likelihood at the free parameters, and its gradient.
 Objective = Callable[[Vector], tuple[float, Vector]]
 _TOLERANCE = 1e-4
 _WORST = -1e10
+_SAME = 1e-5  # Maxima this close in mean log likelihood are one.
+_ENOUGH_FINDS, _HOPS_A_START = 5, 3
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,12 @@ class Maximum:
     value: float
     converged: bool
     regular: bool  # meets the model's conditions
+    starts: int = 1
+    reached_by: int = 1  # of those starts, by themselves
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool, float]:
+        return self.converged and self.regular, self.converged, self.regular, self.value
 
 
 def by_differences(function: Callable[[Vector], float]) -> Objective:
@@ -58,12 +66,38 @@ def maximise(
     starts: int,
     steps: int,
     rng: Generator,
+    blocks: Sequence[Mask] = (),
 ) -> Maximum:
-    """The highest maximum that converged and meets the conditions; failing that, the next best."""
-    points = layout.start + layout.scatter * rng.standard_normal((starts, len(layout.start)))
-    points[0] = layout.start
-    found = [climb(objective, point, is_regular, steps) for point in points]
-    return max(found, key=lambda m: (m.converged and m.regular, m.converged, m.regular, m.value))
+    """The highest maximum that converged and meets the conditions; failing that, the next best.
+
+    `blocks` of parameters have maxima of their own, and few starts are lucky in all at once. So
+    unless many agree, further starts are the best so far, with one block drawn anew or borrowed.
+    """
+
+    def scattered() -> Vector:
+        return layout.start + layout.scatter * rng.standard_normal(len(layout.start))
+
+    def climb_from(point: Vector, anchor: Vector) -> Maximum:
+        for _ in range(30):  # towards the anchor, until there is a likelihood
+            if objective(point)[0] > _WORST:
+                break
+            point = anchor + 0.8 * (point - anchor)
+        return climb(objective, point, is_regular, steps)
+
+    def best() -> Maximum:
+        top = max(found, key=lambda maximum: maximum.rank)
+        reached_by = sum(abs(maximum.value - top.value) < _SAME for maximum in found[:starts])
+        return replace(top, starts=starts, reached_by=reached_by)
+
+    points = [layout.start, *(scattered() for _ in range(starts - 1))]
+    found = [climb_from(point, layout.start) for point in points]
+    if blocks and best().reached_by < _ENOUGH_FINDS:
+        for hop in range(_HOPS_A_START * starts):
+            block, kept = blocks[hop % len(blocks)], best().free
+            borrows = hop // len(blocks) % 2 == 0
+            source = found[rng.integers(starts)].free if borrows else scattered()
+            found.append(climb_from(np.where(block, source, kept), kept))
+    return best()
 
 
 def covariance(objective: Objective, free: Vector, months: int, step: float = 1e-4) -> Matrix:

@@ -1,6 +1,9 @@
 """QVAR, VARMA, their seasonal forms, and the two-regime seasonal QVAR."""
 
 import calendar
+import re
+from collections import defaultdict
+from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -9,10 +12,10 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import score_recursion as filters
-from oilcast.likelihood import diagnostics
+from oilcast.likelihood import diagnostics, stability
 from oilcast.likelihood.estimate import Estimate, estimate_of
 from oilcast.likelihood.maximise import Maximum, covariance, maximise, nearby
 from oilcast.likelihood.parameters import Layout, first_seasons
@@ -35,12 +38,18 @@ FORMS = {
 _SWITCHING = {"mean": (), "level": ("level",), "all": ("level", "season")}
 
 
+def _across_regimes(p: filters.Parameters, by_regime: list[Matrix]) -> float:
+    """The switching paper's (27). A chain of two regimes looks the same backwards in time."""
+    rows = [np.kron(p.transition[r], matrix) for r, matrix in enumerate(by_regime)]
+    return float(diagnostics.modulus(np.vstack(rows)))
+
+
 class ScoreDriven:
     def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
         self.model, self.frame, self.options = model, frame, options
         self.y, self.season = np.array(frame, float, order="C"), frame.index[0].month - 1
         self.student, self.seasonal, self.regimes = FORMS[model]
-        self.layout = self._layout()
+        self.layout, self._whole = self._layout(), stability.WholeFilter(self.y.std(axis=0))
         self._seasons = first_seasons(self.y, self.season)
         if not self.seasonal:
             self._seasons = np.zeros_like(self._seasons)
@@ -95,7 +104,8 @@ class ScoreDriven:
         seasons = product(self._groups("season" in switching), range(k), range(filters.SEASONS))
         for (tag, group), i, month in seasons:
             name = f"gamma[{i + 1},{calendar.month_abbr[month + 1]}]{tag}"
-            layout.add(name, [("gamma", (n, i, month)) for n in group], start=0, scatter=0.03)
+            cells = [("gamma", (n, i, month)) for n in group]
+            layout.add(name, cells, start=0, scatter=0.03)
         return layout
 
     def _add_level(self, layout: Layout, tag: str, group: list[int], spread: Vector) -> None:
@@ -135,6 +145,25 @@ class ScoreDriven:
         gradient = self.layout.gather(g._asdict()) * self.layout.values(free)[1]
         return value / months, gradient / months
 
+    def walls(self, free: Vector) -> tuple[float, Vector]:
+        """The penalty that keeps a search among stable filters, and its gradient."""
+        p = self.parameters(free)
+        g, height = filters.Parameters(*(np.zeros(array.shape) for array in p)), 0.0
+        for r in range(self.regimes):
+            height += stability.level_wall(p, r, g)
+            if self.seasonal and height < np.inf:
+                height += self._whole.wall(p, r, g)
+        if height in (0, np.inf):
+            return height, np.zeros(len(free))
+        return height, self.layout.gather(g._asdict()) * self.layout.values(free)[1]
+
+    def walled(self, free: Vector) -> tuple[float, Vector]:
+        height, slope = self.walls(free)
+        if height == np.inf:
+            return -np.inf, slope
+        value, gradient = self.objective(free)
+        return value - height, gradient - slope
+
     def _filtered(self, free: Vector) -> filters.Parameters:
         p = self.parameters(free)
         filters.log_likelihood(p, self.y, self.season, self.path)
@@ -155,25 +184,41 @@ class ScoreDriven:
         """Largest eigenvalue moduli. A regime's averages are over the months that it holds."""
         p, modulus = self._filtered(free), diagnostics.modulus
         found: dict[str, Any] = {}
+        steps = defaultdict(list)
         for tag, (r,) in self._groups(True):
             slopes, shares = self._score_slopes(p, r)[1], self.path.filtered[:-1, r] + 1e-300
             x = p.phi[r] - p.psi[r] @ slopes
-            found[f"C1{tag}"] = modulus(p.phi[r])
+            matrices = {"C1": p.phi[r]}
             if self.student:
-                found[f"C3{tag}"] = modulus(np.average(x, axis=0, weights=shares))
-                found[f"C4{tag}"] = modulus(
-                    np.einsum("t,tij,tkl->ikjl", shares / shares.sum(), x, x).reshape(x[0].size, -1)
-                )
+                squares = np.einsum("t,tij,tkl->ikjl", shares / shares.sum(), x, x)
+                matrices["C3"] = np.average(x, axis=0, weights=shares)
+                matrices["C4"] = squares.reshape(x[0].size, -1)
+            for name, matrix in matrices.items():
+                found[name + tag] = modulus(matrix)
+                steps[name].append(matrix)
             found[f"invertibility{tag}"] = np.average(self._invertibility(p, r), weights=shares)
+        if self.regimes > 1:
+            found |= {name: _across_regimes(p, blocks) for name, blocks in steps.items()}
+        if self.seasonal:
+            found["stability"] = max(self._whole.condition(p, r) for r in range(self.regimes))
         return {name: float(value) for name, value in found.items()}
 
-    def maximise(self, starts: int, rng: Generator) -> Maximum:
+    def maximise(self, starts: int, rng: Generator, *, hopping: bool = False) -> Maximum:
+        """Its value is the likelihood itself, with nothing taken off for the walls."""
+
         def is_regular(free: Vector) -> bool:
             return max(self.conditions(free).values()) < 1
 
-        return maximise(
-            self.objective, self.layout, is_regular, starts, self.options.max_steps, rng
-        )
+        steps, blocks = self.options.max_steps, self._blocks() if hopping else []
+        best = maximise(self.walled, self.layout, is_regular, starts, steps, rng, blocks)
+        return replace(best, value=self.objective(best.free)[0])
+
+    def _blocks(self) -> list[Mask]:
+        """Each regime's level, and each series' seasons."""
+        patterns = [rf"(phi|psi).*\]{re.escape(tag)}" for tag in ("", "(1)", "(2)")]
+        patterns += [rf"gamma\[{i + 1},.*" for i in range(self.y.shape[1])]
+        names = pd.Index(self.layout.names)
+        return [block for p in patterns if (block := names.str.fullmatch(p)).any()]
 
     def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
         p, out = self.parameters(free), np.empty((draws, months, self.y.shape[1]))
@@ -183,10 +228,15 @@ class ScoreDriven:
         return out
 
     def estimate(self, rng: Generator) -> Estimate:
-        best = self.maximise(self.options.starts, rng)
-        uncertainty = covariance(self.objective, best.free, len(self.y), step=1e-7)
+        best = self.maximise(self.options.starts, rng, hopping=True)
+        uncertainty = covariance(self.walled, best.free, len(self.y), step=1e-7)
         result = estimate_of(self.model, self.frame, self.layout, best, uncertainty)
         result.conditions = self.conditions(best.free)
+        if self.walls(best.free)[0]:
+            result.remarks.append(
+                "The likelihood goes on rising towards filters that are not stable. The estimate "
+                "is held back from them, which its standard errors take for granted."
+            )
         draws = [
             self.parameters(free)
             for free in [best.free, *nearby(best.free, uncertainty, self.options.band_draws, rng)]
@@ -195,17 +245,17 @@ class ScoreDriven:
         result.tables = diagnostics.describe(self.frame) | self._components(draws[0], result)
         result.set_responses(pd.concat(responses))
         result.tables["invertibility"] = pd.concat(
-            pd.DataFrame(
-                {
-                    "month": self.frame.index.astype(str),
-                    "regime": r + 1,
-                    "modulus": self._invertibility(draws[0], r),
-                }
+            diagnostics.invertibility_table(
+                self.frame.index, r + 1, self._invertibility(draws[0], r)
             )
             for r in range(self.regimes)
         )
         if self.regimes > 1:
             result.tables["regimes"] = self._regimes(draws[0])
+            result.tables["regime_components"] = pd.concat(
+                diagnostics.components_table(self.frame, **self._parts(only)).assign(regime=r + 1)
+                for r, only in enumerate(np.eye(self.regimes))
+            )
         return result
 
     def _responses(self, draws: list[filters.Parameters], r: int) -> pd.DataFrame:
@@ -221,14 +271,22 @@ class ScoreDriven:
             list(self.frame.columns), np.array([p.phi[r] for p in draws]), impact, r + 1
         )
 
+    def _parts(self, shares: Array) -> dict[str, Matrix]:
+        """(month, series), with the regimes weighed by these shares."""
+        (months, k), weights = self.y.shape, shares[..., None]
+        states = (weights * self.path.states[:-1]).sum(axis=1)
+        seasons = states[:, 2 * k :].reshape(months, k, -1)
+        return {
+            "level": states[:, :k],
+            "seasonal": seasons[np.arange(months), :, (self.season + np.arange(months)) % 12],
+            "score": states[:, k : 2 * k],
+            "error": (weights * self.path.error).sum(axis=1),
+        }
+
     def _components(self, p: filters.Parameters, result: Estimate) -> dict[str, pd.DataFrame]:
-        (months, k), shares = self.y.shape, self.path.predicted[:-1, :, None]
-        states = (shares * self.path.states[:-1]).sum(axis=1)
-        error = (shares * self.path.error).sum(axis=1)
-        season = states[:, 2 * k :].reshape(months, k, -1)[
-            np.arange(months), :, (self.season + np.arange(months)) % 12
-        ]
-        white, score = (shares * self.path.whitened).sum(axis=1), states[:, k : 2 * k]
+        months, shares = len(self.y), self.path.predicted[:-1]
+        parts = self._parts(shares)
+        white, score = (shares[..., None] * self.path.whitened).sum(axis=1), parts["score"]
         tested = {"error": white, "score": score} if self.student else {"error": white}
         tests = {
             str(name): {
@@ -247,7 +305,6 @@ class ScoreDriven:
                 result.remarks.append(
                     "Condition C2 is in doubt: a unit root in the scores' moments is not rejected."
                 )
-        parts = {"level": states[:, :k], "seasonal": season, "score": score, "error": error}
         return {
             "components": diagnostics.components_table(self.frame, **parts),
             "tests": diagnostics.tests_table(tests),

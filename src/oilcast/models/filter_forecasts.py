@@ -8,15 +8,13 @@ import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix
+from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood.breaks import BreakRegression, slope_estimates
 from oilcast.likelihood.fit import FILTERS, filter_options, least_months
 from oilcast.likelihood.maximise import Maximum
 from oilcast.models.base import Model, forecast_tree, market_of, spread_to_targets
-
-_LARGEST_CHANGE = 1e6  # percent; a fit that breaks its conditions can explode past float32
 
 
 def _price_growth(vintage: Vintage) -> pd.Series:
@@ -27,12 +25,11 @@ def _price_growth(vintage: Vintage) -> pd.Series:
 
 
 def _tree(model: Model, vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
-    changes = np.nan_to_num(growth).clip(-_LARGEST_CHANGE, _LARGEST_CHANGE).cumsum(axis=1) / 100
-    log_rac = np.log(vintage["real_rac"][-1]) + changes
+    log_rac = np.log(vintage["real_rac"][-1]) + growth.cumsum(axis=1) / 100
     tree = forecast_tree(spread_to_targets(model, vintage, {"rac": log_rac}))
     tree.attrs = {
         "loglik_per_obs": best.value,
-        "converged": int(best.converged and np.isfinite(growth).all()),
+        "converged": int(best.converged),
         "meets_conditions": int(best.regular),
     }
     return tree
@@ -148,12 +145,18 @@ class StateSpace(FilterForecast):
     """
 
 
+def _moved(slope: Vector | float, change: Vector) -> Vector:
+    """As under the paper's bound (4), a change that would make growth explode does not happen."""
+    return np.where(np.abs(slope + change) < 1, slope + change, slope)
+
+
 class BreakForecast(RacForecast):
     """Price growth on its last value, with a slope that breaks after the price's large shocks.
 
         g[t] = c + b[t] g[t-1] + e[t],    b[t] = b[t-1] + N(0, s) wherever |e[t-1]| > threshold
 
-    g is the growth of real RAC, in percent a month. Kapetanios and Tzavalis's own system would
+    g is the growth of real RAC, in percent a month. A break that would take b to 1 or -1 does not
+    happen. Kapetanios and Tzavalis's own system would
     not do: its price equation has no break.
 
     Example: oilcast.fit("threshold_breaks", vintage)
@@ -179,15 +182,14 @@ class BreakForecast(RacForecast):
         p, linear = model.parameters(fit.best.free, fit.threshold)
         filtered = model.filter(fit.best.free, fit.threshold, fit.shocks)[1]
         mean, variance = slope_estimates(0.0, model.x, filtered)["filtered"]
-        slope = rng.normal(mean[-1], np.sqrt(variance[-1]), self.draws)
+        slope = _moved(mean[-1], rng.normal(0, np.sqrt(variance[-1]), self.draws))
         last, error = np.full(self.draws, growth[-1]), np.full(self.draws, fit.shocks[-1])
         paths = []
         for _ in range(self.horizons):
-            # The slope stays inside the unit circle, as the paper's bound (4) would keep it.
             breaks = np.where(
                 np.abs(error) > fit.threshold, rng.normal(0, p.size_sd, self.draws), 0
             )
-            slope = (slope + breaks).clip(-0.95, 0.95)
+            slope = _moved(slope, breaks)
             error = rng.normal(0, p.error_sd, self.draws)
             paths.append(last := linear[0] + slope * last + error)
         return _tree(self, vintage, np.transpose(paths), fit.best)

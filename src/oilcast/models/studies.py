@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.random import Generator
 
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood import fit
-from oilcast.likelihood.break_studies import monte_carlo
+from oilcast.likelihood.break_simulation import monte_carlo
 from oilcast.models.base import Model
 
 _PAIRS = {
@@ -21,17 +22,54 @@ _PAIRS = {
     "us_canada": ("us_ip", "canada_ip"),
     "oil_price": ("us_ip", "real_wti"),
 }
+# A series that the config declares under the second name is taken in place of the first's change.
+GIVEN_CHANGES = {
+    "rea": "rea_change",
+    "us_ip": "us_ip_growth",
+    "canada_ip": "canada_ip_growth",
+    "real_wti": "log_real_wti",
+}
 _SEASONAL = ("seasonal_qvar", "seasonal_varma", "basic_structural")
+_INDUSTRY = ("us", "canada", "us_canada")
+_KILIAN, _TO_2018, _TO_2019 = "1973-03:2007-12", "1973-03:2018-02", "1973-03:2019-04"
+_SYSTEM = "oil_price", "threshold_breaks", "1957-02:2002-12"
+
+
+class Case(NamedTuple):
+    pair: str
+    model: str
+    sample: str = ":"  # as much of it as the data have
+    options: Mapping[str, Any] = {}
+    name: str = ""  # if not the model's
+
+
 STUDIES = {
     "seasonal": [
-        *product(["activity"], ["qvar", "varma"]),
-        *product(["activity", "us", "canada", "us_canada"], _SEASONAL),
+        *(Case("activity", model) for model in ("qvar", "varma")),
+        *(Case(*both) for both in product(["activity", *_INDUSTRY], _SEASONAL)),
     ],
-    "switching": [("us", "ms_seasonal_qvar")],
-    "breaks": [("oil_price", "threshold_breaks")],
+    "switching": [Case("us", "ms_seasonal_qvar")],
+    "breaks": [Case("oil_price", "threshold_breaks")],
+    "seasonal_paper": [
+        *(Case("activity", model, _KILIAN) for model in ("qvar", "varma", *_SEASONAL)),
+        Case("activity", "qvar", _KILIAN, {"psi": "diagonal"}, "qvar_diagonal"),
+        *(Case(*both, _TO_2018) for both in product(_INDUSTRY, _SEASONAL)),
+    ],
+    "switching_paper": [
+        *(Case("us", model, _TO_2019) for model in _SEASONAL),
+        *(
+            Case("us", "ms_seasonal_qvar", _TO_2019, {"switching": kind}, f"switching_{kind}")
+            for kind in ("level", "mean")
+        ),
+    ],
+    "breaks_paper": [
+        Case(*_SYSTEM),
+        Case(*_SYSTEM, {"break_lags": "bic"}, "lags_by_bic"),
+        Case(*_SYSTEM, {"break_price_rises": True}, "with_price_rises"),
+    ],
 }
 _BREAK_OPTIONS = {"max_steps", "threshold", "slope_bound", "persistent_breaks"}
-_BREAK_OPTIONS |= {"break_system", "break_lags", "break_delay"}
+_BREAK_OPTIONS |= {"break_system", "break_lags", "break_delay", "break_price_rises"}
 
 
 class LikelihoodStudy(Model):
@@ -45,9 +83,12 @@ class LikelihoodStudy(Model):
 
     uses = ()
 
-    def __init__(self, pair: str, model: str, config: Config) -> None:
-        super().__init__(f"study_{pair}.{model}", config)
-        self.model, self.needs = model, _PAIRS[pair]
+    def __init__(self, case: Case, config: Config) -> None:
+        super().__init__(f"study_{case.pair}.{case.name or case.model}", config)
+        self.case, self.model = case, case.model
+        self.options = config.likelihood.model_copy(update=dict(case.options))
+        given = {name: change for name, change in GIVEN_CHANGES.items() if change in config.series}
+        self.needs = tuple(given.get(name, name) for name in _PAIRS[case.pair])
 
     @property
     def title(self) -> str:
@@ -56,27 +97,31 @@ class LikelihoodStudy(Model):
     def settings(self) -> Mapping[str, Any]:
         read = {"starts", "band_draws", *fit.filter_options(self.model)}
         is_filter = self.model in fit.FILTERS
-        return self.config.likelihood.model_dump(include=read if is_filter else _BREAK_OPTIONS)
+        options = self.options.model_dump(include=read if is_filter else _BREAK_OPTIONS)
+        return options | {"sample": self.case.sample}
 
     def least_months(self) -> int:
-        return fit.least_months(self.model, 2, self.config.likelihood) + 1
+        return fit.least_months(self.model, 2, self.options) + 1
 
     def seconds(self, months: int) -> float:
         return 1 + 6e-4 * months * self.config.likelihood.starts * fit.regimes(self.model) ** 2
 
-    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+    def frame(self, vintage: Vintage) -> pd.DataFrame:
         frame = vintage.to_frame()
         for name in self.needs:
             values = frame.pop(name)
             if name in ("us_ip", "canada_ip"):
-                frame[f"{name}_growth"] = 100 * np.log(values).diff()
+                values = 100 * np.log(values).diff()
             elif name == "rea":
-                frame["rea_change"] = values.diff()
+                values = values.diff()
             elif name == "real_wti":
-                frame["log_real_wti"] = np.log(values)
-            else:
-                frame[name] = values
-        estimate = fit.estimate(self.model, frame.dropna(), self.config.likelihood, rng, self.title)
-        if self.model == "threshold_breaks":
-            estimate.tables["monte_carlo"] = monte_carlo(rng)
+                values = np.log(values)
+            frame[GIVEN_CHANGES.get(name, name)] = values
+        first, last = self.case.sample.split(":")
+        return frame.dropna()[first or None : last or None]
+
+    def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        estimate = fit.estimate(self.model, self.frame(vintage), self.options, rng, self.title)
+        if self.model == "threshold_breaks" and not self.case.name:
+            estimate.tables |= monte_carlo(rng)
         return estimate.to_tree()

@@ -1,5 +1,7 @@
 """What a fit is computed by: a model, or one of the studies, which have samples of their own."""
 
+from pathlib import Path
+
 import pandas as pd
 import xarray as xr
 
@@ -27,7 +29,7 @@ def study_tasks(config: Config) -> dict[str, Model]:
         if study == "structural":
             tasks += structural_chains(config)
         else:
-            tasks += [LikelihoodStudy(pair, model, config) for pair, model in STUDIES[study]]
+            tasks += [LikelihoodStudy(case, config) for case in STUDIES[study]]
     return {task.name: task for task in tasks}
 
 
@@ -42,7 +44,9 @@ def build_task(name: str, config: Config) -> Model:
 
 def checked_fit(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
     tree = compute(model, vintage, seed)
-    check_forecast(tree, model, vintage, is_plugin=type(model) in PLUGIN_FILES)
+    file = PLUGIN_FILES.get(type(model))
+    is_users = file is not None and not file.is_relative_to(Path(__file__).parents[1])
+    check_forecast(tree, model, vintage, is_plugin=is_users)
     return tree
 
 
@@ -51,7 +55,9 @@ def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
     settings, folder = task.config.structural, archive.folder
     if isinstance(task, LikelihoodStudy):
         sample = fixed_sample(folder, task.needs, None)
-    elif settings.sample:
+        check_series(task.frame(sample), task.least_months() - 1, str(folder))
+        return sample
+    if settings.sample:
         sample = fixed_sample(folder, task.needs, settings.sample)
     else:
         assembly = archive.named(settings.vintage or str(newest), task.needs)

@@ -9,6 +9,7 @@ from oilcast.report.chart import Chart, Layer, Section, fan
 Tables = Mapping[str, pd.DataFrame]
 _BAND = (Layer("band", "q16", "q84", "68% interval"), Layer("line", "q50", label="median"))
 _RANGE = (_BAND[0], Layer("points", "q50", label="median"))
+_BASELINE = Layer("line", "accept_reject", label="Kilian and Murphy's method", ink=True)
 _CASE, _FIT = ("specification", "supply_bound"), ("fit",)
 _NINETY = Layer("band", "q05", "q95", "90% interval")
 
@@ -91,13 +92,27 @@ def structural_section(tables: Tables) -> Section:
                 reference=0,
             ),
             Chart(
+                "structural_episode_paths",
+                "Within each episode",
+                "How far each kind of shock had moved the price and inventories since its start.",
+                get("episode_paths"),
+                (*_CASE, "episode"),
+                "month",
+                (Layer("line", "q50"),),
+                "month",
+                "100 log points, or million barrels",
+                "shock",
+                "variable",
+                reference=0,
+            ),
+            Chart(
                 "structural_responses",
                 "Responses to a typical shock",
                 "Each shock is one standard deviation; a supply shock is a disruption.",
                 _joined(get("responses"), "panel", "variable", " to ", "shock"),
                 _CASE,
                 "months",
-                _BAND,
+                (*_BAND, _BASELINE) if "accept_reject" in get("responses") else _BAND,
                 "months after",
                 "%, or million barrels",
                 facet="panel",
@@ -178,19 +193,19 @@ def scenario_chart(table: pd.DataFrame, unit: str) -> Chart:
     )
 
 
+def _by_part(components: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    if components.empty:
+        return components
+    parts = [name for name in ("observed", "level", "seasonal", "error") if name in components]
+    long = components.melt([*keys, "month", "series"], parts, "part")
+    return _joined(long, "panel", "series", ": ", "part")
+
+
 def regime_section(tables: Tables) -> Section:
     def get(name: str) -> pd.DataFrame:
         return _joined(tables.get(f"study_{name}", pd.DataFrame()), "fit", "model", ": ", "columns")
 
     components, regimes, fits = get("components"), get("regimes"), get("fits")
-    parts = [name for name in ("observed", "level", "seasonal", "error") if name in components]
-    long = _joined(
-        components.melt(["fit", "month", "series"], parts, "part") if parts else components,
-        "panel",
-        "series",
-        ": ",
-        "part",
-    )
     chances = (
         regimes.melt(["fit", "month"], ["filtered", "smoothed"], "estimate")
         if len(regimes)
@@ -204,8 +219,11 @@ def regime_section(tables: Tables) -> Section:
         "aic": "AIC",
         "bic": "BIC",
         "hqc": "HQC",
+        "starts_at_best": "Starts that reached it",
     }
     shocks = get("all_shocks").assign(lower=lambda rows: -rows.get("threshold", 0))
+    trend: tuple[Layer, ...] = (_NINETY, Layer("line", "trend", label="quadratic trend", ink=True))
+    trend = trend if "trend" in get("invertibility") else trend[:0]
     edges = (
         Layer("line", "threshold", label="threshold", ink=True),
         Layer("line", "lower", ink=True),
@@ -236,8 +254,20 @@ def regime_section(tables: Tables) -> Section:
                 "study_components",
                 "Level, season and error",
                 "With the constant, the three parts add up to what was observed.",
-                long,
+                _by_part(components, "fit"),
                 _FIT,
+                "month",
+                (Layer("line", "value"),),
+                "month",
+                "units of the series",
+                facet="panel",
+            ),
+            Chart(
+                "study_regime_components",
+                "The same in each regime",
+                "What the filter makes of each month, were it in that regime.",
+                _by_part(get("regime_components"), "fit", "regime"),
+                (*_FIT, "regime"),
                 "month",
                 (Layer("line", "value"),),
                 "month",
@@ -264,7 +294,7 @@ def regime_section(tables: Tables) -> Section:
                 get("invertibility"),
                 (*_FIT, "regime"),
                 "month",
-                (Layer("line", "modulus"),),
+                (*trend, Layer("line", "modulus", label="each month")),
                 "month",
                 "largest eigenvalue modulus",
                 reference=1,

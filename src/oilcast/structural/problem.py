@@ -15,6 +15,7 @@ from oilcast.kernels.svar.posterior import INVENTORY, KAPPA, PRICE, Posterior, R
 _SIGNS = {"positive": 1, "negative": -1, None: 0}
 _TIGHTNESS, _DETERMINISTIC_SLACK = 0.5, 100.0  # Table C.1
 _TO_MILLION_BARRELS_A_MONTH = 30 / 1000
+_ACTIVITY_DEVIATION = 25.81  # of Kilian and Murphy's index, to which the impact priors refer
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,23 @@ def make_posterior(design: Design, impact: list[list[Prior]], determinant: Prior
     )
 
 
+def in_units_of(design: Design, settings: Structural) -> Structural:
+    """The activity index has no unit of its own, so its priors stretch with its spread."""
+    factor = design.values[:, MARKET_VARIABLES.index("rea")].std() / _ACTIVITY_DEVIATION
+
+    def stretched(prior: Prior, by: float) -> Prior:
+        return prior.model_copy(update={"location": by * prior.location, "scale": by * prior.scale})
+
+    impact = {
+        shock: column | {"rea": stretched(column["rea"], factor)}
+        for shock, column in settings.impact.items()
+    }
+    determinant = stretched(settings.determinant, 1 / factor)
+    return settings.model_copy(update={"impact": impact, "determinant": determinant})
+
+
 def posterior_of(design: Design, settings: Structural) -> Posterior:
+    settings = in_units_of(design, settings)
     columns = [
         {str(name): prior for name, prior in column.items()} for column in settings.impact.values()
     ]

@@ -15,7 +15,7 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.evaluate.convergence import diagnose, multivariate_psrf, psrf
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE
 from oilcast.structural.analysis import Structure, in_levels
-from oilcast.structural.problem import Design
+from oilcast.structural.problem import Design, in_units_of
 
 LEVELS = ("production", "rea", "real_rac", "inventories")
 _PERCENTILES = {"q2_5": 0.025, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q97_5": 0.975}
@@ -60,6 +60,19 @@ def _elasticities(chains: Chains, group: str) -> pd.DataFrame:
         for seed, values in _joined(chains, f"{group}/{name}", -1).items()
     ]
     return pd.DataFrame(rows)
+
+
+def _baseline_responses(design: Design, chains: Chains) -> Array:
+    """Kilian and Murphy's choice: least squares, rotated to the median elasticity in use."""
+    use, impact = (
+        np.concatenate(list(_joined(chains, f"accept_reject/{name}", 0).values()))
+        for name in ("use", "impact")
+    )
+    if not len(use):
+        return np.full((_RESPONSE_MONTHS, *impact.shape[1:]), np.nan)
+    coefficients = np.asarray(np.linalg.lstsq(design.regressors, design.targets)[0].T, float)
+    chosen = Structure(design, impact[[np.abs(use - np.median(use)).argmin()]], coefficients[None])
+    return in_levels(chosen.responses(_RESPONSE_MONTHS))
 
 
 def _prior_density(prior: Prior, grid: Array) -> Array:
@@ -109,10 +122,15 @@ def _history(structure: Structure, settings: Structural) -> dict[str, pd.DataFra
     design, shocks = structure.design, list(settings.impact)
     parts, months = structure.history()[:, :, [PRICE, INVENTORY]], design.months[design.lags :]
     variables, episodes = [MARKET_VARIABLES[PRICE], MARKET_VARIABLES[INVENTORY]], {}
+    paths = []
     for name, span in settings.episodes.items():
         first, last = months.get_indexer(list(parse_span(span)))
         if min(first, last) >= 0:
             episodes[f"{name}, {span}"] = parts[last, :, 0, :-1] - parts[first, :, 0, :-1]
+            within = parts[first : last + 1, ..., :-1].copy()
+            within[:, :, 1] = within[:, :, 1].cumsum(axis=0)  # from inventories' change to level
+            labels = {"month": months[first : last + 1].astype(str), "variable": LEVELS[2:]}
+            paths.append(_bands(within - within[0], **labels, shock=shocks).assign(episode=name))
     changes = np.reshape(list(episodes.values()), (len(episodes), parts.shape[1], len(shocks)))
     return {
         "structural_history": _bands(
@@ -122,12 +140,14 @@ def _history(structure: Structure, settings: Structural) -> dict[str, pd.DataFra
             shock=[*shocks, "first months and seasons"],
         ),
         "structural_episodes": _bands(changes, episode=list(episodes), shock=shocks),
+        "structural_episode_paths": pd.concat(paths or [pd.DataFrame(columns=["month"])]),
     }
 
 
 def structural_tables(
     design: Design, chains: Chains, settings: Structural
 ) -> dict[str, pd.DataFrame]:
+    settings = in_units_of(design, settings)
     structure, shocks = structure_of(design, chains), list(settings.impact)
     impact = np.concatenate(list(_joined(chains, "posterior/impact", 1).values()))
     cells = {
@@ -152,7 +172,7 @@ def structural_tables(
             months=range(_RESPONSE_MONTHS),
             variable=LEVELS,
             shock=shocks,
-        ),
+        ).assign(accept_reject=_baseline_responses(design, chains).ravel()),
         "structural_variance": _bands(
             shares, months=_VARIANCE_MONTHS, variable=MARKET_VARIABLES, shock=shocks
         ),

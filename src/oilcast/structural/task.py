@@ -106,13 +106,14 @@ class StructuralChain(Model):
             "impact": (("draw", *square[2:]), whole[0]),
             "lag_coefficients": (("draw", "variable", "regressor"), whole[1]),
         }
-        baseline = {name: ("draw", values) for name, values in elasticities(rules, rotated).items()}
+        baseline: dict[str, Any] = {n: ("draw", v) for n, v in elasticities(rules, rotated).items()}
+        baseline["impact"] = ("draw", *square[2:]), rotated.astype(np.float32)
         counts = {"rejected": ("restriction", rejected)}
         return xr.DataTree.from_dict(
             {
                 "posterior": xr.Dataset(variables, labels | {"chain": [0]}),
                 "whole_draws": xr.Dataset(paths, labels),
-                "accept_reject": xr.Dataset(baseline),
+                "accept_reject": xr.Dataset(baseline, labels),
                 "rejections": xr.Dataset(counts, {"restriction": restriction_names(self.options)}),
             }
         )
