@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from oilcast.cli import data, estimate, structural, workflow
+from oilcast.cli import data, estimate, replicate, structural, workflow
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
 from oilcast.run.environment import ONE_THREAD
@@ -23,6 +23,7 @@ app = typer.Typer(
 app.add_typer(workflow.app)
 app.add_typer(estimate.app)
 app.add_typer(structural.app)
+app.add_typer(replicate.app)
 app.add_typer(data.app)
 
 

@@ -20,6 +20,7 @@ Vintages = Annotated[str | None, Option("--vintages", metavar="FROM:TO", help="M
 Models = Annotated[
     str | None, Option("--models", metavar="A,B", help="Only these, and what they need.")
 ]
+Profile = Annotated[str | None, Option(help="A Snakemake profile: slurm, or a folder.")]
 Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any config key, with a YAML value."),

@@ -46,7 +46,7 @@ def run(
     vintages: options.Vintages = None,
     models: options.Models = None,
     settings: options.Settings = None,
-    profile: Annotated[str | None, Option(help="A Snakemake profile: slurm, or a folder.")] = None,
+    profile: options.Profile = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Say what would be fitted, and stop.")
     ] = False,

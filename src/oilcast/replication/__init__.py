@@ -1,0 +1,1 @@
+"""The papers' tables and figures, beside ours. Published figures enter no estimate."""
