@@ -68,7 +68,7 @@ def is_whole(path: Path) -> bool:
     return True
 
 
-def _groups(group: netCDF4.Group) -> Iterator[tuple[str, xr.Dataset]]:
+def _groups(group: netCDF4.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
     content = xr.open_dataset(xr.backends.NetCDF4DataStore(group), engine="store").load()
     content.set_close(None)
     yield group.path, content
