@@ -10,10 +10,10 @@ update: install
 	$(BIN)/oilcast update --config config/config.yaml $(if $(DATA),--data "$$DATA")
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-slurm: install
-	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm
+	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm $(if $(ONLY),-k "$(ONLY)")
 
 lint: install
 	$(BIN)/ruff check .

@@ -10,6 +10,12 @@ from tests import synthetic
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+SLOWEST = ("tests/run/", "tests/test_docs", "tests/test_installed", "tests/data/", "tests/report/")
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files first, so that no core is idle at the end."""
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOWEST))
 
 
 @pytest.fixture(scope="session")

@@ -18,6 +18,7 @@ from oilcast.run.credentials import credentials
 from tests.commands import OILCAST, QUICK, oilcast
 
 PLUGIN = Path(__file__).with_name("troublesome.py")
+NO_EXPORTS = Path(__file__).with_name("no_exports")
 
 
 def wait_for(condition, seconds=300):
@@ -77,6 +78,7 @@ class Run:
             "--set",
             f"plugins=['{PLUGIN}']",
             *QUICK,
+            *("--profile", NO_EXPORTS),  # A later --profile takes its place.
             *more,
         ]
         self.options = {"cwd": folder, "env": os.environ | {"TEST_SIGNALS": str(folder)}}
