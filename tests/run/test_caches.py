@@ -11,6 +11,7 @@ def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path
     unset = ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "MPLCONFIGDIR")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     options = {"env": environment | {"HOME": str(home), "TMPDIR": str(temporary)}, "cwd": tmp_path}
+    options["env"]["SNAKEMAKE_PROFILE"] = "of another workflow"  # which a plain run must ignore
     line = "--data", market, "--vintages", "2008-12", "--models", "outlook", "--cores", 1
     ran = succeeded(oilcast("run", *line, **options))
     kept = list(temporary.rglob("*.nb?"))

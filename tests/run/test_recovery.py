@@ -96,7 +96,6 @@ def test_a_truncated_fit_is_redone_and_a_newer_one_refused(run, undisturbed):
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 1
     os.truncate(run.out / "forecasts.nc", 1000)
-    run.options["env"]["SNAKEMAKE_PROFILE"] = "of another workflow"
     (run.out / "tables/point.csv").unlink()
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["computed"] == 0
