@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from oilcast.common.errors import InputError
 
 if TYPE_CHECKING:
+    from oilcast.api.forecast_table import forecast
     from oilcast.api.functions import (
         fit,
-        forecast,
         load_data,
         open_results,
         plot,
@@ -42,6 +42,7 @@ _HOMES = {
     "Model": "models.base",
     "forecast_tree": "models.base",
     "register": "models.registry",
+    "forecast": "api.forecast_table",
     "outlook": "api.today",
     "Vintage": "data.vintage",
 }

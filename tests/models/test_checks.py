@@ -10,7 +10,7 @@ from scipy import stats
 import oilcast
 from oilcast.models import registry
 from oilcast.plan.planner import make_plan
-from oilcast.report.headline import cautions
+from oilcast.report.cautions import alarms
 from oilcast.report.results import Results
 from oilcast.report.trust_sections import convergence_section
 from tests.commands import call, succeeded
@@ -91,7 +91,7 @@ def test_a_search_that_did_not_converge_is_marked_wherever_it_is_scored(results,
     for name in ("point", "density"):
         marked = results.tables[name]["note"].str.contains(words, na=False)
         assert (marked == (results.tables[name]["model"] == "qvar")).all()
-    assert words in cautions(results)[0] and words in convergence_section(results).findings[0]
+    assert words in alarms(results)[-1] and words in convergence_section(results).findings[0]
     with pytest.warns(UserWarning, match="did not converge"):
         oilcast.fit("qvar", vintage, settings={"likelihood.max_steps": 2})
 

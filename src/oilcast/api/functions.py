@@ -1,4 +1,4 @@
-"""The functions that `oilcast` exports. `settings` maps dotted config keys to values."""
+"""The functions that `oilcast` exports. Their docstrings are the manual's API reference."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.api.fitted import Fitted
 from oilcast.api.single_fit import fit_table, simulate_var
-from oilcast.combine.predictive import Predictive
 from oilcast.common.errors import InputError, suggest
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive, open_folder
 from oilcast.data.folder import DataFolder
 from oilcast.data.read.user_table import monthly_frame
 from oilcast.data.vintage import Vintage
-from oilcast.evaluate.briefing import QUANTILES
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
 from oilcast.models.base import priced_targets
@@ -43,7 +42,11 @@ def load_data(
 
     Unless it has files of your own, it lies on top of the public record; `public_record` overrules.
     Series in `vouch_for` are taken as they are, with no check of their unit or base. `series`
-    declares columns of your own, as the config does.
+    declares columns of your own, as the config does. Oil prices are dollars a barrel.
+
+    >>> data = oilcast.load_data()
+    >>> print(data)
+    the public record
     """
     path, declared = None if folder is None else Path(folder), configured({"series": series or {}})
     return open_folder(path, public_record, vouch_for, declared.series)
@@ -52,7 +55,15 @@ def load_data(
 def take_vintage(
     data: DataFolder, month: str | None = None, *, settings: Settings = None
 ) -> Vintage:
-    """The data as known at the end of a month (YYYY-MM), by default the newest."""
+    """The data as known at the end of a month (YYYY-MM), by default the newest.
+
+    Series that were not yet published up to that month are nowcast. In June 2008 that included the
+    refiners' cost, here in dollars a barrel:
+
+    >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
+    >>> print(vintage.nowcast_months["rac"], vintage["rac"][-1].round(2))
+    2 125.19
+    """
     return Archive(data, configured(settings).real_time).named(month).vintage
 
 
@@ -61,8 +72,15 @@ def fit(
 ) -> xr.DataTree:
     """Estimate a model on a vintage, as a run does, or on any table with a monthly index.
 
-    On a table a VAR gives `forecast`, `posterior`, `paths` and `responses`, and the other models
-    a group per table.
+    `model` is a name such as `outlook` or `sv-4`. On a vintage, the tree's group `forecast` holds
+    draws of the log of the price in dollars over the CPI. On a table a VAR gives `forecast`,
+    `posterior`, `paths` and `responses` in the table's units, and the other models a group for each
+    table of estimates. The same seed gives the same draws.
+
+    >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
+    >>> fitted = oilcast.fit("sv-2", vintage, settings={"sampler.draws": 100})
+    >>> dict(fitted["forecast/log_price"].sizes)
+    {'chain': 1, 'draw': 100, 'target': 3, 'horizon': 24}
     """
     config = configured({**(settings or {}), "seeds": [seed]})
     if isinstance(data, Vintage):
@@ -82,10 +100,12 @@ def fit(
             tree["forecast"] = tree["forecast"].isel(horizon=slice(config.horizons))
         if not tree.attrs.get("converged", 1):
             warnings.warn(f"{model} did not converge at vintage {data.month}", stacklevel=2)
+        if "cpi" in data:
+            tree.attrs |= {"cpi": data["cpi"][-1], "inflation": data.expected_inflation(1)[0]}
         return _named(tree, model, data.month)
     frame = monthly_frame(data)
     if model in LIKELIHOOD_MODELS:
-        return fit_table(model, frame, config, "the table")[0].to_tree()
+        return Fitted.from_dict(fit_table(model, frame, config, "the table")[0].to_tree().to_dict())
     var, result = simulate_var(model, frame, config, "the table")
     coords = {"series": list(frame), "horizon": np.arange(1, var.horizons + 1)}
     count, by_draw = len(result.paths), ("chain", "draw")
@@ -105,32 +125,24 @@ def fit(
 
 def _named(tree: xr.DataTree, model: str, month: pd.Period) -> xr.DataTree:
     tree.attrs = {**tree.attrs, "model": model, "vintage": str(month)}
-    return tree
-
-
-def forecast(fitted: xr.DataTree) -> pd.DataFrame:
-    """A fit's point forecasts and quantiles, in levels, laid out as `score` reads them."""
-    if "forecast" not in fitted.children:
-        raise InputError("this fit is in sample only; fit the model to a vintage to forecast")
-    group = fitted["forecast"].to_dataset().isel(chain=0)
-    in_logs = "log_price" in group
-    draws = group["log_price" if in_logs else "value"].transpose(..., "horizon", "draw")
-    predictive = Predictive.of(
-        draws.values, (group["weight"] * group["kept"]).values, draws.values[..., 0]
-    )
-    quantiles = np.concatenate([*predictive.quantiles(np.array(list(QUANTILES.values())))])
-    cells = draws[..., 0].to_series().index
-    table = pd.DataFrame(np.exp(quantiles) if in_logs else quantiles, cells, list(QUANTILES))
-    table.insert(0, "point", group["point"].to_series() if "point" in group else table["q50"])
-    rows = table.dropna().reset_index()
-    labels = {name: fitted.attrs[name] for name in ("model", "vintage")}
-    return pd.DataFrame(labels | dict(rows.items()))
+    return Fitted.from_dict(tree.to_dict())
 
 
 def score(
     forecasts: pd.DataFrame, data: DataFolder, *, settings: Settings = None
 ) -> dict[str, pd.DataFrame]:
-    """Evaluate forecasts against outcomes: the tables of a run, by name."""
+    """Evaluate forecasts against outcomes: the tables of a run, by name.
+
+    `forecasts` come from `forecast`, or are your own, with the columns that `oilcast evaluate`
+    reads. They are dollars over the CPI, unless a column `unit` says otherwise. In the table
+    `point`, `mspe_ratio` is the mean squared error over that of no change.
+
+    >>> import pandas as pd
+    >>> mine = {"vintage": "2008-06", "target": "wti", "horizon": 6, "unit": "nominal", "point": 90}
+    >>> tables = oilcast.score(pd.DataFrame([mine]), oilcast.load_data())
+    >>> tables["point"]["mspe_ratio"].round(2).tolist()
+    [0.25]
+    """
     rows = forecasts.set_axis([f"row {n}" for n in range(len(forecasts))])
     config = configured(settings)
     tables, label = score_forecasts(rows, Archive(data, config.real_time), config)
@@ -138,7 +150,15 @@ def score(
 
 
 def open_results(folder: str | Path = "results") -> Results:
-    """A finished run, with its `forecasts` (xarray) and `tables` (pandas)."""
+    """A finished run: its `forecasts` (xarray), and its `tables` (pandas) by name.
+
+    In `forecasts`, `point` and `quantiles` are dollars over the CPI. Times `cpi` they are dollars
+    of the vintage's month, and times `1 + inflation` again they are nominal dollars.
+
+    >>> forecasts = oilcast.open_results("results").forecasts
+    >>> (forecasts["point"] * forecasts["cpi"]).dims
+    ('model', 'target', 'vintage', 'horizon')
+    """
     results = Results(Path(folder))
     _ = results.forecasts  # so that a wrong folder fails here
     return results
@@ -147,8 +167,15 @@ def open_results(folder: str | Path = "results") -> Results:
 def plot(results: Results | xr.DataTree, figure: str = "fan", **choices: object) -> "Figure":
     """One of the report's figures, named as its PDF is, for a target, horizon, model or vintage.
 
-    A VAR that was fitted to a table has `volatility_paths`, `coefficient_paths` (for an
-    `equation`), `var_responses` (a `date` and `shock`) and `var_shares` (a `date` and `series`).
+    `fan` and `past_forecasts` are in dollars of the newest vintage's month, unless you choose
+    `dollars="nominal"`. A VAR that was fitted to a table has `volatility_paths`,
+    `coefficient_paths` (for an `equation`), `var_responses` (a `date` and `shock`) and `var_shares`
+    (a `date` and `series`).
+
+    >>> figure = oilcast.plot(oilcast.open_results("results"), target="brent", dollars="nominal")
+    >>> figure.axes[0].get_ylabel()
+    'nominal dollars a barrel'
+    >>> figure.savefig("fan.png")
     """
     from oilcast.report.dynamics_section import dynamics_section
     from oilcast.report.figures import draw

@@ -24,10 +24,21 @@ def outlook(
     """The forecast to act on, from what was published by a day (YYYY-MM-DD).
 
     By default that is the last day with a price, or today if you give today's `price` in dollars
-    a barrel; for `rac`, give WTI's. The result has the tables `months`, `averages`, `parts` and
-    `changes`, in nominal dollars.
+    a barrel; for `rac`, give WTI's. `target` is `wti` unless you say otherwise. The result's
+    tables are in nominal dollars:
 
-        oilcast.outlook(as_of="2026-03-09", target="brent").months
+    - `months`: `point`, the percentiles `q05` to `q95`, and EIA's forecast. Divided by `inflation`
+      they are dollars of the last whole month.
+    - `averages`: the same for calendar quarters and years.
+    - `parts` and `changes`: what `point` is made of, and how far each part has moved since the end
+      of the month before.
+    - `draws`: simulated paths, a row for each month.
+
+    Its `notes` say what it starts from and what kind of data it rests on.
+
+    >>> today = oilcast.outlook(as_of="2026-03-09", target="brent")
+    >>> print(today.months.loc["2026-12", "point"].round(2))
+    80.0
     """
     config = configured(settings)
     archive = Archive.open(config) if data is None else Archive(data, config.real_time)

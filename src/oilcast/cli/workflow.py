@@ -65,9 +65,8 @@ def run(
 def _run(config: "Config", cores: int | None, profile: str | None = None) -> None:
     from oilcast.data.age import age_warning
     from oilcast.plan.planner import make_plan
-    from oilcast.report.headline import age, answer, cautions
     from oilcast.report.results import Results
-    from oilcast.report.today_sections import reasons
+    from oilcast.report.terminal import run_text
     from oilcast.run import bridge
     from oilcast.store import layout
 
@@ -76,8 +75,7 @@ def _run(config: "Config", cores: int | None, profile: str | None = None) -> Non
         print(*old, file=sys.stderr)  # before minutes are spent
     bridge.run(plan, options.core_count(cores), profile=profile)
     if plan.fits:
-        results = Results(plan.config.out)
-        print(*age(results), *answer(results), *reasons(results), *cautions(results), sep="\n")
+        print(run_text(Results(plan.config.out)))
         print(f"Report: {plan.config.out / layout.REPORT}")
     else:
         print(f"Tables: {plan.config.out / layout.TABLES}")

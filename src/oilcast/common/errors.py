@@ -5,7 +5,14 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """A mistake in data, config or arguments. The message names the file, place and cause."""
+    """A mistake in data, config or arguments. The message names the file, place and cause.
+
+    >>> try:
+    ...     oilcast.outlook(target="brnet")
+    ... except oilcast.InputError as error:
+    ...     print(error)
+    no target 'brnet'. Did you mean 'brent'?
+    """
 
 
 class RunError(RuntimeError):

@@ -8,8 +8,13 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parents[1]
 # These compute nothing in a fit, whose settings are hashed by value.
-_INERT = ("oilcast.config", "oilcast.common.errors", "oilcast.common.fingerprint")
-_COST_ESTIMATES = ("seconds", "megabytes")
+_INERT = (
+    "oilcast.config",
+    "oilcast.common.display",
+    "oilcast.common.errors",
+    "oilcast.common.fingerprint",
+)
+_INERT_METHODS = ("seconds", "megabytes", "_summary")
 
 
 def digest(*parts: object) -> str:
@@ -53,12 +58,14 @@ def _own_files(module: str, names: list[str]) -> list[Path]:
 
 def _computes(statement: ast.stmt, parent: ast.AST) -> bool:
     if isinstance(statement, ast.FunctionDef) and isinstance(parent, ast.ClassDef):
-        return statement.name not in _COST_ESTIMATES
+        return statement.name not in _INERT_METHODS
     return not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant))
 
 
 @cache
 def package_digest() -> str:
     """A hash of all of oilcast, templates included: results are made anew when it changes."""
-    files = sorted(p for p in _ROOT.rglob("*") if p.suffix in (".py", ".html", ".css", ".js"))
+    files = sorted(
+        p for p in _ROOT.rglob("*") if p.suffix in (".py", ".html", ".css", ".js", ".yaml")
+    )
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:20]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
 from oilcast.config.targets import MARKETS, OwnSeries
@@ -29,7 +30,7 @@ Printing = tuple[Month, Reading]
 _RECORD_HINT = "to add your files to the public record, set public_record=true"
 
 
-class DataFolder:
+class DataFolder(Summarised):
     """`public_record` says whether the record lies underneath; by default only under downloads."""
 
     def __init__(
@@ -83,6 +84,15 @@ class DataFolder:
         return (
             f"{record.NAME} with {self.path}" if self.releases or self.main.series else record.NAME
         )
+
+    def _summary(self) -> Summary:
+        rows = [
+            (name, self.catalogue[name].unit, *self.readings[name].values.index[[0, -1]])
+            for name in self.catalogue
+            if name in self.readings
+        ]
+        table = pd.DataFrame(rows, columns=["series", "unit", "from", "to"])
+        return Summary(f"Data: {self}", table, ["oilcast.take_vintage gives them as once known."])
 
     def _editions(self, series: str) -> Editions:
         return self.editions.setdefault(series, Editions(series, self.catalogue[series]))

@@ -8,17 +8,24 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.display import Summarised, Summary
 from oilcast.common.months import Month
 from oilcast.config.targets import USUAL_HORIZONS
 
 INFLATION_START = Month("1986-07", "M")
 
 
-@dataclass(frozen=True)
-class Vintage:
-    """The data as known at the end of `month`, nowcast up to it.
+@dataclass(frozen=True, repr=False)
+class Vintage(Summarised):
+    """The data as known at the end of `month`, with late series nowcast up to it.
 
-    `vintage[name]` is an array that ends in that month and starts where the series does.
+    `vintage[name]` is an array that ends in that month and starts where the series does, and
+    `name in vintage` says whether there is one. `to_frame()` gives them all, by month. Oil prices
+    are dollars a barrel, and those named `real_` are dollars over the CPI.
+
+    >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
+    >>> print(vintage.month, vintage["wti"][-1].round(2), "wti_futures_1" in vintage)
+    2008-06 133.88 False
     """
 
     month: Month
@@ -32,6 +39,16 @@ class Vintage:
 
     def __contains__(self, name: str) -> bool:
         return name in self.series
+
+    def _summary(self) -> Summary:
+        rows = [
+            (name, self.month - len(values) + 1, values[-1], self.nowcast_months.get(name, 0))
+            for name, values in self.series.items()
+            if len(values)
+        ]
+        table = pd.DataFrame(rows, columns=["series", "from", "last value", "months nowcast"])
+        title = f"The data as known at the end of {self.month}"
+        return Summary(title, table, ["to_frame() gives every month."], "{:.6g}")
 
     def matrix(self, *names: str) -> Matrix:
         """These series as columns, over the months that they share."""

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import Config
-from oilcast.config.targets import CRUDES, MARKETS
+from oilcast.config.targets import CRUDES, MARKETS, headline_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.data.day import Day, known_on, last_priced_day
@@ -20,8 +21,8 @@ from oilcast.models.outlook_day import Paths, forecast_day
 QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
 
-@dataclass(frozen=True)
-class Briefing:
+@dataclass(frozen=True, repr=False)
+class Briefing(Summarised):
     """Prices are dollars of the month that they are for, at mean inflation."""
 
     target: str
@@ -44,6 +45,15 @@ class Briefing:
     """What it starts from and went without, and what kind of data it rests on."""
     per: str = "a barrel"
     """What a price is for."""
+    eia_issue: Month | None = None
+    """The month in which EIA's forecast came out."""
+
+    def _summary(self) -> Summary:
+        shown = [horizon - 1 for horizon in headline_horizons(len(self.months))]
+        table = self.months.iloc[shown][[*QUANTILES, "eia"]].dropna(axis=1, how="all")
+        title = f"outlook for {self.target} as of {self.as_of:%Y-%m-%d}, in nominal dollars"
+        tables = "Its tables are months, averages, parts, changes and draws."
+        return Summary(f"{title} {self.per}", table.reset_index(), [*self.notes, tables])
 
 
 def brief(
@@ -74,15 +84,25 @@ def brief(
     history = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna().prod(axis=1)
     parts, eia = (
         paths.parts[shown],
-        day.issue.series(target) if day.issue and target in CRUDES else pd.Series(dtype=float),
+        day.issue.series(target) if day.issue and target in CRUDES else history.iloc[:0],
     )
-    months = _summary(paths.draws[shown], parts.sum(axis=1))
+    months = _quantiles(paths.draws[shown], parts.sum(axis=1))
     months = months.assign(eia=eia, inflation=paths.cpi / vintage["cpi"][-1])
     changes = _changes(archive, model, day, target, parts)
     averages = _averages(paths.draws[: shown.stop], history, day.first_month)
-    draws, notes, per = paths.draws[shown], _notes(model, day, target), config.prices[target].per
     return Briefing(
-        target, date, vintage.month, months, averages, parts, changes, draws, history, notes, per
+        target=target,
+        as_of=date,
+        vintage=vintage.month,
+        months=months,
+        averages=averages.assign(eia=_calendar_means(eia.to_frame("eia"))["eia"]),
+        parts=parts,
+        changes=changes,
+        draws=paths.draws[shown],
+        history=history,
+        notes=_notes(model, day, target),
+        per=config.prices[target].per,
+        eia_issue=day.issue.month if day.issue and len(eia) else None,
     )
 
 
@@ -109,7 +129,7 @@ def checked_paths(model: Outlook, day: Day, target: str) -> Paths:
     return forecast_day(model, day, target, model.config.seeds[0])
 
 
-def _summary(draws: pd.DataFrame, point: pd.Series | None = None) -> pd.DataFrame:
+def _quantiles(draws: pd.DataFrame, point: pd.Series | None = None) -> pd.DataFrame:
     levels = list(QUANTILES.values())
     quantiles = np.exp(np.quantile(np.log(draws), levels, axis=1, method="hazen")).T
     table = pd.DataFrame(quantiles, draws.index, list(QUANTILES))
@@ -117,14 +137,19 @@ def _summary(draws: pd.DataFrame, point: pd.Series | None = None) -> pd.DataFram
     return table
 
 
+def _calendar_means(months: pd.DataFrame, first: Month | None = None) -> pd.DataFrame:
+    """Of the quarters, and then the years, that are whole and do not end before `first`."""
+    tables = []
+    for frequency, length in (("Q", 3), ("Y", 12)):
+        periods = months.groupby(months.index.asfreq(frequency))
+        means = periods.mean()[periods.size() == length]
+        tables.append(means[first.asfreq(frequency) if first else None :].rename(index=str))
+    return pd.concat(tables).rename_axis("period")
+
+
 def _averages(draws: pd.DataFrame, history: pd.Series, first: Month) -> pd.DataFrame:
     past = pd.DataFrame(dict.fromkeys(draws.columns, history.iloc[-12:]))
-    whole, tables = pd.concat([past, draws]), []
-    for frequency, length in (("Q", 3), ("Y", 12)):
-        periods = whole.groupby(whole.index.asfreq(frequency))
-        means = periods.mean()[periods.size() == length][first.asfreq(frequency) :]
-        tables.append(_summary(means).rename(index=str))
-    return pd.concat(tables).rename_axis("period")
+    return _quantiles(_calendar_means(pd.concat([past, draws]), first))
 
 
 def _changes(

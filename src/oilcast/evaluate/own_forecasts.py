@@ -64,16 +64,16 @@ def _predictive(rows: pd.DataFrame, config: Config) -> Predictive:
 def _deflated(rows: pd.DataFrame, prices: list[str], vintage: Vintage) -> pd.DataFrame:
     for target in rows["target"].unique():
         if f"real_{target}" not in vintage or (
-            "cpi" not in vintage and (rows["unit"] == "nominal").any()
+            "cpi" not in vintage and (rows["unit"] != "real").any()
         ):
             raise InputError(
                 f"{rows.index[0]}: the data give no real {target} price at vintage {vintage.month}"
             )
     rows = rows.assign(last=[vintage[f"real_{target}"][-1] for target in rows["target"]])
-    if (nominal := rows["unit"] == "nominal").any():
+    if (in_dollars := rows["unit"] != "real").any():
         inflation = vintage.expected_inflation(rows["horizon"].max())[rows["horizon"] - 1]
-        level = vintage["cpi"][-1] * (1 + inflation)
-        rows[prices] = rows[prices].div(np.where(nominal, level, 1.0), axis=0)
+        level = vintage["cpi"][-1] * np.where(rows["unit"] == "nominal", 1 + inflation, 1.0)
+        rows[prices] = rows[prices].div(np.where(in_dollars, level, 1.0), axis=0)
     return rows
 
 

@@ -105,8 +105,6 @@ def checked_forecasts(frame: pd.DataFrame, config: Config) -> tuple[pd.DataFrame
     prices = [name for name in ("point", "draw") if name in frame] + list(levels)
     if not prices or not {"vintage", "horizon"} <= set(frame):
         raise InputError(f"{frame.index[0]}: forecasts need {_NEEDED}")
-    if unused := [name for name in frame if name not in (*_KEY, *_TEXTS, *prices)]:
-        warnings.warn(f"these columns are not used: {', '.join(unused)}", stacklevel=2)
     frame = _with_keys(frame, config.targets)
     for name in ("horizon", *prices):
         numbers = pd.to_numeric(frame[name], errors="coerce")
@@ -122,7 +120,14 @@ def checked_forecasts(frame: pd.DataFrame, config: Config) -> tuple[pd.DataFrame
         "prices must be positive and finite",
     )
     _check_cells(frame, levels)
-    return frame.astype({"horizon": int}), prices
+    frame = frame.astype({"horizon": int})
+    if "month" in frame:  # It says nothing new if it is the month forecast.
+        forecast = (frame["vintage"] + frame["horizon"]).astype(str)
+        if (frame["month"].astype(str) == forecast).all():
+            frame = frame.drop(columns="month")
+    if unused := [name for name in frame if name not in (*_KEY, *_TEXTS, *prices)]:
+        warnings.warn(f"these columns are not used: {', '.join(unused)}", stacklevel=2)
+    return frame, prices
 
 
 def _refuse(rows: pd.Series, cause: str) -> None:
@@ -145,12 +150,17 @@ def _with_keys(frame: pd.DataFrame, targets: list[str]) -> pd.DataFrame:
         ~frame["target"].isin(targets),
         f"the target must be one of `targets` ({', '.join(targets)}); leave other series out",
     )
-    _refuse(~frame["unit"].isin(["real", "nominal"]), "the unit must be real or nominal")
     _refuse(frame["vintage"].isna(), "the row has no vintage")
     try:
-        return frame.assign(vintage=pd.PeriodIndex(frame["vintage"].astype(str), freq="M"))
+        frame = frame.assign(vintage=pd.PeriodIndex(frame["vintage"].astype(str), freq="M"))
     except ValueError as error:
         raise InputError(f"a vintage is not a month such as 2018-05 ({error})") from None
+    _refuse(
+        ~frame["unit"].isin(["real", "nominal"])
+        & (frame["unit"] != frame["vintage"].astype(str) + " dollars"),
+        "the unit must be real or nominal, or dollars of the row's vintage, as in 2018-05 dollars",
+    )
+    return frame
 
 
 def _check_cells(frame: pd.DataFrame, levels: dict[str, float]) -> None:

@@ -75,6 +75,7 @@ class Record:
             "benchmark_point": ("benchmark", *cell),
             **dict.fromkeys(("high", "low"), cell[:2]),
             "recent": ("target", "vintage", "month_offset"),
+            "recent_cpi": ("vintage", "month_offset"),
             "cpi": ("vintage",),
             "inflation": cell[1:],
         }
@@ -102,6 +103,8 @@ class Record:
                     np.log(values["outcome"][t, v]), *normal
                 )
         if "cpi" in vintage:
+            recent_cpi = vintage["cpi"][-_EVENT_MONTHS:]
+            values["recent_cpi"][v, -len(recent_cpi) :] = recent_cpi
             values["cpi"][v], values["inflation"][v] = (
                 vintage["cpi"][-1],
                 vintage.expected_inflation(horizons),

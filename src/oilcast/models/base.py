@@ -21,15 +21,20 @@ FINE, COARSE = {"significant_bits": 13}, {"significant_bits": 7}
 class Model:
     """Turns one vintage and one Generator into draws, and depends on nothing else.
 
-    Subclass it, name the series that it reads, and return `forecast_tree` from `fit`:
+    Subclass it, name the series that it `needs`, and return `forecast_tree` from `fit`. Real prices
+    are dollars over the CPI. This one is a random walk with monthly steps of 8%:
 
-        @oilcast.register("random_walk")
-        class RandomWalk(oilcast.Model):
-            needs = ("real_wti",)
-
-            def fit(self, vintage, rng):
-                steps = rng.normal(0, 0.08, (self.draws, self.horizons)).cumsum(axis=1)
-                return oilcast.forecast_tree({"wti": np.log(vintage["real_wti"][-1]) + steps})
+    >>> import numpy as np
+    >>> @oilcast.register("random_walk")
+    ... class RandomWalk(oilcast.Model):
+    ...     needs = ("real_wti",)
+    ...
+    ...     def fit(self, vintage, rng):
+    ...         steps = rng.normal(0, 0.08, (self.draws, self.horizons)).cumsum(axis=1)
+    ...         return oilcast.forecast_tree({"wti": np.log(vintage["real_wti"][-1]) + steps})
+    >>> fitted = oilcast.fit("random_walk", oilcast.take_vintage(oilcast.load_data()))
+    >>> len(oilcast.forecast(fitted))
+    24
     """
 
     needs: tuple[str, ...] = ()
@@ -107,6 +112,13 @@ def forecast_tree(
 
     `log_prices` maps a target to draws of its log real price, shaped (draw, horizon); a horizon
     without a forecast is NaN. `points` are real prices in levels, by default the draws' median.
+    A real price is dollars over the CPI. `weight` and `kept` weigh and drop draws, and `posterior`
+    may hold draws of parameters along a dimension `draw`.
+
+    >>> import numpy as np
+    >>> tree = oilcast.forecast_tree({"wti": np.full((500, 24), np.log(80 / 320))})
+    >>> tree["forecast/log_price"].shape
+    (1, 500, 1, 24)
     """
     targets = list(log_prices)
     shapes = {np.shape(draws) for draws in log_prices.values()}

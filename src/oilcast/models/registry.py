@@ -45,7 +45,17 @@ PLUGIN_FILES: dict[type[Model], Path] = {}
 
 
 def register(name: str) -> Callable[[type[Model]], type[Model]]:
-    """A class decorator that gives a model of your own its name in configs and tables."""
+    """A class decorator that gives a model of your own its name in configs and tables.
+
+    The name must be new, and of a-z, 0-9 and _ only. For a run, list its file under `plugins`.
+
+    >>> import numpy as np
+    >>> @oilcast.register("year_mean")
+    ... class YearMean(oilcast.Model):
+    ...     def fit(self, vintage, rng):
+    ...         centre = np.log(vintage["real_wti"][-12:].mean())
+    ...         return oilcast.forecast_tree({"wti": rng.normal(centre, 0.2, (self.draws, 24))})
+    """
     if name in _BUILT_IN or not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
         raise InputError(f"{name!r}: a model's name must be new, and of a-z, 0-9 and _ only")
 

@@ -37,7 +37,7 @@ def _examples(runs: Runs, months: int, threshold: float) -> list[Chart]:
         select=("estimate",),
         x="period",
         layers=(
-            Layer("band", "q05", "q95", "90% interval"),
+            Layer("band", "q05", "q95", "90% range"),
             Layer("line", "slope", label="estimate"),
             Layer("line", "truth", label="true slope", ink=True),
         ),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from oilcast.evaluate.cells import headline
 from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section
+from oilcast.report.names import model_words
 from oilcast.report.results import Results
 
 _AHEAD = "months ahead"
@@ -28,7 +29,7 @@ def _ranking(results: Results) -> list[str]:
             ]
             said.append(
                 f"At {horizon} month{'s' if horizon != 1 else ''}, over {best['n']} forecasts of "
-                f"{results.leading_target.title}, {best['model']} had the"
+                f"{results.leading_target.title}, the {model_words(best['model'])} had the"
                 f" smallest squared errors, {best['mspe_ratio']:.2f} of no change's"
                 + (f": {', and '.join(tests)}." if tests else ".")
             )
@@ -42,7 +43,7 @@ def _ranking(results: Results) -> list[str]:
 def _design_caution(results: Results) -> list[str]:
     if "outlook" in results.forecasts["model"] and results.forecasts["vintage"][0].dt.year < 2017:
         return [
-            "outlook was designed on outcomes up to 2016, which flatters its record until then."
+            "The main forecast was designed on outcomes up to 2016, which flatters those years."
         ]
     return []
 
@@ -74,7 +75,7 @@ def accuracy_section(results: Results) -> Section:
         "dm_p_month_end": "p",
         "success_ratio": "Right direction",
         "crps": "CRPS",
-        "in_90_percent_set": "In 90% set",
+        "in_90_percent_set": "In the confidence set",
     }
     ratio, recursive = (Layer("line", "mspe_ratio"),), t["point_recursive"].query("n >= 12")
     left_out = (
@@ -88,7 +89,7 @@ def accuracy_section(results: Results) -> Section:
             Chart(
                 "league",
                 "Accuracy at this horizon",
-                "Ratios below 1 beat the benchmark; a small p says that this is not chance.",
+                "Ratios below 1 beat the benchmark; a small p says that this is not luck.",
                 league.sort_values("mspe_ratio"),
                 BY_CELL,
                 headings=headings,
@@ -96,7 +97,7 @@ def accuracy_section(results: Results) -> Section:
             Chart(
                 "mspe",
                 "Squared errors by horizon",
-                "Below the line, a model beat no change.",
+                "Below 1, a model beat no change. Point at a line or its name to pick it out.",
                 t["point"],
                 ("target",),
                 "horizon",
@@ -201,7 +202,7 @@ def calibration_section(results: Results) -> Section:
         "note": "Note",
     }
     return Section(
-        "Calibration",
+        "Whether the ranges held",
         [
             Chart(
                 "pits",
@@ -217,7 +218,7 @@ def calibration_section(results: Results) -> Section:
             ),
             Chart(
                 "coverage",
-                "How often intervals held the outcome",
+                "How often the ranges held the outcome",
                 "Each line should stay near the share that it is named for.",
                 density.melt(list(BY_MODEL), var_name="interval"),
                 ("target", "model"),
@@ -230,7 +231,8 @@ def calibration_section(results: Results) -> Section:
             Chart(
                 "calibration_tests",
                 "Tests of calibration",
-                "A p below 0.05 is evidence of a miscalibrated forecast.",
+                "A p below 0.05 is evidence of a miscalibrated forecast. Ljung-Box asks whether "
+                "misses could be foreseen, and the others whether outcomes fell evenly.",
                 results.tables["calibration"],
                 BY_MODEL,
                 headings=headings,

@@ -10,7 +10,7 @@ _TITLE = "What has changed over time"
 
 
 def _banded(middle: str, prefix: str, label: str) -> tuple[Layer, ...]:
-    band = Layer("band", f"{prefix}q16", f"{prefix}q84", "68% interval")
+    band = Layer("band", f"{prefix}q16", f"{prefix}q84", "68% range")
     return band, Layer("line", middle, label=label)
 
 

@@ -1,5 +1,6 @@
 """Charts as matplotlib figures, for PDF files and the API."""
 
+import io
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,7 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oilcast.common.files import atomic
-from oilcast.report.chart import ACCENTS, COLOURS, INK, MUTED, Chart, Layer, Selection
+from oilcast.report.chart import COLOURS, DASHES, INK, Chart, Layer, Selection
+from oilcast.report.names import column_words, value_words
 
 _STYLE = {
     "text.parse_math": False,  # A dollar sign in a user's name is a dollar sign.
@@ -22,7 +24,15 @@ _STYLE = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
-_DASHES = ("-", "--", ":")
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """Without pyplot, a notebook would show only a figure's size."""
+        picture = io.BytesIO()
+        with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+            self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def _draw_layer(
@@ -31,6 +41,7 @@ def _draw_layer(
     rows = rows.dropna(subset=layer.y)
     x, y = rows[chart.x], rows[layer.y]
     if chart.x_kind == "name":
+        x = x.map(lambda name: value_words(chart.x, name))
         if layer.kind == "band":
             axes.hlines(x, y, rows[layer.top], color=style["color"], label=label)
         else:
@@ -60,25 +71,32 @@ def _draw_layer(
     elif layer.kind == "points" or len(x) == 1:
         axes.plot(x, y, ".", markersize=4, color=style["color"], label=label)
     else:
-        axes.plot(x, y, linewidth=1.3, label=label, **style)
+        axes.plot(x, y, label=label, **style)
+
+
+def _style(chart: Chart, group: object, selection: Selection) -> dict[str, Any]:
+    shade, colour = divmod(chart.groups.index(group) if chart.colour else 0, len(COLOURS))
+    dashes = DASHES[shade % len(DASHES)]
+    is_chosen = chart.colour == "model" and group == selection.get("model")
+    return {
+        "color": COLOURS[colour],
+        "linestyle": (0, dashes) if dashes else "-",
+        "linewidth": 2.4 if is_chosen else 1.3,
+    }
 
 
 def _draw_panel(
     axes: Axes, chart: Chart, rows: pd.DataFrame, groups: list, selection: Selection
 ) -> None:
-    for g, group in enumerate(groups):
+    for group in groups:
         own = rows[rows[chart.colour] == group] if chart.colour else rows
-        style = {"color": COLOURS[g % len(COLOURS)], "linestyle": _DASHES[g // len(COLOURS) % 3]}
-        name = str(group)
-        if chart.colour == "model" and len(groups) > len(
-            COLOURS
-        ):  # Too many to colour: the chosen one stands out.
-            accent = 0 if group == selection.get("model") else ACCENTS.get(group)
-            style = {"color": MUTED, "zorder": 1} if accent is None else {"color": COLOURS[accent]}  # type: ignore[dict-item]
-            name = "other models" if accent is None else name
         for layer in chart.layers:
-            label = name if chart.colour and not layer.ink else layer.label
-            _draw_layer(axes, chart, layer, own, label, {"color": INK} if layer.ink else style)
+            is_group = chart.colour and not layer.ink
+            label = value_words(chart.colour, group) if is_group else layer.label
+            style = (
+                {"color": INK, "linewidth": 1.3} if layer.ink else _style(chart, group, selection)
+            )
+            _draw_layer(axes, chart, layer, own, label, style)
     if chart.reference is not None:
         (axes.axvline if chart.x_kind == "name" else axes.axhline)(
             chart.reference, color=INK, linewidth=0.6
@@ -94,7 +112,8 @@ def _draw_panel(
 def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
     rows, made = chart.chosen(selection)
     panels = list(rows.groupby(chart.facet, sort=False)) if chart.facet else [("", rows)]
-    groups = list(rows[chart.colour].unique()) if chart.colour else [""]
+    groups = list(rows[chart.colour].dropna().unique()) if chart.colour else [""]
+    unit = chart.dollars.get(str(made.pop("dollars", "")), chart.y_label)
     columns = 1 if len(panels) == 1 else 4 if len(panels) > 9 else 2
     lines = -(-len(panels) // columns)
     height = (
@@ -105,17 +124,16 @@ def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
         else 1.9
     )
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(
-            figsize=(10 if columns == 4 else 7.5, 1.5 + lines * height), layout="constrained"
+        figure = _Figure(
+            figsize=(10 if columns == 4 else 7.5, 1.5 + 0.09 * len(groups) + lines * height),
+            layout="constrained",
         )
         legend: dict[str, Any] = {}
         for i, (title, part) in enumerate(panels):
             axes = figure.add_subplot(lines, columns, i + 1)
             _draw_panel(axes, chart, part, groups, {**selection, **made})
-            axes.set_title(textwrap.fill(str(title), 32), fontsize=8)
-            labels = (
-                (chart.y_label, "") if chart.x_kind == "name" else (chart.x_label, chart.y_label)
-            )
+            axes.set_title(textwrap.fill(value_words(chart.facet, title), 36), fontsize=8)
+            labels = (unit, "") if chart.x_kind == "name" else (chart.x_label, unit)
             axes.set_xlabel(labels[0] if i >= len(panels) - columns else "")
             axes.set_ylabel(
                 textwrap.fill(labels[1], 44 if columns == 1 else 26) if i % columns == 0 else ""
@@ -125,8 +143,7 @@ def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
                 for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
             }
         chosen = ", ".join(
-            f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}"
-            for key, value in made.items()
+            f"{column_words(key)}: {value_words(key, value)}" for key, value in made.items()
         )
         figure.suptitle(
             f"{chart.title}\n{textwrap.fill('; '.join(filter(None, [chosen, footnote])), 110)}",
@@ -137,7 +154,8 @@ def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
                 list(legend.values()),
                 list(legend),
                 loc="outside lower center",
-                ncols=min(len(legend), 4),
+                ncols=min(len(legend), 4 if max(map(len, legend)) < 24 else 2),
+                handlelength=4,
             )
     return figure
 

@@ -1,15 +1,13 @@
-"""The sections that show forecasts: the newest, the earlier ones, and their extremes."""
+"""The sections that show forecasts: each model's, their weights, and their extremes."""
 
+import numpy as np
 import pandas as pd
 
 from oilcast.report.accuracy_sections import accuracy_section, calibration_section
-from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section, fan
-from oilcast.report.headline import answer
+from oilcast.report.chart import BY_CELL, BY_MODEL, OBSERVED, Chart, Layer, Section, fan
+from oilcast.report.newest import BANDS
 from oilcast.report.results import Results
-from oilcast.report.today_sections import EIA_LAYER, today_charts, today_sections
-
-_BANDS = {"q05": 0.05, "q16": 0.16, "q84": 0.84, "q95": 0.95}
-_OBSERVED = Layer("line", "price", label="observed", ink=True)
+from oilcast.report.today_sections import EIA_LAYER
 
 
 def _rows(results: Results) -> pd.DataFrame:
@@ -17,12 +15,17 @@ def _rows(results: Results) -> pd.DataFrame:
     record, factor = results.forecasts, results.dollars[0]
     bands = {
         name: record["quantiles"].sel(probability=p, drop=True) * factor
-        for name, p in _BANDS.items()
+        for name, p in BANDS.items()
+    }
+    levels = {
+        "forecast": record["cpi"] * (1 + record["inflation"]) / factor,
+        "after": record.get("outcome_cpi", np.nan) / factor,
+        "before": record.get("recent_cpi", np.nan) / factor,
     }
     chosen = (
         record[["chance_high", "chance_low"]]
         .round(2)
-        .assign(bands | {"point": record["point"] * factor})
+        .assign(bands | {"point": record["point"] * factor, "price_level": levels["forecast"]})
     )
     forecasts = (
         chosen.to_dataframe(["model", "target", "vintage", "horizon"])
@@ -37,16 +40,18 @@ def _rows(results: Results) -> pd.DataFrame:
     after = (
         (outcome * factor)
         .to_dataset(name="price")
-        .assign(events)
+        .assign(events | {"price_level": levels["after"]})
         .to_dataframe()
         .dropna(subset="price")
         .reset_index()
     )
     before = (
         (record["recent"] * factor)
+        .to_dataset(name="price")
+        .assign(price_level=levels["before"])
         .rename(month_offset="horizon")
-        .to_dataframe("price")
-        .dropna()
+        .to_dataframe()
+        .dropna(subset="price")
         .reset_index()
     )
     rows = pd.concat([forecasts, before, after, *_eia_rows(results)], ignore_index=True)
@@ -65,7 +70,23 @@ def _eia_rows(results: Results) -> list[pd.DataFrame]:
         return []
     horizon = pd.PeriodIndex(months["month"], freq="M").asi8 - vintage.ordinal
     columns = {"target": months["target"], "vintage": vintage.start_time, "horizon": horizon}
-    return [pd.DataFrame(columns | {"eia": months["eia"] / months["inflation"]}).dropna()]
+    prices = {"eia": months["eia"] / months["inflation"], "price_level": months["inflation"]}
+    return [pd.DataFrame(columns | prices).dropna()]
+
+
+def _extremes(results: Results) -> list[str]:
+    lead, (factor, unit) = results.leading, results.dollars
+    month = pd.Period(lead["vintage"], "M")
+    cell = {name: lead[name] for name in ("model", "target", "horizon")}
+    at = results.forecasts.sel(cell | {"vintage": month.start_time})
+    if at["chance_high"].isnull():
+        return []
+    return [
+        f"In {month + int(at['horizon'])}, {results.leading_target.title} has a chance of "
+        f"{at['chance_high']:.0%} of being above {at['high'] * factor:.2f}, and of "
+        f"{at['chance_low']:.0%} of being below {at['low'] * factor:.2f} ({unit}). Those are the "
+        "95th and 5th percentiles of the last two years."
+    ]
 
 
 def _events(results: Results, rows: pd.DataFrame) -> Section:
@@ -148,7 +169,7 @@ def _events(results: Results, rows: pd.DataFrame) -> Section:
                 headings=trades,
             ),
         ],
-        [untraded] if t["trading"].empty else [],
+        _extremes(results) + ([untraded] if t["trading"].empty else []),
     )
 
 
@@ -156,15 +177,16 @@ def forecast_sections(results: Results) -> list[Section]:
     rows, unit = _rows(results), results.dollars[1]
     newest = Chart(
         "fan",
-        "The forecast and its uncertainty",
+        "Any model's forecast, from any vintage",
         "The price should fall in the darker band two times in three, and in the wider nine "
         "times in ten.",
         rows,
         ("target", "model", "vintage"),
         "month",
-        (*fan(), _OBSERVED, EIA_LAYER) if "eia" in rows else (*fan(), _OBSERVED),
+        (*fan(), OBSERVED, EIA_LAYER) if "eia" in rows else (*fan(), OBSERVED),
         "month",
         unit,
+        dollars=results.units,
     )
     past = Chart(
         "past_forecasts",
@@ -173,9 +195,10 @@ def forecast_sections(results: Results) -> list[Section]:
         rows,
         BY_MODEL,
         "month",
-        (*fan(), _OBSERVED),
+        (*fan(), OBSERVED),
         "month forecast",
         unit,
+        dollars=results.units,
     )
     weights = Chart(
         "pool_weights",
@@ -190,11 +213,9 @@ def forecast_sections(results: Results) -> list[Section]:
         "member",
     )
     return [
-        Section("The outlook", [*today_charts(results), newest], answer(results)),
-        *today_sections(results),
         accuracy_section(results),
+        Section("Earlier forecasts, and other models'", [newest, past]),
         calibration_section(results),
-        Section("Past forecasts", [past]),
-        Section("Pool weights", [weights]),
+        Section("How the pools weigh their members", [weights]),
         _events(results, rows),
     ]

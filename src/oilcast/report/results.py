@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.common.display import Summarised, Summary
+from oilcast.common.months import Month
 from oilcast.config.targets import CRUDES, KNOWN_TARGETS, MARKETS, Target, shared_unit
 from oilcast.evaluate.cells import headline
 from oilcast.store import layout
@@ -16,6 +18,10 @@ from oilcast.store.netcdf import load_record
 from oilcast.store.tables import read_table
 
 _LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
+
+
+def _leader(models: list[str]) -> str:
+    return next(model for model in [*_LEADERS, *models[::-1]] if model in models)
 
 
 def read_tables(out: Path, *names: str) -> dict[str, pd.DataFrame]:
@@ -31,11 +37,28 @@ def read_tables(out: Path, *names: str) -> dict[str, pd.DataFrame]:
     }
 
 
-@dataclass
-class Results:
+@dataclass(repr=False)
+class Results(Summarised):
     """`forecasts` merges forecasts.nc and scores.nc; `tables` holds each CSV by its name."""
 
     folder: Path
+
+    def _summary(self) -> Summary:
+        record, point = self.forecasts, self.tables["point"]
+        first, last = np.datetime_as_string(record["vintage"].values[[0, -1]], "M")
+        rows = point[point["target"] == self.leading["target"]]
+        ratios = rows.pivot(index="model", columns="horizon", values="mspe_ratio")
+        ratios = ratios.reindex(index=record["model"].values, columns=list(headline(record)))
+        return Summary(
+            f"The run in {self.folder}: vintages {first} to {last}, {record.attrs['data']}",
+            ratios.rename_axis(index="model", columns=None).reset_index(),
+            [
+                f"These are mean squared errors for {self.leading_target.title} over those of no "
+                "change, by months ahead. Under 1 is better.",
+                f"`forecasts` has the targets {', '.join(self.targets)}.",
+                f"`tables` has {', '.join(name for name, t in self.tables.items() if len(t))}.",
+            ],
+        )
 
     @cached_property
     def forecasts(self) -> xr.Dataset:
@@ -73,7 +96,7 @@ class Results:
             .astype(bool)
         )
         models = [str(m) for m in newest["model"].values[newest.any("target").values]]
-        model = next(m for m in [*_LEADERS, *models[::-1]] if m in models)
+        model = _leader(models)
         served = [t for t in self.targets if newest.sel(model=model, target=t)]
         target = next(t for t in [*MARKETS, *served] if t in served)
         return {
@@ -82,6 +105,28 @@ class Results:
             "model": model,
             "vintage": np.datetime_as_string(newest["vintage"].values, "M").item(),
         }
+
+    def lead_for(self, target: str, latest: Month | None = None) -> tuple[str, Month] | None:
+        """A price's newest vintage up to `latest`, and the model most fit to act on there."""
+        points = self.forecasts["point"].sel(target=target)
+        has_forecast = points.notnull().any("horizon").to_pandas().T
+        months = has_forecast.index.to_period("M")
+        usable = has_forecast.any(axis=1) & (months <= (latest or months[-1]))
+        if not usable.any():
+            return None
+        models = [model for model, has in has_forecast[usable].iloc[-1].items() if has]
+        return _leader(models), months[usable][-1]
+
+    @property
+    def has_nominal(self) -> bool:
+        """The first release kept no CPI for the observed prices."""
+        return "recent_cpi" in self.forecasts and self.dollars[0] != 1
+
+    @property
+    def units(self) -> dict[str, str]:
+        """The kinds of dollars that prices can be shown in, each with its unit in words."""
+        nominal = f"nominal dollars {shared_unit(self.targets.values())}"
+        return {"real": self.dollars[1]} | ({"nominal": nominal} if self.has_nominal else {})
 
     @cached_property
     def dollars(self) -> tuple[float, str]:

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import pandas as pd
 
 from oilcast.report.chart import Chart, Layer, Section, fan
+from oilcast.report.names import fit_words, spelled_out
 
 Tables = Mapping[str, pd.DataFrame]
-_BAND = (Layer("band", "q16", "q84", "68% interval"), Layer("line", "q50", label="median"))
+_BAND = (Layer("band", "q16", "q84", "68% range"), Layer("line", "q50", label="median"))
 _RANGE = (_BAND[0], Layer("points", "q50", label="median"))
 _BASELINE = Layer("line", "accept_reject", label="Kilian and Murphy's method", ink=True)
 _CASE, _FIT = ("specification", "supply_bound"), ("fit",)
-_NINETY = Layer("band", "q05", "q95", "90% interval")
+_NINETY = Layer("band", "q05", "q95", "90% range")
 
 
 def _joined(table: pd.DataFrame, name: str, first: str, word: str, second: str) -> pd.DataFrame:
@@ -33,8 +34,8 @@ def structural_section(tables: Tables) -> Section:
     elasticities, findings = tables.get("elasticities", pd.DataFrame()), []
     for row in _where(elasticities, "elasticity == 'use' and seed == seed.min()").itertuples():
         findings.append(
-            f"Over {row.sample}, a 10% rise in the price cut oil use within the month by "
-            f"{-10 * row.q50:.1f}% (68% interval"
+            f"Over {row.sample.replace(':', ' to ')}, a 10% rise in the price cut oil use "
+            f"within the month by {-10 * row.q50:.1f}% (68% range"
             f" {-10 * row.q84:.1f}% to {-10 * row.q16:.1f}%), in specification "
             f"{row.specification} with supply bound {row.supply_bound:g}."
         )
@@ -42,7 +43,8 @@ def structural_section(tables: Tables) -> Section:
         dict.fromkeys(_where(get("convergence"), "not rhat <= 1.05").get("parameter", []))
     ):
         findings.append(
-            f"The chains disagree (R-hat over 1.05) or are stuck on: {', '.join(unmixed)}."
+            f"The chains disagree (R-hat over 1.05) or are stuck on: "
+            f"{spelled_out(', '.join(unmixed))}."
         )
     history, density = (
         _where(get("history"), "shock != 'first months and seasons'"),
@@ -109,7 +111,7 @@ def structural_section(tables: Tables) -> Section:
                 "structural_responses",
                 "Responses to a typical shock",
                 "Each shock is one standard deviation; a supply shock is a disruption.",
-                _joined(get("responses"), "panel", "variable", " to ", "shock"),
+                _joined(get("responses"), "panel", "variable", "; shock: ", "shock"),
                 _CASE,
                 "months",
                 (*_BAND, _BASELINE) if "accept_reject" in get("responses") else _BAND,
@@ -303,7 +305,7 @@ def regime_section(tables: Tables) -> Section:
                 "study_responses",
                 "Responses of the level",
                 "To a shock of one standard deviation, ordered as the series are.",
-                _joined(get("responses"), "panel", "series", " to ", "shock"),
+                _joined(get("responses"), "panel", "series", "; shock: ", "shock"),
                 (*_FIT, "regime"),
                 "months",
                 (_NINETY, Layer("line", "response", label="estimate")),
@@ -337,7 +339,7 @@ def regime_section(tables: Tables) -> Section:
             ),
         ],
         [
-            f"{row.fit}. {row.warnings}"
+            f"The {fit_words(row.fit)}. {row.warnings}"
             for row in fits.itertuples()
             if isinstance(row.warnings, str) and row.warnings
         ],

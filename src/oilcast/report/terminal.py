@@ -1,16 +1,31 @@
-"""A briefing as `oilcast forecast` prints it."""
+"""What `oilcast forecast` and `oilcast run` print."""
 
+import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
 
 from oilcast.config.targets import MOST_HORIZONS
 from oilcast.evaluate.briefing import QUANTILES, Briefing
-from oilcast.report.why import PART_NAMES
+from oilcast.report.answers import answers
+from oilcast.report.cautions import alarms, remarks
+from oilcast.report.names import PART_NAMES
+from oilcast.report.newest import newest_forecasts
+from oilcast.report.results import Results
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
 _SHOWN = [0, 1, 2, 5, 8, 17, *range(11, MOST_HORIZONS, 12)]
 _EXPLAINED = [0, 2, 5, 11]
+
+
+def run_text(results: Results) -> str:
+    """The page's opening words."""
+    newest = next(n for n in newest_forecasts(results) if n.target == results.leading["target"])
+    dollars, unit = list(results.units.items())[-1]
+    lines = [*alarms(results), f"As of {newest.as_of:%Y-%m-%d}, in {unit}.", ""]
+    for question, answer in answers(results, newest, dollars).items():
+        lines += [question, textwrap.indent(textwrap.fill(answer, 88), "  ")]
+    return "\n".join([*lines, "", *remarks(results)])
 
 
 def csv(briefing: Briefing) -> str:
@@ -37,9 +52,8 @@ def text(briefing: Briefing, above: Sequence[float], below: Sequence[float]) -> 
             table[heading] = happens.mean(axis=1).map("{:.1%}".format)
         lines += _section(title, _some(table, _SHOWN))
     if len(briefing.averages):
-        lines += _section(
-            "Calendar averages, in nominal dollars", briefing.averages[list(QUANTILES)]
-        )
+        averages = briefing.averages[list(_HEADINGS)].dropna(axis=1, how="all")
+        lines += _section("Calendar averages, in nominal dollars", averages)
     splits = {
         "Why: the parts of the median, in nominal dollars": briefing.parts,
         "Its change since the end of the month before": briefing.changes,
@@ -58,4 +72,4 @@ def _some(table: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
 def _section(title: str, table: pd.DataFrame) -> list[str]:
     named = table.rename(columns=_HEADINGS if "q50" in table else PART_NAMES).reset_index()
     options = {"index": False, "float_format": "{:.2f}".format, "col_space": 8, "na_rep": ""}
-    return ["", title, named.to_string(**options)]
+    return ["", title, *map(str.rstrip, named.to_string(**options).splitlines())]

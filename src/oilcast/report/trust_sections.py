@@ -4,6 +4,7 @@ import pandas as pd
 
 from oilcast.evaluate.convergence import RHAT_LIMIT, unconverged
 from oilcast.report.chart import Chart, Layer, Section
+from oilcast.report.names import model_words, spelled_out
 from oilcast.report.results import Results
 
 
@@ -27,7 +28,8 @@ def convergence_section(results: Results) -> Section:
     by_likelihood = table["parameter"] == "likelihood"
     doubts = unconverged(table[by_likelihood])
     findings = [
-        f"The search for {model}'s estimates has {doubt}." for model, doubt in doubts.items()
+        f"The search for the {model_words(model)}'s estimates has {doubt}."
+        for model, doubt in doubts.items()
     ]
     worst = _mixing(table[~by_likelihood])
     failing = (
@@ -40,15 +42,17 @@ def convergence_section(results: Results) -> Section:
         findings += [results.notes["draws"]] if "draws" in results.notes else []
         unsure, slow = failing.query("forecasts > 0.05"), failing.query("parameters > 0.05")
         findings += [
-            f"The forecasts of {model} have not converged at {share:.0%} of vintages: raise "
-            "sampler.target_ess."
+            f"The forecasts of the {model_words(model)} have not converged at {share:.0%} of "
+            "vintages: raise the setting sampler.target_ess."
             for model, share in unsure["forecasts"].items()
         ]
         if unsure.empty:
             findings.append(
                 "Every model's forecast draws agree across chains at 95% of vintages or more."
             )
-        if named := ", ".join(f"{m} {share:.0%}" for m, share in slow["parameters"].items()):
+        if named := ", ".join(
+            f"{model_words(m)} {share:.0%}" for m, share in slow["parameters"].items()
+        ):
             findings.append(
                 "Some parameter has not converged at this share of vintages, so read posteriors "
                 f"with care: {named}."
@@ -68,7 +72,7 @@ def convergence_section(results: Results) -> Section:
     drift = drift.assign(equation=drift["coefficient"].astype(str).str.split(":").str[0])
     drift["position"] = drift.groupby(["model", "equation"]).cumcount()
     return Section(
-        "Convergence",
+        "Whether the estimates converged",
         [
             Chart(
                 "rhat",
@@ -177,8 +181,8 @@ def data_section(results: Results) -> Section:
                 headings=revisions,
             ),
         ],
-        [f"Skipped {name}: {reason}." for name, reason in results.notes["skipped"].items()]
-        + list(results.notes["oddities"]),
+        [f"Skipped the {model_words(n)}: {why}." for n, why in results.notes["skipped"].items()]
+        + [spelled_out(oddity) for oddity in results.notes["oddities"]],
     )
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import Array, Cube
-from oilcast.common.months import Month
+from oilcast.common.months import Month, parse_month
 from oilcast.config.prior import PRESETS
 from oilcast.config.targets import shared_unit
-from oilcast.data.hindsight import outcomes
+from oilcast.data.hindsight import newest_series, outcomes
 from oilcast.evaluate.record import Record, ahead
 from oilcast.models.compute import random_stream
 from oilcast.models.outlook import Outlook
@@ -65,7 +65,17 @@ def build_record(out: Path, plan: Plan, spread: Spread) -> xr.Dataset:
         record.insert(month, values)
         for name in used:
             shares[name][:, months.index(month)] = used[name]
-    return record.to_dataset().assign(weight=_weights(plan, shares))
+    return record.to_dataset().assign(weight=_weights(plan, shares), outcome_cpi=_outcome_cpi(plan))
+
+
+def _outcome_cpi(plan: Plan) -> xr.DataArray:
+    """What turns each outcome back into the dollars that were paid."""
+    last = plan.config.evaluation.last_outcome
+    cpi = newest_series(plan.folder, "cpi", parse_month(last) if last else None)
+    values = np.full((len(plan.months), plan.config.horizons), np.nan)
+    if cpi is not None:
+        values[:] = [ahead(cpi.to_frame(), month, plan.config.horizons)[0] for month in plan.months]
+    return xr.DataArray(values, dims=("vintage", "horizon"))
 
 
 def _weights(plan: Plan, shares: dict[str, np.ndarray]) -> xr.DataArray:

@@ -21,7 +21,7 @@ from oilcast.store.tables import write_tables
 def _tables(briefing: Briefing) -> dict[str, pd.DataFrame]:
     split = {"dollars": briefing.parts.stack(), "change": briefing.changes.stack()}
     tables = {
-        "outlook": briefing.months,
+        "outlook": briefing.months.assign(eia_issue=briefing.eia_issue),
         "outlook_averages": briefing.averages,
         "outlook_parts": pd.DataFrame(split).rename_axis(["month", "part"]),
     }

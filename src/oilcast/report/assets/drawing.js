@@ -1,7 +1,7 @@
 // Draws one panel of a chart as SVG. Every string goes in as text, never as markup.
 
 function element(tag, attributes = {}, ...children) {
-  const drawn = ["svg", "path", "line", "rect", "circle", "text"].includes(tag);
+  const drawn = ["svg", "g", "title", "path", "line", "rect", "circle", "text"].includes(tag);
   const node = drawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
@@ -11,6 +11,15 @@ function element(tag, attributes = {}, ...children) {
 const short = (value) => String(Number(value.toPrecision(6)));
 const asYear = (month) => Number(month.slice(0, 4)) + (month.slice(5) - 1) / 12;
 const squeezed = (text, letter, room) => (letter * text.length > room ? { textLength: room, lengthAdjust: "spacingAndGlyphs" } : {});
+
+function wrapped(text, letters) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    if (lines.length && lines.at(-1).length + word.length < letters) lines.push(`${lines.pop()} ${word}`);
+    else lines.push(word);
+  }
+  return lines;
+}
 
 function ticks(low, high, count, steps) {
   const rough = (high - low) / count;
@@ -37,7 +46,7 @@ function valuesOf(chart, rows) {
 
 function drawNames(svg, chart, rows, series, width, top) {
   const names = [...new Set(rows.map((row) => row[chart.x]))];
-  const left = Math.min(width / 2, 12 + 6.3 * Math.max(...names.map((name) => name.length)));
+  const left = Math.min(width * 0.62, 12 + 6.3 * Math.max(...names.map((name) => name.length)));
   const bottom = top + 20 * names.length;
   const x = scale(valuesOf(chart, rows), left, width - 12, 0.05);
   const y = (name) => top + 10 + 20 * names.indexOf(name);
@@ -58,13 +67,16 @@ function drawNames(svg, chart, rows, series, width, top) {
   return bottom + 38;
 }
 
-function drawMarks(svg, { layer, colour, dash, rows }, position, x, y, barWidth) {
+function drawMarks(panel, { layer, colour, dash, thick, label, rows }, position, x, y, barWidth) {
+  const svg = panel.appendChild(label ? element("g", { "data-label": label }, element("title", {}, label)) : element("g"));
   const ordered = rows.toSorted((a, b) => position(a) - position(b));
   const trace = (name) => ordered.map((row) => `${x(position(row)).toFixed(1)},${y(row[name]).toFixed(1)}`);
   if (layer.kind === "band") {
     svg.append(element("path", { d: `M${trace(layer.y).join("L")}L${trace(layer.top).reverse().join("L")}Z`, fill: colour, opacity: 0.18 }));
   } else if (layer.kind === "line" && ordered.length > 1) {
-    svg.append(element("path", { d: `M${trace(layer.y).join("L")}`, fill: "none", stroke: colour, "stroke-width": 1.6, "stroke-dasharray": dash }));
+    const line = { d: `M${trace(layer.y).join("L")}`, fill: "none" };
+    svg.append(element("path", { ...line, stroke: colour, "stroke-width": thick ? 3 : 1.6, "stroke-dasharray": dash }));
+    svg.append(element("path", { ...line, stroke: "transparent", "stroke-width": 8 })); // wide enough to point at
   } else {
     for (const row of ordered) {
       const [at, value] = [x(position(row)), y(row[layer.y])];
@@ -109,8 +121,9 @@ function drawPanel(chart, title, series, width) {
   const range = scale(valuesOf({ ...chart, reference: null }, rows), 0, 1, 0);
   const extent = `${chart.y_label} from ${range.low.toPrecision(3)} to ${range.high.toPrecision(3)}`;
   const svg = element("svg", { role: "img", "aria-label": `${chart.title}${title && `, ${title}`}: ${extent}. ${chart.reading}` });
-  if (title) svg.append(element("text", { x: 2, y: 14, "font-weight": 600, ...squeezed(title, 6.9, width - 10) }, title));
-  const height = (chart.x_kind === "name" ? drawNames : drawAxes)(svg, chart, rows, series, width, title ? 24 : 10);
+  const lines = title ? wrapped(title, Math.floor((width - 10) / 6.9)) : [];
+  lines.forEach((line, i) => svg.append(element("text", { x: 2, y: 14 + 13 * i, "font-weight": 600, ...squeezed(line, 6.9, width - 10) }, line)));
+  const height = (chart.x_kind === "name" ? drawNames : drawAxes)(svg, chart, rows, series, width, 11 + 13 * lines.length);
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   return svg;
 }
