@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run update test test-slurm lint install pins
+.PHONY: run update test test-slurm lint docs install pins
 
 run: install
 	$(BIN)/oilcast run --config config/config.yaml $(if $(DATA),--data "$$DATA")
@@ -19,6 +19,9 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
+
+docs: install
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs docs/_site
 
 install: .venv/installed
 

@@ -10,7 +10,7 @@ from tests import synthetic
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-SLOWEST = ("tests/run/", "tests/test_docs", "tests/test_installed", "tests/data/", "tests/report/")
+SLOWEST = ("tests/run/", "tests/manual/", "tests/test_installed", "tests/data/", "tests/report/")
 
 
 def pytest_collection_modifyitems(items):

@@ -184,4 +184,6 @@ def test_update_goes_on_after_a_failed_download(server, tmp_path, monkeypatch):
         "INDPRO.csv" in done.stderr
         and "Vintage 2026-05 of the public record with data" in done.stderr
     )
-    assert f"${DAILY.loc['2026-05', 'wti'].mean():.2f} in 2026-05" in done.stdout
+    assert f"averaged ${DAILY.loc['2026-05', 'wti'].mean():.0f} a barrel in May 2026" in " ".join(
+        done.stdout.split()
+    )

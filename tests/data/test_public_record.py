@@ -110,25 +110,30 @@ def test_the_builder_names_what_it_lacks(market, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_readmes_figures_are_what_its_command_gives(tmp_path):
-    readme = project_file("README.md").read_text()
-    words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", readme)[1])
+def test_the_published_figures_are_what_their_command_gives(tmp_path):
+    readme, page = (project_file(name).read_text() for name in ("README.md", "docs/results.md"))
+    words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", page)[1])
     done = succeeded(oilcast(*words, "--out", tmp_path, cwd=project_file(".")))
     assert done.stdout.startswith("Old data: they end in 2026-04")
-    table = pd.read_csv(tmp_path / "tables/point_periods.csv").query("target == 'rac'")
-    table = table[table["horizon"].isin([1, 3, 6, 12, 18, 24])].set_index("period")
-    expected = [
-        table.loc["1991-12:2016-12", "mspe_ratio"],
-        table.loc["2017-01:2026-04", "mspe_ratio"],
-        table.loc["2017-01:2026-04", "mspe_ratio_month_end"],
-    ]
-    eia = pd.read_csv(tmp_path / "tables/eia.csv").query("model == 'outlook'")
-    eia = eia[eia["horizon"].isin([1, 3, 6, 12, 18])].set_index("target")
-    expected += [
-        eia.loc["wti", "mspe_ratio"],
-        eia.loc["brent", "mspe_ratio"],
-        eia.loc["wti", "mspe_ratio_monthly"],
-    ]
-    rows = re.findall(r"(?m)^\|[^|]+((?:\| \d?\.\d\d )+)\|$", readme)
-    shown = [[float(cell) for cell in row.split("|")[1:]] for row in rows]
-    assert shown == [list(values.round(2)) for values in expected]
+    tables = {
+        name: pd.read_csv(tmp_path / f"tables/{name}.csv").query(
+            "model == 'outlook' and horizon in (1, 3, 6, 12, 18, 24)"
+        )
+        for name in ("point_periods", "eia")
+    }
+    periods, eia = tables["point_periods"].set_index("period"), tables["eia"].set_index("target")
+    early, late = (periods.loc[span].set_index("target") for span in periods.index.unique())
+    crudes = ("rac", "wti", "brent")
+    expected = [late.loc[t, c] for c in ("mspe_ratio", "mspe_ratio_month_end") for t in crudes]
+    expected += [early.loc["rac", "mspe_ratio"]]
+    expected += [eia.loc["wti", "mspe_ratio"], eia.loc["wti", "mspe_ratio_monthly"]]
+    expected += [eia.loc["brent", "mspe_ratio"], eia.loc["rac", "mspe_ratio"]]
+
+    def shown(text):
+        rows = re.findall(r"(?m)^\|([^|]+)((?:\| \d?\.\d\d )+)\|$", text)
+        own = [row for label, row in rows if "curve" not in label and "alone" not in label]
+        return [[float(cell) for cell in row.split("|")[1:]] for row in own]
+
+    assert shown(page.split("## The 2018 set")[0]) == [list(v.round(2)) for v in expected]
+    headlines = late.loc["wti", "mspe_ratio"], eia.loc["wti", "mspe_ratio"]
+    assert shown(readme) == [list(values.round(2))[:5] for values in headlines]

@@ -39,7 +39,7 @@ def out(tmp_path_factory):
     }
     (root / "config.yaml").write_text(json.dumps(settings))
     done = commands.succeeded(commands.oilcast("run", "--config", "config.yaml", cwd=root))
-    assert "outlook forecasts $" in done.stdout and done.stdout.endswith("report.html\n")
+    assert "Where is the price heading?" in done.stdout and done.stdout.endswith("report.html\n")
     return root / "results"
 
 
@@ -61,7 +61,7 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, out):
+def folded(browser, out):
     page, trouble = browser.new_page(viewport={"width": 375, "height": 700}), []
     page.on("console", lambda message: trouble.append(message.text))
     page.on("pageerror", trouble.append)
@@ -77,21 +77,27 @@ def page(browser, out):
     assert not trouble
 
 
+@pytest.fixture
+def page(folded):
+    folded.click("#unfold")
+    folded.wait_for_selector("#sources table")
+    return folded
+
+
 def downloaded(page, figure):
     with page.expect_download() as download:
-        page.click(f"#{figure} button")
+        page.click(f"#{figure} .download")
     return pd.read_csv(download.value.path())
 
 
 def test_the_controls_choose_what_is_drawn(page, out):
     before = page.inner_html("#fan .drawing")
-    for name, value in {
-        "target": "brent",
-        "horizon": "3",
-        "model": "lag_pool",
-        "vintage": "2007-05",
-    }.items():
-        page.select_option(f"select[name={name}]", value)
+    page.select_option("#choices [name=target]", "brent")
+    page.select_option("#choices [name=dollars]", "real")
+    # Each of these holds for the other figures too.
+    page.select_option("#past_forecasts [name=horizon]", "3")
+    page.select_option("#past_forecasts [name=model]", "lag_pool")
+    page.select_option("#fan [name=vintage]", "2007-05")
     assert page.inner_html("#fan .drawing") != before
     forecasts = xr.load_dataset(out / "forecasts.nc")
     expected = (
@@ -107,19 +113,113 @@ def test_the_controls_choose_what_is_drawn(page, out):
     assert float(page.inner_text("#league tr.chosen td:nth-child(3)")) == pytest.approx(
         ratio, abs=1e-3
     )
-    page.select_option("#pool_weights select", "bk_equal")
+    page.select_option("#pool_weights [name=pool]", "bk_equal")
     assert set(downloaded(page, "pool_weights")["member"]) == {"no_change", "mean_reversion"}
-    page.select_option("select[name=model]", "mean_reversion")
-    assert "there is none for mean_reversion" in page.inner_text("#fan .shown")
+    assert page.inner_text("#rhat .shown") == (
+        "model: VAR with selected drift and changing volatility (1 lag)"
+    )
+
+
+def test_nominal_dollars_are_those_that_were_paid_and_forecast(page, out):
+    table, wti = (
+        pd.read_csv(out / "tables/outlook.csv").query("target == 'wti'"),
+        monthly_table()["wti"],
+    )
+    for figure in ("fan_today", "fan", "past_forecasts"):
+        shown = downloaded(page, figure)
+        observed = shown.dropna(subset="price")
+        np.testing.assert_allclose(observed["price"], wti[observed["month"]], rtol=1.5e-3)
+        assert set(shown["unit"]) == {"nominal dollars a barrel"}
+        if figure != "past_forecasts":
+            np.testing.assert_allclose(shown["point"].dropna(), table["point"], rtol=1.5e-3)
+    drawn = oilcast.plot(oilcast.open_results(out), "fan", dollars="nominal").axes[0].lines
+    np.testing.assert_allclose(drawn[0].get_ydata(), table["point"], rtol=1e-6)
+    np.testing.assert_allclose(drawn[1].get_ydata(), wti.iloc[-25:], rtol=1e-6)
+
+
+def test_the_first_screen_answers_for_the_chosen_price_and_dollars(folded, out):
+    assert folded.evaluate("answers.getBoundingClientRect().bottom") < 700
+    assert folded.evaluate("document.documentElement.scrollHeight") < 3600
+    tables = oilcast.open_results(out).tables
+    row = tables["outlook"].query("target == 'brent' and month == '2009-12'").iloc[0]
+    folded.select_option("#choices [name=target]", "brent")
+    for dollars, level in (("nominal", 1), ("real", row["inflation"])):
+        folded.select_option("#choices [name=dollars]", dollars)
+        said = folded.inner_text("#answers")
+        low, point, high = (f"${row[name] / level:,.0f}" for name in ("q05", "point", "q95"))
+        assert f"{point} for December 2009" in said and f"nine in ten of {low} to {high}" in said
+        assert f"averaged ${monthly_table()['brent'].iloc[-1]:,.0f} a barrel" in said
+    cell = "model == 'outlook' and target == 'brent' and horizon == 12"
+    change = tables["point"].query(cell)["mspe_ratio"].item() - 1
+    assert f"{abs(change):.0%} {'larger' if change > 0 else 'smaller'} than those of" in said
+    assert f"held {tables['density'].query(cell)['coverage_90'].item():.0%}" in said
+    year = tables["outlook_averages"].query("target == 'brent' and period == '2009'").iloc[0]
+    assert folded.inner_text("#averages tbody").split()[:2] == ["2009", f"{year['point']:.2f}"]
+
+
+def test_by_keyboard_alone(folded):
+    def tab_to(selector):
+        for _ in range(80):
+            folded.keyboard.press("Tab")
+            if folded.evaluate("s => document.activeElement.matches(s)", selector):
+                return
+        pytest.fail(f"Tab never reached {selector}")
+
+    tab_to("#choices [name=target]")
+    folded.keyboard.press("ArrowDown")
+    assert "Brent crude" in folded.inner_text("#answers")
+    tab_to("details:has(#league) > summary")
+    folded.keyboard.press("Enter")
+    folded.wait_for_selector("#league table")
+    tab_to("#league select")
+    for horizon in ("6", "3"):  # The second press needs the menu to have kept the focus.
+        folded.keyboard.press("ArrowUp")
+        assert folded.input_value("#recursive_mspe select") == horizon
+    tab_to("#mspe .legend button:nth-child(2)")
+    folded.keyboard.press("Enter")
+    tab_to("#mspe .download")
+    lit = folded.eval_on_selector_all("#mspe g:not(.faded)", "all => all.map(g => g.dataset.label)")
+    assert lit == ["month-end price"]
+
+
+def test_every_line_has_a_name_and_a_look_of_its_own(page, out):
+    looks = page.eval_on_selector_all(
+        "#mspe g > path:first-of-type",
+        "all => all.map(p => p.getAttribute('stroke') + p.getAttribute('stroke-dasharray'))",
+    )
+    point = pd.read_csv(out / "tables/point.csv").query("target == 'wti'")
+    assert (
+        len(set(looks))
+        == page.locator("#mspe .legend button").count()
+        == point["model"].nunique()
+        > 6
+    )
+    legend = oilcast.plot(oilcast.open_results(out), "mspe").legends[0]
+    assert [t.get_text() for t in legend.texts] == page.locator(
+        "#mspe .legend button"
+    ).all_inner_texts()
+
+
+def test_names_are_words_and_each_section_explains_its_terms(page):
+    page.evaluate("document.querySelectorAll('td.name, #sources, #joins').forEach(n => n.remove())")
+    text = page.inner_text("main").replace(HOSTILE, "").replace("sampler.target_ess", "")
+    assert not re.findall(r"\S*[_\[]\S*", text.replace("sampler.max_sweeps", ""))
+    assert "latest volatility of production growth" in text
+    opening = page.locator("#opening .terms dt").all_inner_texts()
+    for section in page.locator("details").all():
+        explained = opening + section.locator(".terms dt").all_inner_texts()
+        used = set(
+            re.findall(r"\b(?:MSPE|CRPS|ESS|PSRF|RAC|CPI|VAR|R-hat)\b", section.inner_text())
+        )
+        assert used <= set(explained) and len(explained) == len(set(explained))
 
 
 def test_the_paths_and_responses_drawn_are_those_of_the_tables(page, out):
-    page.select_option("select[name=model]", "tvp_sv_smss-1")
     paths = pd.read_csv(out / "tables/paths.csv").query("quantity.str.endswith('volatility')")
     np.testing.assert_allclose(downloaded(page, "volatility_paths")["q50"], paths["q50"], rtol=1e-3)
     responses = pd.read_csv(out / "tables/responses.csv")
     first = responses["month"].min()
-    page.locator("#var_responses select").first.select_option(first)
+    page.select_option("#var_responses [name=date]", first)
     wanted = responses[(responses["month"] == first) & (responses["shock"] == "real_rac")]
     shown = downloaded(page, "var_responses")
     np.testing.assert_allclose(shown["response"], wanted["response"], rtol=1e-3, atol=1e-11)
@@ -155,9 +255,8 @@ def test_on_a_phone_no_label_is_cut_and_histogram_bars_fill_their_bins(page):
 
 def test_it_opens_with_its_cautions_and_a_users_text_stays_text(page, out):
     top = page.inner_text("header")
-    assert all(
-        words in top for words in ("2008-12", "Old data", "Pseudo real time", f"{HOSTILE}</script>")
-    )
+    assert all(words in top for words in ("2008-12", "Old data", "pseudo real time with stand-ins"))
+    assert f"Stand-in for CPI: {HOSTILE}</script>" in page.inner_text("#opening")
     assert HOSTILE in page.inner_text("#sources") and page.locator("img").count() == 0
     assert downloaded(page, "sources")["source"].str.startswith("'=1+").any()
     cell = openpyxl.load_workbook(out / "tables.xlsx", read_only=True)["data_sources"]["B2"]

@@ -20,7 +20,7 @@ DERIVED = TABLE[["rea"]].assign(
     ("table", "model", "vintages", "words"),
     [
         (TABLE, "no_change", "2008-12", "No forecast has an outcome yet"),
-        (TABLE, "futures", "2008-09:2008-12", "futures forecasts $"),
+        (TABLE, "futures", "2008-09:2008-12", "The forecast of the futures model is $"),
         (DERIVED, "sv-1", "2008-11:2008-12", "dollars over the CPI"),
     ],
     ids=["no outcome", "some horizons", "no cpi"],

@@ -2,6 +2,8 @@
 
 import os
 
+import pandas as pd
+
 from tests.commands import oilcast, succeeded
 
 
@@ -19,4 +21,5 @@ def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path
     for path in kept:
         os.truncate(path, path.stat().st_size // 2)
     again = succeeded(oilcast("forecast", "--data", market, **options))
-    assert ran.stdout.split("outlook forecasts $")[1].split(",")[0] in again.stdout
+    first = pd.read_csv(tmp_path / "results/tables/outlook.csv").query("target == 'wti'").iloc[0]
+    assert f"{first['q50']:.2f}" in again.stdout

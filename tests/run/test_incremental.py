@@ -64,7 +64,7 @@ def test_a_new_release_fits_only_its_vintage(project):
         and now["point"].sel(model="lag_pool").notnull().all()
     )
     assert pd.read_csv(project / "results/tables/point.csv")["n"].max() == 8
-    assert "end of 2008-12" in (project / "results/report.html").read_text()
+    assert "last whole month is 2008-12" in (project / "results/report.html").read_text()
 
 
 def test_a_new_seed_lag_and_model_fit_only_those(project):

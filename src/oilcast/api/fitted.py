@@ -15,6 +15,9 @@ class Fitted(xr.DataTree):
     def __repr__(self) -> str:  # type: ignore[override]
         return summary.text() if (summary := self._summary()) else super().__repr__()
 
+    def __str__(self) -> str:
+        return repr(self)
+
     def _repr_html_(self) -> str:
         tree = super()._repr_html_()
         if summary := self._summary():

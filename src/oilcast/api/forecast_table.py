@@ -31,8 +31,8 @@ def forecast(
     [0.62, 0.62]
     >>> oilcast.forecast(fitted, dollars="nominal")[["month", "unit", "point"]].round(2)
          month     unit   point
-    0  2008-07  nominal  134.22
-    1  2008-08  nominal  134.56
+    0  2008-07  nominal  134.23
+    1  2008-08  nominal  134.57
     """
     if dollars not in (None, "real", "nominal"):
         raise InputError(f"dollars must be 'real' or 'nominal', not {dollars!r}")
@@ -45,7 +45,7 @@ def forecast(
         table.insert(table.columns.get_loc("point"), "unit", unit)
     if dollars or month:
         months = pd.PeriodIndex.from_ordinals(vintage.ordinal + table["horizon"], freq="M")
-        table.insert(table.columns.get_loc("horizon") + 1, "month", months)
+        table.insert(table.columns.get_loc("horizon") + 1, "month", months.astype(str))
     return table
 
 

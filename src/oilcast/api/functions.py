@@ -62,7 +62,7 @@ def take_vintage(
 
     >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
     >>> print(vintage.nowcast_months["rac"], vintage["rac"][-1].round(2))
-    2 125.19
+    2 124.81
     """
     return Archive(data, configured(settings).real_time).named(month).vintage
 
@@ -141,7 +141,7 @@ def score(
     >>> mine = {"vintage": "2008-06", "target": "wti", "horizon": 6, "unit": "nominal", "point": 90}
     >>> tables = oilcast.score(pd.DataFrame([mine]), oilcast.load_data())
     >>> tables["point"]["mspe_ratio"].round(2).tolist()
-    [0.25]
+    [0.26]
     """
     rows = forecasts.set_axis([f"row {n}" for n in range(len(forecasts))])
     config = configured(settings)

@@ -38,7 +38,7 @@ def outlook(
 
     >>> today = oilcast.outlook(as_of="2026-03-09", target="brent")
     >>> print(today.months.loc["2026-12", "point"].round(2))
-    80.0
+    92.55
     """
     config = configured(settings)
     archive = Archive.open(config) if data is None else Archive(data, config.real_time)

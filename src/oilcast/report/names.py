@@ -101,7 +101,7 @@ _COLUMNS = {
 _MODEL_COLUMNS = ("model", "member", "pool", "left_out")
 _SERIES_COLUMNS = (
     *("target", "series", "variable", "shock", "equation", "quantity"),
-    *("parameter", "test", "origins", "panel", "row", "column"),
+    *("parameter", "test", "origins", "panel", "row", "column", "note"),
 )
 _NAME = re.compile(r"(?<![\w/.'])([a-z]\w*)(?:\[([^\]]+)\])?(?![\w/]|\.\w)")
 _PARTS = re.compile("|".join([*(rf"(?<![a-z]){name}(?![a-z])" for name in _SERIES), "_"]))

@@ -1,9 +1,13 @@
-"""The manual's indented commands and its Python run as written, on a small config."""
+"""The manual's pages: their commands run as written on a small config, and they are up to date."""
 
 import re
 import shlex
 import shutil
 
+import oilcast as package
+from docs import generate
+from oilcast.models.registry import MODELS, PLUGIN_FILES, POOL_NAMES
+from oilcast.report import names
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
@@ -44,5 +48,19 @@ def test_the_commands_and_the_python(tmp_path, monkeypatch):
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", page.read_text()):
+        for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_generated_pages_are_current():
+    for name, page in generate.PAGES.items():
+        assert (generate.DOCS / name).read_text() == page(), "run `python -m docs.generate`"
+    assert all(">>> " in getattr(package, name).__doc__ for name in package.__all__)
+
+
+def test_every_model_has_words_and_a_section_with_equations():
+    pages = [project_file(f"docs/{name}.md").read_text() for name in ("models", "vars", "regimes")]
+    sections = [part for page in pages for part in re.split(r"(?m)^## ", page) if "```math" in part]
+    built_in = [name for name, model in MODELS.items() if model not in PLUGIN_FILES]
+    assert set(names.MODELS) == {*built_in, *POOL_NAMES}
+    assert [name for name in names.MODELS if not any(f"`{name}`" in s for s in sections)] == []
