@@ -14,16 +14,15 @@ PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 
 
-# Each installation compiles anew, so only one of them takes a sampler.
-@pytest.mark.parametrize(("source", "model"), [("wheel", "robust_var-1"), ("git", "var-1")])
-def test_it_runs_in_an_empty_folder(market, tmp_path, source, model):
-    copy, site, empty = tmp_path / "copy", tmp_path / "site packages", tmp_path / "an empty folder"
+def installed(source, folder):
+    """A copy of the project, installed from a wheel or through git, and then removed."""
+    copy, site = folder / "copy", folder / "site packages"
     for name in ("src", "workflow", "config"):
-        shutil.copytree(project_file(name), copy / name)
+        shutil.copytree(project_file(name), copy / name, ignore=shutil.ignore_patterns("*.pyc"))
     for name in ("pyproject.toml", "Snakefile", "README.md", "LICENSE"):
         shutil.copy(project_file(name), copy)
     if source == "wheel":
-        subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", tmp_path, copy], check=True)
+        subprocess.run([*PIP, "wheel", *OFFLINE, "--wheel-dir", folder, copy], check=True)
     else:
         for step in (
             ["init"],
@@ -31,16 +30,33 @@ def test_it_runs_in_an_empty_folder(market, tmp_path, source, model):
             ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "all"],
         ):
             subprocess.run(["git", *step], cwd=copy, check=True, capture_output=True)
-    origin = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{copy.as_uri()}"
+    origin = next(folder.glob("*.whl")) if source == "wheel" else f"git+{copy.as_uri()}"
     subprocess.run(
         [*PIP, "install", *OFFLINE, "--no-compile", "--target", site, origin], check=True
     )
     shutil.rmtree(copy)
-    empty.mkdir()
+    return site
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    return installed("wheel", tmp_path_factory.mktemp("wheel"))
+
+
+def test_git_installs_the_same_files_as_a_wheel(site, tmp_path):
+    ours, theirs = (
+        {p.relative_to(root): p.read_bytes() for p in root.glob("oilcast/**/*") if p.is_file()}
+        for root in (site, installed("git", tmp_path))
+    )
+    assert len(ours) > 200 and ours == theirs and (tmp_path / "site packages/bin/oilcast").exists()
+
+
+def test_it_runs_in_an_empty_folder(market, site, tmp_path):
+    (empty := tmp_path / "an empty folder").mkdir()
     subprocess.run(["chmod", "-R", "a-w", site], check=True)
     before = sorted(site.rglob("*"))  # Permissions do not bind root, so look for writes too.
     environment = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
-    options = ["--data", market, "--vintages", "2008-01", "--models", model, *QUICK]
+    options = ["--data", market, "--vintages", "2008-01", "--models", "robust_var-1", *QUICK]
     done = succeeded(
         oilcast("run", *options, command=[site / "bin/oilcast"], cwd=empty, env=environment)
     )

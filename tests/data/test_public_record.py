@@ -20,6 +20,7 @@ from oilcast.data.public.build import build
 from oilcast.plan.planner import make_plan
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
+from tests.run.runs import NO_EXPORTS
 from tests.synthetic import monthly_table, write_folder
 
 
@@ -113,7 +114,9 @@ def test_the_builder_names_what_it_lacks(market, tmp_path):
 def test_the_published_figures_are_what_their_command_gives(tmp_path):
     readme, page = (project_file(name).read_text() for name in ("README.md", "docs/results.md"))
     words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", page)[1])
-    done = succeeded(oilcast(*words, "--out", tmp_path, cwd=project_file(".")))
+    done = succeeded(
+        oilcast(*words, "--out", tmp_path, "--profile", NO_EXPORTS, cwd=project_file("."))
+    )
     assert done.stdout.startswith("Old data: they end in 2026-04")
     tables = {
         name: pd.read_csv(tmp_path / f"tables/{name}.csv").query(

@@ -10,6 +10,7 @@ from oilcast.models.registry import MODELS, PLUGIN_FILES, POOL_NAMES
 from oilcast.report import names
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
+from tests.run.runs import NO_EXPORTS
 from tests.synthetic import daily_prices, monthly_table, write_folder
 
 PAGES = [project_file("README.md"), *sorted(project_file("docs").glob("*.md"))]
@@ -41,7 +42,10 @@ def test_the_commands_and_the_python(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text("vintage,horizon,point\n2006-01,1,0.2\n")
     shutil.copytree(project_file("examples"), tmp_path / "examples")
     for words in commands[1:]:
-        succeeded((oilcast if words[0] in STARTS_A_WORKFLOW else call)(*words))
+        if words == ["run"]:  # The tutorial gives that one.
+            continue
+        quick = ["--profile", NO_EXPORTS] if words[0] == "run" else []
+        succeeded((oilcast if words[0] in STARTS_A_WORKFLOW else call)(*words, *quick))
     exec(re.search(r"(?s)```python\n(.*?)```", project_file("docs/python.md").read_text())[1], {})
     assert (tmp_path / "fan.png").stat().st_size > 5000
 

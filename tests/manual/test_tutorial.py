@@ -10,6 +10,7 @@ import pytest
 from nbclient import NotebookClient
 
 from oilcast.run.locations import project_file
+from tests.data.publishers import DAILY
 from tests.manual.tutorial import PAGE, Reader, matches
 
 
@@ -22,7 +23,11 @@ def reader(tmp_path_factory):
 
 def test_every_step_prints_what_is_shown(reader):
     assert reader.given == re.findall(r"(?m)^\$ (.*)", PAGE.read_text())
-    assert "The last whole month is 2026-05" in (reader.folder / "results/report.html").read_text()
+    # The update brought May, and the first days of June.
+    page, wti = (reader.folder / "results/report.html").read_text(), DAILY["wti"]
+    may, last = wti["2026-05"].mean(), wti["2026-06-08"]
+    assert f"averaged ${may:.0f} a barrel in May 2026, and was last at ${last:.0f}." in page
+    assert "The forecast as of 2026-06-08" in page
 
 
 def test_dots_excuse_only_what_they_stand_for():

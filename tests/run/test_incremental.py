@@ -9,6 +9,7 @@ import xarray as xr
 
 from oilcast.common.fingerprint import code_digest
 from tests.commands import call, fit_files, oilcast, succeeded
+from tests.run.runs import NO_EXPORTS
 from tests.synthetic import monthly_table, write_folder
 
 TABLE = monthly_table()
@@ -27,7 +28,7 @@ def finished(tmp_path_factory):
     succeeded(call("init", project))
     write_folder(project / "data", TABLE[:"2008-11"])
     (project / "config/config.yaml").write_text(CONFIG)
-    succeeded(oilcast("run", cwd=project))
+    succeeded(oilcast("run", "--profile", NO_EXPORTS, cwd=project))
     return project
 
 
@@ -40,7 +41,7 @@ def project(finished, tmp_path, monkeypatch):
 def rerun(project, *options):
     """The fits that a run adds; all earlier ones must keep their bytes and times."""
     before = fit_files(project / "results")
-    succeeded(oilcast("run", *options, cwd=project))
+    succeeded(oilcast("run", "--profile", NO_EXPORTS, *options, cwd=project))
     after = fit_files(project / "results")
     assert before.items() <= after.items()
     added = {(path.parent.name, *path.name.split("_")[:2]) for path in after.keys() - before.keys()}

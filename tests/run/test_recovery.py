@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from tests.commands import fit_files, succeeded
-from tests.run.runs import Run, alive, wait_for
+from tests.run.runs import NO_EXPORTS, Run, alive, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +81,7 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
 
 
 def test_a_fit_that_fails_once_is_retried(market, tmp_path, undisturbed):
-    (tmp_path / "config.yaml").write_text("retries: 1")
+    (tmp_path / "config.yaml").write_text((NO_EXPORTS / "config.yaml").read_text() + "retries: 1")
     run = Run(market, tmp_path, "--profile", tmp_path)
     (tmp_path / "raise_once").touch()
     succeeded(run())

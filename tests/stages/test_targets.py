@@ -1,5 +1,9 @@
 """Other prices and horizons than the usual ones, from the data to the page."""
 
+import base64
+import gzip
+import json
+import re
 from io import StringIO
 
 import numpy as np
@@ -8,7 +12,8 @@ import pytest
 
 import oilcast
 from oilcast.plan.planner import make_plan
-from oilcast.report.page import sections, write_report
+from oilcast.report.page import write_report
+from oilcast.report.terminal import run_text
 from tests.commands import call, succeeded
 from tests.in_process import write_results
 from tests.synthetic import daily_prices, monthly_table, quick_config, walk, write_folder
@@ -53,7 +58,9 @@ def test_a_product_for_three_years(folder, tmp_path):
     assert results.tables["quarterly"]["quarters"].max() == 12
     write_report(tmp_path, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
-    assert "dollars a gallon" in page and "a barrel" not in page and 'value="36"' in page
+    assert "dollars a gallon" in page and "a barrel" not in page
+    payload = re.search(r'id="payload"[^>]*>([^<]*)', page)[1]
+    assert json.loads(gzip.decompress(base64.b64decode(payload)))["horizons"][-1] == 36
 
 
 def test_prices_of_ones_own_at_short_horizons(folder, tmp_path):
@@ -62,7 +69,7 @@ def test_prices_of_ones_own_at_short_horizons(folder, tmp_path):
     assert served.loc[MODELS, "dubai"].all() and results.forecasts.sizes["horizon"] == 2
     assert list(served.loc[MODELS].query("~gas").index) == ["month_end"]
     assert "real_gas: volatility" in set(results.tables["paths"]["quantity"])
-    assert "The price of gas" in sections(results)[0].findings[0]
+    assert "The price of gas averaged about $" in run_text(results)
 
 
 def test_a_late_price_is_cut_by_its_lag_and_nowcast(data):
