@@ -21,7 +21,9 @@ _EXPLAINED = [0, 2, 5, 11]
 def run_text(results: Results) -> str:
     """The page's opening words."""
     newest = next(n for n in newest_forecasts(results) if n.target == results.leading["target"])
-    dollars, unit = list(results.units.items())[-1]
+    dollars, unit = (
+        ("nominal", "nominal dollars") if results.has_nominal else ("real", results.dollars[1])
+    )
     lines = [*alarms(results), f"As of {newest.as_of:%Y-%m-%d}, in {unit}.", ""]
     for question, answer in answers(results, newest, dollars).items():
         lines += [question, textwrap.indent(textwrap.fill(answer, 88), "  ")]
