@@ -135,7 +135,8 @@ def score(
 
     `forecasts` come from `forecast`, or are your own, with the columns that `oilcast evaluate`
     reads. They are dollars over the CPI, unless a column `unit` says otherwise. In the table
-    `point`, `mspe_ratio` is the mean squared error over that of no change.
+    `point`, `mspe_ratio` is the mean squared error over that of no change. The column `data`
+    describes the benchmarks' data only, since it cannot know what the forecasts rest on.
 
     >>> import pandas as pd
     >>> mine = {"vintage": "2008-06", "target": "wti", "horizon": 6, "unit": "nominal", "point": 90}

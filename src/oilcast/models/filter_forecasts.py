@@ -155,9 +155,8 @@ class BreakForecast(RacForecast):
 
         g[t] = c + b[t] g[t-1] + e[t],    b[t] = b[t-1] + N(0, s) wherever |e[t-1]| > threshold
 
-    g is the growth of real RAC, in percent a month. A break that would take b to 1 or -1 does not
-    happen. Kapetanios and Tzavalis's own system would
-    not do: its price equation has no break.
+    g is the growth of real RAC, in percent a month. In a forecast, a break that would take b to 1
+    or -1 does not happen. Kapetanios and Tzavalis's own price equation has no break.
 
     Example: oilcast.fit("threshold_breaks", vintage)
     """

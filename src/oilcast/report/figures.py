@@ -24,6 +24,7 @@ _STYLE = {
     "axes.spines.right": False,
     "legend.frameon": False,
 }
+_BAND_OPACITY = 0.18
 
 
 class _Figure(Figure):
@@ -56,7 +57,7 @@ def _draw_layer(
             y,
             rows[layer.top].iloc[order],
             color=style["color"],
-            alpha=0.18,
+            alpha=_BAND_OPACITY,
             linewidth=0,
             label=label,
         )
@@ -109,6 +110,11 @@ def _draw_panel(
         )
 
 
+def _legend_columns(labels: Iterable[str]) -> int:
+    """As many as fit across the figure."""
+    return max(2, 120 // (max(map(len, labels)) + 10))
+
+
 def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
     rows, made = chart.chosen(selection)
     panels = list(rows.groupby(chart.facet, sort=False)) if chart.facet else [("", rows)]
@@ -150,13 +156,17 @@ def draw(chart: Chart, selection: Selection, footnote: str) -> Figure:
             fontsize=10,
         )
         if len(legend) > 1:
-            figure.legend(
+            box = figure.legend(
                 list(legend.values()),
                 list(legend),
                 loc="outside lower center",
-                ncols=min(len(legend), 4 if max(map(len, legend)) < 24 else 2),
-                handlelength=4,
+                ncols=min(len(legend), _legend_columns(legend)),
+                handlelength=3.5 if chart.colour else 2,
+                fontsize=8,
             )
+            if not chart.colour:  # An inner band lies on the outer one, and so looks darker.
+                for depth, patch in enumerate(box.get_patches(), 1):
+                    patch.set_alpha(1 - (1 - _BAND_OPACITY) ** depth)
     return figure
 
 

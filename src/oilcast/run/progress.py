@@ -25,12 +25,16 @@ def _listed(out: Path, folders: set[str]) -> Iterator[str]:
 
 @contextmanager
 def watching(out: Path, fits: list[Fit], cores: int) -> Iterator[None]:
-    console, stop = Console(file=sys.__stderr__), threading.Event()
+    # A notebook asks for colour, but would keep every frame of the bar.
+    is_terminal = bool(sys.__stderr__ and sys.__stderr__.isatty())
+    console, stop = Console(file=sys.__stderr__, force_terminal=is_terminal), threading.Event()
     bar = Progress(
         BarColumn(),
         TextColumn("{task.description}"),
         console=console,
-        disable=not console.is_terminal,
+        disable=not is_terminal,
+        redirect_stderr=False,  # That is Snakemake's log, which belongs in its file.
+        redirect_stdout=False,
     )
     whole = sum(fit.seconds for fit in fits)
     task = bar.add_task("starting", total=whole)
@@ -51,7 +55,7 @@ def watching(out: Path, fits: list[Fit], cores: int) -> Iterator[None]:
             bar.update(
                 task, completed=whole - left, description=text if waiting else "fitted; scoring"
             )
-            if not console.is_terminal and (now - logged > _LOG_SECONDS or not waiting):
+            if not is_terminal and (now - logged > _LOG_SECONDS or not waiting):
                 console.print(text, highlight=False)
                 logged = now
 

@@ -1,0 +1,32 @@
+"""What a user sees while the fits run."""
+
+import os
+import pty
+import sys
+from contextlib import redirect_stderr
+from io import StringIO
+from types import SimpleNamespace
+
+from oilcast.run.progress import watching
+
+FITS = [SimpleNamespace(path="fits/a/one.nc", seconds=1.0)]
+
+
+def test_on_a_terminal_the_bar_leaves_snakemakes_log_in_its_file(tmp_path, monkeypatch):
+    screen, line = pty.openpty()
+    monkeypatch.setenv("TERM", "xterm")
+    with open(line, "w") as terminal, redirect_stderr(StringIO()) as log:
+        monkeypatch.setattr(sys, "__stderr__", terminal)
+        with watching(tmp_path, FITS, 1):
+            print("localrule fit_block", file=sys.stderr)
+        seen = os.read(screen, 10_000).decode()
+    os.close(screen)
+    assert "starting" in seen and "localrule" not in seen and "localrule" in log.getvalue()
+
+
+def test_a_notebook_gets_no_frames_of_the_bar(tmp_path, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setattr(sys, "__stderr__", output := StringIO())
+    with watching(tmp_path, FITS, 1):
+        pass
+    assert "\x1b" not in output.getvalue()
