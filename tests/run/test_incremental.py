@@ -124,3 +124,10 @@ def test_code_counts_as_changed_but_for_comments_and_docstrings(tmp_path):
         (tmp_path / f"{i}.py").write_text(source)
     first, commented, changed = (code_digest(tmp_path / f"{i}.py") for i in range(3))
     assert first == commented != changed
+
+
+def test_a_plugins_own_method_counts_as_code(tmp_path):
+    for value in (1, 2):
+        source = f"class Mine:\n    def _summary(self):\n        return {value}"
+        (tmp_path / f"{value}.py").write_text(source)
+    assert code_digest(tmp_path / "1.py") != code_digest(tmp_path / "2.py")

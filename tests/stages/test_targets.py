@@ -13,7 +13,7 @@ import pytest
 import oilcast
 from oilcast.plan.planner import make_plan
 from oilcast.report.page import write_report
-from oilcast.report.terminal import run_text
+from oilcast.report.run_text import run_text
 from tests.commands import call, succeeded
 from tests.in_process import write_results
 from tests.synthetic import daily_prices, monthly_table, quick_config, walk, write_folder

@@ -66,7 +66,7 @@ def _run(config: "Config", cores: int | None, profile: str | None = None) -> Non
     from oilcast.data.age import age_warning
     from oilcast.plan.planner import make_plan
     from oilcast.report.results import Results
-    from oilcast.report.terminal import run_text
+    from oilcast.report.run_text import run_text
     from oilcast.run import bridge
     from oilcast.store import layout
 

@@ -14,7 +14,7 @@ _INERT = (
     "oilcast.common.errors",
     "oilcast.common.fingerprint",
 )
-_INERT_METHODS = ("seconds", "megabytes", "_summary")
+_COST_ESTIMATES = ("seconds", "megabytes")
 
 
 def digest(*parts: object) -> str:
@@ -58,7 +58,7 @@ def _own_files(module: str, names: list[str]) -> list[Path]:
 
 def _computes(statement: ast.stmt, parent: ast.AST) -> bool:
     if isinstance(statement, ast.FunctionDef) and isinstance(parent, ast.ClassDef):
-        return statement.name not in _INERT_METHODS
+        return statement.name not in _COST_ESTIMATES
     return not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant))
 
 

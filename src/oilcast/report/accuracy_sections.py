@@ -6,7 +6,7 @@ import pandas as pd
 from oilcast.evaluate.cells import headline
 from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section
 from oilcast.report.names import model_words
-from oilcast.report.results import Results
+from oilcast.report.results import DESIGNED_UP_TO, Results
 
 _AHEAD = "months ahead"
 
@@ -41,9 +41,10 @@ def _ranking(results: Results) -> list[str]:
 
 
 def _design_caution(results: Results) -> list[str]:
-    if "outlook" in results.forecasts["model"] and results.forecasts["vintage"][0].dt.year < 2017:
+    if "outlook" in results.forecasts["model"] and results.has_design_years:
         return [
-            "The main forecast was designed on outcomes up to 2016, which flatters those years."
+            f"The main forecast was designed on outcomes up to {DESIGNED_UP_TO}, which flatters "
+            "those years."
         ]
     return []
 

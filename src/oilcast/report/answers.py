@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from oilcast.common.months import Month
 from oilcast.config.targets import MARKETS
 from oilcast.report.names import model_words, price_words
 from oilcast.report.newest import Newest
-from oilcast.report.results import Results
+from oilcast.report.results import DESIGNED_UP_TO, Results
 
 _FLAT = 0.03  # a change of under this share is called little
 _WHOLE_DOLLARS_FROM = 20
 _FEWEST_OUTCOMES = 10
-_DESIGNED_UP_TO = 2016
 _CAUSES = {
     "month_so_far": "this month's prices so far",
     "inflation": "inflation",
@@ -53,7 +51,6 @@ class _Forecast:
 
     def __post_init__(self) -> None:
         self.prices, self.month = self.newest.prices(self.dollars), self.newest.year_on
-        self.has_dollars = self.results.dollars[0] != 1
         self.parts = pd.Series(dtype=float)  # of that month's forecast, in nominal dollars
         if self.newest.model == "outlook" and len(self.results.tables.get("outlook_parts", ())):
             rows = self.results.tables["outlook_parts"]
@@ -62,7 +59,7 @@ class _Forecast:
 
     def money(self, value: float, *, exact: bool = False) -> str:
         """Whole dollars, as cents would claim a precision that no forecast has."""
-        if not self.has_dollars:
+        if not self.results.has_dollars:
             return f"{value:.3g}"
         is_dear = self.prices.loc[self.newest.vintage, "price"] >= _WHOLE_DOLLARS_FROM
         return f"${value:,.0f}" if is_dear and not exact else f"${value:,.2f}"
@@ -76,7 +73,9 @@ class _Forecast:
         change = point[self.month] / latest - 1
         way = "Little change" if abs(change) < _FLAT else "Up" if change > 0 else "Down"
         per = (
-            self.results.targets[newest.target].per if self.has_dollars else "dollars over the CPI"
+            self.results.targets[newest.target].per
+            if self.results.has_dollars
+            else "dollars over the CPI"
         )
         about = "" if newest.target in MARKETS else "about "  # Others' last months may be nowcasts.
         said = (
@@ -144,14 +143,13 @@ def _record(results: Results, newest: Newest) -> str:
     point, eia = scored("point", "mspe_ratio"), scored("eia", "mspe_ratio")
     if point.empty and eia.empty:
         return "Too few of this run's forecasts have an outcome yet."
-    horizon = int(np.max([*point.index[-1:], *eia.index[-1:]]))
+    horizon = max([*point.index, *eia.index])
     rivals = {"those of assuming no change": point, "EIA's": eia}
     gains = [_gain(t.loc[horizon], rival) for rival, t in rivals.items() if horizon in t.index]
     ahead = {1: "A month", 12: "A year"}.get(horizon, f"{horizon} months")
     said = f"{ahead} ahead, its squared errors were {_listed(gains)}."
     if horizon in (bands := scored("density", "coverage_90")).index:
         said += f" Its nine-in-ten range held {bands.loc[horizon, 'coverage_90']:.0%} of outcomes."
-    is_early = results.forecasts["vintage"][0].dt.year <= _DESIGNED_UP_TO
-    if newest.model == "outlook" and (is_early or horizon in eia.index):
-        said += f" It was designed on the years to {_DESIGNED_UP_TO}, which flatter it."
+    if newest.model == "outlook" and (results.has_design_years or horizon in eia.index):
+        said += f" It was designed on the years to {DESIGNED_UP_TO}, which flatter it."
     return said

@@ -25,6 +25,7 @@ _STYLE = {
     "legend.frameon": False,
 }
 _BAND_OPACITY = 0.18
+_INK_STYLE = {"color": INK, "linewidth": 1.3}
 
 
 class _Figure(Figure):
@@ -91,13 +92,10 @@ def _draw_panel(
 ) -> None:
     for group in groups:
         own = rows[rows[chart.colour] == group] if chart.colour else rows
+        style, name = _style(chart, group, selection), value_words(chart.colour, group)
         for layer in chart.layers:
-            is_group = chart.colour and not layer.ink
-            label = value_words(chart.colour, group) if is_group else layer.label
-            style = (
-                {"color": INK, "linewidth": 1.3} if layer.ink else _style(chart, group, selection)
-            )
-            _draw_layer(axes, chart, layer, own, label, style)
+            label = name if chart.colour and not layer.ink else layer.label
+            _draw_layer(axes, chart, layer, own, label, _INK_STYLE if layer.ink else style)
     if chart.reference is not None:
         (axes.axvline if chart.x_kind == "name" else axes.axhline)(
             chart.reference, color=INK, linewidth=0.6

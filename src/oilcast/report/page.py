@@ -22,7 +22,7 @@ from oilcast.report.trust_sections import convergence_section, data_section
 
 def sections(results: Results) -> list[Section]:
     """The first is open, and the others are folded."""
-    first = [fan_today(results, newest_forecasts(results)), averages(results)]
+    first = [fan_today(results), averages(results)]
     found = [
         Section("The forecast", first, remarks(results)),
         *today_sections(results),

@@ -18,6 +18,7 @@ from oilcast.store.netcdf import load_record
 from oilcast.store.tables import read_table
 
 _LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
+DESIGNED_UP_TO = 2016  # the last year whose outcomes shaped `outlook`
 
 
 def _leader(models: list[str]) -> str:
@@ -118,9 +119,17 @@ class Results(Summarised):
         return _leader(models), months[usable][-1]
 
     @property
+    def has_design_years(self) -> bool:
+        return bool(self.forecasts["vintage"][0].dt.year <= DESIGNED_UP_TO)
+
+    @property
+    def has_dollars(self) -> bool:
+        return self.dollars[0] != 1
+
+    @property
     def has_nominal(self) -> bool:
         """The first release kept no CPI for the observed prices."""
-        return "recent_cpi" in self.forecasts and self.dollars[0] != 1
+        return "recent_cpi" in self.forecasts and self.has_dollars
 
     @property
     def units(self) -> dict[str, str]:

@@ -1,33 +1,16 @@
-"""What `oilcast forecast` and `oilcast run` print."""
+"""A briefing as `oilcast forecast` prints it. It imports little, so as to answer at once."""
 
-import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
 
 from oilcast.config.targets import MOST_HORIZONS
 from oilcast.evaluate.briefing import QUANTILES, Briefing
-from oilcast.report.answers import answers
-from oilcast.report.cautions import alarms, remarks
 from oilcast.report.names import PART_NAMES
-from oilcast.report.newest import newest_forecasts
-from oilcast.report.results import Results
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
 _SHOWN = [0, 1, 2, 5, 8, 17, *range(11, MOST_HORIZONS, 12)]
 _EXPLAINED = [0, 2, 5, 11]
-
-
-def run_text(results: Results) -> str:
-    """The page's opening words."""
-    newest = next(n for n in newest_forecasts(results) if n.target == results.leading["target"])
-    dollars, unit = (
-        ("nominal", "nominal dollars") if results.has_nominal else ("real", results.dollars[1])
-    )
-    lines = [*alarms(results), f"As of {newest.as_of:%Y-%m-%d}, in {unit}.", ""]
-    for question, answer in answers(results, newest, dollars).items():
-        lines += [question, textwrap.indent(textwrap.fill(answer, 88), "  ")]
-    return "\n".join([*lines, "", *remarks(results)])
 
 
 def csv(briefing: Briefing) -> str:

@@ -6,13 +6,14 @@ from oilcast.config.targets import shared_unit
 from oilcast.evaluate.cells import headline
 from oilcast.report.chart import OBSERVED, Chart, Layer, Section, fan
 from oilcast.report.names import PART_NAMES, spelled_out
-from oilcast.report.newest import Newest
+from oilcast.report.newest import newest_forecasts
 from oilcast.report.results import Results
 
 EIA_LAYER = Layer("points", "eia", label="EIA's forecast", ink=True)
 
 
-def fan_today(results: Results, forecasts: list[Newest]) -> Chart:
+def fan_today(results: Results) -> Chart:
+    forecasts = newest_forecasts(results)
     rows = pd.concat(
         newest.months.reset_index().astype({"month": str}).assign(target=newest.target)
         for newest in forecasts
