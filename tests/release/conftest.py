@@ -1,13 +1,20 @@
 import tarfile
-from pathlib import Path
 
 import pytest
 
+from tests.release.freeze import RELEASES
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("format-*.tar.xz")), ids=lambda p: p.name)
-def project(request, tmp_path, monkeypatch):
-    """The current folder: config, data and results, as a release left them."""
-    with tarfile.open(request.param) as packed:
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    """Each frozen release in turn. A module that is about one release overrides this."""
+    return RELEASES[request.param]
+
+
+@pytest.fixture
+def project(release, tmp_path, monkeypatch):
+    """The current folder: config, data and results, as that release left them."""
+    with tarfile.open(release.path) as packed:
         packed.extractall(tmp_path, filter="data")
     monkeypatch.chdir(tmp_path)
     return tmp_path

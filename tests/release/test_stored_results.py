@@ -10,7 +10,7 @@ import xarray as xr
 import oilcast
 from tests.commands import call, fit_files, succeeded
 from tests.commands import oilcast as command
-from tests.release.freeze import OPTIONS, contents
+from tests.release.freeze import contents
 
 
 def as_the_release_read_it(project, part):
@@ -32,27 +32,27 @@ def test_every_figure_is_drawn(project):
         assert any(axes.has_data() for axes in oilcast.plot(results, name).axes), name
 
 
-def test_a_stored_fit_gives_the_stored_forecast(project):
+def test_a_stored_fit_gives_the_stored_forecast(project, release):
     stored = oilcast.open_results().forecasts["point"].sel(target="wti", vintage="2006-12-01")
-    for model in ("outlook", "month_end", "var-2", "sv-1"):
+    for model in release.models:
         (path,) = project.glob(f"results/fits/{model}/2006-12*")
         table = oilcast.forecast(xr.load_datatree(path)).query("target == 'wti'")
         np.testing.assert_allclose(table["point"], stored.sel(model=model), rtol=1e-6)
 
 
-def test_status_knows_the_fits_and_clean_keeps_them(project):
+def test_status_knows_the_fits_and_clean_keeps_them(project, release):
     before = fit_files(project / "results")
-    counts = succeeded(call("status", *OPTIONS)).stdout.splitlines()[2]
+    counts = succeeded(call("status", *release.options)).stdout.splitlines()[2]
     assert "new" not in counts and "damaged" not in counts
     assert "0 unused fits" in succeeded(call("clean", "--yes", "--vintages", "2008-12")).stdout
-    assert len(before) == 20 and fit_files(project / "results") == before
+    assert len(before) == release.fit_count and fit_files(project / "results") == before
 
 
-def test_a_new_run_on_top_loses_nothing(project):
+def test_a_new_run_on_top_loses_nothing(project, release):
     out = project / "results"
     fits, earlier = fit_files(out), oilcast.open_results()
     columns = {name: set(table) for name, table in earlier.tables.items()}
-    succeeded(command("run", *OPTIONS))
+    succeeded(command("run", *release.options))
     now = oilcast.open_results()
     assert fits.items() <= fit_files(out).items()
     assert all(names <= set(now.tables[table]) for table, names in columns.items())

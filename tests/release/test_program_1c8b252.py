@@ -13,6 +13,7 @@ import yaml
 import oilcast
 from tests.commands import call, succeeded
 from tests.commands import oilcast as command
+from tests.release.freeze import RELEASES
 
 PLUGIN = """
 import numpy as np
@@ -67,6 +68,11 @@ RULES = "all compile_kernels fit_block check_fits pool_forecasts score_forecasts
 
 def printed(line, start=call):
     return succeeded(start(*line.split())).stdout
+
+
+@pytest.fixture
+def release():
+    return RELEASES["1c8b252"]
 
 
 @pytest.fixture
