@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.files import read_pickle
-from oilcast.config.targets import headline_horizons
-from oilcast.data.hindsight import outcomes
+from oilcast.config.targets import summary_horizons
+from oilcast.data.ex_post import outcomes
+from oilcast.evaluate.backtest import ahead, crps
 from oilcast.evaluate.convergence import RHAT_LIMIT
-from oilcast.evaluate.record import ahead, crps
 from oilcast.plan.plan import Plan
 from oilcast.stages.draws import read_forecast
 from oilcast.store import layout
@@ -24,7 +24,7 @@ def converged_shares(table: pd.DataFrame) -> pd.Series:
 def crps_gaps(plan: Plan, model: str, prices: pd.DataFrame) -> dict[int, str]:
     """The first seed's mean CRPS less the second's, in percent, with its standard error."""
     rows = []
-    config, horizons = plan.config, np.array(headline_horizons(plan.config.horizons))
+    config, horizons = plan.config, np.array(summary_horizons(plan.config.horizons))
     for month in plan.months:
         outcome = np.log(ahead(prices, month, config.horizons))
         paths = plan.chains(config.out, month)[model][:2]

@@ -12,12 +12,12 @@ from oilcast.common.arrays import Matrix
 from oilcast.common.files import write_pickle
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive
-from oilcast.models.registry import build_model
 from oilcast.models.var import market_frame
 from oilcast.models.var_chain import Chain
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
+from oilcast.plan.registry import build_model
 from oilcast.store import layout
 
 

@@ -10,9 +10,9 @@ from benchmarks.common import arguments, market_values, warm_chain
 from benchmarks.sweep import banded_draw_seconds
 from oilcast.config.load import configured
 from oilcast.kernels.tvp.state import used_columns
-from oilcast.models.registry import build_model
 from oilcast.models.var import PRICE
 from oilcast.models.var_chain import Chain
+from oilcast.plan.registry import build_model
 
 _THIN = 2
 

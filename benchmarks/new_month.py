@@ -12,7 +12,7 @@ from benchmarks.runs import accounted_run
 from oilcast.common.months import parse_span
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
-from oilcast.data.hindsight import outcomes
+from oilcast.data.ex_post import outcomes
 from oilcast.store import layout
 from oilcast.store.manifest import read_manifest
 
@@ -32,7 +32,7 @@ def main() -> None:
     config, (first, last) = Config(**manifest["config"]), parse_span(manifest["vintages"])
     happened = outcomes(Archive.open(config).folder, config.evaluation.last_outcome)
 
-    for pattern in (layout.PIECE, layout.CHECKED):
+    for pattern in (layout.CACHED_RESULT, layout.CHECKED):
         shutil.rmtree(out / Path(*Path(pattern).parts[:2]), ignore_errors=True)
     after_fits, from_nothing = accounted_run(out, *words), _results(out)
     undivided = after_fits.wall - after_fits.on_workers.total() / _CORES

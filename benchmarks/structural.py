@@ -8,7 +8,7 @@ from arviz_stats.base import array_stats
 from benchmarks.common import arguments
 from oilcast.config.load import configured
 from oilcast.data.archive import open_folder
-from oilcast.data.hindsight import fixed_sample
+from oilcast.data.ex_post import fixed_sample
 from oilcast.structural.task import StructuralChain, elasticities
 
 

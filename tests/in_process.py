@@ -1,8 +1,8 @@
 """A run's stages, one after the other, without Snakemake or Dask."""
 
+from oilcast.stages.cached_map import in_this_process
 from oilcast.stages.diagnose import write_diagnostics
 from oilcast.stages.fit import run_planned
-from oilcast.stages.pieces import in_this_process
 from oilcast.stages.pool import write_forecasts
 from oilcast.stages.score import write_scores
 from oilcast.stages.studies import write_study_tables
@@ -14,10 +14,10 @@ def write_results(plan):
     out = plan.config.out
     assert not run_planned(out, plan, plan.all_fits)
     record = out / "forecasts.nc", out / "scores.nc"
-    spread = in_this_process(out, plan)
-    write_forecasts(out, plan, spread, *record)
-    write_diagnostics(out, plan, spread)
-    write_scores(out, plan, spread, *record, out / "tables/convergence.csv")
+    execute = in_this_process(out, plan)
+    write_forecasts(out, plan, execute, *record)
+    write_diagnostics(out, plan, execute)
+    write_scores(out, plan, execute, *record, out / "tables/convergence.csv")
     write_study_tables(out, plan, out / "work/study_tables.txt")
     if "outlook" in plan.models:
-        write_today(out, plan, spread)
+        write_today(out, plan, execute)

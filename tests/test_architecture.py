@@ -7,7 +7,7 @@ import typer
 
 import oilcast
 from oilcast.cli import app
-from oilcast.models.registry import MODELS, PLUGIN_FILES
+from oilcast.plan.registry import MODELS, PLUGIN_FILES
 from oilcast.run.locations import project_file
 from tests.commands import call
 

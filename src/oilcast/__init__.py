@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from oilcast.api.today import outlook
     from oilcast.data.vintage import Vintage
     from oilcast.models.base import Model, forecast_tree
-    from oilcast.models.registry import register
+    from oilcast.plan.registry import register
 
 __all__ = [
     "InputError",
@@ -41,7 +41,7 @@ __all__ = [
 _HOMES = {
     "Model": "models.base",
     "forecast_tree": "models.base",
-    "register": "models.registry",
+    "register": "plan.registry",
     "forecast": "api.forecast_table",
     "outlook": "api.today",
     "Vintage": "data.vintage",

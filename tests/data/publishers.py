@@ -13,8 +13,8 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pandas as pd
 
-from oilcast.data.public import record
-from oilcast.data.read.issue import RESERVE, ROWS
+from oilcast.data.public import bundled
+from oilcast.data.read.steo import RESERVE, ROWS
 from oilcast.data.remote import sources
 from oilcast.data.remote.download import Patience
 from oilcast.data.remote.fetch import fetch_release
@@ -23,7 +23,7 @@ from tests.data import layouts
 PATIENCE = Patience(tries=3, silence_seconds=1, first_wait_seconds=0.001)
 _DAYS = pd.bdate_range("2026-05-01", "2027-12-31")
 _STEPS = np.random.default_rng(0).normal(0, 0.02, (len(_DAYS), 1))
-_KNOWN = pd.DataFrame({r.series: r.values for r in record.read().contents.daily})["2026-01":]
+_KNOWN = pd.DataFrame({r.series: r.values for r in bundled.read().contents.daily})["2026-01":]
 DAILY = pd.concat(
     [_KNOWN, pd.DataFrame(np.exp(_STEPS.cumsum(0)) * [108, 124], _DAYS, ["wti", "brent"])]
 ).round(2)
@@ -31,7 +31,7 @@ DAILY = pd.concat(
 
 @cache
 def truth(name):
-    known = record.read().series[name].values["2022-01":]
+    known = bundled.read().series[name].values["2022-01":]
     later = pd.period_range(known.index[-1] + 1, "2028-12")
     steps = np.random.default_rng(list(name.encode())).normal(0.002, 0.004, len(later))
     return pd.concat([known, pd.Series(known.iloc[-1] * np.exp(steps.cumsum()), later)])

@@ -10,9 +10,9 @@ import pytest
 from oilcast.common.errors import RunError
 from oilcast.config.run import RealTime
 from oilcast.data.archive import Archive
-from oilcast.data.editions import PSEUDO, TRUE
 from oilcast.data.folder import DataFolder
 from oilcast.data.remote.replies import KEY_VARIABLE
+from oilcast.data.series_releases import PSEUDO, TRUE
 from oilcast.plan.planner import make_plan
 from tests.commands import call, succeeded
 from tests.data import layouts

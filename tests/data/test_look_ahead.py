@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from oilcast.config.run import RealTime
 from oilcast.data.archive import Archive
 from oilcast.data.catalogue import publication_lag
-from oilcast.data.editions import PARTLY, TRUE
 from oilcast.data.folder import DataFolder
+from oilcast.data.series_releases import PARTLY, TRUE
 from tests.synthetic import monthly_table, write_folder
 
 TABLE = monthly_table("2002-01")[["wti", "rac", "cpi", "rea", "production"]]

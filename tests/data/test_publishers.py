@@ -31,13 +31,15 @@ def fred(key, values):
 def test_each_layout_is_known_by_its_content(tmp_path, layout):
     series, content = FILES[layout]
     pd.testing.assert_series_equal(
-        folder_of(tmp_path, content).readings[series].values, pd.Series(VALUES, MONTHS)
+        folder_of(tmp_path, content).newest_sources[series].values, pd.Series(VALUES, MONTHS)
     )
 
 
 def test_a_bare_rac_workbook(tmp_path):
     rows = [[None, None]] * 12 + [[dt.date(1974, m, 1), float(m)] for m in range(1, 13)]
-    assert list(folder_of(tmp_path, book(Sheet1=rows)).readings["rac"].values) == list(range(1, 10))
+    assert list(folder_of(tmp_path, book(Sheet1=rows)).newest_sources["rac"].values) == list(
+        range(1, 10)
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_vintage_tables(tmp_path, content):
 def test_daily_prices_give_finished_months_only(tmp_path):
     prices = pd.Series(20.0, pd.bdate_range("2020-03-02", "2020-05-28"))
     prices["2020-04-20"], prices["2020-04-30"] = -35.0, 31.0
-    readings = folder_of(tmp_path, layouts.eia_workbook("RWTC", prices.items())).readings
+    readings = folder_of(tmp_path, layouts.eia_workbook("RWTC", prices.items())).newest_sources
     assert readings["wti"].values.to_dict() == {
         pd.Period("2020-03"): 20,
         pd.Period("2020-04"): 20 - 44 / 22,
@@ -94,7 +96,7 @@ def test_a_month_with_most_of_its_days_missing_is_no_month(tmp_path):
     )
     readings = folder_of(
         tmp_path, layouts.eia_workbook("RWTC", pd.Series(60.0, days).items())
-    ).readings
+    ).newest_sources
     assert list(readings["wti"].values.index.month) == [1, 3]
 
 
@@ -111,9 +113,11 @@ def test_eias_forecasts_stay_apart(tmp_path):
     folder = folder_of(
         tmp_path, layouts.outlook("July 2019", [2019], WTIPUUS=VALUES + [99] * 6, **stocks)
     )
-    assert list(folder.readings["wti"].values) == VALUES
-    assert list(folder.readings["us_crude_stocks"].values) == [1000] * 4  # May is an estimate.
-    assert list(folder.issues[pd.Period("2019-07")].series("wti")) == VALUES + [99] * 6
+    assert list(folder.newest_sources["wti"].values) == VALUES
+    assert (
+        list(folder.newest_sources["us_crude_stocks"].values) == [1000] * 4
+    )  # May is an estimate.
+    assert list(folder.steo_releases[pd.Period("2019-07")].series("wti")) == VALUES + [99] * 6
 
 
 TABLE = monthly_table()
@@ -137,7 +141,7 @@ def test_sources_are_joined_openly_or_not_at_all(tmp_path, series, key, change, 
     truth = TABLE[series]
     reading = folder_of(
         tmp_path, fred(key, change(truth[:"2004-12"])), fred(key, truth["2000-01":])
-    ).readings[series]
+    ).newest_sources[series]
     np.testing.assert_allclose(
         reading.values, truth["2000-01":] if "not used" in said else truth, atol=1e-8
     )
@@ -148,7 +152,7 @@ def test_the_users_table_decides_and_the_check_says_so(tmp_path):
     write_folder(tmp_path, TABLE.drop(columns="gasoline").assign(prodution=1))
     (tmp_path / "other.csv").write_text(fred("CPIAUCSL", TABLE["cpi"] + 1))
     (tmp_path / "shopping.csv").write_text("eggs,12\n")
-    assert DataFolder(tmp_path).readings["cpi"].values.iloc[0] == TABLE["cpi"].iloc[0]
+    assert DataFolder(tmp_path).newest_sources["cpi"].values.iloc[0] == TABLE["cpi"].iloc[0]
     said = " ".join(
         succeeded(
             call("data", "check", "--data", tmp_path, "--vintages", "2005-01:2008-12")
@@ -180,7 +184,7 @@ def test_backcasts(tmp_path):
         "wti_futures_2": 12.0,
         "brent_futures_1": 11.0,
     }
-    readings = DataFolder(write_folder(tmp_path, pd.DataFrame(columns, months))).readings
+    readings = DataFolder(write_folder(tmp_path, pd.DataFrame(columns, months))).newest_sources
     growth = 0.02 * (12.52 / 4.08 - 1) / (1.02**12 - 1)
     assert readings["rac"].values.iloc[0] == pytest.approx(9 / (1 + growth) ** 12)
     assert readings["oecd_petroleum_stocks"].values.iloc[0] == pytest.approx(3000 * 900 / 924)
@@ -208,8 +212,8 @@ def test_the_real_downloads_give_a_complete_vintage(real_data):
 
 
 def test_the_real_workbooks_agree_with_the_tidy_folder(real_data):
-    theirs = DataFolder(real_data / "replication/garratt-vahey-zhang-2018-06").readings
-    tidy = DataFolder(real_data / "market-2018").readings
+    theirs = DataFolder(real_data / "replication/garratt-vahey-zhang-2018-06").newest_sources
+    tidy = DataFolder(real_data / "market-2018").newest_sources
     for name in ("rac", "wti", "production", "oecd_petroleum_stocks", "wti_futures_12"):
         np.testing.assert_allclose(
             theirs[name].values["1974-01":], tidy[name].values["1974-01":], rtol=1e-4

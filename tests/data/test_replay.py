@@ -10,8 +10,8 @@ from oilcast.common import cache
 from oilcast.common.errors import RunError
 from oilcast.config.run import Config, RealTime
 from oilcast.data.archive import Archive
-from oilcast.data.editions import PSEUDO, TRUE
 from oilcast.data.folder import DataFolder
+from oilcast.data.series_releases import PSEUDO, TRUE
 from oilcast.models.compute import compute
 from oilcast.models.outlook import Outlook
 from tests.data.publishers import DAILY, serving

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from oilcast.common.errors import InputError
 from oilcast.data.folder import DataFolder
 from oilcast.data.read import cells, grids
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import read_date, resolve_dates
 from oilcast.data.read.layouts import read_file
-from oilcast.data.read.reading import Contents
 
 MONTHS = [dt.date(2017 + m // 12, m % 12 + 1, 1) for m in range(4, 19)]
 WTI, PRODUCTION = np.arange(15) * 1.25 + 40.5, np.arange(15) * 101.5 + 80_000
@@ -85,7 +85,7 @@ def read(tmp_path, content):
     (tmp_path / "monthly.csv").write_bytes(
         content if isinstance(content, bytes) else content.encode()
     )
-    return DataFolder(tmp_path).readings
+    return DataFolder(tmp_path).newest_sources
 
 
 @pytest.mark.parametrize("name", SAVED)
@@ -184,4 +184,4 @@ def test_damage_gives_values_or_a_message_and_never_a_crash(tmp_path_factory, pl
         )
     except InputError as error:
         assert "x.csv" in str(error)
-    assert all(np.isfinite(reading.values).all() for reading in found.readings)
+    assert all(np.isfinite(reading.values).all() for reading in found.monthly)

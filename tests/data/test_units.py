@@ -101,5 +101,7 @@ def test_nor_in_other_real_data(real_data, folder):
     data = DataFolder(real_data / folder)
     assert not data.conversions
     assert not [
-        doubt for n in data.editions if (doubt := data.newest_doubt(n) or data.daily_doubt(n))
+        doubt
+        for n in data.series_releases
+        if (doubt := data.newest_validation_error(n) or data.daily_validation_error(n))
     ]

@@ -5,10 +5,10 @@ from scipy.signal import detrend
 
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble
-from oilcast.data.editions import PSEUDO, TRUE, UNREVISED
+from oilcast.data.ex_post import outcomes
 from oilcast.data.folder import DataFolder
-from oilcast.data.hindsight import outcomes
 from oilcast.data.revisions import revision_statistics
+from oilcast.data.series_releases import PSEUDO, TRUE, UNREVISED
 from tests.commands import call, succeeded
 from tests.synthetic import monthly_table, write_folder
 

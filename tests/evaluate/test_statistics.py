@@ -10,7 +10,7 @@ from statsmodels.stats.sandwich_covariance import weights_uniform
 from oilcast.combine.densities import student
 from oilcast.combine.predictive import Predictive, mixture
 from oilcast.evaluate import accuracy_tests as tests
-from oilcast.evaluate import calibration, convergence, record, thesis_tests
+from oilcast.evaluate import backtest, calibration, convergence, thesis_tests
 from oilcast.evaluate.events import event_scores
 from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import accuracy
@@ -163,8 +163,8 @@ def test_density_scores_of_a_weighted_normal():
         0,
         1,
     )[0]
-    assert record.crps(forecast, y).item() == pytest.approx(exact, rel=1e-5)
-    assert record.tail_crps(quantiles, y).item() == pytest.approx(tails, rel=0.01)
+    assert backtest.crps(forecast, y).item() == pytest.approx(exact, rel=1e-5)
+    assert backtest.tail_crps(quantiles, y).item() == pytest.approx(tails, rel=0.01)
     assert forecast.log_density(y).item() == pytest.approx(stats.norm.logpdf(0.8), abs=0.01)
     assert forecast.below(y).item() == pytest.approx(stats.norm.cdf(0.8), abs=1e-3)
     assert forecast.below(y + 99).item() == 1

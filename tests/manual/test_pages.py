@@ -6,7 +6,7 @@ import shutil
 
 import oilcast as package
 from docs import generate
-from oilcast.models.registry import MODELS, PLUGIN_FILES, POOL_NAMES
+from oilcast.plan.registry import MODELS, PLUGIN_FILES, POOL_NAMES
 from oilcast.report import names
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded

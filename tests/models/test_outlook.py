@@ -4,7 +4,7 @@ import pytest
 
 from oilcast.data.vintage import Vintage
 from oilcast.models.compute import compute
-from oilcast.models.registry import build_model
+from oilcast.plan.registry import build_model
 from tests.commands import call, succeeded
 from tests.synthetic import monthly_table, quick_config, write_folder
 

@@ -13,7 +13,7 @@ import oilcast
 from oilcast.config.run import Config, RealTime
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
-from oilcast.data.public import record
+from oilcast.data.public import bundled
 from oilcast.evaluate.rival import closing_days, eia_table, our_forecasts
 from oilcast.models.outlook_day import remaining_moves
 from tests.commands import call, succeeded
@@ -27,8 +27,8 @@ def public(tmp_path_factory):
 
 def scrambled(folder, day, rng):
     """The record, with all that is dated or published after the day changed."""
-    month, read = pd.Period(day, "M"), {f.stem: pd.read_csv(f, index_col=0) for f in record.FILES}
-    issued = month if day >= calendars.outlook_closes(month) + pd.Timedelta(days=5) else month - 1
+    month, read = pd.Period(day, "M"), {f.stem: pd.read_csv(f, index_col=0) for f in bundled.FILES}
+    issued = month if day >= calendars.steo_closing_day(month) + pd.Timedelta(days=5) else month - 1
     whole = month if day.is_month_end else month - 1
     months = read["monthly"].index
     later = {
@@ -47,7 +47,7 @@ def scrambled(folder, day, rng):
                 0.9, 1.1, (later[name].sum(), len(numbers))
             )
         table.to_csv(folder / f"{name}.csv")
-    return record.read(folder)
+    return bundled.read(folder)
 
 
 # From here on every input has an outlook or an unrevised source, but for the activity index.
@@ -59,7 +59,7 @@ def test_nothing_after_the_day_moves_the_forecast(public, tmp_path_factory, date
     folder, day = tmp_path_factory.mktemp("record"), pd.Timestamp(date)
     changed = scrambled(folder, day, np.random.default_rng(0))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(record, "read", lambda: changed)
+        patch.setattr(bundled, "read", lambda: changed)
         other = oilcast.load_data(tmp_path_factory.mktemp("empty"))
         theirs = oilcast.outlook(other, as_of=date, target=target)
     ours = oilcast.outlook(public, as_of=date, target=target)
@@ -96,7 +96,7 @@ def test_on_a_months_last_day_it_is_that_vintages_outlook(public, target):
 def test_eias_path_counts_half(public):
     briefing, issue = (
         oilcast.outlook(public, as_of="2026-03-31"),
-        public.issues[pd.Period("2026-03")],
+        public.steo_releases[pd.Period("2026-03")],
     )
     real = issue.series("wti") / issue.series("cpi")
     parts = briefing.parts.loc["2027-03"]
@@ -211,12 +211,12 @@ def test_csv(public, tmp_path):
 
 def test_the_ratio_to_eia_is_that_of_the_forecasts_on_its_days(tmp_path):
     data = oilcast.load_data(tmp_path)
-    data.issues = {
-        m: i for m, i in data.issues.items() if str(m) in ("2019-07", "2019-08", "2026-01")
+    data.steo_releases = {
+        m: i for m, i in data.steo_releases.items() if str(m) in ("2019-07", "2019-08", "2026-01")
     }
     errors = []
     for (month, issue), day in zip(
-        data.issues.items(), ("2019-07-04", "2019-08-01", "2026-01-08"), strict=True
+        data.steo_releases.items(), ("2019-07-04", "2019-08-01", "2026-01-08"), strict=True
     ):
         briefing, ahead = oilcast.outlook(data, as_of=day), month + 2
         cpi = oilcast.take_vintage(data, str(month - 1))["cpi"][-1] * briefing.months["inflation"]
@@ -224,7 +224,7 @@ def test_the_ratio_to_eia_is_that_of_the_forecasts_on_its_days(tmp_path):
         theirs = issue.series("wti")[ahead] / issue.series("cpi")[ahead]
         errors.append([(briefing.months["point"] / cpi)[ahead] - outcome, theirs - outcome])
     archive, config = Archive(data, RealTime()), Config()
-    days = {issue: closing_days(archive, config, issue) for issue in data.issues}
+    days = {issue: closing_days(archive, config, issue) for issue in data.steo_releases}
     ours = {issue: our_forecasts(config, issue, known) for issue, known in days.items()}
     table = eia_table(archive, config, days, ours)[0]
     row = table.query("model == 'outlook' and target == 'wti' and horizon == 3").iloc[0]

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 
 from oilcast.kernels import spread_regression
 from oilcast.models.compute import compute
-from oilcast.models.registry import build_model
+from oilcast.plan.registry import build_model
 from tests.synthetic import quick_config
 
 

@@ -10,9 +10,9 @@ from oilcast.kernels.tvp.sampler import in_sample_crps
 from oilcast.kernels.tvp.state import make_data, make_state
 from oilcast.models.bayesian_var import VARIANTS, within_three_deviations
 from oilcast.models.compute import compute
-from oilcast.models.registry import build_model
 from oilcast.models.var import market_frame
 from oilcast.models.var_priors import build_prior
+from oilcast.plan.registry import build_model
 from tests.synthetic import quick_config
 
 

@@ -16,8 +16,8 @@ from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
 from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.compute import compute, visible
-from oilcast.models.registry import MODELS, PLUGIN_FILES
 from oilcast.plan.names import model_key
+from oilcast.plan.registry import MODELS, PLUGIN_FILES
 from oilcast.plan.tasks import build_task, study_sample, study_tasks
 from oilcast.run.locations import project_file
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from oilcast.data.archive import Archive
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.models.registry import build_model
+from oilcast.plan.registry import build_model
 from oilcast.replication import compare, runs, trimmed_paths
 from oilcast.replication.densities import pooled_invariance
 from oilcast.stages.fit import run_planned

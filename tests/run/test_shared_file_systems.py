@@ -17,9 +17,9 @@ import xarray as xr
 from oilcast.common.errors import InputError
 from oilcast.plan.planner import make_plan
 from oilcast.run import lock
+from oilcast.stages.cached_map import in_this_process
 from oilcast.stages.fit import run_planned
-from oilcast.stages.pieces import in_this_process
-from oilcast.stages.pool import build_record
+from oilcast.stages.pool import build_backtest
 from oilcast.store import netcdf
 from tests.synthetic import quick_config
 
@@ -49,7 +49,7 @@ def test_a_fit_that_shows_late_is_waited_for(market, tmp_path):
     assert not run_planned(tmp_path, plan, plan.fits)
     path = tmp_path / plan.fits[0].path
     threading.Timer(1, path.rename(tmp_path / "unseen").rename, [path]).start()
-    point = build_record(tmp_path, plan, in_this_process(tmp_path, plan))["point"]
+    point = build_backtest(tmp_path, plan, in_this_process(tmp_path, plan))["point"]
     assert point.sel(target="wti").values == pytest.approx(
         plan.archive.vintage(plan.months[0])["real_wti"][-1]
     )

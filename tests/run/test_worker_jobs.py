@@ -30,8 +30,8 @@ class Queue(dict):
 @pytest.fixture
 def queue(monkeypatch):
     queue = Queue()
-    for name, stand_in in {"own_jobs": queue.copy, "submit": queue.submit}.items():
-        monkeypatch.setattr(slurm, name, stand_in)
+    for name, proxy in {"own_jobs": queue.copy, "submit": queue.submit}.items():
+        monkeypatch.setattr(slurm, name, proxy)
     monkeypatch.setattr(slurm, "cancel", queue.cancel)
     return queue
 

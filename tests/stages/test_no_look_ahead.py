@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from oilcast.data.catalogue import publication_lag
-from oilcast.models.registry import MODELS, POOL_NAMES
 from oilcast.plan.planner import make_plan
+from oilcast.plan.registry import MODELS, POOL_NAMES
+from oilcast.stages.cached_map import in_this_process
 from oilcast.stages.fit import run_batch
-from oilcast.stages.pieces import in_this_process
-from oilcast.stages.pool import build_record
+from oilcast.stages.pool import build_backtest
 from tests.synthetic import daily_prices, monthly_table, quick_config, write_folder
 
 LAST = pd.Period("2007-10")
@@ -41,7 +41,7 @@ def forecasts(path, names, first, disturbed=None):
     )
     for fit in plan.fits:
         assert not run_batch(path, plan.config, plan.archive.vintage(fit.month), [fit])
-    record = build_record(path, plan, in_this_process(path, plan))
+    record = build_backtest(path, plan, in_this_process(path, plan))
     assert set(names) <= set(record["model"].values)
     assert record["point"].sel(target="rac", horizon=1).notnull().all()
     return record[["point", "quantiles", "chance_high", "weight"]]

@@ -20,8 +20,8 @@ from oilcast.data.vintage import Vintage
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
 from oilcast.models.base import priced_targets
-from oilcast.models.registry import build_model
 from oilcast.models.var_dynamics import dynamics, dynamics_tables
+from oilcast.plan.registry import build_model
 from oilcast.plan.tasks import checked_fit
 from oilcast.report.results import Results
 

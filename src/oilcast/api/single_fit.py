@@ -9,9 +9,9 @@ from oilcast.config.run import Config
 from oilcast.evaluate.convergence import diagnose
 from oilcast.likelihood import fit
 from oilcast.likelihood.estimate import Estimate
-from oilcast.models.registry import build_model
 from oilcast.models.var import Simulation, Var, least_months
 from oilcast.models.var_dynamics import dynamics, dynamics_tables, response_dates
+from oilcast.plan.registry import build_model
 
 
 def simulate_var(

@@ -123,7 +123,7 @@ def evaluate(
 
     Example: oilcast evaluate mine.csv --data my-data --out my-scores
     """
-    from oilcast.config.targets import headline_horizons
+    from oilcast.config.targets import summary_horizons
     from oilcast.data.archive import Archive
     from oilcast.evaluate.own_forecasts import score_forecasts
     from oilcast.evaluate.own_tables import read_forecasts
@@ -144,7 +144,7 @@ def evaluate(
         "mspe_ratio_month_end",
         "success_ratio",
     ]
-    shown = point[point["horizon"].isin(headline_horizons(checked.horizons))].reindex(
+    shown = point[point["horizon"].isin(summary_horizons(checked.horizons))].reindex(
         columns=columns
     )
     print(shown.to_string(index=False, float_format="{:.3f}".format, na_rep=""))

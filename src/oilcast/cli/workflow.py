@@ -96,7 +96,7 @@ def update(
     """
     from oilcast.data.archive import DEFAULT_FOLDER, Archive
     from oilcast.data.remote.fetch import fetch_release
-    from oilcast.plan.data_check import in_brief
+    from oilcast.plan.data_check import vintage_overview
 
     checked = options.configure(config, settings, models, data=data, out=out)
     folder = checked.data or DEFAULT_FOLDER
@@ -106,7 +106,7 @@ def update(
             print(line, file=sys.stderr, flush=True)
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)
-    print(in_brief(Archive.open(checked)), file=sys.stderr)
+    print(vintage_overview(Archive.open(checked)), file=sys.stderr)
     _run(checked, cores)
 
 

@@ -35,7 +35,7 @@ MARKETS = tuple(name for name, target in KNOWN_TARGETS.items() if target.market 
 USUAL_HORIZONS, MOST_HORIZONS = 24, 120
 
 
-def headline_horizons(longest: int) -> tuple[int, ...]:
+def summary_horizons(longest: int) -> tuple[int, ...]:
     """Those that short tables show."""
     wanted = {1, 3, 6, 18, *range(12, longest, 12), longest}
     return tuple(sorted(horizon for horizon in wanted if horizon <= longest))

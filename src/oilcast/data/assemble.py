@@ -9,11 +9,11 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
 from oilcast.data.catalogue import NEVER_PUBLISHED, publication_lag
-from oilcast.data.editions import History
 from oilcast.data.folder import SPOTS, DataFolder
 from oilcast.data.nowcast import nowcast
 from oilcast.data.revisions import assumed
-from oilcast.data.rival import expected_changes, newest_issue
+from oilcast.data.series_releases import History
+from oilcast.data.steo_paths import expected_changes, newest_steo
 from oilcast.data.vintage import Vintage
 
 
@@ -35,9 +35,9 @@ class Assembly:
         lacking = [part for part in self.folder.inputs.get(name, ()) if part not in self.vintage]
         if lacking and name != "rea":
             other = f" (nor {name} in its place)" if name in self.folder.catalogue else ""
-            known = lacking[0] in self.folder.editions
+            known = lacking[0] in self.folder.series_releases
             return self.why_missing(lacking[0]) + ("" if known else other)
-        places = [r.place for r in self.folder.readings.values()]
+        places = [r.place for r in self.folder.newest_sources.values()]
         files = {place.split(", column")[0] for place in places}
         monthly = [file for file in files if "monthly." in file]
         return f"{monthly[0] if len(monthly) == 1 else self.folder}: no series {name}"
@@ -55,14 +55,14 @@ class Assembly:
 def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     assembly = Assembly(Vintage(month, {}), folder)
     series, spot = assembly.vintage.series, None
-    held = [name for name in folder.catalogue if name in folder.editions]
+    held = [name for name in folder.catalogue if name in folder.series_releases]
     for name in sorted(held, key=lambda name: name in ("rac", "real_rac")):
         history = assumed(folder, name, month, settings.revisions)
         if history is None:
-            place = folder.readings[name].place
+            place = folder.newest_sources[name].place
             assembly.late[name] = f"{place}: {name} starts after vintage {month}"
-        elif doubt := folder.doubt(name, history, spot):
-            assembly.gaps[name] = doubt
+        elif validation_error := folder.validation_error(name, history, spot):
+            assembly.gaps[name] = validation_error
         else:
             spot = spot or (history if name in SPOTS else None)
             _add(assembly, name, bridge_unpublished(name, history), settings)
@@ -79,7 +79,7 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     for values in series.values():
         values.flags.writeable = False
     ordered = {name: series[name] for name in folder.catalogue | folder.inputs if name in series}
-    paths = expected_changes(newest_issue(folder.issues, month), month)
+    paths = expected_changes(newest_steo(folder.steo_releases, month), month)
     assembly.vintage = replace(assembly.vintage, series=ordered, paths=paths)
     return assembly
 

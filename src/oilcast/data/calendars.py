@@ -64,19 +64,19 @@ def expiry(market: str, delivery: Month) -> pd.Timestamp:
     return days[-2 if days[-1].month == 12 else -1]
 
 
-def outlook_closes(month: Month) -> pd.Timestamp:
+def steo_closing_day(month: Month) -> pd.Timestamp:
     """EIA's forecast closes on the month's first Thursday, New Year's Day aside."""
     return pd.offsets.Week(weekday=3).rollforward(
         month.start_time.replace(day=2 if month.month == 1 else 1)
     )
 
 
-def outlook_is_out(month: Month) -> pd.Timestamp:
+def steo_release_day(month: Month) -> pd.Timestamp:
     """It appears on the next Tuesday; after holidays a day later, and in January often a week."""
     return (
         month.start_time.replace(day=15)
         if month.month == 1
-        else outlook_closes(month) + pd.Timedelta(days=6)
+        else steo_closing_day(month) + pd.Timedelta(days=6)
     )
 
 

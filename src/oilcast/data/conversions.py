@@ -8,8 +8,8 @@ import numpy as np
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import month_at
 from oilcast.data.catalogue import SERIES, family
-from oilcast.data.editions import Editions, History
-from oilcast.data.read.reading import Reading
+from oilcast.data.read.contents import SourceSeries
+from oilcast.data.series_releases import History, SeriesReleases
 from oilcast.data.units import limits_of
 
 _VOLUMES = ("production", "us_crude_stocks", "us_petroleum_stocks", "oecd_petroleum_stocks")
@@ -22,7 +22,7 @@ class Converter:
     vouched: set[str]
     said: list[str] = field(default_factory=list)
 
-    def in_its_unit(self, reading: Reading) -> Reading:
+    def in_its_unit(self, reading: SourceSeries) -> SourceSeries:
         factor = 1 if reading.series in self.vouched else _unit_factor(reading)
         if factor == 1:
             return reading
@@ -32,20 +32,23 @@ class Converter:
             self.said.append(line)
         return replace(reading, values=reading.values * factor)
 
-    def convert(self, series: dict[str, Reading]) -> None:
+    def convert(self, series: dict[str, SourceSeries]) -> None:
         series.update({name: self.in_its_unit(reading) for name, reading in series.items()})
 
-    def rebase(self, editions: Editions) -> None:
+    def rebase(self, series_releases: SeriesReleases) -> None:
         """To the base of the main files, so that a new release changes no earlier vintage."""
-        if editions.series in self.vouched:
+        if series_releases.series in self.vouched:
             return
-        first_release = dict(sorted((editions.own | editions.fetched).items())[:1])
-        anchor, rebased = [*(editions.main or first_release or editions.columns).values()][-1], []
-        for kind in (editions.columns, editions.own, editions.fetched):
+        first_release = dict(sorted((series_releases.own | series_releases.fetched).items())[:1])
+        anchor, rebased = (
+            [*(series_releases.main or first_release or series_releases.columns).values()][-1],
+            [],
+        )
+        for kind in (series_releases.columns, series_releases.own, series_releases.fetched):
             for month, history in kind.items():
                 factor = _base_factor(history, anchor)
                 if np.isnan(factor):
-                    which = f"{editions.series} of vintage {month_at(month)}"
+                    which = f"{series_releases.series} of vintage {month_at(month)}"
                     fault = f"{which} is far from that in {anchor.place}, and by no one factor"
                     kind[month] = replace(history, fault=fault)
                 elif factor != 1:
@@ -54,7 +57,7 @@ class Converter:
         if rebased:
             (first, factor), last = min(rebased), max(rebased)[0]
             self.said.append(
-                f"{editions.series} was put on the base of {anchor.place} at {len(rebased)} "
+                f"{series_releases.series} was put on the base of {anchor.place} at {len(rebased)} "
                 f"vintages from {month_at(first)} to {month_at(last)}, the first by a factor of "
                 f"{factor:.4g}"
             )
@@ -70,7 +73,7 @@ def vouched_series(names: Iterable[str], known: Collection[str]) -> set[str]:
     return found
 
 
-def _unit_factor(reading: Reading) -> float:
+def _unit_factor(reading: SourceSeries) -> float:
     """A volume that is a power of a thousand off throughout can only be in that other unit."""
     if reading.series not in _VOLUMES:
         return 1

@@ -13,8 +13,8 @@ from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import MATURITIES, futures_curve
-from oilcast.data.read.issue import Issue
-from oilcast.data.rival import expected_changes, newest_issue
+from oilcast.data.read.steo import SteoRelease
+from oilcast.data.steo_paths import expected_changes, newest_steo
 from oilcast.data.vintage import Vintage
 
 # EIA's weekly file, around holidays, leaves the last price nearly this old.
@@ -29,7 +29,7 @@ class Day:
     date: pd.Timestamp
     assembly: Assembly
     vintage: Vintage
-    issue: Issue | None  # EIA's newest outlook
+    steo: SteoRelease | None  # EIA's newest outlook
     prices: pd.Series  # daily; empty unless there is one after the vintage's month
     curve: Vector | None = None  # the newest day's log futures over spot, by maturity
 
@@ -52,28 +52,28 @@ def known_on(archive: Archive, date: pd.Timestamp, market: str, quote: float | N
     folder, month = archive.folder, Month(date, "M")
     if date.is_month_end and quote is None and month <= folder.last_vintage:
         assembly = archive.assemble(month)
-        issue = newest_issue(folder.issues, month)
-        return Day(date, assembly, assembly.vintage, issue, pd.Series(dtype=float))
+        steo = newest_steo(folder.steo_releases, month)
+        return Day(date, assembly, assembly.vintage, steo, pd.Series(dtype=float))
     assembly = archive.assemble(min(month - 1, folder.last_month))
     vintage, prices = assembly.vintage, _prices(folder, date, market, quote)
     if vintage.month < month - 2 or market not in vintage:
         raise InputError(f"{folder}: {market} has no whole month shortly before {date:%Y-%m-%d}")
-    issued = month if date >= calendars.outlook_is_out(month) else month - 1
-    issue = newest_issue(folder.issues, issued)
-    vintage = replace(vintage, paths=expected_changes(issue, month))
+    issued = month if date >= calendars.steo_release_day(month) else month - 1
+    steo = newest_steo(folder.steo_releases, issued)
+    vintage = replace(vintage, paths=expected_changes(steo, month))
     if vintage.month < month - 1 or date >= calendars.commodity_prices_are_out(month):
         vintage = _with_raw_materials(vintage, folder)
     if prices.index[-1] <= vintage.month.end_time:
-        return Day(date, assembly, vintage, issue, prices.iloc[:0])
-    return Day(date, assembly, vintage, issue, prices, _curve(folder, market, prices, date))
+        return Day(date, assembly, vintage, steo, prices.iloc[:0])
+    return Day(date, assembly, vintage, steo, prices, _curve(folder, market, prices, date))
 
 
 def _prices(folder: DataFolder, date: pd.Timestamp, market: str, quote: float | None) -> pd.Series:
     daily, when = folder.daily(market), f"{date:%Y-%m-%d}"
     if daily is None:
         raise InputError(f"{folder}: no daily {market} prices, so only a month's last day will do")
-    if doubt := folder.daily_doubt(market, date):
-        raise InputError(doubt)
+    if validation_error := folder.daily_validation_error(market, date):
+        raise InputError(validation_error)
     prices = daily[:date]
     if len(prices) < _LEAST_PRICES:
         raise InputError(
@@ -128,8 +128,10 @@ def _curve(folder: DataFolder, market: str, spot: pd.Series, date: pd.Timestamp)
             if (prices := folder.daily(name)) is not None
         }
         for maturity in quoted:
-            if doubt := folder.daily_doubt(futures_curve(source)[maturity - 1], date):
-                raise InputError(doubt)
+            if validation_error := folder.daily_validation_error(
+                futures_curve(source)[maturity - 1], date
+            ):
+                raise InputError(validation_error)
         table = pd.DataFrame(quoted).sort_index()
         table = table[table > 0].dropna(how="all")
         prices = spot if source == market else folder.daily(source)

@@ -9,8 +9,8 @@ import pandas as pd
 from oilcast.common.months import Month, month_at
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, publication_lag
-from oilcast.data.editions import PARTLY, PSEUDO, History
 from oilcast.data.folder import DataFolder
+from oilcast.data.series_releases import PARTLY, PSEUDO, History
 
 _UNPUBLISHED = "was never published: it is nowcast until the next month is out, then interpolated"
 
@@ -41,18 +41,18 @@ class Provenance:
         return self._ever(PSEUDO)
 
     @property
-    def stand_ins(self) -> dict[str, str]:
-        readings = self.folder.readings
+    def proxies(self) -> dict[str, str]:
+        readings = self.folder.newest_sources
         return {
-            n: readings[n].stand_in
+            n: readings[n].proxy
             for n in self.folder.catalogue
-            if n in self.timing and readings[n].stand_in
+            if n in self.timing and readings[n].proxy
         }
 
     @property
     def label(self) -> str:
         timing = next((kind for kind in (PSEUDO, PARTLY) if self._ever(kind)), "real time")
-        return f"{timing} with stand-ins" if self.stand_ins else timing
+        return f"{timing} with stand-ins" if self.proxies else timing
 
     def remarks(self) -> list[str]:
         """What a reader of the results must know, a sentence each."""
@@ -67,7 +67,7 @@ class Provenance:
         found += [f"Converted: {said}." for said in self.folder.conversions]
         if vouched := sorted(self.folder.vouched & self.timing.keys()):
             found.append(f"Vouched for, and so not checked: {', '.join(vouched)}.")
-        return found + [f"Stand-in for {name}: {note}." for name, note in self.stand_ins.items()]
+        return found + [f"Stand-in for {name}: {note}." for name, note in self.proxies.items()]
 
     def how_often(self, name: str) -> str:
         pseudo, total = self.timing[name][PSEUDO], self.timing[name].total()
@@ -83,7 +83,7 @@ class Provenance:
         ]
 
     def _notes(self, name: str) -> list[str]:
-        reading, month = self.folder.readings[name], NEVER_PUBLISHED.get(name)
+        reading, month = self.folder.newest_sources[name], NEVER_PUBLISHED.get(name)
         months = reading.values.index
         if month is not None and months[0] < month < months[-1] and month not in months:
             return [f"{month} {_UNPUBLISHED}", *reading.notes]
@@ -96,15 +96,15 @@ class Provenance:
         )
 
     def _row(self, name: str) -> dict[str, object]:
-        reading = self.folder.readings[name]
+        reading = self.folder.newest_sources[name]
         history = History.of(reading)
         holes = [month_at(history.start + int(i)) for i in np.flatnonzero(np.isnan(history.values))]
         notes = self._notes(name)
-        source, editions = reading.place, self.folder.editions[name]
+        source, series_releases = reading.place, self.folder.series_releases[name]
         if name in self.folder.vintage_tables:
             source += f"; vintages from {self.folder.vintage_tables[name]}"
-        if editions.issues:
-            source += f"; vintages from {len(editions.issues)} of EIA's outlooks"
+        if series_releases.steo_releases:
+            source += f"; vintages from {len(series_releases.steo_releases)} of EIA's outlooks"
         counts = [(kind, n) for kind, n in self.timing[name].most_common() if n]
         prefix = f"{self.folder.path}/"
         return {
@@ -112,12 +112,13 @@ class Provenance:
             "source": source.replace(prefix, ""),
             "first": str(month_at(history.start)),
             "last": str(month_at(history.end)),
-            "unit": editions.traits.unit,
+            "unit": series_releases.traits.unit,
             "gaps": ", ".join(map(str, holes[:3]))
             + (f" and {len(holes) - 3} more" if holes[3:] else ""),
-            "lag": publication_lag(name, self.folder.last_month, editions.traits) + reading.delay,
+            "lag": publication_lag(name, self.folder.last_month, series_releases.traits)
+            + reading.delay,
             "timing": ", ".join(f"{kind} ({n})" if counts[1:] else kind for kind, n in counts)
             or "unusable",
-            "stand_in": reading.stand_in,
+            "stand_in": reading.proxy,
             "notes": "; ".join(notes).replace(prefix, ""),
         }

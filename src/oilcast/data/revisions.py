@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.months import Month, month_at
-from oilcast.data.editions import History
 from oilcast.data.folder import DataFolder
+from oilcast.data.series_releases import History
 
 _QUARTER_MONTH = {"quarter_start": 0, "quarter_mid": 1, "quarter_end": 2}
 _REBASED = ("us_ip", "canada_ip")  # Values of different vintages cannot stand side by side.
@@ -15,7 +15,7 @@ _SETTLING_MONTHS = 6
 
 
 def _true_vintages(folder: DataFolder, series: str) -> list[int]:
-    return sorted(folder.editions[series].dated)
+    return sorted(folder.series_releases[series].dated)
 
 
 def assumed(folder: DataFolder, series: str, vintage: Month, revisions: str) -> History | None:
@@ -46,7 +46,7 @@ def revision_statistics(folder: DataFolder) -> pd.DataFrame:
     """A row per series with true vintages, over the months first published in one of them."""
     rows = []
     for series in (
-        name for name in folder.catalogue if name in folder.editions and name not in _REBASED
+        name for name in folder.catalogue if name in folder.series_releases and name not in _REBASED
     ):
         months = [month_at(month) for month in _true_vintages(folder, series)]
         published = {m: h.to_series() for m in months if (h := folder.published(series, m))}

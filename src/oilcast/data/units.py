@@ -10,8 +10,8 @@ import pandas as pd
 
 from oilcast.common.months import month_at
 from oilcast.data.catalogue import SERIES, Series, family
-from oilcast.data.editions import History
 from oilcast.data.market import GALLONS_PER_BARREL
+from oilcast.data.series_releases import History
 
 
 class Limits(NamedTuple):
@@ -70,7 +70,9 @@ def _cause(factor: float, name: str) -> str:
     return f"it may be {_CAUSES[near]}" if 0.6 < size / near < 1.6 else "its unit may be another"
 
 
-def doubt(name: str, traits: Series, history: History, spot: History | None = None) -> str | None:
+def validation_error(
+    name: str, traits: Series, history: History, spot: History | None = None
+) -> str | None:
     """Why a monthly series cannot be believed, if so. `spot` is a price that is not in doubt."""
     limits, values, found = limits_of(name), history.values, None
     if history.fault:
@@ -107,7 +109,7 @@ def doubt(name: str, traits: Series, history: History, spot: History | None = No
     return f"{history.place}: {name} {found[1]} in {month}; {found[2]}. {_remedy(name)}"
 
 
-def daily_doubt(
+def daily_validation_error(
     name: str, prices: pd.Series, monthly_spot: History | None
 ) -> tuple[pd.Timestamp, str] | None:
     """The first day that is far from its month's spot price, or from the last known, and why."""

@@ -9,7 +9,7 @@ from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import Config
-from oilcast.config.targets import CRUDES, MARKETS, headline_horizons
+from oilcast.config.targets import CRUDES, MARKETS, summary_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.data.day import Day, known_on, last_priced_day
@@ -49,7 +49,7 @@ class Briefing(Summarised):
     """The month in which EIA's forecast came out."""
 
     def _summary(self) -> Summary:
-        shown = [horizon - 1 for horizon in headline_horizons(len(self.months))]
+        shown = [horizon - 1 for horizon in summary_horizons(len(self.months))]
         table = self.months.iloc[shown][[*QUANTILES, "eia"]].dropna(axis=1, how="all")
         title = f"outlook for {self.target} as of {self.as_of:%Y-%m-%d}, in nominal dollars"
         tables = "Its tables are months, averages, parts, changes and draws."
@@ -65,7 +65,7 @@ def brief(
 ) -> Briefing:
     if target and target not in config.prices:
         raise InputError(f"no target {target!r}. {suggest(target, config.prices)}")
-    held = [t for t in MARKETS if t in archive.folder.editions and t in config.targets]
+    held = [t for t in MARKETS if t in archive.folder.series_releases and t in config.targets]
     target = target or [*held, *config.targets][0]
     model = Outlook("outlook", config.model_copy(update={"targets": [target]}))
     if not date and target not in CRUDES:
@@ -84,7 +84,7 @@ def brief(
     history = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna().prod(axis=1)
     parts, eia = (
         paths.parts[shown],
-        day.issue.series(target) if day.issue and target in CRUDES else history.iloc[:0],
+        day.steo.series(target) if day.steo and target in CRUDES else history.iloc[:0],
     )
     months = _quantiles(paths.draws[shown], parts.sum(axis=1))
     months = months.assign(eia=eia, inflation=paths.cpi / vintage["cpi"][-1])
@@ -102,14 +102,14 @@ def brief(
         history=history,
         notes=_notes(model, day, target),
         per=config.prices[target].per,
-        eia_issue=day.issue.month if day.issue and len(eia) else None,
+        eia_issue=day.steo.month if day.steo and len(eia) else None,
     )
 
 
 def _day_it_ran_out(archive: Archive, target: str) -> pd.Timestamp | None:
     """The end of a price's last month, if the newest vintage no longer has it."""
     folder = archive.folder
-    if target in folder.editions and target in archive.assemble(folder.last_month).late:
+    if target in folder.series_releases and target in archive.assemble(folder.last_month).late:
         return last_day(month_at(folder.newest(target).end))
     return None
 
@@ -171,8 +171,8 @@ def _notes(model: Outlook, day: Day, target: str) -> list[str]:
         price, priced = day.prices.iloc[-1], day.prices.index[-1]
         market = market_of(model, target)
         notes.append(f"It starts from {market} at ${price:.2f} on {priced:%Y-%m-%d}.")
-    if day.issue and market_of(model, target):
-        notes.append(f"EIA's forecast is that of its outlook of {day.issue.month}.")
+    if day.steo and market_of(model, target):
+        notes.append(f"EIA's forecast is that of its outlook of {day.steo.month}.")
     if without := model.went_without(vintage, target, has_curve=day.curve is not None):
         notes.append(f"It went without {', '.join(without)}.")
     provenance = Provenance(day.assembly.folder)

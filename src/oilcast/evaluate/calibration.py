@@ -14,7 +14,7 @@ from scipy import special
 
 from oilcast.common.arrays import Array, Indices, Vector
 from oilcast.evaluate.accuracy_tests import too_few
-from oilcast.evaluate.cells import TOO_FEW, Figure, Undefined, cells, headline, table
+from oilcast.evaluate.cells import TOO_FEW, Figure, Undefined, cells, summary_horizons_of, table
 from oilcast.evaluate.overlap import Spans
 
 _CLASSES, _LAGS, _SIMULATIONS = 8, 4, 1999
@@ -89,7 +89,7 @@ def p_values(pits: Vector, spans: Spans) -> dict[str, Figure]:
 def calibration_table(record: xr.Dataset) -> pd.DataFrame:
     """The thesis takes the PITs for independent, which they are only without overlap."""
     rows = []
-    for cell in cells(record, "quantiles", headline(record)):
+    for cell in cells(record, "quantiles", summary_horizons_of(record)):
         thesis = p_values(cell["pit"], Spans(np.arange(cell.n), 1))
         for name, p_value in p_values(cell["pit"], cell.spans).items():
             row = cell.key | {"test": name, "n": cell.n, "p_value": p_value}

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import AnyArray, Mask, Vector
-from oilcast.config.targets import headline_horizons
+from oilcast.config.targets import summary_horizons
 from oilcast.evaluate.overlap import Spans
 
 
@@ -69,8 +69,8 @@ class Cell:
         return values[tuple(place.get(dim, slice(None)) for dim in dims)][self.origins]
 
 
-def headline(record: xr.Dataset) -> tuple[int, ...]:
-    return headline_horizons(record.sizes["horizon"])
+def summary_horizons_of(record: xr.Dataset) -> tuple[int, ...]:
+    return summary_horizons(record.sizes["horizon"])
 
 
 def cells(record: xr.Dataset, having: str, horizons: Iterable[int] | None = None) -> Iterator[Cell]:

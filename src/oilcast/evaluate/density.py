@@ -6,8 +6,8 @@ import xarray as xr
 
 from oilcast.evaluate import thesis_tests
 from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white
+from oilcast.evaluate.backtest import PROBABILITIES
 from oilcast.evaluate.cells import Figure, Undefined, cells, mean, table
-from oilcast.evaluate.record import PROBABILITIES
 
 
 def density_table(record: xr.Dataset, benchmark: str) -> pd.DataFrame:

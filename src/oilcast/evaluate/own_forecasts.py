@@ -10,11 +10,11 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import month_range
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
-from oilcast.data.hindsight import outcomes
+from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
+from oilcast.evaluate.backtest import Backtest
 from oilcast.evaluate.own_tables import checked_forecasts, quantile_levels
-from oilcast.evaluate.record import Record
 from oilcast.evaluate.tables import score_tables
 
 _GRID = special.ndtri((np.arange(1000) + 0.5) / 1000)
@@ -95,7 +95,7 @@ def score_forecasts(
     frame, prices = checked_forecasts(frame, config)
     months = month_range(frame["vintage"].min(), frame["vintage"].max())
     happened = outcomes(archive.folder, config.evaluation.last_outcome, config.targets)
-    record = Record(list(frame["model"].unique()), months, happened, config)
+    record = Backtest(list(frame["model"].unique()), months, happened, config)
     provenance, ratios = Provenance(archive.folder), []
     for month, given in frame.groupby("vintage"):
         assembly = archive.assemble(month)

@@ -16,8 +16,8 @@ from oilcast.evaluate.cells import (
     Figure,
     Undefined,
     cells,
-    headline,
     mean,
+    summary_horizons_of,
     table,
 )
 from oilcast.evaluate.overlap import Spans
@@ -91,8 +91,8 @@ def period_table(record: xr.Dataset, periods: Sequence[str]) -> pd.DataFrame:
         # The thesis ends a period's outcomes with it too.
         origins = xr.DataArray(inside.indexes["vintage"].to_period("M").asi8, dims="vintage")
         outcome = inside["outcome"].where(origins + inside["horizon"] <= last.ordinal)
-        within = point_table(inside.assign(outcome=outcome), headline(record))
-        whole = point_table(inside, headline(record))
+        within = point_table(inside.assign(outcome=outcome), summary_horizons_of(record))
+        whole = point_table(inside, summary_horizons_of(record))
         parts.append(whole.assign(n_within=within["n"], mspe_ratio_within=within["mspe_ratio"]))
         parts[-1].insert(0, "period", period)
     return pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
@@ -101,7 +101,7 @@ def period_table(record: xr.Dataset, periods: Sequence[str]) -> pd.DataFrame:
 def recursive_table(record: xr.Dataset) -> pd.DataFrame:
     """The ratios as they stood after each origin."""
     parts = [pd.DataFrame(columns=[*_KEY, "vintage", "mspe_ratio", "success_ratio"])]
-    for cell in cells(record, "point", headline(record)):
+    for cell in cells(record, "point", summary_horizons_of(record)):
         point, last, outcome = cell["point"], cell.benchmark("no_change"), cell["outcome"]
         n, moves = np.arange(1, cell.n + 1), np.abs(point - last) >= _SAME * last
         theirs = np.cumsum((last - outcome) ** 2)
@@ -119,7 +119,7 @@ def recursive_table(record: xr.Dataset) -> pd.DataFrame:
 def leave_one_out_table(record: xr.Dataset, pools: Mapping[str, Sequence[str]]) -> pd.DataFrame:
     """Each equal-weight pool without one member. If the ratio rises, the member helps."""
     rows = []
-    for cell in cells(record, "point", headline(record)):
+    for cell in cells(record, "point", summary_horizons_of(record)):
         members = {name: cell.of_model(name, "point") for name in pools.get(cell.model, ())}
         if len(members) < 2:
             continue
@@ -143,7 +143,7 @@ def confidence_set_table(record: xr.Dataset) -> pd.DataFrame:
     scores = {"squared_error": (record["point"] - record["outcome"]) ** 2, "crps": record["crps"]}
     for loss, values in scores.items():
         for target in record["target"].values:
-            for horizon in headline(record):
+            for horizon in summary_horizons_of(record):
                 losses = values.sel(target=target, horizon=horizon).T.to_pandas()
                 # A model with a short record would cost all the others most of theirs.
                 losses = losses.loc[:, losses.count() > losses.count().max() / 2].dropna()

@@ -13,9 +13,9 @@ from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
-from oilcast.data.calendars import outlook_closes
+from oilcast.data.calendars import steo_closing_day
 from oilcast.data.day import Day, known_on
-from oilcast.data.hindsight import outcomes
+from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
 from oilcast.evaluate.briefing import checked_paths
 from oilcast.evaluate.cells import table
@@ -37,7 +37,7 @@ def closing_days(archive: Archive, config: Config, issue: Month) -> Days:
     known = {}
     for market in set(markets.values()):
         with suppress(InputError):  # The data do not reach this issue's day.
-            known[market] = known_on(archive, outlook_closes(issue), market)
+            known[market] = known_on(archive, steo_closing_day(issue), market)
     return {target: known[market] for target, market in markets.items() if market in known}
 
 
@@ -65,11 +65,11 @@ def eia_table(
     outlook without its signals. The `monthly` columns leave out issues that stand alone.
     """
     model, provenance = Outlook("outlook", config), Provenance(archive.folder)
-    issues, horizons = archive.folder.issues, config.horizons
+    steo_releases, horizons = archive.folder.steo_releases, config.horizons
     happened, found = outcomes(archive.folder, config.evaluation.last_outcome), defaultdict(list)
-    for month, issue in issues.items():
+    for month, issue in steo_releases.items():
         months = pd.period_range(month, periods=horizons)
-        in_a_row = np.full(horizons, not issues.keys().isdisjoint({month - 1, month + 1}))
+        in_a_row = np.full(horizons, not steo_releases.keys().isdisjoint({month - 1, month + 1}))
         ordinal = np.full(horizons, month.ordinal)
         for target, ours in forecasts[month].items():
             with suppress(InputError):

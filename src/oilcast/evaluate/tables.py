@@ -33,7 +33,7 @@ def score_tables(
     if "sets" in parts:
         tables["leave_one_out"] = point.leave_one_out_table(record, equal_pools)
         tables["confidence_set"] = point.confidence_set_table(record)
-        tables["quarterly"] = quarterly_table(record, folder.issues)
+        tables["quarterly"] = quarterly_table(record, folder.steo_releases)
     if "density" in parts:
         tables["density"] = density_table(record, settings.density_benchmark)
         tables["calibration"] = calibration_table(record)

@@ -16,7 +16,7 @@ from oilcast.common.errors import InputError
 from oilcast.config.targets import MARKETS
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import MATURITIES
-from oilcast.evaluate.cells import Undefined, headline, table
+from oilcast.evaluate.cells import Undefined, summary_horizons_of, table
 
 THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
 _NO_TRADES = Undefined("no position was taken")
@@ -55,7 +55,7 @@ def opportunities(
         prices = folder.daily(f"{market}_futures_{nearby}")
         if prices is None or expiries.empty:
             continue
-        if doubt := folder.daily_doubt(f"{market}_futures_{nearby}"):
+        if doubt := folder.daily_validation_error(f"{market}_futures_{nearby}"):
             raise InputError(doubt)
         prices = prices[(prices > 0) & (prices.index >= expiries[0] - pd.Timedelta(days=25))]
         origin = edges.searchsorted(prices.index.to_numpy(), side="right") - 1
@@ -122,7 +122,7 @@ def trading_tables(record: xr.Dataset, folder: DataFolder, day: int) -> dict[str
             key = {"model": model, "target": market, "threshold": threshold}
             gains = sides * chances["monthly_return"].to_numpy()
             rows.append(key | {"horizon": "all"} | _summary(gains, sides, origins))
-            for h in headline(record):
+            for h in summary_horizons_of(record):
                 at = horizons == h
                 rows.append(key | {"horizon": h} | _summary(gains[at], sides[at], origins[at]))
                 if threshold not in (0.75, 0.9, 0.95):  # the thresholds of Figures B.3 and B.4

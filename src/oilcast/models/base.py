@@ -162,7 +162,7 @@ def market_of(model: Model, target: str) -> str | None:
     return model.config.prices[target].market
 
 
-def spread_to_targets(
+def extend_to_targets(
     model: Model, vintage: Vintage, log_prices: Mapping[str, Matrix]
 ) -> dict[str, Matrix]:
     """A target without a forecast of its own keeps its last ratio to a crude that has one."""

@@ -14,7 +14,7 @@ from oilcast.data.vintage import Vintage
 from oilcast.likelihood.breaks import BreakRegression, slope_estimates
 from oilcast.likelihood.fit import FILTERS, filter_options, least_months
 from oilcast.likelihood.maximise import Maximum
-from oilcast.models.base import Model, forecast_tree, market_of, spread_to_targets
+from oilcast.models.base import Model, extend_to_targets, forecast_tree, market_of
 
 
 def _price_growth(vintage: Vintage) -> pd.Series:
@@ -26,7 +26,7 @@ def _price_growth(vintage: Vintage) -> pd.Series:
 
 def _tree(model: Model, vintage: Vintage, growth: Matrix, best: Maximum) -> xr.DataTree:
     log_rac = np.log(vintage["real_rac"][-1]) + growth.cumsum(axis=1) / 100
-    tree = forecast_tree(spread_to_targets(model, vintage, {"rac": log_rac}))
+    tree = forecast_tree(extend_to_targets(model, vintage, {"rac": log_rac}))
     tree.attrs = {
         "loglik_per_obs": best.value,
         "converged": int(best.converged),

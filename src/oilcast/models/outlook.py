@@ -20,7 +20,7 @@ from oilcast.models.base import forecast_tree, market_of, priced_targets, with_s
 from oilcast.models.benchmarks import MonthEnd, NoChange
 from oilcast.models.direct import future_values, published_changes, steps, unit_paths
 from oilcast.models.spreads import CURVES, futures_spreads
-from oilcast.models.var import PRICE, Var, briefly, market_frame
+from oilcast.models.var import PRICE, Var, market_frame, with_few_draws
 
 _MOMENTUM_WEIGHT, _MOMENTUM_MONTHS, _VAR_WEIGHT = 0.5, 3, 0.25
 _EIA_WEIGHT = 0.5  # EIA's path and no change count alike: its record is too short to say more.
@@ -140,7 +140,7 @@ class Outlook(NoChange):
 
     def _var(self) -> Var:
         market = {"targets": list(CRUDES), "var_variables": None}
-        return Var("var-12", briefly(self.config).model_copy(update=market), 12)
+        return Var("var-12", with_few_draws(self.config).model_copy(update=market), 12)
 
     def _has_market(self, vintage: Vintage) -> bool:
         if self._var().lacks(vintage):

@@ -16,7 +16,7 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.tvp.forecast import simulate_paths
 from oilcast.kernels.tvp.state import Data, make_data, used_columns
-from oilcast.models.base import Model, forecast_tree, market_of, spread_to_targets
+from oilcast.models.base import Model, extend_to_targets, forecast_tree, market_of
 from oilcast.models.var_forms import ReducedForm
 
 PRICE = MARKET_VARIABLES.index("real_rac")
@@ -52,7 +52,7 @@ def _variables(config: Config) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def briefly(config: Config) -> Config:
+def with_few_draws(config: Config) -> Config:
     """The same with the shortest chains, which is enough to compile a sampler."""
     lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None, "converge": False}
     return config.model_copy(update={"sampler": config.sampler.model_copy(update=lengths)})
@@ -104,7 +104,7 @@ class Var(Model):
     def compile(self) -> None:
         rng = np.random.default_rng(0)
         frame = pd.DataFrame(rng.normal(size=(self.least_months(), len(self.needs))))
-        type(self)(self.name, briefly(self.config), self.lags).simulate(frame, rng)
+        type(self)(self.name, with_few_draws(self.config), self.lags).simulate(frame, rng)
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
         return market_frame(vintage, self.needs)
@@ -112,7 +112,7 @@ class Var(Model):
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         def by_target(paths: Cube) -> dict[str, Matrix]:
             prices = {name: paths[..., i] for name, i in self._prices.items()}
-            return spread_to_targets(self, vintage, prices)
+            return extend_to_targets(self, vintage, prices)
 
         result, points = self.simulate(self.frame(vintage), rng, self.focus), None
         if result.mean_path is not None:

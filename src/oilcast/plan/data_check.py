@@ -12,8 +12,8 @@ from oilcast.data.catalogue import family
 from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
-from oilcast.models.registry import MODELS, build_model
 from oilcast.plan.planner import obstacle, run_months
+from oilcast.plan.registry import MODELS, build_model
 
 _WRAPPER = textwrap.TextWrapper(100, "  ", "      ", break_long_words=False, break_on_hyphens=False)
 
@@ -38,7 +38,7 @@ def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:
     )
 
 
-def in_brief(archive: Archive) -> str:
+def vintage_overview(archive: Archive) -> str:
     """Where the newest vintage's series end, and what it lacks."""
     assembly = archive.assemble(archive.folder.last_month)
     ends, known = defaultdict(list), archive.folder.catalogue
@@ -54,12 +54,15 @@ def in_brief(archive: Archive) -> str:
 def _doubts(folder: DataFolder) -> list[str]:
     """The first about each series, in any of its editions. A curve's first speaks for the rest."""
     found: dict[str, str] = {}
-    for name, editions in folder.editions.items():
-        about_others = (folder.doubt(name, history, None) for history in editions.dated.values())
-        if doubt := folder.newest_doubt(name) or next(filter(None, about_others), None):
+    for name, series_releases in folder.series_releases.items():
+        about_others = (
+            folder.validation_error(name, history, None)
+            for history in series_releases.dated.values()
+        )
+        if doubt := folder.newest_validation_error(name) or next(filter(None, about_others), None):
             found.setdefault(family(name), doubt)
     for name in folder.catalogue:
-        if doubt := folder.daily_doubt(name):
+        if doubt := folder.daily_validation_error(name):
             found.setdefault(family(name), doubt)
     return list(found.values())
 
@@ -68,7 +71,7 @@ def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
     """The account, and its doubts about units."""
     folder, months = archive.folder, run_months(config, archive, [build_model("var", config)])
     assemblies, provenance = [archive.assemble(month) for month in months], Provenance(folder)
-    provenance.timing.update({name: provenance.timing[name] for name in folder.editions})
+    provenance.timing.update({name: provenance.timing[name] for name in folder.series_releases})
     for assembly in assemblies:
         provenance.count(assembly, assembly.vintage.series)
     series, revisions = provenance.table(), revision_statistics(folder)
@@ -82,7 +85,7 @@ def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
     lines += [overview.to_string(index=False), "", *_section("Sources", sources)]
     doubts = _doubts(folder)
     lines += _section("Converted", folder.conversions) + _section("Refused", doubts)
-    lines += _section("Vouched for", sorted(folder.vouched & folder.editions.keys()))
+    lines += _section("Vouched for", sorted(folder.vouched & folder.series_releases.keys()))
     lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
     if len(revisions):
         lines += ["Revisions", revisions.to_string(index=False, float_format="{:.3g}".format), ""]

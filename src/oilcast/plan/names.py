@@ -7,7 +7,7 @@ from pathlib import Path
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.models import compute
 from oilcast.models.base import Model, market_of
-from oilcast.models.registry import PLUGIN_FILES
+from oilcast.plan.registry import PLUGIN_FILES
 from oilcast.store import rounding
 
 _FITTING_SECTIONS = {"sampler", "forecast", "likelihood", "structural"}

@@ -12,18 +12,18 @@ from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
-from oilcast.data.hindsight import outcomes
+from oilcast.data.ex_post import outcomes
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import Model, priced_targets
 from oilcast.models.compute import visible
-from oilcast.models.registry import build_model
 from oilcast.models.var import Var
 from oilcast.models.var_dynamics import DynamicsTask, response_dates
 from oilcast.plan.fits import Fit
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
+from oilcast.plan.registry import build_model
 from oilcast.plan.tasks import study_sample, study_tasks
 from oilcast.store import layout
 from oilcast.structural.task import StructuralChain
@@ -80,7 +80,7 @@ def _check_names(config: Config, archive: Archive) -> None:
         if name not in known:
             raise InputError(f"var_variables: no series {name!r}. {suggest(name, known)}")
     for name in config.targets:
-        if name not in CRUDES and (absent := {name, "cpi"} - folder.editions.keys()):
+        if name not in CRUDES and (absent := {name, "cpi"} - folder.series_releases.keys()):
             raise InputError(
                 f"targets: {name} cannot be forecast, as {folder} has no {min(absent)}"
             )
@@ -129,7 +129,7 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
     last = newest_month(archive, models)
     main_end = min(folder.main_month or min(folder.releases, default=last), last)
     # The record is long, which makes each fit slow, and a first run should take minutes.
-    count = config.recent_vintages or (84 if folder.on_record else 120)
+    count = config.recent_vintages or (84 if folder.uses_bundled_data else 120)
     return month_range(main_end - count + 1, last)
 
 

@@ -9,16 +9,16 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
-from oilcast.data.hindsight import fixed_sample
+from oilcast.data.ex_post import fixed_sample
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
 from oilcast.models.checks import check_forecast
 from oilcast.models.compute import compute
-from oilcast.models.registry import MODELS, PLUGIN_FILES, build_model
 from oilcast.models.studies import STUDIES, LikelihoodStudy
 from oilcast.models.var import Var
 from oilcast.models.var_dynamics import DynamicsTask
+from oilcast.plan.registry import MODELS, PLUGIN_FILES, build_model
 from oilcast.store import layout
 from oilcast.structural.task import structural_chains
 

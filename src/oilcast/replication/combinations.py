@@ -150,8 +150,10 @@ def _quarterly_ratios(run: Run, end: str) -> dict[str, xr.Dataset]:
         for name, kept in (("six models", members), ("four models", four))
     }
     if "rac" in record["target"]:
-        issues = {month: issue.series("rac") for month, issue in run.plan.folder.issues.items()}
-        theirs = eia_forecasts(record.isel(at_ends).sel(target="rac"), issues, 1)
+        steo_releases = {
+            month: issue.series("rac") for month, issue in run.plan.folder.steo_releases.items()
+        }
+        theirs = eia_forecasts(record.isel(at_ends).sel(target="rac"), steo_releases, 1)
         like = points["six models"].sel(target=["rac"]).transpose("target", "vintage", "horizon")
         points["eia"] = like.copy(data=theirs[None]).reindex(target=record["target"])
     last, outcome = by_quarter(_last(record)), by_quarter(_outcomes(record, end))

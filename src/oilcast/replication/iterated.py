@@ -14,7 +14,7 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import Model
 from oilcast.models.compute import visible
-from oilcast.models.registry import build_model, register
+from oilcast.plan.registry import build_model, register
 
 
 def published_part(vintage: Vintage) -> Vintage:

@@ -33,15 +33,15 @@ def _charts(exhibit: Exhibit) -> list[Chart]:
     name, title = f"{exhibit.paper}-{exhibit.name}".replace(" ", "-"), f"{exhibit.name}. "
     if len(exhibit.cells):
         cells = exhibit.cells.replace("", None)
-        reading = f"Data: {exhibit.data}."
+        caption = f"Data: {exhibit.data}."
         select = ("panel", "column")
-        return [Chart(name, title + exhibit.title, reading, cells, select, headings=_HEADINGS)]
+        return [Chart(name, title + exhibit.title, caption, cells, select, headings=_HEADINGS)]
     return [
         replace(
             chart,
             name=f"{name}-{chart.name}",
             title=title + chart.title,
-            reading=f"{chart.reading} Data: {exhibit.data}.",
+            caption=f"{chart.caption} Data: {exhibit.data}.",
         )
         for chart in exhibit.charts
     ]

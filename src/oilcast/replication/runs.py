@@ -94,7 +94,7 @@ class Run:
     def label(self) -> str:
         folder, plan = self.plan.folder, self.plan
         name = Path(str(folder.path)).resolve().name
-        source = "the public record" if folder.on_record else f"the folder {name}"
+        source = "the public record" if folder.uses_bundled_data else f"the folder {name}"
         in_sample = "in sample" + (" with stand-ins" if "stand-ins" in plan.study_label else "")
         return f"{source}, {plan.provenance.label if plan.fits else in_sample}"
 
@@ -145,5 +145,5 @@ def _with_given_changes(config: Config) -> Config:
     """The papers' own files have growth rates, where a data folder has levels."""
     column = OwnSeries(unit="as in the paper", lag=0, price=False)
     declared = config.series | dict.fromkeys(GIVEN_CHANGES.values(), column)
-    held = Archive.open(config.model_copy(update={"series": declared})).folder.editions
+    held = Archive.open(config.model_copy(update={"series": declared})).folder.series_releases
     return config.model_copy(update={"series": {n: s for n, s in declared.items() if n in held}})

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from oilcast.evaluate.cells import headline
+from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.report.chart import BY_CELL, BY_MODEL, Chart, Layer, Section
 from oilcast.report.names import model_words
 from oilcast.report.results import DESIGNED_UP_TO, Results
@@ -178,7 +178,7 @@ def accuracy_section(results: Results) -> Section:
 def calibration_section(results: Results) -> Section:
     pits = (
         results.forecasts["pit"]
-        .sel(horizon=list(headline(results.forecasts)))
+        .sel(horizon=list(summary_horizons_of(results.forecasts)))
         .to_dataframe()
         .dropna()
         .reset_index()

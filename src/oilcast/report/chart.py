@@ -43,7 +43,7 @@ class Chart:
 
     name: str
     title: str
-    reading: str
+    caption: str
     data: pd.DataFrame
     select: tuple[str, ...] = ()
     x: str = ""  # numbers, months as YYYY-MM, or names, which lie along the vertical axis
@@ -83,7 +83,7 @@ class Chart:
 
     def texts(self) -> list[str]:
         """All that a reader may meet in it."""
-        labels = [self.title, self.reading, self.x_label, self.y_label, *self.dollars.values()]
+        labels = [self.title, self.caption, self.x_label, self.y_label, *self.dollars.values()]
         labels += [*self.headings.values(), *(layer.label for layer in self.layers)]
         return [*labels, *map(column_words, self.select), *self.words().values()]
 

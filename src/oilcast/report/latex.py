@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from oilcast.common.files import write_text
-from oilcast.config.targets import USUAL_HORIZONS, headline_horizons
+from oilcast.config.targets import USUAL_HORIZONS, summary_horizons
 
 _PRINTABLE_ROWS = 1500
 _COMMANDS = {
@@ -39,7 +39,7 @@ def write_latex(
     folder: Path, tables: Mapping[str, pd.DataFrame], horizons: int = USUAL_HORIZONS
 ) -> None:
     """At the headline horizons. Tables of time series are too long to print, and are left out."""
-    minor = set(range(horizons + 1)) - set(headline_horizons(horizons))
+    minor = set(range(horizons + 1)) - set(summary_horizons(horizons))
     for name, table in tables.items():
         shown = table
         if "horizon" in table:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from oilcast.common.files import write_text
-from oilcast.evaluate.cells import headline
+from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.report.answers import answers
 from oilcast.report.cautions import alarms, remarks
 from oilcast.report.chart import Chart, Section
@@ -61,7 +61,7 @@ def _opening(results: Results) -> Opening:
         alarms=alarms(results),
         choices=choices,
         chosen=results.leading | {"dollars": kinds[0]},
-        horizons=headline(results.forecasts),
+        horizons=summary_horizons_of(results.forecasts),
         answers=[
             Answers(newest.target, kind, answers(results, newest, kind))
             for newest in forecasts

@@ -12,9 +12,9 @@ import xarray as xr
 from oilcast.common.display import Summarised, Summary
 from oilcast.common.months import Month
 from oilcast.config.targets import CRUDES, KNOWN_TARGETS, MARKETS, Target, shared_unit
-from oilcast.evaluate.cells import headline
+from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.store import layout
-from oilcast.store.netcdf import load_record
+from oilcast.store.netcdf import load_backtest
 from oilcast.store.tables import read_table
 
 _LEADERS = ("outlook", "lag_pool", "bk_equal", "sv")
@@ -49,7 +49,9 @@ class Results(Summarised):
         first, last = np.datetime_as_string(record["vintage"].values[[0, -1]], "M")
         rows = point[point["target"] == self.leading["target"]]
         ratios = rows.pivot(index="model", columns="horizon", values="mspe_ratio")
-        ratios = ratios.reindex(index=record["model"].values, columns=list(headline(record)))
+        ratios = ratios.reindex(
+            index=record["model"].values, columns=list(summary_horizons_of(record))
+        )
         return Summary(
             f"The run in {self.folder}: vintages {first} to {last}, {record.attrs['data']}",
             ratios.rename_axis(index="model", columns=None).reset_index(),
@@ -63,7 +65,7 @@ class Results(Summarised):
 
     @cached_property
     def forecasts(self) -> xr.Dataset:
-        return load_record(self.folder / layout.FORECASTS, self.folder / layout.SCORES)
+        return load_backtest(self.folder / layout.FORECASTS, self.folder / layout.SCORES)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -102,7 +104,7 @@ class Results(Summarised):
         target = next(t for t in [*MARKETS, *served] if t in served)
         return {
             "target": target,
-            "horizon": max(h for h in headline(self.forecasts) if h <= 12),
+            "horizon": max(h for h in summary_horizons_of(self.forecasts) if h <= 12),
             "model": model,
             "vintage": np.datetime_as_string(newest["vintage"].values, "M").item(),
         }

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oilcast.config.targets import shared_unit
-from oilcast.evaluate.cells import headline
+from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.report.chart import OBSERVED, Chart, Layer, Section, fan
 from oilcast.report.names import PART_NAMES, spelled_out
 from oilcast.report.newest import newest_forecasts
@@ -92,11 +92,13 @@ def _split(results: Results, column: str, title: str) -> Chart:
         if part in wide and wide[part].abs().max() >= 0.005
     }
     rows = wide.assign(total=wide.sum(axis=1)).reset_index()
-    shown = rows[(rows.groupby("target").cumcount() + 1).isin(headline(results.forecasts))]
+    shown = rows[
+        (rows.groupby("target").cumcount() + 1).isin(summary_horizons_of(results.forecasts))
+    ]
     headings = {"month": "Month"} | used | {"total": "Total"}
-    reading = f"In nominal dollars {shared_unit(results.targets.values())}."
+    caption = f"In nominal dollars {shared_unit(results.targets.values())}."
     return Chart(
-        f"parts_{column}", title, reading, _in_cents(shown), ("target",), headings=headings
+        f"parts_{column}", title, caption, _in_cents(shown), ("target",), headings=headings
     )
 
 
@@ -121,7 +123,10 @@ def _rival(results: Results) -> Section:
         "eia_scores",
         "The main forecast's share, and the forecasts behind it",
         "A small p says that a gain over EIA is not luck.",
-        table[(table["model"] == "outlook") & table["horizon"].isin(headline(results.forecasts))],
+        table[
+            (table["model"] == "outlook")
+            & table["horizon"].isin(summary_horizons_of(results.forecasts))
+        ],
         ("target",),
         headings={
             "horizon": "Months ahead",

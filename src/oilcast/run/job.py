@@ -66,7 +66,9 @@ def _run(stage: str, given: dict[str, str]) -> float:
     plan = arguments.get("plan") or arguments["work"].plan
     file = PlanFile.at(Path(given.get("plan") or given["work"]))
     workers = Workers(arguments["out"], plan, file, arguments.pop("cores"))
-    function(**arguments, **{"workers": workers} if stage == "fit" else {"spread": workers.spread})
+    function(
+        **arguments, **{"workers": workers} if stage == "fit" else {"execute": workers.execute}
+    )
     return workers.seconds
 
 

@@ -15,7 +15,7 @@ from oilcast.config.cluster import Cluster
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
 from oilcast.run.environment import CLUSTER
-from oilcast.stages.pieces import Task, in_this_process
+from oilcast.stages.cached_map import Task, in_this_process
 
 # scoringrules does without these, which compile for seconds on import. We use its NumPy code.
 _UNUSED_IMPORTS = ("scoringrules.core.crps._gufuncs", "scoringrules.core.kernels._gufuncs")
@@ -94,7 +94,7 @@ class Workers:
                     result = error
                 yield places[future.key], result
 
-    def spread(self, tasks: Sequence[Task]) -> None:
+    def execute(self, tasks: Sequence[Task]) -> None:
         is_alone = self._cores == 1 and CLUSTER not in os.environ
         if is_alone or len(tasks) <= _FEW_PIECES:
             _spare_imports()

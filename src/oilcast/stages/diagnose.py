@@ -12,7 +12,7 @@ from oilcast.common.arrays import Mask, Vector
 from oilcast.common.months import Month
 from oilcast.evaluate.convergence import diagnose, psrf_of_moments
 from oilcast.plan.plan import Plan
-from oilcast.stages.pieces import Spread, fit_versions, gathered
+from oilcast.stages.cached_map import Executor, cached_map, fit_versions
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 
@@ -139,10 +139,10 @@ def _over_all_vintages(shares: pd.DataFrame) -> pd.DataFrame:
     return means[means.groupby("model")["probability"].transform("any").astype(bool)]
 
 
-def write_diagnostics(out: Path, plan: Plan, spread: Spread) -> None:
+def write_diagnostics(out: Path, plan: Plan, execute: Executor) -> None:
     models = list(plan.models.items())
     inputs = {month: (models, fit_versions(out, plan.fits_at(month))) for month in plan.months}
-    pieces = dict(gathered(out, vintage_diagnostics, inputs, spread)).values()
+    pieces = dict(cached_map(out, vintage_diagnostics, inputs, execute)).values()
     order, tables = {name: i for i, name in enumerate(plan.models)}, {}
     for name, columns in _COLUMNS.items():
         found = [piece[name] for piece in pieces if name in piece]

@@ -11,13 +11,13 @@ from oilcast.common.arrays import Array, Cube
 from oilcast.common.months import Month, parse_month
 from oilcast.config.prior import PRESETS
 from oilcast.config.targets import shared_unit
-from oilcast.data.hindsight import newest_series, outcomes
-from oilcast.evaluate.record import Record, ahead
+from oilcast.data.ex_post import newest_series, outcomes
+from oilcast.evaluate.backtest import Backtest, ahead
 from oilcast.models.compute import random_stream
 from oilcast.models.outlook import Outlook
 from oilcast.plan.plan import Plan
+from oilcast.stages.cached_map import Executor, cached_map, fit_versions
 from oilcast.stages.draws import read_forecasts
-from oilcast.stages.pieces import Spread, fit_versions, gathered
 from oilcast.stages.pool_weights import PoolWeights
 from oilcast.store import netcdf
 
@@ -29,7 +29,7 @@ def vintage_scores(
 ) -> tuple[dict[str, Array], Shares]:
     """One vintage's part of the record, given the prices that followed and the pools' weights."""
     month, happened, shares = given
-    record = Record([*plan.models, *plan.pools], [month], happened, plan.config)
+    record = Backtest([*plan.models, *plan.pools], [month], happened, plan.config)
     record.add_vintage(plan.archive.vintage(month))
     forecasts = read_forecasts(out, plan, month, plan.models)
     for name, forecast in forecasts.items():
@@ -40,8 +40,8 @@ def vintage_scores(
     return record.values, shares
 
 
-def build_record(out: Path, plan: Plan, spread: Spread) -> xr.Dataset:
-    config, months, weights = plan.config, plan.months, PoolWeights(out, plan, spread)
+def build_backtest(out: Path, plan: Plan, execute: Executor) -> xr.Dataset:
+    config, months, weights = plan.config, plan.months, PoolWeights(out, plan, execute)
     happened = outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
     settings = [*plan.models.items()], [*plan.pools], config.seeds[0], config.prices
     inputs = {
@@ -58,10 +58,10 @@ def build_record(out: Path, plan: Plan, spread: Spread) -> xr.Dataset:
     def given(month: Month) -> tuple[Month, pd.DataFrame, Shares]:
         return month, happened[month : month + config.horizons], weights.at(month)
 
-    record = Record([*plan.models, *plan.pools], months, happened, config)
+    record = Backtest([*plan.models, *plan.pools], months, happened, config)
     cell = (len(months), len(config.targets), config.horizons)
     shares = {n: np.full((len(pool.members), *cell), np.nan) for n, pool in plan.pools.items()}
-    for month, (values, used) in gathered(out, vintage_scores, inputs, spread, given):
+    for month, (values, used) in cached_map(out, vintage_scores, inputs, execute, given):
         record.insert(month, values)
         for name in used:
             shares[name][:, months.index(month)] = used[name]
@@ -107,13 +107,15 @@ def _how_drawn(plan: Plan) -> str:
     )
 
 
-def write_forecasts(out: Path, plan: Plan, spread: Spread, forecasts: Path, scores: Path) -> None:
-    record, provenance = build_record(out, plan, spread), plan.provenance
+def write_forecasts(
+    out: Path, plan: Plan, execute: Executor, forecasts: Path, scores: Path
+) -> None:
+    record, provenance = build_backtest(out, plan, execute), plan.provenance
     targets = {name: plan.config.prices[name] for name in plan.config.targets}
     attrs: dict[str, object] = {
         "data": provenance.label,
         "pseudo_real_time": provenance.pseudo,
-        "stand_ins": provenance.stand_ins,
+        "stand_ins": provenance.proxies,
         "prior": plan.config.prior.preset,
         "trimmed": int(plan.config.trims),
     }

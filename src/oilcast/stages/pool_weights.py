@@ -8,11 +8,11 @@ import pandas as pd
 from oilcast.common.arrays import Array, Cube, Mask
 from oilcast.common.fingerprint import digest
 from oilcast.common.months import Month
-from oilcast.evaluate.record import ahead, crps
+from oilcast.evaluate.backtest import ahead, crps
 from oilcast.models.direct import steps
 from oilcast.plan.plan import Plan
+from oilcast.stages.cached_map import Executor, cached_map, fit_versions
 from oilcast.stages.draws import read_forecasts
-from oilcast.stages.pieces import Spread, fit_versions, gathered
 
 Losses = tuple[Mask, Cube]  # whether a member forecast, and its loss: (member, target, horizon)
 
@@ -42,7 +42,7 @@ def member_losses(out: Path, plan: Plan, month: Month) -> dict[str, Losses]:
 class PoolWeights:
     """`history[month]` is a hash of all that the weights of that vintage depend on."""
 
-    def __init__(self, out: Path, plan: Plan, spread: Spread) -> None:
+    def __init__(self, out: Path, plan: Plan, execute: Executor) -> None:
         self._plan, config = plan, plan.config
         stored = {plan.models[name] for name in _members(plan) & plan.models.keys()}
         settings = digest(plan.pools, config.targets, config.horizons, config.pools.delay)
@@ -53,7 +53,7 @@ class PoolWeights:
             inputs[month] = settings, fits, ahead(plan.settled, month, config.horizons).tolist()
             newly_known = plan.settled.reindex(pd.PeriodIndex([month - config.pools.delay]))
             self.history[month] = so_far = digest(so_far, fits, newly_known.to_numpy().tolist())
-        by_month = dict(gathered(out, member_losses, inputs if plan.pools else {}, spread))
+        by_month = dict(cached_map(out, member_losses, inputs if plan.pools else {}, execute))
         found = list(by_month.values())
         self._present: dict[str, Mask] = {}
         self._losses: dict[str, Array] = {}

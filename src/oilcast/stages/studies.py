@@ -11,7 +11,7 @@ from oilcast.models.studies import LikelihoodStudy
 from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import study_tasks
-from oilcast.stages.pieces import fit_versions, gathered, in_this_process
+from oilcast.stages.cached_map import cached_map, fit_versions, in_this_process
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 from oilcast.structural.problem import Design
@@ -51,7 +51,7 @@ def study_tables(out: Path, plan: Plan, _: str) -> dict[str, pd.DataFrame]:
 def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
     wait_for_files(out / fit.path for fit in plan.path_fits.values())
     inputs = {"all": (fit_versions(out, plan.study_fits), plan.config.structural.model_dump())}
-    tables = dict(gathered(out, study_tables, inputs, in_this_process(out, plan)))["all"]
+    tables = dict(cached_map(out, study_tables, inputs, in_this_process(out, plan)))["all"]
     if tables:  # A run without studies leaves an earlier one's tables alone.
         for pattern in ("elasticities*.csv", "structural_*.csv", "study_*.csv"):
             for stale in (out / layout.TABLES).glob(pattern):

@@ -13,7 +13,7 @@ from oilcast.evaluate.briefing import Briefing, brief
 from oilcast.evaluate.rival import Days, Forecasts, closing_days, eia_table, our_forecasts
 from oilcast.models.outlook import Outlook
 from oilcast.plan.plan import Plan
-from oilcast.stages.pieces import Spread, gathered
+from oilcast.stages.cached_map import Executor, cached_map
 from oilcast.store import layout
 from oilcast.store.tables import write_tables
 
@@ -42,9 +42,9 @@ def _contents(days: Days) -> dict[str, object]:
     return found
 
 
-def _against_eia(out: Path, plan: Plan, spread: Spread) -> tuple[pd.DataFrame, str]:
+def _against_eia(out: Path, plan: Plan, execute: Executor) -> tuple[pd.DataFrame, str]:
     archive, config = plan.archive, plan.config
-    days = {issue: closing_days(archive, config, issue) for issue in plan.folder.issues}
+    days = {issue: closing_days(archive, config, issue) for issue in plan.folder.steo_releases}
     settings = (
         Outlook("outlook", config).settings(),
         config.seeds[0],
@@ -52,10 +52,10 @@ def _against_eia(out: Path, plan: Plan, spread: Spread) -> tuple[pd.DataFrame, s
         config.prices,
     )
     inputs = {issue: (settings, _contents(known)) for issue, known in days.items()}
-    return eia_table(archive, config, days, dict(gathered(out, issue_forecasts, inputs, spread)))
+    return eia_table(archive, config, days, dict(cached_map(out, issue_forecasts, inputs, execute)))
 
 
-def write_today(out: Path, plan: Plan, spread: Spread) -> None:
+def write_today(out: Path, plan: Plan, execute: Executor) -> None:
     month, found = plan.months[-1], []
     date = None if month == plan.folder.last_month and not plan.config.vintages else last_day(month)
     for target in plan.config.targets:
@@ -64,5 +64,5 @@ def write_today(out: Path, plan: Plan, spread: Spread) -> None:
     for name in layout.OUTLOOK_TABLES:
         parts = [tables[name] for tables in found] or [pd.DataFrame(columns=["target", "as_of"])]
         write_tables(out / layout.TABLES, {name: pd.concat(parts)}, plan.provenance.label)
-    against_eia, label = _against_eia(out, plan, spread)
+    against_eia, label = _against_eia(out, plan, execute)
     write_tables(out / layout.TABLES, {"eia": against_eia}, label)

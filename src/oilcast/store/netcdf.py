@@ -87,6 +87,6 @@ def load(path: Path) -> xr.DataTree:
     return tree
 
 
-def load_record(*paths: Path) -> xr.Dataset:
+def load_backtest(*paths: Path) -> xr.Dataset:
     parts = [load(path).to_dataset() for path in paths]
     return xr.merge(parts, join="exact", compat="equals", combine_attrs="override")

@@ -16,13 +16,13 @@ from oilcast.common.errors import InputError
 from oilcast.common.files import write_text
 from oilcast.common.months import month_at
 from oilcast.data.catalogue import STUDY_START
-from oilcast.data.public import record
+from oilcast.data.public import bundled
 from oilcast.data.read.backcasts import add_backcasts
-from oilcast.data.read.issue import Issue
+from oilcast.data.read.contents import Contents, SourceSeries
 from oilcast.data.read.keys import Source
-from oilcast.data.read.layouts.outlook import add_history
-from oilcast.data.read.reading import Contents, Reading
+from oilcast.data.read.layouts.steo_tables import add_history
 from oilcast.data.read.release import RELEASES, data_files, read_files, spliced
+from oilcast.data.read.steo import SteoRelease
 
 _FEDERAL = "Public domain, as a work of the US government"
 _EIA = "US Energy Information Administration", _FEDERAL
@@ -62,33 +62,35 @@ def build(folders: list[Path], out: Path, today: dt.date) -> str:
     series = _series(contents)
     if absent := [name for name in _CREDITS if name not in series]:
         raise InputError(f"the record needs {', '.join(absent)}, which no file holds")
-    if "cpi" not in contents.vintage_tables or not contents.issues:
+    if "cpi" not in contents.vintage_tables or not contents.steo_releases:
         raise InputError("the record needs the CPI's vintages and EIA's outlooks")
     daily, vintages = _daily(contents), contents.vintage_tables["cpi"][0].loc[STUDY_START:]
     last = series["wti_volatility"].values.index[-1]  # the last whole month of daily prices
     monthly = pd.DataFrame({name: series[name].values[:last] for name in _CREDITS}).sort_index()
-    issues = [issue for month, issue in sorted(contents.issues.items()) if month <= last]
+    steo_releases = [
+        steo for month, steo in sorted(contents.steo_releases.items()) if month <= last
+    ]
     spans = {name: values.dropna().index for name, values in monthly.items()}
-    spans |= {"cpi_vintages": vintages.columns, "outlooks": [issue.month for issue in issues]}
+    spans |= {"cpi_vintages": vintages.columns, "outlooks": [steo.month for steo in steo_releases]}
     tables = {
         "sources": _sources(series, spans, folders).assign(built=today),
         "monthly": monthly.rename_axis("month"),
         "daily": daily[: last.end_time].rename_axis("date"),
         "cpi_revisions": _revisions(vintages),
-        "outlooks": _outlooks(issues),
+        "outlooks": _outlooks(steo_releases),
     }
     for name, table in tables.items():
         text = table.to_csv(float_format="%.10g", lineterminator="\n")
         write_text(out / f"{name}.csv", text)
-    return f"{out}: {monthly.shape[1]} series to {last}, and {len(issues)} of EIA's outlooks"
+    return f"{out}: {monthly.shape[1]} series to {last}, and {len(steo_releases)} of EIA's outlooks"
 
 
-def _series(contents: Contents) -> dict[str, Reading]:
-    unusable = (Source.REPLICATION_SET, Source.ENERGY_OUTLOOK)
-    contents.readings = [r for r in contents.readings if r.source not in unusable]
-    for month, issue in contents.issues.items():
-        add_history(issue, f"the outlook of {month}", contents)
-    series = spliced(contents.readings, {})
+def _series(contents: Contents) -> dict[str, SourceSeries]:
+    unusable = (Source.REPLICATION_SET, Source.STEO)
+    contents.monthly = [r for r in contents.monthly if r.source not in unusable]
+    for month, steo in contents.steo_releases.items():
+        add_history(steo, f"the outlook of {month}", contents)
+    series = spliced(contents.monthly, {})
     add_backcasts(series)
     return series
 
@@ -101,7 +103,7 @@ def _daily(contents: Contents) -> pd.DataFrame:
     return table[list(_DAILY)]
 
 
-def _sources(series: dict[str, Reading], spans: dict, folders: list[Path]) -> pd.DataFrame:
+def _sources(series: dict[str, SourceSeries], spans: dict, folders: list[Path]) -> pd.DataFrame:
     own_paths = re.compile("|".join(re.escape(f"{folder}/") for folder in folders))
     rows = {}
     for name, (source, terms) in (_CREDITS | _OTHER_CREDITS).items():
@@ -112,7 +114,7 @@ def _sources(series: dict[str, Reading], spans: dict, folders: list[Path]) -> pd
             beyond = f"{spans[name][-1] + 1} to"
             joins = [n for n in reading.notes if " is not used" not in n and beyond not in n]
             notes = own_paths.sub("", "|".join([f"from {reading.place}", *joins]))
-            rows[name] |= {"delay": reading.delay, "stand_in": reading.stand_in, "notes": notes}
+            rows[name] |= {"delay": reading.delay, "stand_in": reading.proxy, "notes": notes}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
 
 
@@ -124,11 +126,11 @@ def _revisions(vintages: pd.DataFrame) -> pd.DataFrame:
     return rows.rename_axis(["vintage", "month"]).to_frame("cpi")
 
 
-def _outlooks(issues: list[Issue]) -> pd.DataFrame:
+def _outlooks(steo_releases: list[SteoRelease]) -> pd.DataFrame:
     rows = {
-        (issue.month, code, month_at(issue.start)): pd.Series(issue.rows[code])
-        for issue in issues
-        for code in sorted(issue.rows)
+        (steo.month, code, month_at(steo.start)): pd.Series(steo.rows[code])
+        for steo in steo_releases
+        for code in sorted(steo.rows)
     }
     return pd.DataFrame(rows).T.rename_axis(["issue", "code", "first"])
 
@@ -136,7 +138,7 @@ def _outlooks(issues: list[Issue]) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Build the public record.")
     parser.add_argument("folders", type=Path, nargs="+", help="publishers' files, at any depth")
-    parser.add_argument("--out", type=Path, default=record.FOLDER)
+    parser.add_argument("--out", type=Path, default=bundled.FOLDER)
     options = parser.parse_args()
     try:
         print(build(options.folders, options.out, dt.date.today()))

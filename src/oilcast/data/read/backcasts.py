@@ -7,15 +7,15 @@ import pandas as pd
 
 from oilcast.data.catalogue import STUDY_START
 from oilcast.data.market import futures_curve
+from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
-from oilcast.data.read.reading import Reading
 from oilcast.data.read.splice import noted, span
 
 # EIA's annual figures, in dollars; the monthly series starts in 1974.
 _RAC_GROWTH_1974 = 12.52 / 4.08 - 1
 
 
-def add_backcasts(series: dict[str, Reading]) -> None:
+def add_backcasts(series: dict[str, SourceSeries]) -> None:
     if "rac" in series and "crude_ppi" in series:
         series["rac"] = _backcast_rac(series["rac"], series["crude_ppi"].values)
     if "oecd_petroleum_stocks" in series and "us_petroleum_stocks" in series:
@@ -25,7 +25,7 @@ def add_backcasts(series: dict[str, Reading]) -> None:
         _fill_futures(series, market, guide)
 
 
-def _backcast_rac(rac: Reading, ppi: pd.Series) -> Reading:
+def _backcast_rac(rac: SourceSeries, ppi: pd.Series) -> SourceSeries:
     """1973 moves with producer prices, amplified by the ratio of the two annual growth rates."""
     ppi = ppi[STUDY_START : STUDY_START + 23]
     if rac.values.index[0] != STUDY_START + 12 or len(ppi) < 24:
@@ -37,13 +37,13 @@ def _backcast_rac(rac: Reading, ppi: pd.Series) -> Reading:
     return noted(rac, "1973 is backcast from the producer price of crude")
 
 
-def _backcast_oecd(oecd: Reading, us: pd.Series) -> Reading:
+def _backcast_oecd(oecd: SourceSeries, us: pd.Series) -> SourceSeries:
     """Earlier months grow with US stocks, and so do those between two issues of EIA's outlook."""
     ratio = (oecd.values / us).dropna()
     if ratio.empty:
         return oecd
     ratio = ratio.reindex(us[: ratio.index[-1]].index)
-    if oecd.source == Source.ENERGY_OUTLOOK:
+    if oecd.source == Source.STEO:
         ratio = np.exp(np.log(ratio).interpolate(limit_area="inside"))
     filled = (
         (ratio.bfill(limit_area="outside") * us).dropna().drop(oecd.values.index, errors="ignore")
@@ -53,7 +53,7 @@ def _backcast_oecd(oecd: Reading, us: pd.Series) -> Reading:
     return noted(replace(oecd, values=pd.concat([filled, oecd.values]).sort_index()), *notes)
 
 
-def _fill_futures(series: dict[str, Reading], market: str, guide: str) -> None:
+def _fill_futures(series: dict[str, SourceSeries], market: str, guide: str) -> None:
     """A missing maturity is the guide's, times that month's mean ratio at the other maturities."""
     own, other = (
         pd.DataFrame(

@@ -30,17 +30,17 @@ _PATTERNS = [
 _EITHER_ORDER = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 
 
-class Readings(NamedTuple):
+class DateCandidates(NamedTuple):
     """A cell read month first and day first; the two are equal unless it is like 5/1/2018."""
 
     month_first: dt.date | None
     day_first: dt.date | None
 
 
-def read_date(cell: Any) -> Readings | None:
+def read_date(cell: Any) -> DateCandidates | None:
     if isinstance(cell, dt.date):
         day = cell.date() if isinstance(cell, dt.datetime) else cell
-        return Readings(day, day)
+        return DateCandidates(day, day)
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     if cell == "" or len(str(cell)) > 40:
@@ -48,17 +48,17 @@ def read_date(cell: Any) -> Readings | None:
     text = _TIME.sub("", clean(cell).lower())
     if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text):
         day = _EXCEL_EPOCH + dt.timedelta(int(serial[1]))
-        return Readings(day, day) if day.year < 2100 else None
+        return DateCandidates(day, day) if day.year < 2100 else None
     if match := _EITHER_ORDER.fullmatch(text):
         first, mark, second, year = match.groups()
-        both = Readings(_date(year, first, second), _date(year, second, first))
+        both = DateCandidates(_date(year, first, second), _date(year, second, first))
         if mark == "." and both.day_first:  # Nobody who writes the month first uses dots.
-            return Readings(both.day_first, both.day_first)
+            return DateCandidates(both.day_first, both.day_first)
         return both if any(both) else None
     for pattern in _PATTERNS:
         if match := pattern.fullmatch(text):
             found = _date(match["y"], match["m"], match.groupdict().get("d", "1"))
-            return Readings(found, found) if found else None
+            return DateCandidates(found, found) if found else None
     return None
 
 
@@ -78,7 +78,7 @@ def _date(year: str, month: str, day: str) -> dt.date | None:
     return None
 
 
-def resolve_dates(readings: Sequence[Readings], place: Callable[[int], str]) -> list[dt.date]:
+def resolve_dates(readings: Sequence[DateCandidates], place: Callable[[int], str]) -> list[dt.date]:
     """One order of day and month for a whole column."""
     orders = [[day for day in order if day] for order in zip(*readings, strict=True)]
     whole = [order for order in orders if len(order) == len(readings)]

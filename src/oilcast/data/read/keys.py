@@ -16,7 +16,7 @@ class Source(IntEnum):
     FRED = 3
     REPLICATION_SET = 4
     ELLWANGER_SNUDDEN = 5
-    ENERGY_OUTLOOK = 6
+    STEO = 6
     WORLD_BANK = 7
 
 

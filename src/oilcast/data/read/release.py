@@ -9,9 +9,9 @@ from pathlib import Path
 from oilcast.common.cache import remembered
 from oilcast.common.errors import InputError
 from oilcast.data.catalogue import Series
+from oilcast.data.read.contents import Contents, SourceSeries
 from oilcast.data.read.keys import Source
 from oilcast.data.read.layouts import read_file
-from oilcast.data.read.reading import Contents, Reading
 from oilcast.data.read.splice import splice
 
 RELEASES = "releases"
@@ -21,7 +21,7 @@ _CONTRACT_NAMES = ("monthly", "daily")
 
 @dataclass
 class Release:
-    series: dict[str, Reading]
+    series: dict[str, SourceSeries]
     contents: Contents
     unrecognised: list[Path]
 
@@ -64,22 +64,22 @@ def read_release(folder: Path, declared: Mapping[str, Series], *, fetched: bool 
 
     def read() -> Release:
         contents, unrecognised = read_files(files, declared)
-        wanted = [r for r in contents.readings if not (fetched and _is_by_product(r))]
-        contents.readings = []
-        return Release(spliced(wanted, contents.stand_ins), contents, unrecognised)
+        wanted = [r for r in contents.monthly if not (fetched and _is_by_product(r))]
+        contents.monthly = []
+        return Release(spliced(wanted, contents.proxies), contents, unrecognised)
 
     return remembered(f"{folder} {folder.absolute()} {fetched} {declared}", files, read)
 
 
-def _is_by_product(reading: Reading) -> bool:
+def _is_by_product(reading: SourceSeries) -> bool:
     """A download's other columns must not stand in, unasked, for one that failed."""
     is_crude = reading.source == Source.WORLD_BANK and reading.series != "raw_materials"
-    return is_crude or reading.source == Source.ENERGY_OUTLOOK
+    return is_crude or reading.source == Source.STEO
 
 
-def spliced(readings: list[Reading], stand_ins: Mapping[str, str]) -> dict[str, Reading]:
+def spliced(readings: list[SourceSeries], proxies: Mapping[str, str]) -> dict[str, SourceSeries]:
     sources = defaultdict(list)
     for reading in readings:
         sources[reading.series].append(reading)
     series = {name: splice(found) for name, found in sources.items()}
-    return {n: replace(r, stand_in=stand_ins.get(n, r.stand_in)) for n, r in series.items()}
+    return {n: replace(r, proxy=proxies.get(n, r.proxy)) for n, r in series.items()}

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from oilcast.data.catalogue import SERIES
+from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
-from oilcast.data.read.reading import Reading
 
 _COMPARED_MONTHS = 12
 _TOLERANCE = 0.02
@@ -17,7 +17,7 @@ def span(values: pd.Series) -> str:
     return f"{values.index[0]} to {values.index[-1]}"
 
 
-def splice(readings: list[Reading]) -> Reading:
+def splice(readings: list[SourceSeries]) -> SourceSeries:
     """Start from the first source in order, and lengthen it at its ends by those that fit."""
     order = sorted(readings, key=lambda r: (r.source, -r.values.index[-1].ordinal, r.place))
     joined = order.pop(0)
@@ -34,11 +34,13 @@ def splice(readings: list[Reading]) -> Reading:
     return joined
 
 
-def noted(reading: Reading, *notes: str) -> Reading:
+def noted(reading: SourceSeries, *notes: str) -> SourceSeries:
     return replace(reading, notes=tuple(dict.fromkeys(reading.notes + notes)))
 
 
-def lengthen(base: Reading, other: Reading, *, backward_only: bool = False) -> Reading:
+def lengthen(
+    base: SourceSeries, other: SourceSeries, *, backward_only: bool = False
+) -> SourceSeries:
     before = other.values.index < base.values.index[0]
     after = (other.values.index > base.values.index[-1]) & (not backward_only)
     if not (before.any() or after.any() or backward_only):
@@ -56,12 +58,14 @@ def lengthen(base: Reading, other: Reading, *, backward_only: bool = False) -> R
                 )
                 continue
             values = pd.concat([base.values, linked[outside]]).sort_index()
-            base = replace(base, values=values, stand_in=base.stand_in or other.stand_in)
+            base = replace(base, values=values, proxy=base.proxy or other.proxy)
             base = noted(base, f"{span(linked[outside])} from {other.place}, {how}", *other.notes)
     return base
 
 
-def _link(base: Reading, other: Reading, months: pd.Index) -> tuple[pd.Series | None, str]:
+def _link(
+    base: SourceSeries, other: SourceSeries, months: pd.Index
+) -> tuple[pd.Series | None, str]:
     """The other source on the base's scale, and how it got there or why it cannot."""
     link = SERIES[base.series].link if base.series in SERIES else None
     if len(months) < 3:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.data.read import cells
-from oilcast.data.read.dates import Readings, read_date, resolve_dates
+from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
 from oilcast.data.read.grids import Grid, Row
 
 _HEADER_ROWS = 60
@@ -51,7 +51,7 @@ class Table:
         self.grid, self.header, self.date_column = grid, header, dates
         self.names = grid.rows[header] if header >= 0 else []
         self.lines: list[int] = []
-        readings: list[Readings] = []
+        readings: list[DateCandidates] = []
         doubtful: int | None = None
         for line in range(header + 1, len(grid.rows)):
             row = grid.rows[line]

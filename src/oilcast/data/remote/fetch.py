@@ -19,8 +19,8 @@ from oilcast.common.errors import InputError, RunError, suggest
 from oilcast.common.files import atomic
 from oilcast.common.months import Month, month_range
 from oilcast.data.catalogue import SERIES, publication_lag
-from oilcast.data.public import record
-from oilcast.data.read.reading import Contents
+from oilcast.data.public import bundled
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.release import RELEASES
 from oilcast.data.remote import replies, sources
 from oilcast.data.remote.download import NotFound, Patience, Unreachable
@@ -109,12 +109,12 @@ class _Fetch:
             return (pd.Timestamp(self.today) - _reach(item, found)).days > _PRICE_DAYS
         due = self.month - 1 - publication_lag(item.series, self.month)
         if SERIES[item.series].revised:  # Otherwise a newer file costs nothing, and may help.
-            due -= max(reading.delay for reading in found.readings)
+            due -= max(reading.delay for reading in found.monthly)
         return _reach(item, found) < due.start_time
 
     def outlooks(self, item: Download) -> Iterator[str]:
         """Every issue since the record's last month, up to the newest that exists."""
-        last = record.read().series["wti"].values.index[-1]
+        last = bundled.read().series["wti"].values.index[-1]
         for month in month_range(last + 1, self.month):
             name = issue_name(month)
             path = self.data / RELEASES / str(month) / f"outlook_{name}.xlsx"
@@ -122,7 +122,7 @@ class _Fetch:
                 continue
             try:
                 body, found = self._get(replace(item, url=item.url.replace("{issue}", name)))
-                if month not in found.issues:
+                if month not in found.steo_releases:
                     raise RunError(f"the reply is not EIA's outlook of {month}")
             except RunError as error:
                 if month == self.month and self.today.day <= _OUTLOOK_DAY:
@@ -138,7 +138,7 @@ class _Fetch:
 
 def _reach(item: Download, found: Contents) -> pd.Timestamp:
     """The last day with a price, or the first day of the last month with a value."""
-    readings = [r for r in found.daily or found.readings if r.series == item.series]
+    readings = [r for r in found.daily or found.monthly if r.series == item.series]
     ends = [reading.values.index[-1] for reading in readings]
     return max(ends) if found.daily else max(ends).start_time
 

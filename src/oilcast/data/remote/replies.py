@@ -9,8 +9,8 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from oilcast.common.errors import InputError, RunError
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.layouts import read_file
-from oilcast.data.read.reading import Contents
 from oilcast.data.remote.download import Patience, download
 from oilcast.data.remote.sources import Download
 
@@ -32,7 +32,7 @@ def checked(item: Download, body: bytes) -> Contents:
         read_file(Path(item.name), found, body)
     except InputError as error:
         raise RunError(f"{item.url}: the reply is not sound data ({error})") from None
-    if item.series not in {reading.series for reading in found.readings}:
+    if item.series not in {reading.series for reading in found.monthly}:
         raise RunError(f"{item.url}: the reply does not hold {item.series}")
     # With no length announced, a cut-off text can still parse, its last number short of digits.
     if item.name.endswith(".csv") and not body.endswith((b"\n", b'"')):

@@ -120,7 +120,7 @@ function drawPanel(chart, title, series, width) {
   const rows = series.flatMap((one) => one.rows);
   const range = scale(valuesOf({ ...chart, reference: null }, rows), 0, 1, 0);
   const extent = `${chart.y_label} from ${range.low.toPrecision(3)} to ${range.high.toPrecision(3)}`;
-  const svg = element("svg", { role: "img", "aria-label": `${chart.title}${title && `, ${title}`}: ${extent}. ${chart.reading}` });
+  const svg = element("svg", { role: "img", "aria-label": `${chart.title}${title && `, ${title}`}: ${extent}. ${chart.caption}` });
   const lines = title ? wrapped(title, Math.floor((width - 10) / 6.9)) : [];
   lines.forEach((line, i) => svg.append(element("text", { x: 2, y: 14 + 13 * i, "font-weight": 600, ...squeezed(line, 6.9, width - 10) }, line)));
   const height = (chart.x_kind === "name" ? drawNames : drawAxes)(svg, chart, rows, series, width, 11 + 13 * lines.length);

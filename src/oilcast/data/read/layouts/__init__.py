@@ -2,21 +2,21 @@
 
 from pathlib import Path
 
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import decode, is_workbook, read_bytes, read_grids
 from oilcast.data.read.layouts import (
     contracts,
     eia,
     json_replies,
-    outlook,
     research,
+    steo_tables,
     tidy,
     vintage_tables,
 )
-from oilcast.data.read.reading import Contents
 
 # The more particular a layout, the earlier it is tried.
 _SHEET_READERS = (
-    outlook.read_extract,
+    steo_tables.read_extract,
     contracts.read_contracts,
     vintage_tables.read_long,
     vintage_tables.read_wide,
@@ -30,7 +30,7 @@ _SHEET_READERS = (
     research.read_kilian_murphy,
     tidy.read_last_trading_days,
     tidy.read_release_dates,
-    tidy.read_stand_ins,
+    tidy.read_proxies,
     tidy.read_columns,
 )
 
@@ -41,7 +41,7 @@ def read_file(path: Path, into: Contents, content: bytes | None = None) -> bool:
     if not is_workbook(content) and decode(content[:400]).lstrip().startswith("{"):
         return json_replies.read(path, decode(content), into)
     grids = read_grids(path, content)
-    if outlook.read_workbook(grids, into):
+    if steo_tables.read_workbook(grids, into):
         return True
     known = [any(reader(grid, into) for reader in _SHEET_READERS) for grid in grids]
     return any(known)

@@ -14,10 +14,10 @@ from oilcast.config.targets import MARKETS
 from oilcast.data.calendars import expiry
 from oilcast.data.market import MATURITIES
 from oilcast.data.read import cells
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import Key, Source
-from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import DATE_LABELS, Table, cell_at, date_column, find_header, labels
 
 _MONTH_LETTERS = "fghjkmnquvxz"

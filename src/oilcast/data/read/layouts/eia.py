@@ -3,10 +3,10 @@
 import pandas as pd
 
 from oilcast.data.read import cells
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import EIA_KEYS, Source
 from oilcast.data.read.layouts.tidy import record_dates, records
-from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import Table, find_header, labels
 
 

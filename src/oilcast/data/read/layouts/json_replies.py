@@ -9,9 +9,9 @@ from typing import Any
 
 from oilcast.common.errors import InputError
 from oilcast.data.read.cells import label
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import BLS_KEYS, EIA_KEYS, Source
-from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import Table
 
 _KEYS = EIA_KEYS | BLS_KEYS

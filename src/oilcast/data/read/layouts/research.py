@@ -8,10 +8,10 @@ import pandas as pd
 from oilcast.data.catalogue import publication_lag
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.read import cells, keys
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import read_date, single_date
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import Key, Source
-from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import Table, cell_at, date_column, find_header, labels
 
 _RAW_MATERIALS = "geometric mean of the World Bank's raw materials and base metals, for CRB's index"
@@ -52,16 +52,16 @@ def read_ellwanger_snudden(grid: Grid, into: Contents) -> bool:
     header = find_header(grid, ["wti_lastday"])
     if header is None:
         return False
-    start = len(into.readings)
+    start = len(into.monthly)
     into.add_table(
         Table(grid, header, date_column(grid, header) or 0),
         keys.ELLWANGER_SNUDDEN_KEYS,
         Source.ELLWANGER_SNUDDEN,
     )
     note = "Ellwanger and Snudden backcast RAC before 1974, WTI before 1986 and Brent before 1987"
-    into.readings[start:] = [
+    into.monthly[start:] = [
         reading if reading.series == "cpi" else replace(reading, notes=(note,))
-        for reading in into.readings[start:]
+        for reading in into.monthly[start:]
     ]
     return True
 
@@ -78,7 +78,7 @@ def read_garratt_vahey_zhang(grid: Grid, into: Contents) -> bool:
     else:
         return False
     vintage = table.index.max()
-    for reading in found.readings:
+    for reading in found.monthly:
         last = vintage - max(1, publication_lag(reading.series, vintage))
         into.add(Key(reading.series), reading.values[:last], reading.place, reading.source)
     return True

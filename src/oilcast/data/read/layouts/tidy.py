@@ -5,10 +5,10 @@ import pandas as pd
 from oilcast.common.errors import InputError, suggest
 from oilcast.config.targets import MARKETS
 from oilcast.data.read.cells import clean, label
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import read_date, resolve_dates
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import EIA_KEYS, FRED_KEYS, OWN_KEYS, Source
-from oilcast.data.read.reading import Contents
 from oilcast.data.read.table import Table, cell_at, date_column, find_header, labels
 
 
@@ -81,7 +81,7 @@ def read_release_dates(grid: Grid, into: Contents) -> bool:
     return found is not None
 
 
-def read_stand_ins(grid: Grid, into: Contents) -> bool:
+def read_proxies(grid: Grid, into: Contents) -> bool:
     found = records(grid, "series", "stand_in")
     if found is None:
         return False
@@ -90,5 +90,5 @@ def read_stand_ins(grid: Grid, into: Contents) -> bool:
             raise InputError(
                 f"{grid.place(line)}: no series {series!r}. {suggest(series, into.catalogue)}"
             )
-        into.stand_ins[label(series)] = clean(note)
+        into.proxies[label(series)] = clean(note)
     return True

@@ -8,17 +8,17 @@ import pandas as pd
 
 from oilcast.common.errors import InputError, suggest
 from oilcast.data.read import cells
-from oilcast.data.read.dates import Readings, read_date, resolve_dates
+from oilcast.data.read.contents import Contents, check_sign
+from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import ANY_KEY, Key
 from oilcast.data.read.layouts.tidy import record_dates, records
-from oilcast.data.read.reading import Contents, check_sign
 from oilcast.data.read.table import DATE_LABELS, Table, cell_at, find_header, labels
 
 _PREFIXED = re.compile(r"([a-z]\w*?)_?(\d{8}|(?:\d{4}|\d\d)m\d\d?|\d{4}_\d\d)")
 
 
-def _vintage_header(cell: Any) -> tuple[str, Readings] | None:
+def _vintage_header(cell: Any) -> tuple[str, DateCandidates] | None:
     """2018-05, or behind the series' key as in PCPI98M11 and CPIAUCSL_20180510."""
     if reading := read_date(cell):
         return "", reading

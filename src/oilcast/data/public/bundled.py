@@ -6,10 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from oilcast.common.months import Month
-from oilcast.data.read.issue import Issue
+from oilcast.data.read.contents import Contents, SourceSeries
 from oilcast.data.read.keys import Source
-from oilcast.data.read.reading import Contents, Reading
 from oilcast.data.read.release import Release
+from oilcast.data.read.steo import SteoRelease
 
 NAME = "the public record"
 FOLDER = Path(__file__).parent
@@ -23,16 +23,20 @@ def read(folder: Path = FOLDER) -> Release:
         pd.read_csv(folder / f"{name}.csv", index_col=0) for name in TABLES
     )
     monthly.index, daily.index = _months(monthly.index), pd.to_datetime(daily.index)
-    contents, series, rank = Contents(issues=_issues(outlooks)), {}, Source.ORIGINAL_PUBLISHER
+    contents, series, rank = (
+        Contents(steo_releases=_issues(outlooks)),
+        {},
+        Source.ORIGINAL_PUBLISHER,
+    )
     for name, about in sources.fillna("").iterrows():
         place, notes = f"{NAME} ({about['source']})", tuple(filter(None, about["notes"].split("|")))
         if name in monthly:
             values = monthly[name].dropna()
-            series[name] = Reading(
+            series[name] = SourceSeries(
                 name, values, place, rank, about["stand_in"], notes, about["delay"]
             )
         if name in daily:
-            contents.daily.append(Reading(name, daily[name].dropna(), place, rank))
+            contents.daily.append(SourceSeries(name, daily[name].dropna(), place, rank))
     table = revisions.pivot(columns="month", values="cpi").ffill().T
     table.index, table.columns = _months(table.index), _months(table.columns)
     contents.vintage_tables["cpi"] = table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
@@ -43,10 +47,10 @@ def _months(texts: pd.Index) -> pd.PeriodIndex:
     return pd.to_datetime(texts, format="%Y-%m").to_period("M")
 
 
-def _issues(table: pd.DataFrame) -> dict[Month, Issue]:
+def _issues(table: pd.DataFrame) -> dict[Month, SteoRelease]:
     """A row for each issue and code, with values from the issue's first month on."""
-    issues: dict[Month, Issue] = {}
+    steo_releases: dict[Month, SteoRelease] = {}
     labels = _months(table.index), table.pop("code"), _months(pd.Index(table.pop("first"))).asi8
     for month, code, start, values in zip(*labels, table.to_numpy(float), strict=True):
-        issues.setdefault(month, Issue(month, int(start), {})).rows[code] = values
-    return issues
+        steo_releases.setdefault(month, SteoRelease(month, int(start), {})).rows[code] = values
+    return steo_releases

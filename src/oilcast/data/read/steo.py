@@ -30,7 +30,7 @@ ROWS = {
 }
 RESERVE = "cosqpus"
 CODES = {RESERVE, *(row.code for row in ROWS.values())}
-STAND_INS = {
+PROXIES = {
     "oecd_petroleum_stocks": (
         "OECD commercial stocks plus the US strategic reserve, without other public stocks"
     )
@@ -38,13 +38,13 @@ STAND_INS = {
 
 
 @dataclass(frozen=True)
-class Issue:
+class SteoRelease:
     month: Month
     start: int  # the ordinal of every row's first month
     rows: dict[str, Vector]  # by EIA's code, in EIA's units
 
     @classmethod
-    def of(cls, month: Month, table: pd.DataFrame) -> "Issue":
+    def of(cls, month: Month, table: pd.DataFrame) -> "SteoRelease":
         """From a row per month and a column per code."""
         table = table.reindex(pd.period_range(table.index.min(), table.index.max()))
         rows = {str(code): values.to_numpy(float) for code, values in table.items()}

@@ -9,8 +9,8 @@ import pandas as pd
 from oilcast.common.arrays import Vector
 from oilcast.common.months import Month, month_at
 from oilcast.data.catalogue import SERIES, Series, publication_lag
-from oilcast.data.read.issue import ROWS, STAND_INS, Issue
-from oilcast.data.read.reading import Reading
+from oilcast.data.read.contents import SourceSeries
+from oilcast.data.read.steo import PROXIES, ROWS, SteoRelease
 
 TRUE, UNREVISED, PSEUDO = "true real time", "never revised", "pseudo real time"
 PARTLY = "real time, older months from a later release"
@@ -24,20 +24,20 @@ class History:
     values: Vector
     place: str
     timing: str = TRUE
-    stand_in: str = ""
+    proxy: str = ""
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     estimates: tuple[float, ...] = ()  # its publisher's, for the next months; never outcomes
     resumes: bool = False  # it was cut inside a gap
     fault: str = ""  # why it cannot stand beside the other editions
 
     @classmethod
-    def of(cls, reading: Reading) -> "History":
+    def of(cls, reading: SourceSeries) -> "History":
         months = reading.values.index.asi8
         filled = np.full(months[-1] - months[0] + 1, np.nan)
         filled[months - months[0]] = reading.values.to_numpy()
         is_revised = reading.series not in SERIES or SERIES[reading.series].revised
         timing = PARTLY if reading.borrowed and is_revised else TRUE
-        return cls(int(months[0]), filled, reading.place, timing, reading.stand_in, reading.delay)
+        return cls(int(months[0]), filled, reading.place, timing, reading.proxy, reading.delay)
 
     @property
     def end(self) -> int:
@@ -58,27 +58,27 @@ class History:
 
 
 @dataclass
-class Editions:
+class SeriesReleases:
     """By the ordinal of their month. The main files count as the release of their last month."""
 
     series: str
     traits: Series
     own: dict[int, History] = field(default_factory=dict)  # folders under releases/
     columns: dict[int, History] = field(default_factory=dict)  # of a table of vintages
-    issues: dict[int, History] = field(default_factory=dict)  # of EIA's outlook
+    steo_releases: dict[int, History] = field(default_factory=dict)  # of EIA's outlook
     fetched: dict[int, History] = field(default_factory=dict)  # saved after that month's end
     main: dict[int, History] = field(default_factory=dict)
 
     @property
     def dated(self) -> dict[int, History]:
         """Those that show what was known in their month."""
-        return self.issues | self.columns | self.own
+        return self.steo_releases | self.columns | self.own
 
     @cached_property
     def ordered(self) -> list[tuple[int, History]]:
         """Those that may stand in for another month's."""
         # An issue comes out early in its month, so it is the oldest of that month's editions.
-        kinds = self.issues, self.main, self.fetched, self.own
+        kinds = self.steo_releases, self.main, self.fetched, self.own
         found = [edition for kind in kinds for edition in kind.items()]
         return sorted(found or self.columns.items(), key=lambda edition: edition[0])
 
@@ -87,7 +87,7 @@ class Editions:
         """The last edition, unless it is a download that an earlier edition outruns."""
         last_own = max(self.main | self.own, default=-np.inf)
         recent = [history for month, history in self.ordered if month >= last_own]
-        if self.issues or self.fetched:
+        if self.steo_releases or self.fetched:
             return max(reversed(recent), key=lambda history: history.end)
         return recent[-1]
 
@@ -95,7 +95,7 @@ class Editions:
         """The series as known at the end of a month, before any nowcast."""
         month, revised = vintage.ordinal, self.traits.revised
         due = month - publication_lag(self.series, vintage, self.traits)
-        own = self.own.get(month) or self.columns.get(month) or self.issues.get(month)
+        own = self.own.get(month) or self.columns.get(month) or self.steo_releases.get(month)
         if own and (revised or own.end >= due - own.delay):
             return own.through(month)
         history = self._stand_in(month, due)
@@ -113,34 +113,36 @@ class Editions:
                 return history
         return self.newest
 
-    def add_issue(self, issue: Issue, guide: "Editions | None" = None) -> None:
+    def add_steo(self, steo: SteoRelease, guide: "SeriesReleases | None" = None) -> None:
         """Oldest first. An issue prints four or five years, so earlier months are linked on."""
-        values, month = issue.values(self.series), issue.month.ordinal
+        values, month = steo.values(self.series), steo.month.ordinal
         if values is None:
             return
-        place, stand_in = f"EIA's outlook of {issue.month}", STAND_INS.get(self.series, "")
+        place, proxy = f"EIA's outlook of {steo.month}", PROXIES.get(self.series, "")
         first = int(np.isfinite(values).argmax())
-        printed = History(issue.start + first, values[first:], place, stand_in=stand_in)
+        printed = History(steo.start + first, values[first:], place, proxy=proxy)
         if (reported := printed.through(month - ROWS[self.series].lag)) is None:
             return
         # The issue's own month is a forecast, not an estimate.
         estimates = printed.values[len(reported.values) : month - printed.start]
         usable = np.isfinite(estimates).cumprod().astype(bool)
         history = replace(reported, estimates=tuple(estimates[usable]), resumes=False)
-        for editions in filter(None, (self, guide)):
-            if older := editions._reaching(history.start, month):
+        for series_releases in filter(None, (self, guide)):
+            if older := series_releases._reaching(history.start, month):
                 # Bases and definitions change between issues, but a price is a price.
                 joint = history.start - older.start
                 ratio = 1.0 if self.series == "rac" else history.values[0] / older.values[joint]
                 linked = np.concatenate([older.values[:joint] * ratio, history.values])
                 history = replace(history, start=older.start, values=linked, timing=older.timing)
                 break
-        self.issues[month] = history
+        self.steo_releases[month] = history
 
     def _reaching(self, start: int, month: int) -> History | None:
         """The edition to take the months before `start` from: one known by `month`, if any."""
-        editions = self.dated | self.main
-        known = [editions[made] for made in sorted(editions, reverse=True) if made <= month]
+        series_releases = self.dated | self.main
+        known = [
+            series_releases[made] for made in sorted(series_releases, reverse=True) if made <= month
+        ]
         for history in known:
             if history.start < start and history.holds(start):
                 return history

@@ -51,7 +51,7 @@ def tail_crps(quantiles: Array, log_outcome: Matrix) -> Matrix:
     return np.asarray(np.mean(2 * scores * (2 * _GRID - 1) ** 2, axis=-1))
 
 
-class Record:
+class Backtest:
     def __init__(
         self, models: Sequence[str], months: Sequence[Month], outcomes: pd.DataFrame, config: Config
     ) -> None:

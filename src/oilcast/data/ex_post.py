@@ -19,10 +19,10 @@ def newest_series(folder: DataFolder, name: str, last: Month | None = None) -> p
     It is refused if its unit is in doubt up to the month `last`.
     """
     parts = folder.inputs.get(name, ())
-    derivable = bool(parts) and set(parts) <= folder.editions.keys()
-    if name in folder.editions and (name == "rea" or not derivable):
-        if doubt := folder.newest_doubt(name, last):
-            raise InputError(doubt)
+    derivable = bool(parts) and set(parts) <= folder.series_releases.keys()
+    if name in folder.series_releases and (name == "rea" or not derivable):
+        if validation_error := folder.newest_validation_error(name, last):
+            raise InputError(validation_error)
         return bridge_unpublished(name, folder.newest(name)).to_series()
     if not derivable:
         return None
@@ -38,7 +38,7 @@ def fixed_sample(folder: DataFolder, names: Sequence[str], span: str | None) -> 
         name: newest_series(folder, name, parse_span(span)[1] if span else None) for name in names
     }
     if absent := [name for name, values in found.items() if values is None]:
-        held = Vintage(folder.last_month, dict.fromkeys(folder.editions, np.empty(0)))
+        held = Vintage(folder.last_month, dict.fromkeys(folder.series_releases, np.empty(0)))
         raise InputError(Assembly(held, folder).why_missing(absent[0]))
     table = pd.DataFrame(found).sort_index()
     complete = table.dropna().index

@@ -9,22 +9,22 @@ from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from oilcast.common.errors import InputError
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
-from oilcast.data.read.issue import Issue
 from oilcast.data.read.keys import Key, Source
+from oilcast.data.read.steo import SteoRelease
 from oilcast.data.read.table import Table, labels
 
 _LEAST_DAYS = 10  # A month with fewer prices has a hole in it, and its mean would mislead.
 
 
 @dataclass(frozen=True)
-class Reading:
+class SourceSeries:
     """One series from one source, by month."""
 
     series: str
     values: pd.Series
     place: str
     source: Source
-    stand_in: str = ""
+    proxy: str = ""
     notes: tuple[str, ...] = ()
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     borrowed: bool = False  # its older months come from a later release
@@ -32,13 +32,13 @@ class Reading:
 
 @dataclass
 class Contents:
-    readings: list[Reading] = field(default_factory=list)
-    daily: list[Reading] = field(default_factory=list)
+    monthly: list[SourceSeries] = field(default_factory=list)
+    daily: list[SourceSeries] = field(default_factory=list)
     vintage_tables: dict[str, tuple[pd.DataFrame, str]] = field(default_factory=dict)
-    issues: dict[pd.Period, Issue] = field(default_factory=dict)
+    steo_releases: dict[pd.Period, SteoRelease] = field(default_factory=dict)
     last_trading_days: list[pd.DataFrame] = field(default_factory=list)
     release_dates: dict[pd.Period, pd.Timestamp] = field(default_factory=dict)
-    stand_ins: dict[str, str] = field(default_factory=dict)
+    proxies: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     declared: dict[str, Series] = field(default_factory=dict)  # the user's own columns
 
@@ -50,9 +50,7 @@ class Contents:
     def declared_keys(self) -> dict[str, Key]:
         return {name: Key(name) for name in self.declared}
 
-    def add(
-        self, key: Key, values: pd.Series, place: str, source: Source, stand_in: str = ""
-    ) -> None:
+    def add(self, key: Key, values: pd.Series, place: str, source: Source, proxy: str = "") -> None:
         """Take in monthly values, or daily ones with their means and month ends."""
         values = values.dropna().sort_index() * key.factor
         monthly = isinstance(values.index, pd.PeriodIndex)
@@ -62,16 +60,16 @@ class Contents:
             return
         notes = check_sign(key.series, self.catalogue[key.series], values, place)
         if monthly:
-            self.readings.append(
-                Reading(key.series, values, place, source, stand_in, (), key.delay)
+            self.monthly.append(
+                SourceSeries(key.series, values, place, source, proxy, (), key.delay)
             )
             return
         source = max(source, Source.USER_DAILY)
-        self.daily.append(Reading(key.series, values, place, source))
+        self.daily.append(SourceSeries(key.series, values, place, source))
         for name, by_month in _by_month(key.series, values).items():
             if name in self.catalogue and not by_month.empty:
                 said = notes if name == key.series else ()
-                self.readings.append(Reading(name, by_month, place, source, notes=said))
+                self.monthly.append(SourceSeries(name, by_month, place, source, notes=said))
 
     def add_table(self, table: Table, keys: Mapping[str, Key], source: Source) -> None:
         """Take in every column whose header is one of the keys."""

@@ -6,12 +6,12 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.data.read import cells
+from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
-from oilcast.data.read.issue import CODES, ROWS, STAND_INS, Issue
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.layouts.tidy import record_dates, records
-from oilcast.data.read.reading import Contents
+from oilcast.data.read.steo import CODES, PROXIES, ROWS, SteoRelease
 from oilcast.data.read.table import cell_at
 
 _TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(\w+ \d{4})")
@@ -26,15 +26,15 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
     if release is None:
         return False
     if rows:
-        into.issues[release] = issue = Issue.of(release, pd.DataFrame(rows))
-        add_history(issue, str(grids[0].path), into)
+        into.steo_releases[release] = steo = SteoRelease.of(release, pd.DataFrame(rows))
+        add_history(steo, str(grids[0].path), into)
     return True
 
 
-def add_history(issue: Issue, place: str, into: Contents) -> None:
+def add_history(steo: SteoRelease, place: str, into: Contents) -> None:
     for name, row in ROWS.items():
-        where, stand_in = f"{place}, {row.code.upper()}", STAND_INS.get(name, "")
-        into.add(Key(name), issue.reported(name), where, Source.ENERGY_OUTLOOK, stand_in)
+        where, proxy = f"{place}, {row.code.upper()}", PROXIES.get(name, "")
+        into.add(Key(name), steo.reported(name), where, Source.STEO, proxy)
 
 
 def _release(grid: Grid) -> pd.Period | None:
@@ -71,7 +71,7 @@ def read_extract(grid: Grid, into: Contents) -> bool:
     found["series"] = found["series"].map(cells.label)
     for release, rows in found[found["series"].isin(CODES)].groupby("release"):
         table = rows.groupby(["month", "series"])["value"].first().unstack()
-        earlier = into.issues.get(release)
+        earlier = into.steo_releases.get(release)
         if earlier is None or len(earlier.rows) < table.shape[1]:
-            into.issues[release] = Issue.of(release, table)
+            into.steo_releases[release] = SteoRelease.of(release, table)
     return True

@@ -8,8 +8,8 @@ from oilcast.common.files import read_pickle
 from oilcast.store import layout
 
 
-def piece_file(out: Path, kind: str, label: object, key: str) -> Path:
-    return out / layout.PIECE.format(kind=kind, label=label, key=key)
+def result_file(out: Path, kind: str, label: object, key: str) -> Path:
+    return out / layout.CACHED_RESULT.format(kind=kind, label=label, key=key)
 
 
 def is_whole(piece: Path) -> bool:

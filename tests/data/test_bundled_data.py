@@ -12,11 +12,11 @@ from oilcast.common.errors import InputError
 from oilcast.config.run import Config, RealTime
 from oilcast.data.age import age_warning
 from oilcast.data.archive import Archive
-from oilcast.data.editions import PARTLY, PSEUDO, TRUE
+from oilcast.data.ex_post import outcomes
 from oilcast.data.folder import DataFolder
-from oilcast.data.hindsight import outcomes
-from oilcast.data.public import record
+from oilcast.data.public import bundled
 from oilcast.data.public.build import build
+from oilcast.data.series_releases import PARTLY, PSEUDO, TRUE
 from oilcast.plan.planner import make_plan
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
@@ -30,12 +30,12 @@ def archive():
 
 
 def test_it_is_small_credited_and_has_no_futures(archive):
-    sources = pd.read_csv(record.FOLDER / "sources.csv", index_col=0)
-    assert sum(file.stat().st_size for file in record.FILES) < 4e6
+    sources = pd.read_csv(bundled.FOLDER / "sources.csv", index_col=0)
+    assert sum(file.stat().st_size for file in bundled.FILES) < 4e6
     assert sources[["source", "terms", "last", "built"]].notna().all(axis=None)
-    assert set(archive.folder.editions) < set(sources.index)
+    assert set(archive.folder.series_releases) < set(sources.index)
     assert not any("futures" in name for name in sources.index)
-    assert len(archive.folder.issues) == 152
+    assert len(archive.folder.steo_releases) == 152
 
 
 def test_well_known_figures(archive):
@@ -48,7 +48,7 @@ def test_well_known_figures(archive):
 
 def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     month = pd.Period("2020-05")
-    rows = pd.read_csv(record.FOLDER / "outlooks.csv", index_col=["issue", "code"])
+    rows = pd.read_csv(bundled.FOLDER / "outlooks.csv", index_col=["issue", "code"])
     printed = rows.loc["2020-05", "raimuus"].iloc[1:53].to_numpy(float)  # 2016-01 to 2020-04
     assembly = archive.assemble(month)
     vintage = assembly.vintage
@@ -79,7 +79,7 @@ def test_the_default_run_skips_nothing(tmp_path, monkeypatch):
 def test_own_files_are_mixed_with_it_only_on_request(tmp_path, archive):
     table = monthly_table()
     write_folder(tmp_path / "own", table[["wti", "rac"]])
-    assert set(DataFolder(tmp_path / "own").editions) == {"wti", "rac"}
+    assert set(DataFolder(tmp_path / "own").series_releases) == {"wti", "rac"}
     mixed = DataFolder(tmp_path / "own", public_record=True)
     month = pd.Period("2008-01")
     assert mixed.published("rac", month).values[-1] == table["rac"][month - 2]
@@ -99,9 +99,9 @@ def test_data_are_old_once_another_month_can_be_fetched(today, is_old):
 
 
 def test_the_builder_makes_these_very_files(real_data, tmp_path):
-    built = pd.read_csv(record.FOLDER / "sources.csv")["built"][0]
+    built = pd.read_csv(bundled.FOLDER / "sources.csv")["built"][0]
     build([real_data / "publishers", real_data / "recent"], tmp_path, built)
-    for file in record.FILES:
+    for file in bundled.FILES:
         assert (tmp_path / file.name).read_bytes() == file.read_bytes(), file.name
 
 

@@ -10,18 +10,18 @@ from oilcast.common.files import read_pickle, wait_for_files, write_pickle
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.plan.fits import Fit
 from oilcast.plan.plan import Plan
-from oilcast.store import pieces
+from oilcast.store import cached_results
 
 Label = TypeVar("Label")
 Value = TypeVar("Value")
 Task = Callable[[Path, Plan], object]
-Spread = Callable[[Sequence[Task]], object]
+Executor = Callable[[Sequence[Task]], object]
 """Calls each task with the output folder and the plan, somewhere, and returns when all are done."""
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "arviz-stats", "scoringrules")
 
 
-def in_this_process(out: Path, plan: Plan) -> Spread:
+def in_this_process(out: Path, plan: Plan) -> Executor:
     return lambda tasks: [task(out, plan) for task in tasks]
 
 
@@ -41,11 +41,11 @@ def _store(compute: Callable[..., object], piece: Path, given: Any, out: Path, p
     write_pickle(piece, compute(out, plan, given))
 
 
-def gathered(
+def cached_map(
     out: Path,
     compute: Callable[[Path, Plan, Any], Value],
     inputs: Mapping[Label, object],
-    spread: Spread,
+    execute: Executor,
     argument: Callable[[Label], object] = lambda label: label,
 ) -> Iterator[tuple[Label, Value]]:
     """For each label in order, `compute(out, plan, argument(label))`, or its stored value.
@@ -53,14 +53,16 @@ def gathered(
     `inputs` must hold all that a label's value depends on, code aside.
     """
     files = {
-        label: pieces.piece_file(out, compute.__name__, label, digest(given, _code(compute)))
+        label: cached_results.result_file(
+            out, compute.__name__, label, digest(given, _code(compute))
+        )
         for label, given in inputs.items()
     }
-    missing = [label for label, file in files.items() if not pieces.is_whole(file)]
+    missing = [label for label, file in files.items() if not cached_results.is_whole(file)]
     for label in missing:
         files[label].unlink(missing_ok=True)
-    spread([partial(_store, compute, files[label], argument(label)) for label in missing])
+    execute([partial(_store, compute, files[label], argument(label)) for label in missing])
     wait_for_files(files[label] for label in missing)
-    pieces.remove_replaced(files.values())
+    cached_results.remove_replaced(files.values())
     for label, file in files.items():
         yield label, read_pickle(file)
