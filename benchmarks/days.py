@@ -7,9 +7,9 @@ from oilcast.config.load import configured
 from oilcast.config.targets import CRUDES, KNOWN_TARGETS
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
-from oilcast.data.day import known_on
-from oilcast.evaluate.briefing import checked_paths
-from oilcast.models.outlook import Outlook
+from oilcast.headline.day import known_on
+from oilcast.headline.forecast import checked_paths
+from oilcast.headline.model import Outlook
 
 _DAYS = (3, 10, 17, 24)
 

@@ -12,8 +12,8 @@ from oilcast.config.run import Config, RealTime
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
 from oilcast.data.series_releases import PSEUDO, TRUE
+from oilcast.headline.model import Outlook
 from oilcast.models.compute import compute
-from oilcast.models.outlook import Outlook
 from tests.data.publishers import DAILY, serving
 
 MONTHS = pd.period_range("2026-05", periods=14, freq="M")

@@ -30,8 +30,8 @@ class Queue(dict):
 @pytest.fixture
 def queue(monkeypatch):
     queue = Queue()
-    for name, proxy in {"own_jobs": queue.copy, "submit": queue.submit}.items():
-        monkeypatch.setattr(slurm, name, proxy)
+    for name, mock in {"own_jobs": queue.copy, "submit": queue.submit}.items():
+        monkeypatch.setattr(slurm, name, mock)
     monkeypatch.setattr(slurm, "cancel", queue.cancel)
     return queue
 

@@ -10,7 +10,7 @@ from oilcast.common.errors import InputError
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
-from oilcast.evaluate.briefing import Briefing, brief
+from oilcast.headline.forecast import Briefing, brief
 
 
 def outlook(

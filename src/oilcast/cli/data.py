@@ -41,7 +41,7 @@ def show(
     sys.stdout.write(table.to_csv(lineterminator="\n"))
     provenance = Provenance(assembly.folder)
     provenance.count(assembly, assembly.vintage.series)
-    for remark in provenance.remarks() + provenance.oddities():
+    for remark in provenance.caveats().sentences() + provenance.oddities():
         print(remark, file=sys.stderr)
 
 

@@ -48,7 +48,7 @@ def forecast(
     from oilcast.data.age import age_warning
     from oilcast.data.archive import Archive
     from oilcast.data.calendars import last_day
-    from oilcast.evaluate.briefing import brief
+    from oilcast.headline.forecast import brief
     from oilcast.report import terminal
 
     above, below = above or [], below or []

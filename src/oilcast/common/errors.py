@@ -19,8 +19,15 @@ class RunError(RuntimeError):
     """A fit, stage or download failed. The message names it."""
 
 
+def nearest_word(word: str, known: Iterable[str]) -> str | None:
+    """The known word that this one may be a misspelling of."""
+    matches = get_close_matches(word, sorted(known), n=1)
+    return matches[0] if matches else None
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence offering the nearest known word, or all of them if none is near."""
     choices = sorted(known)
-    nearest = get_close_matches(word, choices, n=1)
-    return f"Did you mean {nearest[0]!r}?" if nearest else f"Known: {', '.join(choices)}."
+    if nearest := nearest_word(word, choices):
+        return f"Did you mean {nearest!r}?"
+    return f"Known: {', '.join(choices)}."

@@ -8,6 +8,10 @@ from pandas.tseries import holiday as rules
 
 from oilcast.common.months import Month
 
+# EIA publishes its daily prices once a week, and may skip a week around holidays. So the newest
+# price can be this old with nothing wrong.
+MAX_DAILY_PRICE_AGE = pd.Timedelta(days=14)
+
 _NEW_YEAR = rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday)
 _HOLIDAYS = {
     "wti": [

@@ -9,6 +9,7 @@ import pandas as pd
 from oilcast.common.months import Month, month_at
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, publication_lag
+from oilcast.data.caveats import Caveats
 from oilcast.data.folder import DataFolder
 from oilcast.data.series_releases import PARTLY, PSEUDO, History
 
@@ -54,24 +55,17 @@ class Provenance:
         timing = next((kind for kind in (PSEUDO, PARTLY) if self._ever(kind)), "real time")
         return f"{timing} with stand-ins" if self.proxies else timing
 
-    def remarks(self) -> list[str]:
-        """What a reader of the results must know, a sentence each."""
-        lists = {
-            "Late, and so nowcast for longer than usual": [
-                f"{name} (ends in {end})" for name, end in sorted(self.overdue.items())
-            ],
-            "Pseudo real time, cut from a later release": [*map(self.how_often, self.pseudo)],
-            "Real time in recent months, with older ones from a later release": self._ever(PARTLY),
-        }
-        found = [f"{title}: {', '.join(names)}." for title, names in lists.items() if names]
-        found += [f"Converted: {said}." for said in self.folder.conversions]
-        if vouched := sorted(self.folder.vouched & self.timing.keys()):
-            found.append(f"Vouched for, and so not checked: {', '.join(vouched)}.")
-        return found + [f"Stand-in for {name}: {note}." for name, note in self.proxies.items()]
-
-    def how_often(self, name: str) -> str:
-        pseudo, total = self.timing[name][PSEUDO], self.timing[name].total()
-        return name if pseudo == total else f"{name} (at {pseudo} of {total} vintages)"
+    def caveats(self) -> Caveats:
+        return Caveats(
+            overdue={name: str(month) for name, month in sorted(self.overdue.items())},
+            pseudo_real_time={
+                name: [self.timing[name][PSEUDO], self.timing[name].total()] for name in self.pseudo
+            },
+            partly_real_time=self._ever(PARTLY),
+            conversions=list(self.folder.conversions),
+            vouched=sorted(self.folder.vouched & self.timing.keys()),
+            proxies=self.proxies,
+        )
 
     def oddities(self) -> list[str]:
         """Values that look like faults and are not, and what was done with them."""

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from oilcast.common.errors import InputError, suggest
 from oilcast.config.run import Config
+from oilcast.headline.model import Outlook
 from oilcast.models import filter_forecasts
 from oilcast.models.base import Model
 from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.benchmarks import MonthEnd, NoChange
-from oilcast.models.outlook import Outlook
 from oilcast.models.robust_var import RobustVar
 from oilcast.models.spreads import Commodity, Futures, GasolineSpread, ProductSpread
 from oilcast.models.var import Var

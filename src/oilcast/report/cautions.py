@@ -3,6 +3,7 @@
 import pandas as pd
 
 from oilcast.data.age import age_warning
+from oilcast.data.caveats import Caveats
 from oilcast.evaluate.convergence import unconverged
 from oilcast.report.names import model_words, spelled_out
 from oilcast.report.results import Results
@@ -24,12 +25,10 @@ def alarms(results: Results) -> list[str]:
 
 def remarks(results: Results) -> list[str]:
     """What kind of data the forecasts rest on, and what the newest lacked."""
-    said = []
-    for remark in results.notes["remarks"]:
-        # What follows a stand-in's name may be the user's own text.
-        head, colon, note = remark.partition(": ")
-        is_own = head.startswith("Stand-in")
-        said.append(spelled_out(head) + colon + (note if is_own else spelled_out(note)))
+    if "caveats" in results.notes:
+        said = Caveats(**results.notes["caveats"]).sentences(spell_out=spelled_out)
+    else:  # Releases before 0.2.0 stored only the sentences.
+        said = list(results.notes["remarks"])
     without = results.notes["went_without"].get(results.leading["target"])
     if without and results.leading["model"] == "outlook":
         said.append(f"The forecast for {results.leading_target.title} went without {without}.")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from oilcast.config.targets import MOST_HORIZONS
-from oilcast.evaluate.briefing import QUANTILES, Briefing
+from oilcast.headline.forecast import QUANTILES, Briefing
 from oilcast.report.names import PART_NAMES
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}

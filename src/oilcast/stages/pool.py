@@ -13,8 +13,8 @@ from oilcast.config.prior import PRESETS
 from oilcast.config.targets import shared_unit
 from oilcast.data.ex_post import newest_series, outcomes
 from oilcast.evaluate.backtest import Backtest, ahead
+from oilcast.headline.model import Outlook
 from oilcast.models.compute import random_stream
-from oilcast.models.outlook import Outlook
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, cached_map, fit_versions
 from oilcast.stages.draws import read_forecasts
@@ -120,7 +120,9 @@ def write_forecasts(
         "trimmed": int(plan.config.trims),
     }
     attrs["notes"] = {
-        "remarks": provenance.remarks(),
+        "caveats": asdict(provenance.caveats()),
+        # The same as sentences, which releases before 0.2.0 expect in this format.
+        "remarks": provenance.caveats().sentences(),
         "oddities": provenance.oddities(),
         "skipped": plan.skipped,
         "newest_month": str(plan.folder.last_month),

@@ -9,9 +9,9 @@ import pandas as pd
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.data.calendars import last_day
-from oilcast.evaluate.briefing import Briefing, brief
-from oilcast.evaluate.rival import Days, Forecasts, closing_days, eia_table, our_forecasts
-from oilcast.models.outlook import Outlook
+from oilcast.headline.forecast import Briefing, brief
+from oilcast.headline.model import Outlook
+from oilcast.headline.versus_steo import Days, Forecasts, closing_days, eia_table, our_forecasts
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, cached_map
 from oilcast.store import layout

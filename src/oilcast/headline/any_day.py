@@ -15,13 +15,13 @@ from scipy import special
 from oilcast.common.arrays import Indices, Vector
 from oilcast.common.months import Month
 from oilcast.data.calendars import days_left
-from oilcast.data.day import Day
 from oilcast.data.vintage import Vintage
-from oilcast.models import outlook
+from oilcast.headline import model as outlook
+from oilcast.headline.day import Day
+from oilcast.headline.model import Outlook, Rule, t_quantiles
 from oilcast.models.base import market_of
 from oilcast.models.compute import random_stream, visible
 from oilcast.models.direct import steps
-from oilcast.models.outlook import Outlook, Rule, t_quantiles
 
 LAST_PRICE, SO_FAR, INFLATION = "last_price", "month_so_far", "inflation"
 PARTS = (

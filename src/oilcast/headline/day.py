@@ -17,8 +17,6 @@ from oilcast.data.read.steo import SteoRelease
 from oilcast.data.steo_paths import expected_changes, newest_steo
 from oilcast.data.vintage import Vintage
 
-# EIA's weekly file, around holidays, leaves the last price nearly this old.
-_OLDEST_PRICE = pd.Timedelta(days=14)
 _LEAST_PRICES = 60
 
 
@@ -80,10 +78,10 @@ def _prices(folder: DataFolder, date: pd.Timestamp, market: str, quote: float | 
             f"{folder}: {when} is too early; the daily {market} prices start on "
             f"{daily.index[0]:%Y-%m-%d}, and a forecast needs {_LEAST_PRICES} of them"
         )
-    if date - prices.index[-1] > _OLDEST_PRICE:
+    if date - prices.index[-1] > calendars.MAX_DAILY_PRICE_AGE:
         raise InputError(
             f"{folder}: the last {market} price before {when} is of {prices.index[-1]:%Y-%m-%d}, "
-            f"over {_OLDEST_PRICE.days} days earlier; `oilcast fetch` gets newer ones"
+            f"over {calendars.MAX_DAILY_PRICE_AGE.days} days earlier; `oilcast fetch` gets newer ones"
         )
     if quote is not None:
         recent = prices.iloc[-5:].median()
@@ -123,7 +121,7 @@ def _curve(folder: DataFolder, market: str, spot: pd.Series, date: pd.Timestamp)
     """WTI's stands in where Brent has none. Maturities between those quoted are interpolated."""
     for source in dict.fromkeys((market, "wti")):
         quoted = {
-            maturity: prices[date - _OLDEST_PRICE : date]
+            maturity: prices[date - calendars.MAX_DAILY_PRICE_AGE : date]
             for maturity, name in enumerate(futures_curve(source), 1)
             if (prices := folder.daily(name)) is not None
         }

@@ -12,11 +12,11 @@ from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES, MARKETS, summary_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
-from oilcast.data.day import Day, known_on, last_priced_day
 from oilcast.data.provenance import Provenance
+from oilcast.headline.any_day import Paths, forecast_day
+from oilcast.headline.day import Day, known_on, last_priced_day
+from oilcast.headline.model import Outlook
 from oilcast.models.base import market_of
-from oilcast.models.outlook import Outlook
-from oilcast.models.outlook_day import Paths, forecast_day
 
 QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
 
@@ -177,4 +177,4 @@ def _notes(model: Outlook, day: Day, target: str) -> list[str]:
         notes.append(f"It went without {', '.join(without)}.")
     provenance = Provenance(day.assembly.folder)
     provenance.count(day.assembly, model.reads)
-    return notes + provenance.remarks()
+    return notes + provenance.caveats().sentences()

@@ -14,8 +14,8 @@ from oilcast.config.run import Config, RealTime
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.public import bundled
-from oilcast.evaluate.rival import closing_days, eia_table, our_forecasts
-from oilcast.models.outlook_day import remaining_moves
+from oilcast.headline.any_day import remaining_moves
+from oilcast.headline.versus_steo import closing_days, eia_table, our_forecasts
 from tests.commands import call, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
 

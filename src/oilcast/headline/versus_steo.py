@@ -14,15 +14,15 @@ from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import steo_closing_day
-from oilcast.data.day import Day, known_on
 from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
-from oilcast.evaluate.briefing import checked_paths
 from oilcast.evaluate.cells import table
 from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import against
-from oilcast.models.outlook import Outlook
-from oilcast.models.outlook_day import INFLATION, LAST_PRICE, SO_FAR
+from oilcast.headline.any_day import INFLATION, LAST_PRICE, SO_FAR
+from oilcast.headline.day import Day, known_on
+from oilcast.headline.forecast import checked_paths
+from oilcast.headline.model import Outlook
 
 _MODELS = ("outlook", "last_price")
 
@@ -79,7 +79,7 @@ def eia_table(
                 )
                 if target == "wti" or "wti" not in config.targets:
                     provenance.count(days[month][target].assembly, model.uses)
-    rows, pseudo = [], ", ".join(map(provenance.how_often, provenance.pseudo))
+    rows, pseudo = [], ", ".join(provenance.caveats().pseudo_real_time_series())
     for target, by_issue in found.items():
         for h, values in enumerate(np.transpose(by_issue, (2, 1, 0)), 1):
             *ours, theirs, outcome, monthly, made = values[:, np.isfinite(values).all(axis=0)]
