@@ -2,7 +2,7 @@
 
 # The data folder. By default `data/`.
 data: null
-# Whether the public record fills in for absent series. By default, if no file is your own.
+# Whether the bundled data fill in for absent series. By default, if no file is your own.
 public_record: null
 # Series to take as they are, with no check of their unit or base.
 vouch_for: []
@@ -16,7 +16,7 @@ horizons: 24
 out: results
 # The vintages to forecast from, as FROM:TO.
 vintages: null
-# Without `vintages`: the main files' last 120, or the record's last 84, and all later ones.
+# Without `vintages`: the last 120 of your main files or 84 bundled, and all later ones.
 recent_vintages: null
 # Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's.
 models: [outlook, no_change, month_end, var, sv, lag_pool]
@@ -126,7 +126,7 @@ likelihood:
   forecast_starts: 3
   # Optimiser steps from each start.
   max_steps: 1500
-  # Simulations behind the bands of impulse responses.
+  # Simulations behind the confidence intervals of impulse responses.
   band_draws: 2000
   # Breaks follow the price's shocks (the oil and industry system), not the regression's own.
   break_system: true

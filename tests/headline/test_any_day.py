@@ -14,7 +14,7 @@ from oilcast.config.run import Config, RealTime
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.public import bundled
-from oilcast.headline.any_day import remaining_moves
+from oilcast.headline.current_month import remaining_moves
 from oilcast.headline.versus_steo import closing_days, eia_table, our_forecasts
 from tests.commands import call, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
@@ -94,28 +94,28 @@ def test_on_a_months_last_day_it_is_that_vintages_outlook(public, target):
 
 
 def test_eias_path_counts_half(public):
-    briefing, issue = (
+    forecast, issue = (
         oilcast.outlook(public, as_of="2026-03-31"),
         public.steo_releases[pd.Period("2026-03")],
     )
     real = issue.series("wti") / issue.series("cpi")
-    parts = briefing.parts.loc["2027-03"]
+    parts = forecast.parts.loc["2027-03"]
     share = parts["eia"] / (parts.sum() - parts["last_price"])
     logs = share * np.log(parts.sum() / parts["last_price"])
     assert logs == pytest.approx(np.log(real["2027-03"] / real["2026-03"]) / 2)
-    assert briefing.months.loc["2027-03", "eia"] == issue.series("wti")["2027-03"]
+    assert forecast.months.loc["2027-03", "eia"] == issue.series("wti")["2027-03"]
 
 
 def test_the_current_month_is_partly_known_and_its_band_narrows(public):
     prices, widths = public.daily("wti")["2025-10"], []
     for day in ("2025-10-02", "2025-10-15", "2025-10-24", "2025-10-30"):
-        briefing = oilcast.outlook(public, as_of=day)
-        row, last = briefing.months.loc["2025-10"], prices[day]
+        forecast = oilcast.outlook(public, as_of=day)
+        row, last = forecast.months.loc["2025-10"], prices[day]
         carried = prices.where(prices.index <= day, last).mean()
-        known = briefing.parts.loc["2025-10", ["last_price", "month_so_far"]].sum()
+        known = forecast.parts.loc["2025-10", ["last_price", "month_so_far"]].sum()
         assert known == pytest.approx(carried, abs=0.01)
         assert row["q50"] == pytest.approx(row["point"], rel=1e-4)
-        np.testing.assert_allclose(briefing.parts["last_price"], last)
+        np.testing.assert_allclose(forecast.parts["last_price"], last)
         widths.append(row["q95"] - row["q05"])
     assert widths == sorted(widths, reverse=True) and widths[-1] < widths[0] / 20
 
@@ -131,13 +131,13 @@ def test_the_current_months_bands_hold_their_share(public):
 
 
 def test_averages_are_taken_along_the_paths_with_the_months_gone_by(public):
-    briefing = oilcast.outlook(public, as_of="2025-11-12")
+    forecast = oilcast.outlook(public, as_of="2025-11-12")
     gone = public.daily("wti")["2025-10"].mean()
-    quarter = (gone + briefing.draws.loc["2025-11":"2025-12"].sum()) / 3
-    assert briefing.averages.loc["2025Q4", "q50"] == pytest.approx(quarter.median(), rel=1e-5)
-    year, months = briefing.averages.loc["2026"], briefing.months["2026-01":"2026-12"]
+    quarter = (gone + forecast.draws.loc["2025-11":"2025-12"].sum()) / 3
+    assert forecast.averages.loc["2025Q4", "q50"] == pytest.approx(quarter.median(), rel=1e-5)
+    year, months = forecast.averages.loc["2026"], forecast.months["2026-01":"2026-12"]
     assert months["q05"].mean() < year["q05"] < year["q95"] < months["q95"].mean()
-    assert "2027" not in briefing.averages.index
+    assert "2027" not in forecast.averages.index
 
 
 def test_the_changes_add_up_to_the_change_since_last_month(public):
@@ -172,9 +172,9 @@ def test_a_quote_is_that_days_price(public):
     ],
 )
 def test_days_without_trading_start_from_the_last_price(public, day, first, priced):
-    briefing = oilcast.outlook(public, as_of=day)
-    assert str(briefing.months.index[0]) == first and (briefing.draws > 0).all(axis=None)
-    np.testing.assert_allclose(briefing.parts["last_price"], public.daily("wti")[priced])
+    forecast = oilcast.outlook(public, as_of=day)
+    assert str(forecast.months.index[0]) == first and (forecast.draws > 0).all(axis=None)
+    np.testing.assert_allclose(forecast.parts["last_price"], public.daily("wti")[priced])
 
 
 @pytest.mark.parametrize(
@@ -218,11 +218,11 @@ def test_the_ratio_to_eia_is_that_of_the_forecasts_on_its_days(tmp_path):
     for (month, issue), day in zip(
         data.steo_releases.items(), ("2019-07-04", "2019-08-01", "2026-01-08"), strict=True
     ):
-        briefing, ahead = oilcast.outlook(data, as_of=day), month + 2
-        cpi = oilcast.take_vintage(data, str(month - 1))["cpi"][-1] * briefing.months["inflation"]
+        forecast, ahead = oilcast.outlook(data, as_of=day), month + 2
+        cpi = oilcast.take_vintage(data, str(month - 1))["cpi"][-1] * forecast.months["inflation"]
         outcome = data.newest("wti").to_series()[ahead] / data.newest("cpi").to_series()[ahead]
         theirs = issue.series("wti")[ahead] / issue.series("cpi")[ahead]
-        errors.append([(briefing.months["point"] / cpi)[ahead] - outcome, theirs - outcome])
+        errors.append([(forecast.months["point"] / cpi)[ahead] - outcome, theirs - outcome])
     archive, config = Archive(data, RealTime()), Config()
     days = {issue: closing_days(archive, config, issue) for issue in data.steo_releases}
     ours = {issue: our_forecasts(config, issue, known) for issue, known in days.items()}

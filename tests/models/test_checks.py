@@ -8,7 +8,7 @@ import xarray as xr
 from scipy import stats
 
 import oilcast
-from oilcast.models import registry
+from oilcast.plan import registry
 from oilcast.plan.planner import make_plan
 from oilcast.report.cautions import alarms
 from oilcast.report.results import Results

@@ -15,7 +15,7 @@ from oilcast.config.run import Config
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
 from oilcast.models.bayesian_var import BAYESIAN_VARS
-from oilcast.models.compute import compute, visible
+from oilcast.models.compute import compute, visible_data
 from oilcast.plan.names import model_key
 from oilcast.plan.registry import MODELS, PLUGIN_FILES
 from oilcast.plan.tasks import build_task, study_sample, study_tasks
@@ -95,7 +95,7 @@ def prepared(market, name, keys):
     month = archive.folder.last_month
     if name in study_tasks(config):
         return model, study_sample(model, archive, month)
-    return model, visible(model, archive.vintage(month))
+    return model, visible_data(model, archive.vintage(month))
 
 
 def name_of(model, vintage):

@@ -8,7 +8,7 @@ import xarray as xr
 
 from oilcast.combine.predictive import Predictive
 from oilcast.common.errors import InputError
-from oilcast.headline.forecast import QUANTILES
+from oilcast.headline.averages import QUANTILES
 
 _PRICES = ["point", *QUANTILES]
 

@@ -19,7 +19,8 @@ from oilcast.data.read.user_table import monthly_frame
 from oilcast.data.vintage import Vintage
 from oilcast.evaluate.own_forecasts import score_forecasts
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
-from oilcast.models.base import priced_targets
+from oilcast.models.base import Model
+from oilcast.models.readiness import Cause, find_obstacle, refusal
 from oilcast.models.var_dynamics import dynamics, dynamics_tables
 from oilcast.plan.registry import build_model
 from oilcast.plan.tasks import checked_fit
@@ -85,16 +86,7 @@ def fit(
     config = configured({**(settings or {}), "seeds": [seed]})
     if isinstance(data, Vintage):
         built = build_model(model, config)
-        if not built.targets:
-            raise InputError(f"{model} serves none of the targets ({', '.join(config.targets)})")
-        unpriced = None if priced_targets(built, data) else f"real_{built.targets[0]}"
-        if lacking := built.lacks(data) or unpriced:
-            raise InputError(f"vintage {data.month} has no {lacking}, which {model} needs")
-        if built.needs and (months := len(data.matrix(*built.needs))) < built.least_months():
-            raise InputError(
-                f"vintage {data.month} has {months} months, and {model} needs "
-                f"{built.least_months()}"
-            )
+        _refuse_obstacle(built, data)
         tree = checked_fit(built, data, seed)
         if "forecast" in tree:
             tree["forecast"] = tree["forecast"].isel(horizon=slice(config.horizons))
@@ -121,6 +113,17 @@ def fit(
     if result.posterior is not None:
         groups["posterior"] = result.posterior.expand_dims("chain")
     return _named(xr.DataTree.from_dict(groups), model, frame.index[-1])
+
+
+def _refuse_obstacle(model: Model, vintage: Vintage) -> None:
+    """Raise InputError if the model cannot be fitted on this vintage."""
+    obstacle = find_obstacle(model, vintage)
+    if obstacle is None:
+        return
+    # A caller may give a benchmark a short vintage of their own, and take the horizons it allows.
+    if obstacle.cause is Cause.TOO_FEW_MONTHS and not model.needs:
+        return
+    raise InputError(refusal(obstacle, model, vintage))
 
 
 def _named(tree: xr.DataTree, model: str, month: pd.Period) -> xr.DataTree:

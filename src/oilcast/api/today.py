@@ -10,7 +10,7 @@ from oilcast.common.errors import InputError
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
-from oilcast.headline.forecast import Briefing, brief
+from oilcast.headline.forecast import HeadlineForecast, headline_forecast
 
 
 def outlook(
@@ -20,7 +20,7 @@ def outlook(
     target: str | None = None,
     price: float | None = None,
     settings: Mapping[str, Any] | None = None,
-) -> Briefing:
+) -> HeadlineForecast:
     """The forecast to act on, from what was published by a day (YYYY-MM-DD).
 
     By default that is the last day with a price, or today if you give today's `price` in dollars
@@ -42,7 +42,9 @@ def outlook(
     """
     config = configured(settings)
     archive = Archive.open(config) if data is None else Archive(data, config.real_time)
-    return brief(archive, config, target, day_asked(as_of, price), price)
+    return headline_forecast(
+        archive, config, target=target, date=day_asked(as_of, price), quote=price
+    )
 
 
 def day_asked(as_of: str | dt.date | None, price: float | None) -> pd.Timestamp | None:

@@ -48,7 +48,7 @@ def forecast(
     from oilcast.data.age import age_warning
     from oilcast.data.archive import Archive
     from oilcast.data.calendars import last_day
-    from oilcast.headline.forecast import brief
+    from oilcast.headline.forecast import headline_forecast
     from oilcast.report import terminal
 
     above, below = above or [], below or []
@@ -58,7 +58,9 @@ def forecast(
         raise InputError("give --vintage or --as-of, not both")
     checked = options.configure(config, settings, data=data)
     day = last_day(parse_month(vintage)) if vintage else day_asked(as_of, price)
-    briefing = brief(Archive.open(checked), checked, target and target.lower(), day, price)
+    briefing = headline_forecast(
+        Archive.open(checked), checked, target=target and target.lower(), date=day, quote=price
+    )
     old = [] if day else age_warning(briefing.vintage)
     if csv:
         print(*old, *briefing.notes, sep="\n", file=sys.stderr)

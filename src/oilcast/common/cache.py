@@ -17,7 +17,9 @@ from oilcast.common.files import read_pickle, write_pickle
 from oilcast.common.fingerprint import digest, package_digest
 
 Value = TypeVar("Value")
-_WORTH_KEEPING_SECONDS, _KEPT_SECONDS = 0.1, 90 * 24 * 3600
+_WORTH_KEEPING_SECONDS = 0.1  # Anything quicker is read again.
+_KEPT_SECONDS = 90 * 24 * 3600
+_LARGEST_HASHED_BYTES = 200_000_000
 
 
 def ensure_cache_folder() -> None:
@@ -25,18 +27,28 @@ def ensure_cache_folder() -> None:
     usual = [user_cache_path(name) for name in ("oilcast", "snakemake")]
     if all(map(_is_writable, usual)):
         return
-    spare = Path(tempfile.gettempdir()) / f"oilcast-cache-{os.getuid()}"
+    private = _private_temporary_folder()
+    os.environ["XDG_CACHE_HOME"] = str(private)
+    os.environ.setdefault("MPLCONFIGDIR", str(private / "matplotlib"))
+
+
+def _private_temporary_folder() -> Path:
+    """A temporary folder that only this user can enter, and the same each time if possible.
+
+    Code and pickles are loaded from it, so one that someone else could have written is not used.
+    """
+    folder = Path(tempfile.gettempdir()) / f"oilcast-cache-{os.getuid()}"
     with suppress(OSError):
-        spare.mkdir(mode=0o700, exist_ok=True)
-    status = spare.lstat() if spare.exists() else None
-    # Code and pickles are loaded from it, so it must be nobody else's.
-    if not status or status.st_uid != os.getuid() or status.st_mode != stat.S_IFDIR | 0o700:
-        spare = Path(tempfile.mkdtemp(prefix="oilcast-cache-"))
-    os.environ["XDG_CACHE_HOME"] = str(spare)
-    os.environ.setdefault("MPLCONFIGDIR", str(spare / "matplotlib"))
+        folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.exists():
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return folder
+    return Path(tempfile.mkdtemp(prefix="oilcast-cache-"))
 
 
 def _is_writable(folder: Path) -> bool:
+    """Whether a file can be made in this folder, which is created if need be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -46,25 +58,39 @@ def _is_writable(folder: Path) -> bool:
 
 
 def remembered(name: str, files: list[Path], read: Callable[[], Value]) -> Value:
-    """`read()`, or what it gave for the same bytes. A cache that fails costs time only."""
-    place, key = user_cache_path("oilcast") / "readings" / digest(name), None
+    """Call `read`, or return its result from the user's cache if nothing has changed.
+
+    The entry called `name` holds while `files`, oilcast's code and pandas' version are the same.
+    A cache that cannot be read or written only costs time.
+    """
+    entry = user_cache_path("oilcast") / "readings" / digest(name)
+    key = None
     with suppress(Exception):
-        key = digest([(f, _hash(f)) for f in files], package_digest(), version("pandas"))
-        kept_key, kept = read_pickle(place)
-        if kept_key == key:
-            return kept
+        contents = [(file, _content_hash(file)) for file in files]
+        key = digest(contents, package_digest(), version("pandas"))
+        cached_key, cached_value = read_pickle(entry)
+        if cached_key == key:
+            return cached_value
     started = time.monotonic()
     value = read()
     if key and time.monotonic() - started > _WORTH_KEEPING_SECONDS:
         with suppress(OSError):
-            write_pickle(place, (key, value))
-            for other in place.parent.iterdir():  # Their folders may be long gone.
-                if time.time() - other.stat().st_mtime > _KEPT_SECONDS:
-                    other.unlink()
+            write_pickle(entry, (key, value))
+            _remove_old_entries(entry.parent)
     return value
 
 
-def _hash(path: Path) -> object:
-    """A file too large to be data is about to be refused, and must not be read first."""
+def _remove_old_entries(folder: Path) -> None:
+    """Delete cached results that are 90 days old, since their data folders may be long gone."""
+    for entry in folder.iterdir():
+        if time.time() - entry.stat().st_mtime > _KEPT_SECONDS:
+            entry.unlink()
+
+
+def _content_hash(path: Path) -> object:
+    """A hash of a file's bytes, or just its size if it is too large to be data."""
     size = path.stat().st_size
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() and size < 2e8 else size
+    # Such a file is about to be refused, and must not be read first.
+    if not path.is_file() or size >= _LARGEST_HASHED_BYTES:
+        return size
+    return hashlib.sha256(path.read_bytes()).hexdigest()

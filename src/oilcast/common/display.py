@@ -8,6 +8,8 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class Summary:
+    """A title, a table and notes, as plain text or as HTML."""
+
     title: str
     table: pd.DataFrame
     notes: list[str] = field(default_factory=list)
@@ -15,7 +17,8 @@ class Summary:
 
     def text(self) -> str:
         table = self.table.to_string(index=False, na_rep="", float_format=self.number_format.format)
-        return "\n".join([self.title, *([table] if len(self.table) else []), *self.notes])
+        lines = [self.title, table] if len(self.table) else [self.title]
+        return "\n".join([*lines, *self.notes])
 
     def html(self) -> str:
         table = self.table.to_html(index=False, na_rep="", float_format=self.number_format.format)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 PARTIAL_SUFFIX = ".partial"
-_LEAST_ROOM = 20_000_000
+_LEAST_ROOM = 20_000_000  # bytes; with less, a disk counts as full
 LATENCY_SECONDS = 90  # By default NFS may go on denying a new file for a minute.
 
 
@@ -42,7 +42,10 @@ def read_pickle(path: Path) -> Any:
 
 
 def wait_for_files(paths: Iterable[Path]) -> None:
-    """Files that another node has written. Opening one that never shows gives the usual error."""
+    """Wait for files that another node has written to appear on a shared file system.
+
+    It gives up quietly after `LATENCY_SECONDS` in all. Opening such a file gives the usual error.
+    """
     deadline = time.monotonic() + LATENCY_SECONDS
     for path in paths:
         while not path.exists() and time.monotonic() < deadline:

@@ -8,13 +8,13 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parents[1]
 # These compute nothing in a fit, whose settings are hashed by value.
-_INERT = (
+_UNHASHED_MODULES = (
     "oilcast.config",
     "oilcast.common.display",
     "oilcast.common.errors",
     "oilcast.common.fingerprint",
 )
-_COST_ESTIMATES = ("seconds", "megabytes")
+_COST_ESTIMATES = ("seconds", "megabytes")  # methods of a model that change no result
 
 
 def digest(*parts: object) -> str:
@@ -26,30 +26,39 @@ def digest(*parts: object) -> str:
 @cache
 def code_digest(path: Path) -> str:
     """A hash of a source file and all of oilcast that it imports, less comments and docstrings."""
-    seen: dict[Path, str] = {}
+    hashes: dict[Path, str] = {}
     waiting = [path]
     while waiting:
         current = waiting.pop()
-        if current not in seen:
-            seen[current], imported = _parse(current)
+        if current not in hashes:
+            hashes[current], imported = _hash_and_imports(current)
             waiting += imported
-    return digest(sorted(seen.values()))
+    return digest(sorted(hashes.values()))
 
 
 @cache
-def _parse(path: Path) -> tuple[str, tuple[Path, ...]]:
+def _hash_and_imports(path: Path) -> tuple[str, tuple[Path, ...]]:
+    """A hash of the statements in a source file that compute, and oilcast's files that it imports.
+
+    Only imports of the form `from ... import ...` are followed.
+    """
     tree = ast.parse(path.read_bytes())
     imported: list[Path] = []
     for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom) and node.module:
             imported += _own_files(node.module, [alias.name for alias in node.names])
         elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            node.body = [part for part in node.body if _computes(part, node)] or [ast.Pass()]
+            computing = [statement for statement in node.body if _computes(statement, node)]
+            node.body = computing or [ast.Pass()]
     return digest(ast.unparse(tree)), tuple(imported)
 
 
 def _own_files(module: str, names: list[str]) -> list[Path]:
-    if not module.startswith("oilcast.") or module.startswith(_INERT):
+    """The source files that `from module import names` loads, if they are oilcast's and count.
+
+    That is the module's own file, or the files of the submodules named.
+    """
+    if not module.startswith("oilcast.") or module.startswith(_UNHASHED_MODULES):
         return []
     base = _ROOT.joinpath(*module.split(".")[1:])
     options = [base.with_suffix(".py"), *(base / f"{name}.py" for name in names)]
@@ -57,9 +66,11 @@ def _own_files(module: str, names: list[str]) -> list[Path]:
 
 
 def _computes(statement: ast.stmt, parent: ast.AST) -> bool:
+    """Whether a statement can affect a result. Docstrings and models' cost estimates cannot."""
     if isinstance(statement, ast.FunctionDef) and isinstance(parent, ast.ClassDef):
         return statement.name not in _COST_ESTIMATES
-    return not (isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant))
+    is_docstring = isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+    return not is_docstring
 
 
 @cache

@@ -18,12 +18,13 @@ def parse_month(text: object) -> Month:
 
 
 def parse_span(text: str) -> tuple[Month, Month]:
-    """FROM:TO, inclusive. One month stands for itself."""
-    first, colon, last = text.partition(":")
-    span = parse_month(first), parse_month(last if colon else first)
-    if span[0] > span[1]:
+    """The first and last month of `FROM:TO`. A single month is both."""
+    first_text, colon, last_text = text.partition(":")
+    first = parse_month(first_text)
+    last = parse_month(last_text) if colon else first
+    if first > last:
         raise InputError(f"{text!r} ends before it starts")
-    return span
+    return first, last
 
 
 def month_at(ordinal: int) -> Month:
@@ -32,4 +33,5 @@ def month_at(ordinal: int) -> Month:
 
 
 def month_range(first: Month, last: Month) -> list[Month]:
+    """Every month from `first` to `last`, both included."""
     return list(pd.period_range(first, last, freq="M"))

@@ -9,7 +9,9 @@ from oilcast.common.months import parse_month, parse_span
 
 
 def _checked_span(text: str) -> str:
-    return "{}:{}".format(*parse_span(text))
+    """A span of months in its full form FROM:TO, even if one month was given."""
+    first, last = parse_span(text)
+    return f"{first}:{last}"
 
 
 MonthText = Annotated[str, AfterValidator(lambda text: str(parse_month(text)))]
@@ -17,6 +19,8 @@ SpanText = Annotated[str, AfterValidator(_checked_span)]
 
 
 class Section(BaseModel):
+    """A part of the config. It cannot be changed, and its fields' docstrings are its comments."""
+
     model_config = ConfigDict(
         extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
     )
@@ -24,9 +28,9 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
-        if isinstance(values, dict) and (
-            unknown := [k for k in values if k not in cls.model_fields]
-        ):
-            key = unknown[0]
-            raise ValueError(f"unknown key {key!r}. {suggest(str(key), cls.model_fields)}")
+        """Refuse an unknown key, and suggest the nearest known one."""
+        if isinstance(values, dict):
+            for key in values:
+                if key not in cls.model_fields:
+                    raise ValueError(f"unknown key {key!r}. {suggest(str(key), cls.model_fields)}")
         return values

@@ -42,7 +42,7 @@ class Cluster(Section):
         return self.workers if self.kind == "slurm" else cores
 
     @model_validator(mode="after")
-    def _addressed(self) -> "Cluster":
+    def _address_goes_with_existing(self) -> "Cluster":
         if (self.kind == "existing") != (self.address is not None):
             raise ValueError("kind `existing` and an address go together")
         return self

@@ -26,7 +26,7 @@ class Sampler(Section):
     """The prior on the constant parts of the coefficients."""
 
     @model_validator(mode="after")
-    def _reachable(self) -> "Sampler":
+    def _target_ess_is_reachable(self) -> "Sampler":
         if self.target_ess and self.target_ess > self.draws:
             raise ValueError(f"target_ess {self.target_ess} exceeds the {self.draws} draws kept")
         return self
@@ -53,7 +53,7 @@ class Likelihood(Section):
     max_steps: int = Field(1500, ge=1)
     """Optimiser steps from each start."""
     band_draws: int = Field(2000, ge=20, le=100_000)
-    """Simulations behind the bands of impulse responses."""
+    """Simulations behind the confidence intervals of impulse responses."""
     break_system: bool = True
     """Breaks follow the price's shocks (the oil and industry system), not the regression's own."""
     break_lags: Annotated[int, Field(ge=1, le=24)] | Literal["bic"] = 2

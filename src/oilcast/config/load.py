@@ -29,7 +29,7 @@ class _Loader(yaml.SafeLoader):
 def load_config(file: Path | None = None, *overrides: Mapping[str, Any]) -> Config:
     """Read `file`, or config/config.yaml if there is one. Later overrides win."""
     file = file or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
-    values = _read(file) if file else {}
+    values = _read_file(file) if file else {}
     check_config(values, str(file))
     return configured(values, *overrides)
 
@@ -37,45 +37,64 @@ def load_config(file: Path | None = None, *overrides: Mapping[str, Any]) -> Conf
 def configured(*layers: Mapping[str, Any] | None) -> Config:
     """The defaults, changed by each layer in turn. Keys may be dotted."""
     values: dict[str, Any] = {}
-    for key, value in (item for layer in layers for item in (layer or {}).items()):
-        path = key.split(".")
-        # A key deep inside a default, such as one prior, leaves the rest of that default in place.
-        place, default = values, Config().model_dump()
-        for depth, section in enumerate(path[:-1]):
-            default = default[section] if isinstance(default.get(section), dict) else {}
-            if not isinstance(place.get(section), dict):
-                place[section] = default if depth else {}
-            place = place[section]
-        merged = isinstance(value, dict) and len(path) == 1 and isinstance(place.get(key), dict)
-        place[path[-1]] = place[key] | value if merged else copy.deepcopy(value)
+    for layer in layers:
+        for key, value in (layer or {}).items():
+            _set_key(values, key, value)
     return check_config(values, "options")
 
 
+def _set_key(values: dict[str, Any], dotted_key: str, value: Any) -> None:
+    """Set a key such as `sampler.draws` in nested `values`, in place.
+
+    A mapping given for a top-level key is merged into what is there; any other value replaces it.
+    A key deep inside a default, such as one prior, leaves the rest of that default in place.
+    """
+    *sections, key = dotted_key.split(".")
+    parent = values
+    defaults = Config().model_dump()
+    for depth, section in enumerate(sections):
+        defaults = defaults[section] if isinstance(defaults.get(section), dict) else {}
+        if not isinstance(parent.get(section), dict):
+            # pydantic fills in a top-level section's defaults itself, but not deeper ones.
+            parent[section] = defaults if depth else {}
+        parent = parent[section]
+    if not sections and isinstance(value, dict) and isinstance(parent.get(key), dict):
+        parent[key] = parent[key] | value
+    else:
+        parent[key] = copy.deepcopy(value)
+
+
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """The values of `--set KEY=VALUE` flags by key, each read as YAML."""
     overrides = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not equals or not key.strip():
             raise InputError(f"--set {setting}: write it as KEY=VALUE")
-        overrides[key.strip()] = _parse(value, f"--set {key}")
+        overrides[key.strip()] = _parse_yaml(value, f"--set {key}")
     return overrides
 
 
 def check_config(values: Mapping[str, Any], source: str) -> Config:
+    """Validate nested values. The first fault is an InputError that names `source` and the key."""
     try:
         return Config.model_validate(values)
     except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(str(part) for part in first["loc"])
-        cause = first["msg"].removeprefix("Value error, ")
-        if first["type"] not in ("value_error", "missing"):
-            cause += f", not {first['input']!r}"
-        raise InputError(f"{source}: {place + ': ' if place else ''}{cause}") from None
+        fault = error.errors()[0]
+    if fault["type"] == "value_error":  # raised by one of our own validators
+        cause = str(fault["ctx"]["error"])
+    elif fault["type"] == "missing":
+        cause = fault["msg"]
+    else:
+        cause = f"{fault['msg']}, not {fault['input']!r}"
+    key = ".".join(str(part) for part in fault["loc"])
+    raise InputError(f"{source}: {key}: {cause}" if key else f"{source}: {cause}")
 
 
-def _read(file: Path) -> dict[str, Any]:
+def _read_file(file: Path) -> dict[str, Any]:
+    """The mapping in a YAML config file, not yet validated."""
     try:
-        values = _parse(file.read_bytes(), str(file)) or {}
+        values = _parse_yaml(file.read_bytes(), str(file)) or {}
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}") from None
     if not isinstance(values, dict):
@@ -83,7 +102,8 @@ def _read(file: Path) -> dict[str, Any]:
     return values
 
 
-def _parse(text: str | bytes, source: str) -> Any:
+def _parse_yaml(text: str | bytes, source: str) -> Any:
+    """Read YAML. A syntax error becomes an InputError that names `source` and the line."""
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:

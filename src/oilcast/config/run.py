@@ -35,6 +35,7 @@ Study = Literal[
 
 
 def _distinct(values: list[Item]) -> list[Item]:
+    """The list as it is, unless it repeats an item."""
     for i, value in enumerate(values):
         if value in values[:i]:
             raise ValueError(f"{value!r} is listed twice")
@@ -95,7 +96,7 @@ class Config(Section):
     data: Path | None = None
     """The data folder. By default `data/`."""
     public_record: bool | None = None
-    """Whether the public record fills in for absent series. By default, if no file is your own."""
+    """Whether the bundled data fill in for absent series. By default, if no file is your own."""
     vouch_for: list[str] = []
     """Series to take as they are, with no check of their unit or base."""
     series: dict[SeriesName, OwnSeries] = {}
@@ -109,7 +110,7 @@ class Config(Section):
     vintages: SpanText | None = None
     """The vintages to forecast from, as FROM:TO."""
     recent_vintages: int | None = Field(None, ge=1)
-    """Without `vintages`: the main files' last 120, or the record's last 84, and all later ones."""
+    """Without `vintages`: the last 120 of your main files or 84 bundled, and all later ones."""
     models: Annotated[list[str], AfterValidator(_distinct)] = [
         "outlook",
         "no_change",
@@ -152,8 +153,12 @@ class Config(Section):
 
     @property
     def prices(self) -> dict[str, Target]:
-        """All that could be a target."""
-        own = {n: Target(n, s.unit, s.follows) for n, s in self.series.items() if s.price}
+        """Every price that could be a target: the known ones, and those declared in `series`."""
+        own = {
+            name: Target(title=name, unit=series.unit, market=series.follows)
+            for name, series in self.series.items()
+            if series.price
+        }
         return KNOWN_TARGETS | own
 
     @property

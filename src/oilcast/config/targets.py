@@ -13,13 +13,15 @@ _PER_UNIT = {"$/bbl": "a barrel", "$/gallon": "a gallon"}
 
 @dataclass(frozen=True)
 class Target:
+    """A price that can be forecast."""
+
     title: str
     unit: str
     market: str | None  # the crude whose daily prices and futures move it
 
     @property
     def per(self) -> str:
-        """What follows "dollars"."""
+        """The words that follow "dollars" in its unit, such as "a barrel"."""
         return _PER_UNIT.get(self.unit, f"({self.unit})")
 
 
@@ -32,21 +34,23 @@ KNOWN_TARGETS = {
 }
 CRUDES = tuple(name for name, target in KNOWN_TARGETS.items() if target.unit == "$/bbl")
 MARKETS = tuple(name for name, target in KNOWN_TARGETS.items() if target.market == name)
-USUAL_HORIZONS, MOST_HORIZONS = 24, 120
+USUAL_HORIZONS = 24
+MOST_HORIZONS = 120
 
 
 def summary_horizons(longest: int) -> tuple[int, ...]:
-    """Those that short tables show."""
+    """The horizons that short tables show: 1, 3, 6 and 18 months, whole years, and the longest."""
     wanted = {1, 3, 6, 18, *range(12, longest, 12), longest}
     return tuple(sorted(horizon for horizon in wanted if horizon <= longest))
 
 
 def shared_unit(targets: Iterable[Target]) -> str:
-    """What follows "dollars", for all of them at once."""
+    """The words that follow "dollars" for several targets, such as "a barrel or a gallon"."""
     return " or ".join(dict.fromkeys(target.per for target in targets))
 
 
 def _plain_name(name: str) -> str:
+    """The name as it is, if it is a lower-case ASCII identifier that starts with a letter."""
     if not (name.isascii() and name.isidentifier() and name.islower() and name[0] != "_"):
         raise ValueError("write a column's name in lower case, with _ for spaces and signs")
     return name
@@ -56,6 +60,8 @@ SeriesName = Annotated[str, Field(max_length=40), AfterValidator(_plain_name)]
 
 
 class OwnSeries(Section):
+    """A column that the user declares under the config's `series`."""
+
     unit: str = Field(min_length=1, max_length=40)
     lag: int = Field(ge=0, le=24)
     price: bool = True

@@ -11,30 +11,40 @@ from oilcast.config.run import Config
 _HEADER = "# Every key, at its default. Override one with `oilcast run --set sampler.draws=1000`.\n"
 
 
-def _yaml(value: object, indent: str) -> str:
-    """On one line where it fits, and otherwise an item a line."""
-    text = yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=10_000).strip()[
-        1:-1
-    ]
-    if len(text) < 86 or not isinstance(value, dict | list):
-        return f" {text}"
-    items = (
-        [(f"{k}:", v) for k, v in value.items()]
-        if isinstance(value, dict)
-        else [("-", v) for v in value]
-    )
-    return "".join(f"\n{indent}  {head}{_yaml(item, indent + '  ')}" for head, item in items)
-
-
-def _lines(section: Section, indent: str) -> Iterator[str]:
-    plain = section.model_dump(mode="json")
-    for name, field in type(section).model_fields.items():
-        if not indent and isinstance(value := getattr(section, name), Section):
-            yield from ("", f"{name}:", *_lines(value, indent + "  "))
-        else:
-            yield from (f"{indent}# {line}" for line in textwrap.wrap(field.description or "", 94))
-            yield f"{indent}{name}:" + _yaml(plain[name], indent)
+_LONGEST_INLINE_VALUE = 85  # characters
+_COMMENT_WIDTH = 94
 
 
 def default_config_text() -> str:
-    return "\n".join([_HEADER, *_lines(Config(), "")]) + "\n"
+    """Every config key at its default, each under its docstring as a comment."""
+    return "\n".join([_HEADER, *_section_lines(Config(), indent="")]) + "\n"
+
+
+def _section_lines(section: Section, *, indent: str) -> Iterator[str]:
+    """The YAML lines of one section. Only sections at the top level get a commented block."""
+    plain_values = section.model_dump(mode="json")
+    for name, field in type(section).model_fields.items():
+        value = getattr(section, name)
+        if isinstance(value, Section) and not indent:
+            yield ""
+            yield f"{name}:"
+            yield from _section_lines(value, indent="  ")
+        else:
+            for line in textwrap.wrap(field.description or "", _COMMENT_WIDTH):
+                yield f"{indent}# {line}"
+            yield f"{indent}{name}:" + _yaml_value(plain_values[name], indent=indent)
+
+
+def _yaml_value(value: object, *, indent: str) -> str:
+    """The YAML that follows a key's colon: on the same line if it fits, or else an item a line."""
+    # Dumped inside a list, a scalar gets no end-of-document marker. The brackets are cut off.
+    in_list = yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=10_000)
+    inline = in_list.strip()[1:-1]
+    if len(inline) <= _LONGEST_INLINE_VALUE or not isinstance(value, dict | list):
+        return f" {inline}"
+    if isinstance(value, dict):
+        items = [(f"{key}:", item) for key, item in value.items()]
+    else:
+        items = [("-", item) for item in value]
+    deeper = indent + "  "
+    return "".join(f"\n{deeper}{head}{_yaml_value(item, indent=deeper)}" for head, item in items)

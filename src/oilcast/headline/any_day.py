@@ -1,141 +1,150 @@
-"""`outlook`, carried from the end of a month to any day after it.
+"""The headline forecast, carried from the end of a month to any day after it.
 
-A share f of the months has passed since the vintage, so month h is h - f months away. It starts
-from the last price, and takes the signals and the variance of that distance. In the current month
-only the days still to come are uncertain.
+If f months have passed since the vintage, month h is h - f months away. Its forecast starts from
+the last daily price, and takes the signals and the variance that belong to that distance.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
-from scipy import special
 
-from oilcast.common.arrays import Indices, Vector
+from oilcast.common.arrays import Vector
+from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.data.calendars import days_left
-from oilcast.data.vintage import Vintage
-from oilcast.headline import model as outlook
+from oilcast.headline.current_month import MonthInProgress, draw_ratio_errors, remaining_moves
 from oilcast.headline.day import Day
-from oilcast.headline.model import Outlook, Rule, t_quantiles
+from oilcast.headline.model import Outlook, build_signals
+from oilcast.headline.parts import INFLATION, check_parts_add_up, split_into_dollars
+from oilcast.headline.rule import Rule, build_rule
+from oilcast.headline.signals import SignalInputs
+from oilcast.headline.uncertainty import t_quantiles
 from oilcast.models.base import market_of
-from oilcast.models.compute import random_stream, visible
-from oilcast.models.direct import steps
-
-LAST_PRICE, SO_FAR, INFLATION = "last_price", "month_so_far", "inflation"
-PARTS = (
-    LAST_PRICE,
-    SO_FAR,
-    INFLATION,
-    outlook.FUTURES,
-    outlook.EIA,
-    outlook.RAW_MATERIALS,
-    outlook.MARKET,
-)
-_HALF_LIFE_DAYS, _MEMORY_DAYS = 15, 7500
+from oilcast.models.compute import random_stream, visible_data
+from oilcast.models.direct import horizon_numbers
+from oilcast.models.readiness import Cause, explain, find_obstacle
 
 
 @dataclass(frozen=True)
-class Paths:
-    """Monthly mean prices in dollars of their own month, for the months after the vintage."""
+class PricePaths:
+    """Monthly mean prices in nominal dollars, with a row for each month after the vintage."""
 
-    draws: pd.DataFrame  # month by draw
-    parts: pd.DataFrame  # month by part; a row sums to the median
-    cpi: pd.Series  # as expected
+    draws: pd.DataFrame
+    """A column for each simulated path."""
+    parts: pd.DataFrame
+    """A column for each part. A row adds up to that month's median."""
+    cpi: pd.Series
+    """The CPI that is expected in each month."""
 
 
-def forecast_day(model: Outlook, day: Day, target: str, seed: int) -> Paths:
-    """With no price after the vintage's month, these are the draws of that vintage's fit."""
-    vintage, rng = visible(model, day.vintage), random_stream(seed, model.name, day.vintage.month)
-    ranks, market = model.ranks(rng), model.market_signal(vintage, rng)
-    spot, horizons = market_of(model, target) or target, model.horizons
-    passed, rate = _months_passed(day, spot), np.log1p(vintage.expected_inflation()[0])
+def forecast_on_day(model: Outlook, day: Day, target: str) -> PricePaths:
+    """Simulate a target's nominal price from what was known on a day.
+
+    With no daily price after the vintage's month, the draws are those of that vintage's fit for
+    the config's first seed. Raises InputError if the data cannot support a forecast.
+    """
+    _refuse_unusable_data(model, day, target)
+    vintage = visible_data(model, day.vintage)
+    market = market_of(model, target) or target
+    rng = random_stream(model.config.seeds[0], model.name, vintage.month)
+    ranks = model.draw_ranks(rng)
+    inputs = SignalInputs(vintage, model.config, model.horizons, day.curve, rng)
+    months_passed = _months_passed(day, market)
     if day.prices.empty:
-        rule = model.rule(vintage, target, market)
+        rule = build_rule(model, vintage, target, build_signals(inputs))
     else:
-        rule = _carried(model, day, target, market, passed)
-    last = np.exp(rule.start + passed * rate) * vintage["cpi"][-1]
-    moves = pd.DataFrame({INFLATION: (steps(horizons) - passed).clip(0) * rate} | rule.signals)
-    change = moves.sum(axis=1).to_numpy()
-    draws = last * np.exp(change + rule.spread * t_quantiles(model.draws)[ranks])
-    # Log changes become dollars in proportion, so that the parts add up.
-    parts = moves.mul(last * special.exprel(change), axis=0).assign(**{LAST_PRICE: last})
-    parts = parts.reindex(columns=list(PARTS), fill_value=0.0)
-    months = pd.period_range(vintage.month + 1, periods=horizons, name="month")
-    if not day.prices.empty:
-        for h, month in enumerate(months[months <= Month(day.prices.index[-1], "M")]):
-            draws[:, h], parts.iloc[h] = _partly_known(day, spot, month, parts.iloc[h], ranks[:, h])
-            if target != spot:
-                draws[:, h] *= np.exp(_ratio_errors(vintage, target, spot, model.draws, rng))
-    cpi = vintage["cpi"][-1] * (1 + vintage.expected_inflation(horizons))
-    return Paths(pd.DataFrame(draws.T, months), parts.set_axis(months), pd.Series(cpi, months))
+        rule = _rule_on_day(model, inputs, day.prices, target, months_passed)
+
+    # From real to nominal prices, at the mean rate of inflation.
+    log_inflation = np.log1p(vintage.expected_inflation()[0])
+    last_price = np.exp(rule.log_start + months_passed * log_inflation) * vintage["cpi"][-1]
+    months_away = (horizon_numbers(model.horizons) - months_passed).clip(0)
+    log_changes = pd.DataFrame({INFLATION: months_away * log_inflation} | rule.signals)
+    total_change = log_changes.sum(axis=1, skipna=False).to_numpy()
+
+    months = pd.period_range(vintage.month + 1, periods=model.horizons, name="month")
+    draws = last_price * np.exp(total_change + rule.scale * t_quantiles(model.draws)[ranks])
+    median = np.exp(np.median(np.log(draws), axis=0))
+    parts = split_into_dollars(last_price, log_changes).set_axis(months)
+
+    # In a month that has begun, the forecast so far applies only to the days to come.
+    for h, month in enumerate(day.months_begun):
+        begun = MonthInProgress.of(month, day.prices, market=market, last_price=last_price)
+        probabilities = (ranks[:, h] + 0.5) / model.draws
+        moves = remaining_moves(day.prices, begun.days_to_come, probabilities)
+        draws[:, h] = begun.monthly_mean(parts.iloc[h].sum() * np.exp(moves))
+        median[h] = begun.monthly_mean(median[h])
+        parts.iloc[h] = begun.monthly_parts(parts.iloc[h])
+        if target != market:
+            errors = draw_ratio_errors(vintage, target, market, draws=model.draws, rng=rng)
+            draws[:, h] *= np.exp(errors)
+
+    check_parts_add_up(parts, median)
+    cpi = vintage["cpi"][-1] * (1 + vintage.expected_inflation(model.horizons))
+    return PricePaths(draws=pd.DataFrame(draws.T, months), parts=parts, cpi=pd.Series(cpi, months))
 
 
-def _months_passed(day: Day, spot: str) -> float:
+def _refuse_unusable_data(model: Outlook, day: Day, target: str) -> None:
+    """Raise InputError unless the model can run, and has this target's price and the CPI."""
+    for name in model.reads:
+        day.assembly.refuse_gaps(name)
+    real_price = f"real_{target}"
+    for name in (real_price, "cpi"):
+        if name not in day.vintage:
+            raise InputError(f"{day.assembly.why_missing(name)}, so there is no dollar price")
+    if obstacle := find_obstacle(model, day.vintage, also_needs=[real_price]):
+        reason = explain(obstacle, model, day.vintage, day.assembly)
+        if obstacle.cause is Cause.TOO_FEW_MONTHS:
+            reason = f"{day.date:%Y-%m-%d} is too early: {reason}"
+        raise InputError(reason)
+
+
+def _months_passed(day: Day, market: str) -> float:
+    """Months from the end of the vintage's month to the last daily price.
+
+    The month of that price counts by the share of its trading days that have passed.
+    """
     if day.prices.empty:
         return 0.0
-    priced = day.prices.index[-1]
-    done, left = len(day.prices[priced.replace(day=1) :]), days_left(spot, priced)
-    return float((Month(priced, "M") - day.vintage.month).n - 1 + done / (done + left))
+    last_day = day.prices.index[-1]
+    days_done = len(day.prices[last_day.replace(day=1) :])
+    share_done = days_done / (days_done + days_left(market, last_day))
+    whole_months = (Month(last_day, "M") - day.vintage.month).n - 1
+    return float(whole_months + share_done)
 
 
-def _carried(model: Outlook, day: Day, target: str, market: Vector, passed: float) -> Rule:
-    vintage, positive = visible(model, day.vintage), day.prices[day.prices > 0]
-    since = np.log(positive).diff()[vintage.month.end_time :].to_numpy()
-    rule, horizons = model.rule(vintage, target, market, since), model.horizons
-    signals, inflation = dict(rule.signals), vintage.expected_inflation(horizons)
-    if day.curve is not None:
-        signals.pop(outlook.EIA, None)
-        signals[outlook.FUTURES] = outlook.phased_in(
-            outlook.held_flat(day.curve, horizons) - inflation
-        )
-
-    def nearer(values: Vector) -> Vector:
-        return np.interp(steps(horizons) - passed, np.arange(horizons + 1), [0, *values])
+def _rule_on_day(
+    model: Outlook, inputs: SignalInputs, crude_prices: pd.Series, target: str, months_passed: float
+) -> Rule:
+    """The vintage's rule, restarted from the last daily price and moved `months_passed` nearer."""
+    vintage = inputs.vintage
+    daily_moves = np.log(crude_prices[crude_prices > 0]).diff()
+    daily_moves_since = daily_moves[vintage.month.end_time :].to_numpy()
+    rule = build_rule(
+        model, vintage, target, build_signals(inputs), daily_moves_since=daily_moves_since
+    )
 
     # A target without daily prices keeps its last ratio to the crude that it follows.
-    spot = vintage[str(market_of(model, target))]
-    real = vintage[f"real_{target}"][-1] * day.prices.iloc[-1] / spot[-1]
-    start = np.log(real) - passed * np.log1p(inflation[0])
-    signals = {name: nearer(values) for name, values in signals.items()}
-    return Rule(start, signals, start + sum(signals.values()), np.sqrt(nearer(rule.spread**2)))
+    crude_mean = vintage[str(market_of(model, target))][-1]
+    price_over_old_cpi = vintage[f"real_{target}"][-1] * crude_prices.iloc[-1] / crude_mean
+    inflation_since = months_passed * np.log1p(vintage.expected_inflation()[0])
+    log_start = np.log(price_over_old_cpi) - inflation_since
+
+    signals = {name: _move_nearer(values, months_passed) for name, values in rule.signals.items()}
+    variance = _move_nearer(rule.scale**2, months_passed)
+    return Rule(
+        log_start=log_start,
+        signals=signals,
+        log_median=log_start + sum(signals.values()),
+        scale=np.sqrt(variance),
+    )
 
 
-def _partly_known(
-    day: Day, spot: str, month: Month, parts: pd.Series, ranks: Indices
-) -> tuple[Vector, pd.Series]:
-    """The draws and parts of a month that has prices. `parts` are those of its remaining days."""
-    last, seen = parts[LAST_PRICE], day.prices[month.start_time : month.end_time]
-    is_current = Month(day.prices.index[-1], "M") == month
-    left = days_left(spot, seen.index[-1]) if is_current else 0
-    to_come, so_far = left / (left + len(seen)), seen.mean() * last / day.prices.iloc[-1]
-    rest = parts.sum() * np.exp(remaining_moves(day.prices, left, (ranks + 0.5) / len(ranks)))
-    parts = to_come * parts
-    parts[[LAST_PRICE, SO_FAR]] = last, (1 - to_come) * (so_far - last)
-    return (1 - to_come) * so_far + to_come * rest, parts
+def _move_nearer(by_horizon: Vector, months: float) -> Vector:
+    """Each horizon's value at that horizon less `months`, interpolated linearly.
 
-
-def remaining_moves(prices: pd.Series, days: int, probabilities: Vector) -> Vector:
-    """Quantiles of the log mean of the next prices over the last.
-
-    They are those of all past moves over as many days, either way, each relative to the
-    volatility of its time.
+    `by_horizon` starts at horizon 1. The value at horizon 0 and before is zero.
     """
-    if not days:
-        return np.zeros(len(probabilities))
-    past = prices[prices > 0].iloc[-_MEMORY_DAYS:]
-    variance = (np.log(past).diff() ** 2).ewm(halflife=_HALF_LIFE_DAYS, min_periods=20).mean()
-    volatility = np.sqrt(variance + 1e-12)
-    sizes = (np.log(past.rolling(days).mean().shift(-days) / past).abs() / volatility).dropna()
-    sides = 2 * probabilities - 1
-    return np.asarray(np.sign(sides) * np.quantile(sizes, np.abs(sides)) * volatility.iloc[-1])
-
-
-def _ratio_errors(vintage: Vintage, target: str, spot: str, draws: int, rng: Generator) -> Vector:
-    """A price stays uncertain when its crude's is known, by how far their ratio moves meanwhile."""
-    late = vintage.nowcast_months.get(target, vintage.nowcast_months.get(f"real_{target}", 0))
-    price, crude = np.log(vintage.matrix(f"real_{target}", f"real_{spot}")).T
-    ratio = (price - crude)[: len(price) - late][-360:]
-    miss = np.abs(ratio[late + 1 :] - ratio[: -late - 1]).mean()
-    return np.asarray(miss / outlook.mean_miss() * rng.permutation(t_quantiles(draws)))
+    horizons = horizon_numbers(len(by_horizon))
+    return np.interp(horizons - months, [0, *horizons], [0, *by_horizon])

@@ -1,8 +1,7 @@
-"""The outlook as of a day, in tables: by month, by quarter and year, and split into its parts."""
+"""The headline forecast as of a day, in tables: by month, by quarter and year, and by part."""
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from oilcast.common.display import Summarised, Summary
@@ -13,24 +12,23 @@ from oilcast.config.targets import CRUDES, MARKETS, summary_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.data.provenance import Provenance
-from oilcast.headline.any_day import Paths, forecast_day
+from oilcast.headline.any_day import forecast_on_day
+from oilcast.headline.averages import QUANTILES, calendar_averages, calendar_means, quantile_table
 from oilcast.headline.day import Day, known_on, last_priced_day
 from oilcast.headline.model import Outlook
 from oilcast.models.base import market_of
 
-QUANTILES = {"q05": 0.05, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q95": 0.95}
-
 
 @dataclass(frozen=True, repr=False)
-class Briefing(Summarised):
-    """Prices are dollars of the month that they are for, at mean inflation."""
+class HeadlineForecast(Summarised):
+    """What `oilcast.outlook` returns. Prices are nominal dollars, at mean inflation."""
 
     target: str
     as_of: pd.Timestamp
     vintage: Month
     """The last whole month."""
     months: pd.DataFrame
-    """`point`, quantiles and EIA's forecast; over `inflation` they are dollars of `vintage`."""
+    """`point`, quantiles and EIA's forecast. Over `inflation` they are dollars of `vintage`."""
     averages: pd.DataFrame
     """The same for calendar quarters and years, months gone by included."""
     parts: pd.DataFrame
@@ -38,143 +36,136 @@ class Briefing(Summarised):
     changes: pd.DataFrame
     """How far each part has moved since the previous month's last day."""
     draws: pd.DataFrame
-    """Joint paths, month by draw."""
+    """Joint paths, with a row for each month and a column for each draw."""
     history: pd.Series
-    """Monthly means up to `vintage`."""
+    """Monthly mean prices up to `vintage`."""
     notes: list[str]
     """What it starts from and went without, and what kind of data it rests on."""
     per: str = "a barrel"
     """What a price is for."""
     eia_issue: Month | None = None
-    """The month in which EIA's forecast came out."""
+    """The month of the STEO release that EIA's forecast is from."""
 
     def _summary(self) -> Summary:
-        shown = [horizon - 1 for horizon in summary_horizons(len(self.months))]
-        table = self.months.iloc[shown][[*QUANTILES, "eia"]].dropna(axis=1, how="all")
+        rows = [horizon - 1 for horizon in summary_horizons(len(self.months))]
+        table = self.months.iloc[rows][[*QUANTILES, "eia"]].dropna(axis=1, how="all")
         title = f"outlook for {self.target} as of {self.as_of:%Y-%m-%d}, in nominal dollars"
-        tables = "Its tables are months, averages, parts, changes and draws."
-        return Summary(f"{title} {self.per}", table.reset_index(), [*self.notes, tables])
+        contents = "Its tables are months, averages, parts, changes and draws."
+        return Summary(f"{title} {self.per}", table.reset_index(), [*self.notes, contents])
 
 
-def brief(
+def headline_forecast(
     archive: Archive,
     config: Config,
+    *,
     target: str | None = None,
     date: pd.Timestamp | None = None,
     quote: float | None = None,
-) -> Briefing:
-    if target and target not in config.prices:
-        raise InputError(f"no target {target!r}. {suggest(target, config.prices)}")
-    held = [t for t in MARKETS if t in archive.folder.series_releases and t in config.targets]
-    target = target or [*held, *config.targets][0]
+) -> HeadlineForecast:
+    """Forecast one target's nominal price from what was published by `date`, and tabulate it.
+
+    By default `date` is the last day with a price. `quote` is the user's own price for that day,
+    of the crude that the target follows. Raises InputError if the data cannot support it.
+    """
+    target = _choose_target(archive, config, target)
     model = Outlook("outlook", config.model_copy(update={"targets": [target]}))
-    if not date and target not in CRUDES:
-        date = _day_it_ran_out(archive, target)
-    if market := market_of(model, target):
-        date = date or last_priced_day(archive.folder, market)
-    date = date or last_day(archive.folder.last_month)
+    market = market_of(model, target)
+    date = date or _default_date(archive, target, market)
     if not market and (quote or not date.is_month_end):
         raise InputError(
             f"{target} follows no crude, so it is forecast only from a month's last day"
         )
-    day = known_on(archive, date, market or target, quote)
-    paths = checked_paths(model, day, target)
+    day = known_on(archive, date, market or target, quote=quote)
+    paths = forecast_on_day(model, day, target)
+
     vintage = day.vintage
-    shown = slice(day.first_month, max(vintage.month + config.horizons, day.first_month))
-    history = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna().prod(axis=1)
-    parts, eia = (
-        paths.parts[shown],
-        day.steo.series(target) if day.steo and target in CRUDES else history.iloc[:0],
-    )
-    months = _quantiles(paths.draws[shown], parts.sum(axis=1))
-    months = months.assign(eia=eia, inflation=paths.cpi / vintage["cpi"][-1])
-    changes = _changes(archive, model, day, target, parts)
-    averages = _averages(paths.draws[: shown.stop], history, day.first_month)
-    return Briefing(
+    last_month = max(vintage.month + config.horizons, day.first_month)
+    parts = paths.parts[day.first_month : last_month]
+    draws = paths.draws[day.first_month : last_month]
+    real_price_and_cpi = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna()
+    history = real_price_and_cpi.prod(axis=1)
+    steo_prices = day.steo.series(target) if day.steo and target in CRUDES else history.iloc[:0]
+
+    months = quantile_table(draws, point=parts.sum(axis=1))
+    months = months.assign(eia=steo_prices, inflation=paths.cpi / vintage["cpi"][-1])
+    averages = calendar_averages(paths.draws[:last_month], history, day.first_month)
+    averages = averages.assign(eia=calendar_means(steo_prices.to_frame("eia"))["eia"])
+    return HeadlineForecast(
         target=target,
         as_of=date,
         vintage=vintage.month,
         months=months,
-        averages=averages.assign(eia=_calendar_means(eia.to_frame("eia"))["eia"]),
+        averages=averages,
         parts=parts,
-        changes=changes,
-        draws=paths.draws[shown],
+        changes=_changes_since_last_month(archive, model, day, target, parts),
+        draws=draws,
         history=history,
         notes=_notes(model, day, target),
         per=config.prices[target].per,
-        eia_issue=day.steo.month if day.steo and len(eia) else None,
+        eia_issue=day.steo.month if day.steo and len(steo_prices) else None,
     )
 
 
-def _day_it_ran_out(archive: Archive, target: str) -> pd.Timestamp | None:
-    """The end of a price's last month, if the newest vintage no longer has it."""
+def _choose_target(archive: Archive, config: Config, asked: str | None) -> str:
+    """The target asked for. By default it is WTI, else Brent, else the config's first target."""
+    if asked:
+        if asked not in config.prices:
+            raise InputError(f"no target {asked!r}. {suggest(asked, config.prices)}")
+        return asked
+    for market in MARKETS:
+        if market in config.targets and market in archive.folder.series_releases:
+            return market
+    return config.targets[0]
+
+
+def _default_date(archive: Archive, target: str, market: str | None) -> pd.Timestamp:
+    """The last day from which this target can be forecast.
+
+    That is its crude's last priced day, or the end of the last whole month if it follows none.
+    A price other than the three crudes that ends too early for the newest vintage is forecast
+    from the end of its own last month.
+    """
     folder = archive.folder
-    if target in folder.series_releases and target in archive.assemble(folder.last_month).late:
+    is_other_price = target not in CRUDES and target in folder.series_releases
+    if is_other_price and target in archive.assemble(folder.last_month).late:
         return last_day(month_at(folder.newest(target).end))
-    return None
+    if market:
+        return last_priced_day(folder, market)
+    return last_day(folder.last_month)
 
 
-def checked_paths(model: Outlook, day: Day, target: str) -> Paths:
-    assembly, vintage, real = day.assembly, day.vintage, f"real_{target}"
-    for name in model.reads:
-        assembly.refuse_gaps(name)
-    for name in (real, "cpi"):
-        if name not in vintage:
-            raise InputError(f"{assembly.why_missing(name)}, so there is no dollar price")
-    if len(vintage[real]) < model.least_months():
-        raise InputError(
-            f"{assembly.folder}: {day.date:%Y-%m-%d} is too early: it has {len(vintage[real])} "
-            f"months of {target}, and a forecast needs {model.least_months()}"
-        )
-    return forecast_day(model, day, target, model.config.seeds[0])
-
-
-def _quantiles(draws: pd.DataFrame, point: pd.Series | None = None) -> pd.DataFrame:
-    levels = list(QUANTILES.values())
-    quantiles = np.exp(np.quantile(np.log(draws), levels, axis=1, method="hazen")).T
-    table = pd.DataFrame(quantiles, draws.index, list(QUANTILES))
-    table.insert(0, "point", table["q50"] if point is None else point)
-    return table
-
-
-def _calendar_means(months: pd.DataFrame, first: Month | None = None) -> pd.DataFrame:
-    """Of the quarters, and then the years, that are whole and do not end before `first`."""
-    tables = []
-    for frequency, length in (("Q", 3), ("Y", 12)):
-        periods = months.groupby(months.index.asfreq(frequency))
-        means = periods.mean()[periods.size() == length]
-        tables.append(means[first.asfreq(frequency) if first else None :].rename(index=str))
-    return pd.concat(tables).rename_axis("period")
-
-
-def _averages(draws: pd.DataFrame, history: pd.Series, first: Month) -> pd.DataFrame:
-    past = pd.DataFrame(dict.fromkeys(draws.columns, history.iloc[-12:]))
-    return _quantiles(_calendar_means(pd.concat([past, draws]), first))
-
-
-def _changes(
+def _changes_since_last_month(
     archive: Archive, model: Outlook, day: Day, target: str, parts: pd.DataFrame
 ) -> pd.DataFrame:
-    """Empty where the month before had no forecast."""
-    before = last_day(min(Month(day.date, "M") - 1, day.vintage.month))
+    """Today's `parts` less those of the forecast made at the end of the month before, in dollars.
+
+    It covers the months that both forecast, and is empty if there was no such forecast.
+    """
+    month_before = min(Month(day.date, "M") - 1, day.vintage.month)
+    market = market_of(model, target) or target
     try:
-        market = market_of(model, target) or target
-        earlier = checked_paths(model, known_on(archive, before, market), target)
+        earlier_day = known_on(archive, last_day(month_before), market)
+        earlier = forecast_on_day(model, earlier_day, target)
     except InputError:
         return parts.iloc[:0]
     return (parts - earlier.parts).dropna()
 
 
 def _notes(model: Outlook, day: Day, target: str) -> list[str]:
-    vintage, notes = day.vintage, []
+    """Sentences on the starting price, the STEO used, missing inputs and the data's caveats."""
+    market = market_of(model, target)
+    notes = []
     if not day.prices.empty:
-        price, priced = day.prices.iloc[-1], day.prices.index[-1]
-        market = market_of(model, target)
-        notes.append(f"It starts from {market} at ${price:.2f} on {priced:%Y-%m-%d}.")
-    if day.steo and market_of(model, target):
-        notes.append(f"EIA's forecast is that of its outlook of {day.steo.month}.")
-    if without := model.went_without(vintage, target, has_curve=day.curve is not None):
-        notes.append(f"It went without {', '.join(without)}.")
+        notes.append(
+            f"It starts from {market} at ${day.prices.iloc[-1]:.2f} on "
+            f"{day.prices.index[-1]:%Y-%m-%d}."
+        )
+    if day.steo and market:
+        notes.append(
+            f"EIA's forecast is from the Short-Term Energy Outlook (STEO) of {day.steo.month}."
+        )
+    if missing := model.went_without(day.vintage, target, daily_curve=day.curve):
+        notes.append(f"It went without {', '.join(missing)}.")
     provenance = Provenance(day.assembly.folder)
     provenance.count(day.assembly, model.reads)
     return notes + provenance.caveats().sentences()

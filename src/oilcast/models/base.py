@@ -14,8 +14,9 @@ from oilcast.config.targets import CRUDES, USUAL_HORIZONS
 from oilcast.data.vintage import Vintage
 
 REAL_PRICES = tuple(f"real_{target}" for target in CRUDES)
-# The precision at which draws are stored: 0.006% or 0.4%, far finer than their spread.
-FINE, COARSE = {"significant_bits": 13}, {"significant_bits": 7}
+# The precision at which draws are stored, which is far finer than their standard deviation.
+FINE = {"significant_bits": 13}  # 0.006%
+COARSE = {"significant_bits": 7}  # 0.4%
 
 
 class Model:
@@ -45,12 +46,14 @@ class Model:
     """Set to accept a lag order, as in `var-6`."""
 
     def __init__(self, name: str, config: Config, lags: int = 0) -> None:
-        self.name, self.config, self.lags = name, config, lags
+        self.name = name
+        self.config = config
+        self.lags = lags
         self.draws = config.sampler.draws
 
     @cached_property
     def horizons(self) -> int:
-        """A run with fewer than the usual cuts their fits short, and so shares them."""
+        """How many horizons a fit has. It is at least 24, so that shorter runs share their fits."""
         return max(self.config.horizons, USUAL_HORIZONS)
 
     def serves(self, target: str) -> bool:
@@ -82,11 +85,11 @@ class Model:
         return self.horizons + 12
 
     def lacks(self, vintage: Vintage) -> str | None:
-        """A series that keeps the model from running on this vintage."""
+        """The name of a needed series that this vintage lacks, or None if it has them all."""
         return next((name for name in self.needs if name not in vintage), None)
 
     def seconds(self, months: int) -> float:
-        """A rough cost, to start long fits first and to estimate the time left."""
+        """Roughly how long a fit on this many months takes, so that long fits can start first."""
         return 0.02
 
     def megabytes(self) -> float:
@@ -97,6 +100,7 @@ class Model:
         """Compile kernels once, before the workers each would."""
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        """Estimate the model and return `forecast_tree(...)`. All randomness comes from `rng`."""
         raise NotImplementedError
 
 
@@ -141,13 +145,19 @@ def forecast_tree(
     return xr.DataTree.from_dict(groups)
 
 
-def with_student_law(
-    tree: xr.DataTree, scales: Mapping[str, Vector], freedom: float
+def with_student_t(
+    tree: xr.DataTree, scales: Mapping[str, Vector], *, degrees_of_freedom: float
 ) -> xr.DataTree:
-    """Say that the log price is its log point forecast plus a scaled t, to be scored exactly."""
-    values = [scales[str(target)] for target in tree["forecast"].coords["target"].values]
+    """Note in the tree that each log price is its log point forecast plus a scaled Student t.
+
+    The log score can then be computed exactly, and not from the draws. `scales` gives each
+    target's scale by horizon. Infinite degrees of freedom mean a normal distribution.
+    """
+    targets = tree["forecast"].coords["target"].values
     tree["forecast/scale"] = xr.DataArray(
-        values, dims=("target", "horizon"), attrs={"freedom": freedom}
+        [scales[str(target)] for target in targets],
+        dims=("target", "horizon"),
+        attrs={"freedom": degrees_of_freedom},
     )
     return tree
 
@@ -165,10 +175,15 @@ def market_of(model: Model, target: str) -> str | None:
 def extend_to_targets(
     model: Model, vintage: Vintage, log_prices: Mapping[str, Matrix]
 ) -> dict[str, Matrix]:
-    """A target without a forecast of its own keeps its last ratio to a crude that has one."""
-    found = {}
+    """Draws of the log real price for each of a model's targets, from those of some prices.
+
+    A target that is not in `log_prices` keeps its last ratio to the first crude that is.
+    """
+    by_target = {}
     for target in priced_targets(model, vintage):
         source = next(name for name in (target, *CRUDES) if name in log_prices)
-        last, anchor = (np.log(vintage[f"real_{name}"][-1]) for name in (target, source))
-        found[target] = log_prices[source] + (last - anchor)
-    return found
+        last_log_ratio = np.log(vintage[f"real_{target}"][-1]) - np.log(
+            vintage[f"real_{source}"][-1]
+        )
+        by_target[target] = log_prices[source] + last_log_ratio
+    return by_target

@@ -41,8 +41,9 @@ class MonthEnd(DirectModel):
     typical_input = "wti_month_end"
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix | None:
-        spot = market_of(self, target)
-        if not spot or spot not in vintage or f"{spot}_month_end" not in vintage:
+        """The log of each month's last price over its mean, repeated for every horizon."""
+        market = market_of(self, target)
+        if not market or market not in vintage or f"{market}_month_end" not in vintage:
             return None
-        end, mean = vintage.matrix(f"{spot}_month_end", spot).T
-        return np.tile(np.log(end / mean)[:, None], self.horizons)
+        last_price, mean_price = vintage.matrix(f"{market}_month_end", market).T
+        return np.tile(np.log(last_price / mean_price)[:, None], self.horizons)

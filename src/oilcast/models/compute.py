@@ -10,14 +10,21 @@ from oilcast.data.vintage import Vintage
 from oilcast.models.base import Model
 
 
-def visible(model: Model, vintage: Vintage) -> Vintage:
+def visible_data(model: Model, vintage: Vintage) -> Vintage:
+    """The vintage, cut to the series that the model says it reads."""
     return vintage.select(model.reads)
 
 
+visible = visible_data
+
+
 def random_stream(seed: int, model: str, month: Month) -> np.random.Generator:
-    name = int.from_bytes(hashlib.sha256(f"{model} {month}".encode()).digest()[:16])
-    return np.random.default_rng([name, seed])
+    """A generator that depends on the seed, the model's name and the vintage, and nothing else."""
+    fit_number = int.from_bytes(hashlib.sha256(f"{model} {month}".encode()).digest()[:16])
+    return np.random.default_rng([fit_number, seed])
 
 
 def compute(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
-    return model.fit(visible(model, vintage), random_stream(seed, model.name, vintage.month))
+    """Fit a model on the series that it may see, with its own random stream."""
+    rng = random_stream(seed, model.name, vintage.month)
+    return model.fit(visible_data(model, vintage), rng)

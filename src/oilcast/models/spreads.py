@@ -7,39 +7,53 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import Matrix
 from oilcast.config.targets import MARKETS
 from oilcast.data.market import GALLONS_PER_BARREL, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.kernels import spread_regression
 from oilcast.models.base import COARSE, REAL_PRICES, Model, forecast_tree, market_of, priced_targets
-from oilcast.models.direct import DirectModel, future_changes, published_changes, steps, unit_paths
+from oilcast.models.direct import (
+    DirectModel,
+    future_changes,
+    horizon_numbers,
+    published_changes,
+    standard_normal_paths,
+)
 
 CURVES = tuple(name for market in MARKETS for name in futures_curve(market))
 _LOWEST_GROSS_RETURN = 0.05  # (2.3) and (2.5) are linear, and could otherwise go below zero.
 
 
-def _linear_change(nominal: Matrix, vintage: Vintage) -> Matrix:
-    inflation = vintage.expected_inflation(nominal.shape[1])
-    return np.log(np.maximum(1 + nominal - inflation, _LOWEST_GROSS_RETURN))
+def _real_log_changes(nominal_returns: Matrix, vintage: Vintage) -> Matrix:
+    """log(1 + nominal return - expected inflation), for returns shaped (month, horizon)."""
+    inflation = vintage.expected_inflation(nominal_returns.shape[1])
+    return np.log(np.maximum(1 + nominal_returns - inflation, _LOWEST_GROSS_RETURN))
 
 
 def futures_spreads(vintage: Vintage, market: str, horizons: int) -> Matrix:
-    """Log futures over spot (month, maturity), NaN where a contract is missing."""
-    spot = np.log(vintage[market])
-    spreads = np.full((len(spot), horizons), np.nan)
-    for h, name in enumerate(futures_curve(market)):
-        if name in vintage:
-            prices = vintage[name][-len(spot) :]
-            spreads[-len(prices) :, h] = np.log(prices) - spot[-len(prices) :]
+    """Log futures over spot, shaped (month, maturity), with NaN where a contract is missing."""
+    log_spot = np.log(vintage[market])
+    spreads = np.full((len(log_spot), horizons), np.nan)
+    for column, contract in enumerate(futures_curve(market)):
+        if contract in vintage:
+            # Every series ends in the vintage's month, so they are aligned from the end.
+            prices = vintage[contract][-len(log_spot) :]
+            months = len(prices)
+            spreads[-months:, column] = np.log(prices) - log_spot[-months:]
     return spreads
 
 
 def _product_spreads(vintage: Vintage, horizons: int, *products: str) -> tuple[Matrix, Matrix]:
-    """Log product prices per barrel over WTI, and the changes in WTI that followed."""
-    prices = np.log(vintage.matrix("wti", *products))
-    spreads = prices[:, 1:] + np.log(GALLONS_PER_BARREL) - prices[:, :1]
-    return spreads, future_changes(prices[:, 0], horizons)
+    """The predictors and outcomes of a spread regression.
+
+    The first is the log of each product's price a barrel over WTI's, shaped (month, product). The
+    second is the change in log nominal WTI that followed, shaped (month, horizon).
+    """
+    log_prices = np.log(vintage.matrix("wti", *products))
+    log_wti = log_prices[:, 0]
+    spreads = log_prices[:, 1:] + np.log(GALLONS_PER_BARREL) - log_wti[:, None]
+    return spreads, future_changes(log_wti, horizons)
 
 
 class Commodity(DirectModel):
@@ -55,7 +69,8 @@ class Commodity(DirectModel):
     needs = ("raw_materials", "cpi")
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
-        return _linear_change(published_changes(vintage, "raw_materials", self.horizons), vintage)
+        past_returns = published_changes(vintage, "raw_materials", self.horizons)
+        return _real_log_changes(past_returns, vintage)
 
 
 class Futures(DirectModel):
@@ -76,7 +91,7 @@ class Futures(DirectModel):
         market = str(market_of(self, target))
         if market not in vintage or not any(name in vintage for name in futures_curve(market)):
             return None
-        return _linear_change(futures_spreads(vintage, market, self.horizons), vintage)
+        return _real_log_changes(futures_spreads(vintage, market, self.horizons), vintage)
 
 
 class GasolineSpread(DirectModel):
@@ -96,7 +111,9 @@ class GasolineSpread(DirectModel):
 
     def log_changes(self, vintage: Vintage, target: str) -> Matrix:
         spread, changes = _product_spreads(vintage, self.horizons, "gasoline")
-        slope = np.nansum(spread * changes, axis=0) / (spread**2 * np.isfinite(changes)).sum(axis=0)
+        # Least squares without an intercept, for each horizon over the months with an outcome.
+        has_outcome = np.isfinite(changes)
+        slope = np.nansum(spread * changes, axis=0) / (spread**2 * has_outcome).sum(axis=0)
         return spread * slope - vintage.expected_inflation(self.horizons)
 
 
@@ -130,35 +147,54 @@ class ProductSpread(Model):
         spread_regression.sample(np.ones(3), np.ones((3, 2)), 1, 0, 1, 1, np.random.default_rng(0))
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        """Sample each horizon's regression, and forecast from the vintage's last two spreads."""
         spreads, changes = _product_spreads(vintage, self.horizons, "gasoline", "heating_oil")
-        lengths = self.config.sampler.burn_in, self.config.sampler.thin, self.draws
-        chains = [
-            spread_regression.sample(
-                changes[:-h, h - 1].copy(), spreads[:-h].copy(), h, *lengths, rng
-            )
-            for h in range(1, self.horizons + 1)
-        ]
-        first, second, variance, l11, l21, l22 = np.transpose(chains, (2, 1, 0))
+        horizons = horizon_numbers(self.horizons)
+        chains = [self._sample_horizon(spreads, changes, int(h), rng) for h in horizons]
+        # Each is shaped (draw, horizon). The last three are the Cholesky factor of the covariance
+        # of the two weights' monthly steps.
+        gasoline_weight, heating_oil_weight, error_variance, root_11, root_21, root_22 = (
+            np.transpose(chains, (2, 1, 0))
+        )
+
         gasoline, heating_oil = spreads[-1]
-        mean = first * gasoline + second * heating_oil - vintage.expected_inflation(self.horizons)
-        # The newest coefficients that have met an outcome are h months old, and have drifted since.
-        drift = steps(self.horizons) * (
-            (l11 * gasoline + l21 * heating_oil) ** 2 + (l22 * heating_oil) ** 2
-        )
-        paths = mean + np.sqrt(variance + drift) * unit_paths(self.draws, self.horizons, rng)
-        last = {t: vintage[f"real_{t}"][-1] for t in priced_targets(self, vintage)}
-        points: dict[str, Vector] = {
-            t: price * np.exp(mean.mean(axis=0)) for t, price in last.items()
+        nominal_change = gasoline_weight * gasoline + heating_oil_weight * heating_oil
+        mean_change = nominal_change - vintage.expected_inflation(self.horizons)
+        # The newest weights that have met an outcome are h months old, and have drifted since.
+        monthly_drift = (root_11 * gasoline + root_21 * heating_oil) ** 2 + (
+            root_22 * heating_oil
+        ) ** 2
+        scale = np.sqrt(error_variance + horizons * monthly_drift)
+        paths = mean_change + scale * standard_normal_paths(self.draws, self.horizons, rng)
+
+        draws = {}
+        points = {}
+        for target in priced_targets(self, vintage):
+            last_price = vintage[f"real_{target}"][-1]
+            draws[target] = np.log(last_price) + paths
+            points[target] = last_price * np.exp(mean_change.mean(axis=0))
+        parameters = {
+            "gasoline_weight": gasoline_weight,
+            "heating_oil_weight": heating_oil_weight,
+            "error_variance": error_variance,
         }
-        by_horizon = {
-            "gasoline_weight": first,
-            "heating_oil_weight": second,
-            "error_variance": variance,
-        }
-        posterior = xr.Dataset(
-            {name: (("draw", "horizon"), values, COARSE) for name, values in by_horizon.items()}
-            | {f"{name}_12": ("draw", values[:, 11]) for name, values in by_horizon.items()},
-            {"horizon": steps(self.horizons)},
+        return forecast_tree(draws, points=points, posterior=_posterior(parameters))
+
+    def _sample_horizon(
+        self, spreads: Matrix, changes: Matrix, horizon: int, rng: Generator
+    ) -> Matrix:
+        """One chain of the drifting regression, on the months whose outcome is known."""
+        outcomes = changes[:-horizon, horizon - 1].copy()
+        predictors = spreads[:-horizon].copy()
+        sampler = self.config.sampler
+        return spread_regression.sample(
+            outcomes, predictors, horizon, sampler.burn_in, sampler.thin, self.draws, rng
         )
-        draws = {target: np.log(price) + paths for target, price in last.items()}
-        return forecast_tree(draws, points=points, posterior=posterior)
+
+
+def _posterior(parameters: Mapping[str, Matrix]) -> xr.Dataset:
+    """Draws shaped (draw, horizon), and apart those at 12 months, which the diagnostics watch."""
+    horizons = next(iter(parameters.values())).shape[1]
+    by_horizon = {name: (("draw", "horizon"), draws, COARSE) for name, draws in parameters.items()}
+    at_one_year = {f"{name}_12": ("draw", draws[:, 11]) for name, draws in parameters.items()}
+    return xr.Dataset({**by_horizon, **at_one_year}, {"horizon": horizon_numbers(horizons)})

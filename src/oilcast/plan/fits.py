@@ -11,21 +11,33 @@ KEY_PARTS = ("data", "settings", "code")
 
 @dataclass(frozen=True, slots=True)
 class Fit:
+    """One model at one vintage with one seed, which is stored as one NetCDF file."""
+
     model: str
     month: Month
     seed: int
-    key: str
-    seconds: float
+    key: str  # a hash for each of KEY_PARTS, joined by dashes
+    seconds: float  # a rough estimate of its cost
     title: str  # its model, as messages name it
 
     @property
     def stem(self) -> str:
-        """The same for all versions of this fit."""
+        """Its path without the key, which all versions of this fit share."""
         return f"{layout.FITS}/{self.model}/{self.month}_seed{self.seed}"
 
     @property
     def path(self) -> str:
         return f"{self.stem}_{self.key}.nc"
+
+    @property
+    def key_parts(self) -> dict[str, str]:
+        """The hashes of its data, its settings and its code."""
+        return dict(zip(KEY_PARTS, self.key.split("-"), strict=True))
+
+    @property
+    def draws_paths(self) -> bool:
+        """Whether it gives a VAR's paths over time, and not a forecast."""
+        return self.model.startswith(layout.PATHS_PREFIX)
 
     def __str__(self) -> str:
         return f"{self.title} at vintage {self.month}, seed {self.seed}"
@@ -41,6 +53,7 @@ class Block:
 
     @property
     def kernels(self) -> str:
-        """The same for all blocks that run the same code. Paths run their VAR's."""
-        fits = (fit for fit in self.fits if not fit.model.startswith(layout.PATHS_PREFIX))
-        return digest(sorted({(fit.model, fit.key.rpartition("-")[2]) for fit in fits}))
+        """A hash of the code that its fits run, so that blocks alike share one compilation."""
+        # A VAR's paths run that VAR's own kernels.
+        fits = [fit for fit in self.fits if not fit.draws_paths]
+        return digest(sorted({(fit.model, fit.key_parts["code"]) for fit in fits}))

@@ -1,11 +1,12 @@
 """Which of a plan's fits the store already holds."""
 
 import uuid
+from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from oilcast.common.fingerprint import digest, package_digest
-from oilcast.plan.fits import KEY_PARTS, Block, Fit
+from oilcast.plan.fits import Block, Fit
 from oilcast.plan.plan import Plan
 from oilcast.store import layout, netcdf
 from oilcast.store.manifest import read_manifest
@@ -38,54 +39,76 @@ class Work:
         return not (self.plan.config.out / layout.CHECKED.format(version=self.version)).exists()
 
     def receipts(self) -> list[str]:
-        return [layout.RECEIPT.format(block=n, version=b.version) for n, b in self.blocks.items()]
+        """The receipt that each block must have, as a path inside the output folder."""
+        return [
+            layout.RECEIPT.format(block=name, version=block.version)
+            for name, block in self.blocks.items()
+        ]
 
 
 def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
-    """What is absent or damaged. Files of a newer format are refused."""
+    """Set a plan against its output folder, to find the fits that are absent or damaged.
+
+    With `by_calendar` the fits are divided into blocks of months. Nothing is written. Raises
+    InputError for a folder of a newer format.
+    """
     out = plan.config.out
-    read_manifest(out)
+    read_manifest(out)  # It refuses a newer format.
     results = [out / name for name in (layout.FORECASTS, layout.SCORES)]
-    damaged = [path for path in results if path.exists() and not netcdf.is_whole(path)]
+    is_damaged = any(path.exists() and not netcdf.is_whole(path) for path in results)
     vouched = vouched_stamps(out)
     blocks = {
         name: _survey_block(out, name, fits, vouched)
         for name, fits in plan.blocks(by_calendar=by_calendar).items()
     }
     settings = plan.config.model_dump(exclude={"cluster", "out", "block_months"})
-    data, names = [plan.vintage_digests, plan.folder.digest()], [f.key for f in plan.all_fits]
-    key = digest(settings, data, names, package_digest())
-    checked = versions(out, layout.CHECKED)
-    return Work(plan, blocks, wanted_version(checked, key, holds=not damaged))
+    data = [plan.vintage_digests, plan.folder.digest()]
+    fit_keys = [fit.key for fit in plan.all_fits]
+    results_key = digest(settings, data, fit_keys, package_digest())
+    checked_plans = versions(out, layout.CHECKED)
+    return Work(plan, blocks, wanted_version(checked_plans, results_key, holds=not is_damaged))
 
 
 def _survey_block(out: Path, name: str, fits: list[Fit], vouched: Stamps) -> Block:
+    """Find a block's missing fits, and the version of the receipt that it needs.
+
+    A file whose size and time match `vouched` is taken as whole, and any other is opened to
+    check. The block keeps its receipt only if no fit is missing and no file has changed.
+    """
     paths = [fit.path for fit in fits]
-    receipts = versions(out, layout.RECEIPT.replace("{block}", name))
-    now, before = stamps(out, paths), read_receipt(receipts[0]) if receipts else {}
-    whole = {p for p, stamp in now.items() if stamp == vouched.get(p) or netcdf.is_whole(out / p)}
+    on_disk = stamps(out, paths)
+    whole = {
+        path
+        for path, stamp in on_disk.items()
+        if stamp == vouched.get(path) or netcdf.is_whole(out / path)
+    }
     missing = [fit for fit, path in zip(fits, paths, strict=True) if path not in whole]
-    version = wanted_version(receipts, digest(paths), holds=now == before and not missing)
-    return Block(fits, missing, version)
+    receipts = versions(out, layout.RECEIPT.replace("{block}", name))
+    in_receipt = read_receipt(receipts[0]) if receipts else {}
+    receipt_holds = on_disk == in_receipt and not missing
+    return Block(fits, missing, wanted_version(receipts, digest(paths), holds=receipt_holds))
 
 
 def stored_files(out: Path) -> list[str]:
+    """Every fit's file, as a path inside the output folder."""
     return sorted(path.relative_to(out).as_posix() for path in (out / layout.FITS).glob("*/*.nc"))
 
 
-def reasons(plan: Plan, fits: list[Fit]) -> list[str]:
-    """Why each fit is to do: it is new, damaged, or stale through its data, settings or code."""
-    keys: dict[str, list[str]] = {}
-    for path in stored_files(plan.config.out):
+def changed_inputs(out: Path, fits: list[Fit]) -> dict[Fit, list[str] | None]:
+    """For each fit, which of data, settings and code differ from its nearest stored version.
+
+    The list is empty if a file of the fit's own name is stored, and None if no version is.
+    """
+    stored_keys = defaultdict(list)
+    for path in stored_files(out):
         stem, _, key = path.removesuffix(".nc").rpartition("_")
-        keys.setdefault(stem, []).append(key)
+        stored_keys[stem].append(key)
 
-    def reason(fit: Fit) -> str:
-        parts = list(zip(KEY_PARTS, fit.key.split("-"), strict=True))
-        changes = [[n for n, part in parts if part not in key] for key in keys.get(fit.stem, [])]
-        if not changes:
-            return "paths to draw" if fit.model.startswith(layout.PATHS_PREFIX) else "new"
-        fewest = min(changes, key=len)
-        return f"stale: {' and '.join(fewest)} changed" if fewest else "damaged"
-
-    return [reason(fit) for fit in fits]
+    changed = {}
+    for fit in fits:
+        by_version = [
+            [part for part, hashed in fit.key_parts.items() if hashed not in key]
+            for key in stored_keys[fit.stem]
+        ]
+        changed[fit] = min(by_version, key=len, default=None)
+    return changed

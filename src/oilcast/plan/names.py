@@ -14,31 +14,38 @@ _FITTING_SECTIONS = {"sampler", "forecast", "likelihood", "structural"}
 
 
 @cache
-def _libraries() -> list[list[str]]:
-    """Random streams and numerical methods may change with a minor version, but not a patch."""
+def _library_versions() -> list[list[str]]:
+    """The numerical libraries' major and minor versions. A patch does not change their results."""
     return [version(name).split(".")[:2] for name in ("numba", "numpy", "pandas", "scipy")]
 
 
 def model_key(model: Model, *wrapped: Model) -> str:
-    """The settings' and the code's parts. The data's part is the vintage's own digest.
+    """The hashes of a model's settings and of its code, joined by a dash.
 
-    `wrapped` are other models whose code it runs.
+    A fit's name also has its vintage's digest. `wrapped` are other models whose code it runs.
     """
-    kind, settings = type(model), dict(model.settings())
-    settings["forecasts"] = [(t, market_of(model, t)) for t in model.targets], model.horizons
-    # A plugin's class has no module to look up, so files are found through the methods.
-    parents = [parent for part in (model, *wrapped) for parent in type(part).__mro__]
-    methods = (value for parent in parents for value in vars(parent).values())
-    files = {Path(method.__code__.co_filename) for method in methods if hasattr(method, "__code__")}
-    files |= {Path(compute.__file__), Path(rounding.__file__)}
-    if plugin := PLUGIN_FILES.get(kind):
+    settings = dict(model.settings())
+    markets = [(target, market_of(model, target)) for target in model.targets]
+    settings["forecasts"] = (markets, model.horizons)
+    files = {Path(compute.__file__), Path(rounding.__file__)}
+    for part in (model, *wrapped):
+        files |= _source_files(type(part))
+    if plugin := PLUGIN_FILES.get(type(model)):
         files.add(plugin)
-        # A plugin that reads the config, and does not say which keys, may depend on any.
-        if (
-            kind.settings is Model.settings
-            and plugin.is_file()
-            and b"config" in plugin.read_bytes()
-        ):
+        if _may_read_any_setting(model, plugin):
             settings |= model.config.model_dump(include=_FITTING_SECTIONS)
     code = sorted(code_digest(file) for file in files if file.is_file())
-    return f"{digest(settings)[:10]}-{digest(code, _libraries())[:10]}"
+    return f"{digest(settings)[:10]}-{digest(code, _library_versions())[:10]}"
+
+
+def _source_files(model_class: type[Model]) -> set[Path]:
+    """The files that define the methods of a class and of its ancestors."""
+    # A plugin's class has no module to look up, so files are found through the methods.
+    members = [member for parent in model_class.__mro__ for member in vars(parent).values()]
+    return {Path(member.__code__.co_filename) for member in members if hasattr(member, "__code__")}
+
+
+def _may_read_any_setting(model: Model, plugin: Path) -> bool:
+    """Whether a plugin's file mentions the config, and its model does not say which keys."""
+    lists_its_settings = type(model).settings is not Model.settings
+    return not lists_its_settings and plugin.is_file() and b"config" in plugin.read_bytes()

@@ -21,6 +21,8 @@ from oilcast.store import layout
 
 @dataclass
 class Plan:
+    """The fits that a config asks for on its data, and what later stages need to know of them."""
+
     config: Config
     archive: Archive
     months: list[Month]
@@ -31,9 +33,9 @@ class Plan:
     study_fits: list[Fit] = field(default_factory=list)
     path_fits: dict[str, Fit] = field(default_factory=dict)  # by the VAR's name in tables
     samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
-    study_label: str = ""
-    skipped: dict[str, str] = field(default_factory=dict)
-    vintage_digests: list[str] = field(default_factory=list)
+    study_label: str = ""  # the kind of data behind the studies
+    skipped: dict[str, str] = field(default_factory=dict)  # the reason, by model, pool or study
+    vintage_digests: list[str] = field(default_factory=list)  # one for each of `months`
     # Each month's real prices as they stood in the first vintage that may learn from them.
     settled: pd.DataFrame = field(default_factory=pd.DataFrame)
 
@@ -43,6 +45,7 @@ class Plan:
 
     @property
     def _dated_fits(self) -> list[Fit]:
+        """The fits that belong to a vintage of the run: forecasts, and the VARs' paths."""
         return [*self.fits, *dict.fromkeys(self.path_fits.values())]
 
     @property
@@ -50,9 +53,11 @@ class Plan:
         return self.study_fits + self._dated_fits
 
     def blocks(self, *, by_calendar: bool) -> dict[str, list[Fit]]:
-        """Jobs that share one cluster need no dividing: its scheduler does that.
+        """The fits of each Snakemake job, by the block's name. The studies are one block.
 
-        Otherwise blocks follow the calendar, so that a new vintage does not shift the old ones.
+        The others are one block too, since a shared cluster's scheduler divides the work. With
+        `by_calendar` they are cut every `block_months` calendar months, so that a new vintage
+        does not shift the old blocks.
         """
         found = defaultdict(list)
         if self.study_fits:

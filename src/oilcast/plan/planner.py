@@ -1,11 +1,11 @@
 """Which fits a config asks for. Mistakes in data or config surface here, before any starts."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from oilcast.combine.pools import build_pool
+from oilcast.combine.pools import Pool, build_pool
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month, month_range, parse_span
 from oilcast.config.run import Config
@@ -17,7 +17,8 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import Model, priced_targets
-from oilcast.models.compute import visible
+from oilcast.models.compute import visible_data
+from oilcast.models.readiness import Cause, explain, find_obstacle, refusal, usable_months
 from oilcast.models.var import Var
 from oilcast.models.var_dynamics import DynamicsTask, response_dates
 from oilcast.plan.fits import Fit
@@ -30,184 +31,249 @@ from oilcast.structural.task import StructuralChain
 
 # Without one of these the data folder is incomplete; without any other series, a model is skipped.
 _CORE_SERIES = (*MARKET_VARIABLES, "real_wti")
-_SERVES = "it serves none of the targets"
+_SEARCHED_MONTHS = 120  # how far back to look for a vintage that has the core series
+# How many vintages a run has by default. The bundled history is long, which makes each fit slow.
+_VINTAGES_OF_BUNDLED_DATA = 84
+_VINTAGES_OF_OWN_DATA = 120
+
+
+class Skip(NamedTuple):
+    """Why something that the config lists is left out."""
+
+    reason: str  # for the report and the log
+    error: str  # for the message, should nothing at all be left to run
 
 
 def make_plan(config: Config) -> Plan:
+    """List every fit that a config asks for on its data, and note what must be skipped and why.
+
+    Nothing is fitted or written. Raises InputError for a mistake in the data or the config, and
+    if nothing is left to run.
+    """
     plugins = [path.absolute() for path in config.plugins]
     config = config.model_copy(update={"out": config.out.absolute(), "plugins": plugins})
     pools = {name: pool for name in config.models if (pool := build_pool(name, config))}
     names = [name for name in config.models if name not in pools]
     names += [member for pool in pools.values() for member in pool.members if member not in names]
     models = {name: build_model(name, config) for name in names}
-    archive, distinct = Archive.open(config), {model.name: model for model in models.values()}
-    _check_names(config, archive)
-    months = run_months(config, archive, list(distinct.values()))
+
+    archive = Archive.open(config)
+    _check_named_series(config, archive)
+    months = run_months(config, archive, list(models.values()))
     plan = Plan(config, archive, months, Provenance(archive.folder))
-    missed = _add_fits(plan, distinct) if distinct else {}
-    for name, model in models.items():
-        if reasons := missed.get(model.name):
-            everywhere = len(reasons) == len(plan.months)
-            some = "" if everywhere else f"at {len(reasons)} of {len(plan.months)} vintages; "
-            plan.skipped[name] = some + reasons[-1]
-        if len(reasons or ()) < len(plan.months):
-            plan.models[name] = model.name
-    for name, pool in pools.items():
-        if any(member in plan.models for member in pool.members):
-            plan.pools[name] = pool
-        else:
-            plan.skipped[name] = "none of its members can run"
+    skips = _add_models(plan, models)
+    skips |= _add_pools(plan, pools)
     if plan.fits:
-        # To refuse them now, not after the fits.
+        # Invalid outcomes are refused now, and not after the fits.
         outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
     _add_paths(plan, models)
-    _add_studies(plan)
-    if not (plan.fits if config.models else plan.study_fits):
-        if not plan.skipped:
+    skips |= _add_studies(plan)
+    plan.skipped = {name: skip.reason for name, skip in skips.items()}
+
+    main_fits = plan.fits if config.models else plan.study_fits
+    if not main_fits:
+        if not skips:
             raise InputError("models: no model or study is listed, which a run needs")
-        name, reason = next(iter(plan.skipped.items()))
-        raise InputError(
-            f"{name}: {reason}" if _SERVES in reason else f"{reason}, which {name} needs"
-        )
+        raise InputError(next(iter(skips.values())).error)
     return plan
 
 
-def _check_names(config: Config, archive: Archive) -> None:
-    """A series that was asked for by name must be there."""
+def _check_named_series(config: Config, archive: Archive) -> None:
+    """Raise InputError for an unknown VAR variable, or a chosen target whose data are absent."""
     folder = archive.folder
     known = folder.catalogue | folder.inputs
     for name in config.var_variables or ():
         if name not in known:
             raise InputError(f"var_variables: no series {name!r}. {suggest(name, known)}")
+    # The crudes are targets by default, so a folder may lack one.
     for name in config.targets:
-        if name not in CRUDES and (absent := {name, "cpi"} - folder.series_releases.keys()):
+        absent = {name, "cpi"} - folder.series_releases.keys()
+        if absent and name not in CRUDES:
             raise InputError(
                 f"targets: {name} cannot be forecast, as {folder} has no {min(absent)}"
             )
 
 
-def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
-    """For each VAR that runs at the newest vintage. One seed will do."""
-    newest = {fit.model for fit in plan.fits if fit.month == plan.months[-1]}
-    for name, model in models.items():
-        if isinstance(model, Var) and model.name in newest:
-            task = DynamicsTask(layout.PATHS_PREFIX + model.name, model)
-            seen = visible(task, plan.archive.vintage(plan.months[-1]))
-            if model.varies:  # To refuse a date now, not after the fits.
-                response_dates(plan.config, model.frame(seen).index[model.lags :])
-            key = model_key(task, model)
-            plan.path_fits[name] = _fits(task, seen, key, plan.config.seeds[:1])[0]
-
-
-def _add_studies(plan: Plan) -> None:
-    config, provenance = plan.config, Provenance(plan.folder)
-    for name, task in study_tasks(config).items():
-        try:
-            plan.samples[name] = sample = study_sample(task, plan.archive, plan.months[-1])
-        except InputError as error:
-            plan.skipped[task.title] = str(error)
-            continue
-        provenance.count(plan.archive.assemble(sample.month), task.needs)
-        # A likelihood study draws only its starting points, so one seed will do.
-        seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
-        plan.study_fits += _fits(task, sample, model_key(task), seeds)
-    plan.study_label = f"in sample; {provenance.label}"
-
-
-def _fits(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
-    key, seconds = f"{seen.digest()[:12]}-{code_key}", model.seconds(_usable_months(model, seen))
-    return [Fit(model.name, seen.month, seed, key, seconds, model.title) for seed in seeds]
-
-
 def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Month]:
+    """The vintages of a run: those that the config names, or else the recent ones.
+
+    The recent ones are counted back from the end of the main files, and include all later
+    releases, so that adding a release never drops an old vintage.
+    """
     folder = archive.folder
     if config.vintages:
         first, last = parse_span(config.vintages)
-        if last > (newest := folder.last_vintage):
-            raise InputError(f"vintages: {last} is later than {folder} reaches, which is {newest}")
+        if last > folder.last_vintage:
+            raise InputError(
+                f"vintages: {last} is later than {folder} reaches, which is {folder.last_vintage}"
+            )
         return month_range(first, last)
     last = newest_month(archive, models)
-    main_end = min(folder.main_month or min(folder.releases, default=last), last)
-    # The record is long, which makes each fit slow, and a first run should take minutes.
-    count = config.recent_vintages or (84 if folder.uses_bundled_data else 120)
-    return month_range(main_end - count + 1, last)
+    main_end = folder.main_month or min(folder.releases, default=last)
+    usual_count = _VINTAGES_OF_BUNDLED_DATA if folder.uses_bundled_data else _VINTAGES_OF_OWN_DATA
+    count = config.recent_vintages or usual_count
+    return month_range(min(main_end, last) - count + 1, last)
 
 
 def newest_month(archive: Archive, models: list[Model]) -> Month:
-    """The last month in which the models still have a target, and the core series they need."""
+    """The last month in which the models have a target's price and the core series they need.
+
+    The search also stops at a month with a gap in its data, so that the gap is reported.
+    """
     last = archive.folder.last_month
     if archive.folder.fetched:  # A publisher that is late must not hold back the other models.
         return last
-    for month in reversed(month_range(last - 120, last)):
+    for month in reversed(month_range(last - _SEARCHED_MONTHS, last)):
         assembly = archive.assemble(month)
         lacking = {model.lacks(assembly.vintage) for model in models}
-        is_priced = any(priced_targets(model, assembly.vintage) for model in models)
-        if assembly.gaps or (is_priced and lacking.isdisjoint(_CORE_SERIES)):
+        has_price = any(priced_targets(model, assembly.vintage) for model in models)
+        if assembly.gaps or (has_price and lacking.isdisjoint(_CORE_SERIES)):
             return month
     return last
 
 
-def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[str]]:
-    keys = {name: model_key(model) for name, model in models.items()}
-    missed, settled, delay = defaultdict(list), [], plan.config.pools.delay
+def reason_to_skip(model: Model, assembly: Assembly) -> Skip | None:
+    """Why a run leaves this model out at this vintage, or None if it fits it.
+
+    Raises InputError where the user's data are at fault: for a gap, a constant series, or a core
+    series that is absent or too short. A download may be late, so its absence is no fault.
+    """
+    vintage = assembly.vintage
+    if model.targets:
+        for name in model.reads:
+            assembly.refuse_gaps(name)
+    obstacle = find_obstacle(model, vintage)
+    if obstacle is None:
+        return None
+    error = refusal(obstacle, model, vintage, assembly)
+    is_core = obstacle.series in _CORE_SERIES
+    if obstacle.cause is Cause.CONSTANT_SERIES:
+        raise InputError(error)
+    if obstacle.cause is Cause.TOO_FEW_MONTHS and is_core:
+        raise InputError(f"{error}; choose later vintages or fewer lags")
+    if obstacle.cause is Cause.MISSING_SERIES and is_core and not assembly.folder.fetched:
+        raise InputError(error)
+    return Skip(reason=explain(obstacle, model, vintage, assembly), error=error)
+
+
+def _add_models(plan: Plan, models: dict[str, Model]) -> dict[str, Skip]:
+    """Add to the plan the models that run at any vintage, and return those that miss some.
+
+    `models` is by the name in tables. Two names, such as `var` and `var-12`, may share their fits.
+    """
+    if not models:
+        return {}
+    missed = _add_fits(plan, {model.name: model for model in models.values()})
+    skips = {}
+    for name, model in models.items():
+        missed_count = len(missed[model.name])
+        if missed_count < len(plan.months):
+            plan.models[name] = model.name
+        if missed_count:
+            skip = missed[model.name][-1]
+            if name in plan.models:
+                how_often = f"at {missed_count} of {len(plan.months)} vintages"
+                skip = skip._replace(reason=f"{how_often}; {skip.reason}")
+            skips[name] = skip
+    return skips
+
+
+def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[Skip]]:
+    """Add each model's fits at every vintage, and return each one's skips, oldest first.
+
+    While each vintage is at hand, the plan also gets its digest, its provenance, and the prices
+    that the pools may learn from at that date.
+    """
+    config = plan.config
+    code_keys = {name: model_key(model) for name, model in models.items()}
+    missed = defaultdict(list)
+    settled_prices = []
     for month in plan.months:
         assembly = plan.archive.assemble(month)
-        plan.vintage_digests.append(assembly.vintage.digest())
-        settled.append(_real_prices(assembly.vintage, plan.config.targets, delay))
-        used: set[str] = set()
+        series_used: set[str] = set()
         for name, model in models.items():
-            if reason := obstacle(model, assembly):
-                missed[name].append(reason)
+            if skip := reason_to_skip(model, assembly):
+                missed[name].append(skip)
                 continue
-            seen = visible(model, assembly.vintage)
-            used |= seen.series.keys()
-            plan.fits += _fits(model, seen, keys[name], plan.config.seeds)
-        plan.provenance.count(assembly, used)
-    months = pd.PeriodIndex(plan.months, freq="M") - delay
-    plan.settled = pd.DataFrame(settled, months, plan.config.targets, dtype=float)
+            seen = visible_data(model, assembly.vintage)
+            series_used |= seen.series.keys()
+            plan.fits += _fits_by_seed(model, seen, code_keys[name], config.seeds)
+        plan.vintage_digests.append(assembly.vintage.digest())
+        plan.provenance.count(assembly, series_used)
+        settled_prices.append(_real_prices(assembly.vintage, config.targets, config.pools.delay))
+    settled_months = pd.PeriodIndex(plan.months, freq="M") - config.pools.delay
+    plan.settled = pd.DataFrame(settled_prices, settled_months, config.targets, dtype=float)
     return missed
 
 
 def _real_prices(vintage: Vintage, targets: list[str], months_back: int) -> dict[str, float]:
-    prices = {target: vintage.series.get(f"real_{target}", ()) for target in targets}
-    return {t: p[-1 - months_back] for t, p in prices.items() if len(p) > months_back}
+    """Each target's real price that many months before the vintage's, where it has one."""
+    prices = {}
+    for target in targets:
+        history = vintage.series.get(f"real_{target}", ())
+        if len(history) > months_back:
+            prices[target] = history[-1 - months_back]
+    return prices
 
 
-def _usable_months(model: Model, seen: Vintage) -> int:
-    lengths = [len(seen[name]) for name in model.needs]
-    return min(lengths) if lengths else max(map(len, seen.series.values()))
+def _add_pools(plan: Plan, pools: dict[str, Pool]) -> dict[str, Skip]:
+    """Add to the plan the pools that have a member that runs, and return the others."""
+    skips = {}
+    for name, pool in pools.items():
+        if any(member in plan.models for member in pool.members):
+            plan.pools[name] = pool
+        else:
+            reason = "none of its members can run"
+            skips[name] = Skip(reason=reason, error=f"{name}: {reason}")
+    return skips
 
 
-def obstacle(model: Model, assembly: Assembly) -> str | None:
-    """Why a model must sit a vintage out, if so. Raises where the data are at fault."""
-    vintage = assembly.vintage
-    if not model.targets:
-        return f"{_SERVES} ({', '.join(model.config.targets)})"
-    for name in model.reads:
-        assembly.refuse_gaps(name)
-    if lacking := model.lacks(vintage):
-        if lacking in _CORE_SERIES and not assembly.folder.fetched:
-            raise InputError(f"{assembly.why_missing(lacking)}, which {model.name} needs")
-        return assembly.why_missing(lacking)
-    if not priced_targets(model, vintage):
-        return assembly.why_missing(f"real_{model.targets[0]}")
-    seen = visible(model, vintage)
-    months = _usable_months(model, seen)
-    for name in model.needs or [max(seen.series, key=lambda name: len(seen[name]))]:
-        sources = [assembly.sources[origin] for origin in assembly.origins(name)]
-        place = max(sources, key=lambda source: source.start).place
-        if len(seen[name]) < model.least_months():
-            reason = (
-                f"{place}: too few months for {model.name} at vintage {vintage.month}: "
-                f"{months}, and it needs {model.least_months()}"
-            )
-            if name in _CORE_SERIES:
-                raise InputError(f"{reason}; choose later vintages or fewer lags")
-            return reason
-        is_variable = name in MARKET_VARIABLES or isinstance(model, Var)
-        if is_variable and np.ptp(seen[name][-months:]) <= 1e-10:
-            raise InputError(
-                f"{place}: {name} is constant at vintage {vintage.month}, "
-                f"so {model.name} cannot be fitted"
-            )
-    return None
+def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
+    """Add a fit of coefficient and volatility paths for each VAR that runs at the last vintage."""
+    last_month = plan.months[-1]
+    running = {fit.model for fit in plan.fits if fit.month == last_month}
+    for name, model in models.items():
+        if isinstance(model, Var) and model.name in running:
+            task = DynamicsTask(layout.PATHS_PREFIX + model.name, model)
+            seen = visible_data(task, plan.archive.vintage(last_month))
+            if model.varies:  # A date outside the sample is refused now, and not after the fits.
+                response_dates(plan.config, model.frame(seen).index[model.lags :])
+            first_seed = plan.config.seeds[:1]
+            (plan.path_fits[name],) = _fits_by_seed(task, seen, model_key(task, model), first_seed)
+
+
+def _add_studies(plan: Plan) -> dict[str, Skip]:
+    """Add to the plan the in-sample studies' fits and data, and return those that lack data."""
+    config = plan.config
+    provenance = Provenance(plan.folder)
+    skips = {}
+    for name, task in study_tasks(config).items():
+        try:
+            sample = study_sample(task, plan.archive, plan.months[-1])
+        except InputError as error:
+            skips[task.title] = Skip(reason=str(error), error=f"{error}, which {task.title} needs")
+            continue
+        plan.samples[name] = sample
+        provenance.count(plan.archive.assemble(sample.month), task.needs)
+        # A likelihood study draws only its starting points, so one seed will do.
+        seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
+        plan.study_fits += _fits_by_seed(task, sample, model_key(task), seeds)
+    plan.study_label = f"in sample; {provenance.label}"
+    return skips
+
+
+def _fits_by_seed(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
+    """A model's fit on these data for each seed. `code_key` is the model's `model_key`."""
+    key = f"{seen.digest()[:12]}-{code_key}"
+    seconds = model.seconds(usable_months(model, seen))
+    return [
+        Fit(
+            model=model.name,
+            month=seen.month,
+            seed=seed,
+            key=key,
+            seconds=seconds,
+            title=model.title,
+        )
+        for seed in seeds
+    ]

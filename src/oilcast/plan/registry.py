@@ -60,7 +60,9 @@ def register(name: str) -> Callable[[type[Model]], type[Model]]:
         raise InputError(f"{name!r}: a model's name must be new, and of a-z, 0-9 and _ only")
 
     def add(model: type[Model]) -> type[Model]:
-        MODELS[name], PLUGIN_FILES[model] = model, Path(inspect.stack(0)[1].filename)
+        MODELS[name] = model
+        # A class that runpy made has no module to ask, so the file is that of the caller.
+        PLUGIN_FILES[model] = Path(inspect.stack(0)[1].filename)
         return model
 
     return add
@@ -68,18 +70,24 @@ def register(name: str) -> Callable[[type[Model]], type[Model]]:
 
 @cache
 def _load_plugin(path: Path, content: bytes) -> None:
+    """Run a plugin's file, which registers its models. An error in it becomes an InputError.
+
+    `content` only keys the cache, so that the file is run again if it has changed.
+    """
     try:
         runpy.run_path(str(path))
     except Exception as error:
-        lines = [
-            f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)
-        ]
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
         place = f"{path}, line {lines[-1]}" if lines else path
         raise InputError(f"{place}: {type(error).__name__}: {error}") from None
 
 
 def build_model(name: str, config: Config) -> Model:
-    """`NAME` or `NAME-LAGS`. The model's own name is the full form, so `var` is `var-12`."""
+    """The model that `NAME` or `NAME-LAGS` stands for, once the config's plugins are loaded.
+
+    The model's own name is the full form, so that of `var` is `var-12`.
+    """
     for path in config.plugins:
         if not path.is_file():
             raise InputError(f"plugins: {path}: no such file")

@@ -24,6 +24,7 @@ from oilcast.structural.task import structural_chains
 
 
 def study_tasks(config: Config) -> dict[str, Model]:
+    """The fits that make up the config's in-sample studies, by name."""
     tasks: list[Model] = []
     for study in config.studies:
         if study == "structural":
@@ -43,16 +44,23 @@ def build_task(name: str, config: Config) -> Model:
 
 
 def checked_fit(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
+    """Fit a model, and raise InputError if the result is not a usable forecast."""
     tree = compute(model, vintage, seed)
     file = PLUGIN_FILES.get(type(model))
-    is_users = file is not None and not file.is_relative_to(Path(__file__).parents[1])
-    check_forecast(tree, model, vintage, is_plugin=is_users)
+    # The replication registers models as plugins do, but they are oilcast's own.
+    is_plugin = file is not None and not file.is_relative_to(Path(__file__).parents[1])
+    check_forecast(tree, model, vintage, is_plugin=is_plugin)
     return tree
 
 
 def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
-    """Raises InputError where the data cannot support the study."""
-    settings, folder = task.config.structural, archive.folder
+    """The data that an in-sample study is fitted on. Raises InputError if they cannot support it.
+
+    A likelihood study takes the newest release. The structural VAR takes the config's fixed sample
+    of that release, or else a vintage: the one that the config names, or `newest`.
+    """
+    settings = task.config.structural
+    folder = archive.folder
     if isinstance(task, LikelihoodStudy):
         sample = fixed_sample(folder, task.needs, None)
         check_series(task.frame(sample), task.least_months() - 1, str(folder))

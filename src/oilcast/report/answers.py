@@ -6,6 +6,7 @@ import pandas as pd
 
 from oilcast.common.months import Month
 from oilcast.config.targets import MARKETS
+from oilcast.headline.parts import PARTS
 from oilcast.report.names import model_words, price_words
 from oilcast.report.newest import Newest
 from oilcast.report.results import DESIGNED_UP_TO, Results
@@ -13,14 +14,6 @@ from oilcast.report.results import DESIGNED_UP_TO, Results
 _FLAT = 0.03  # a change of under this share is called little
 _WHOLE_DOLLARS_FROM = 20
 _FEWEST_OUTCOMES = 10
-_CAUSES = {
-    "month_so_far": "this month's prices so far",
-    "inflation": "inflation",
-    "futures": "futures prices",
-    "eia": "EIA's expected path",
-    "raw_materials": "raw materials' prices",
-    "var": "a model of the oil market",
-}
 
 
 def answers(results: Results, newest: Newest, dollars: str) -> dict[str, str]:
@@ -107,7 +100,10 @@ class _Forecast:
             ("Pulling it down", moves[moves < 0]),
             ("Pushing it up", moves[moves > 0]),
         ):
-            named = [f"{_CAUSES[p]} ({self.money(abs(v), exact=True)})" for p, v in some.items()]
+            named = [
+                f"{PARTS[p].description} ({self.money(abs(v), exact=True)})"
+                for p, v in some.items()
+            ]
             said += f" {verb}: {_listed(named)}." if named else ""
         return said
 

@@ -48,15 +48,6 @@ MODELS = {
     "bk_equal": ("equal-weight pool", "The average of several models' forecasts."),
     "bk_inverse_mspe": ("accuracy-weighted pool", "Several models, weighed by their past errors."),
 }
-PART_NAMES = {
-    "last_price": "last price",
-    "month_so_far": "month so far",
-    "inflation": "inflation",
-    "futures": "futures",
-    "eia": "EIA's path",
-    "raw_materials": "raw materials",
-    "var": "market VAR",
-}
 _RIVALS = {"eia": "EIA", "last_price": "last price alone"}
 _SERIES = {
     "rac": "RAC",

@@ -4,8 +4,9 @@ import pandas as pd
 
 from oilcast.config.targets import shared_unit
 from oilcast.evaluate.cells import summary_horizons_of
+from oilcast.headline.parts import PARTS
 from oilcast.report.chart import OBSERVED, Chart, Layer, Section, fan
-from oilcast.report.names import PART_NAMES, spelled_out
+from oilcast.report.names import spelled_out
 from oilcast.report.newest import newest_forecasts
 from oilcast.report.results import Results
 
@@ -87,9 +88,9 @@ def _split(results: Results, column: str, title: str) -> Chart:
     parts = results.tables["outlook_parts"]
     wide = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
     used = {
-        part: name[0].upper() + name[1:]
-        for part, name in PART_NAMES.items()
-        if part in wide and wide[part].abs().max() >= 0.005
+        name: part.label[0].upper() + part.label[1:]
+        for name, part in PARTS.items()
+        if name in wide and wide[name].abs().max() >= 0.005
     }
     rows = wide.assign(total=wide.sum(axis=1)).reset_index()
     shown = rows[
