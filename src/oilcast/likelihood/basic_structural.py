@@ -109,5 +109,6 @@ class BasicStructural:
             "tests": diagnostics.tests_table(tests),
         }
         phi, impact = np.array([p.phi for p in draws]), np.array([p.level_root for p in draws])
-        result.set_responses(diagnostics.response_table(names, phi, impact))
+        responses = diagnostics.response_table(names, phi, impact)
+        result.set_responses(responses, self.layout.parameters_in("phi"))
         return result

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import Mask, Matrix, Vector
 from oilcast.likelihood.maximise import Maximum
 from oilcast.likelihood.parameters import Layout
 
@@ -50,9 +50,9 @@ class Estimate:
             for name, penalty in penalties.items()
         }
 
-    def set_responses(self, table: pd.DataFrame) -> None:
+    def set_responses(self, table: pd.DataFrame, dynamic: Mask) -> None:
         """Without bands, if a parameter of the dynamics has no standard error to simulate from."""
-        dynamics = self.parameters[self.parameters["parameter"].str.startswith(("phi", "psi"))]
+        dynamics = self.parameters[dynamic]
         banded = dynamics["std_error"].notna().all()
         self.tables["responses"] = table if banded else table.assign(q05=np.nan, q95=np.nan)
 

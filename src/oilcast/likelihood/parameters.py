@@ -1,12 +1,12 @@
 """Free parameters, and the arrays that they fill."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
 
-from oilcast.common.arrays import Array, Matrix, Vector
+from oilcast.common.arrays import Array, Mask, Matrix, Vector
 
 Domain = Literal["real", "positive", "above_two", "probability", "correlation"]
 Cell = tuple[str, tuple[int, ...]]
@@ -57,6 +57,12 @@ class Layout:
                 domain="positive" if i == j else "real",
                 unit=spread[i],
             )
+
+    def parameters_in(self, array: str, index: Any = ...) -> Mask:
+        """Return a mask over the parameters: those that fill a cell of `array[index]`."""
+        first, shape = self._places[array]
+        sources = self._source[first : first + np.prod(shape)].reshape(shape)
+        return np.isin(np.arange(len(self.names)), sources[index])
 
     def values(self, free: Vector) -> tuple[Vector, Vector]:
         """The parameters in the data's units, and their derivatives in the free ones."""

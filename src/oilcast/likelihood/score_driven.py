@@ -1,7 +1,6 @@
 """QVAR, VARMA, their seasonal forms, and the two-regime seasonal QVAR."""
 
 import calendar
-import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import product
@@ -215,10 +214,12 @@ class ScoreDriven:
 
     def _blocks(self) -> list[Mask]:
         """Each regime's level, and each series' seasons."""
-        patterns = [rf"(phi|psi).*\]{re.escape(tag)}" for tag in ("", "(1)", "(2)")]
-        patterns += [rf"gamma\[{i + 1},.*" for i in range(self.y.shape[1])]
-        names = pd.Index(self.layout.names)
-        return [block for p in patterns if (block := names.str.fullmatch(p)).any()]
+        filling = self.layout.parameters_in
+        groups = self._groups("level" in _SWITCHING[self.options.switching])
+        blocks = [filling("phi", group) | filling("psi", group) for _, group in groups]
+        if self.seasonal:
+            blocks += [filling("gamma", np.s_[:, i]) for i in range(self.y.shape[1])]
+        return blocks
 
     def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
         p, out = self.parameters(free), np.empty((draws, months, self.y.shape[1]))
@@ -243,7 +244,8 @@ class ScoreDriven:
         ]
         responses = [self._responses(draws, r) for r in range(self.regimes)]
         result.tables = diagnostics.describe(self.frame) | self._components(draws[0], result)
-        result.set_responses(pd.concat(responses))
+        dynamic = self.layout.parameters_in("phi") | self.layout.parameters_in("psi")
+        result.set_responses(pd.concat(responses), dynamic)
         result.tables["invertibility"] = pd.concat(
             diagnostics.invertibility_table(
                 self.frame.index, r + 1, self._invertibility(draws[0], r)

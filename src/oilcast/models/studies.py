@@ -41,6 +41,7 @@ class Case(NamedTuple):
     sample: str = ":"  # as much of it as the data have
     options: Mapping[str, Any] = {}
     name: str = ""  # if not the model's
+    with_monte_carlo: bool = False
 
 
 STUDIES = {
@@ -49,7 +50,7 @@ STUDIES = {
         *(Case(*both) for both in product(["activity", *_INDUSTRY], _SEASONAL)),
     ],
     "switching": [Case("us", "ms_seasonal_qvar")],
-    "breaks": [Case("oil_price", "threshold_breaks")],
+    "breaks": [Case("oil_price", "threshold_breaks", with_monte_carlo=True)],
     "seasonal_paper": [
         *(Case("activity", model, _KILIAN) for model in ("qvar", "varma", *_SEASONAL)),
         Case("activity", "qvar", _KILIAN, {"psi": "diagonal"}, "qvar_diagonal"),
@@ -63,7 +64,7 @@ STUDIES = {
         ),
     ],
     "breaks_paper": [
-        Case(*_SYSTEM),
+        Case(*_SYSTEM, with_monte_carlo=True),
         Case(*_SYSTEM, {"break_lags": "bic"}, "lags_by_bic"),
         Case(*_SYSTEM, {"break_price_rises": True}, "with_price_rises"),
     ],
@@ -122,6 +123,6 @@ class LikelihoodStudy(Model):
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         estimate = fit.estimate(self.model, self.frame(vintage), self.options, rng, self.title)
-        if self.model == "threshold_breaks" and not self.case.name:
+        if self.case.with_monte_carlo:
             estimate.tables |= monte_carlo(rng)
         return estimate.to_tree()
