@@ -10,12 +10,15 @@ from oilcast.kernels.filters import score_recursion, threshold
 from oilcast.likelihood import diagnostics
 from oilcast.likelihood.basic_structural import BasicStructural
 from oilcast.likelihood.break_simulation import simulate_breaks
-from oilcast.likelihood.break_studies import additive_outliers
-from oilcast.likelihood.breaks import slope_estimates
+from oilcast.likelihood.break_slopes import slope_estimates
 from oilcast.likelihood.fit import estimate
-from oilcast.likelihood.parameters import first_seasons
-from oilcast.likelihood.score_driven import FORMS, ScoreDriven
+from oilcast.likelihood.outliers import additive_outliers
+from oilcast.likelihood.parameters import initial_seasonal_effects
+from oilcast.likelihood.score_driven import ScoreDriven
+from oilcast.likelihood.score_layout import FORMS
 from tests.likelihood.twins import plain_log_likelihood, state_space
+
+MARCH = 2  # the season in which the tables of `monthly` start
 
 
 def monthly(values):
@@ -23,16 +26,16 @@ def monthly(values):
     return frame.rename(columns=lambda i: "abcdef"[i])
 
 
-def at_random(kind, name, series=2, **options):
+def model_at_random_point(kind, name, series=2, **options):
     rng = np.random.default_rng(0)
     model = kind(
         name,
         monthly(rng.standard_t(5, (60, series)) * np.arange(1, series + 1)),
         Likelihood(**options),
     )
-    return model, model.layout.start + 0.4 * model.layout.scatter * rng.normal(
-        size=len(model.layout.start)
-    )
+    layout = model.layout
+    free = layout.start + 0.4 * layout.start_sd * rng.normal(size=len(layout.start))
+    return model, free
 
 
 CASES = [(name, 2, {}) for name in FORMS] + [
@@ -47,11 +50,13 @@ CASES = [(name, 2, {}) for name in FORMS] + [
 
 @pytest.mark.parametrize(("name", "series", "options"), CASES)
 def test_likelihood_and_gradient(name, series, options):
-    model, free = at_random(ScoreDriven, name, series, **options)
+    model, free = model_at_random_point(ScoreDriven, name, series, **options)
     value, gradient = model.objective(free)
-    seasons = first_seasons(model.y, 2) * model.seasonal
+    effects = initial_seasonal_effects(model.observed, first_season=MARCH)
+    if not model.form.seasonal:
+        effects = np.zeros_like(effects)
     assert 60 * value == pytest.approx(
-        plain_log_likelihood(model.parameters(free), model.y, 2, seasons), rel=1e-11
+        plain_log_likelihood(model.parameters(free), model.observed, MARCH, effects), rel=1e-11
     )
     steps = 1e-6 * np.eye(len(free))
     numeric = [(model.objective(free + s)[0] - model.objective(free - s)[0]) / 2e-6 for s in steps]
@@ -60,7 +65,7 @@ def test_likelihood_and_gradient(name, series, options):
 
 def test_the_forms_of_psi():
     def matrices(form):
-        model, free = at_random(ScoreDriven, "qvar", 3, psi=form)
+        model, free = model_at_random_point(ScoreDriven, "qvar", 3, psi=form)
         return len(free), model.parameters(free).phi[0], model.parameters(free).psi[0]
 
     assert [matrices(form)[0] for form in ("full", "diagonal", "scalar", "phi")] == [28, 22, 20, 19]
@@ -68,29 +73,35 @@ def test_the_forms_of_psi():
     np.testing.assert_array_equal(*matrices("phi")[1:])
 
 
-def likelihood(p, y):
-    return score_recursion.log_likelihood(
-        p, y, 2, score_recursion.make_path(len(y), p, first_seasons(y, 2))
-    )
+def likelihood(parameters, observed):
+    effects = initial_seasonal_effects(observed, first_season=MARCH)
+    path = score_recursion.make_path(len(observed), parameters, effects)
+    return score_recursion.log_likelihood(parameters, observed, MARCH, path)
 
 
 def test_the_gaussian_limit_and_equal_regimes():
-    model, free = at_random(ScoreDriven, "seasonal_qvar")
-    p = model.parameters(free)
-    gaussian = likelihood(p._replace(nu=np.array([np.inf])), model.y)
-    assert likelihood(p._replace(nu=np.array([1e7])), model.y) == pytest.approx(gaussian, abs=1e-3)
-    twice = score_recursion.Parameters(
-        *(np.concatenate([a, a]) for a in p[:-1]), np.array([[0.9, 0.1], [0.3, 0.7]])
+    model, free = model_at_random_point(ScoreDriven, "seasonal_qvar")
+    parameters = model.parameters(free)
+    gaussian = likelihood(parameters._replace(nu=np.array([np.inf])), model.observed)
+    assert likelihood(parameters._replace(nu=np.array([1e7])), model.observed) == pytest.approx(
+        gaussian, abs=1e-3
     )
-    assert likelihood(twice, model.y) == pytest.approx(likelihood(p, model.y), rel=1e-12)
+    twice = score_recursion.Parameters(
+        *(np.concatenate([a, a]) for a in parameters[:-1]), np.array([[0.9, 0.1], [0.3, 0.7]])
+    )
+    assert likelihood(twice, model.observed) == pytest.approx(
+        likelihood(parameters, model.observed), rel=1e-12
+    )
 
 
 @pytest.mark.parametrize("series", [1, 2, 3])
 def test_the_basic_structural_model_is_statsmodels_filter(series):
-    model, free = at_random(BasicStructural, "basic_structural", series)
-    assert model.filter(free)[0] == pytest.approx(state_space(model, free).loglike(), rel=1e-10)
-    future = state_space(model, free, np.vstack([model.y, np.full((9, series), np.nan)])).filter()
-    draws = model.simulate(free, 40_000, 9, np.random.default_rng(1))[:, -1]
+    model, free = model_at_random_point(BasicStructural, "basic_structural", series)
+    assert model.filter(free).loglik == pytest.approx(state_space(model, free).loglike(), rel=1e-10)
+    future = state_space(
+        model, free, np.vstack([model.observed, np.full((9, series), np.nan)])
+    ).filter()
+    draws = model.simulate(free, np.random.default_rng(1), draws=40_000, horizons=9)[:, -1]
     np.testing.assert_allclose(draws.mean(axis=0), future.forecasts[:, -1], atol=0.06)
     np.testing.assert_allclose(
         draws.var(axis=0), future.forecasts_error_cov[..., -1].diagonal(), rtol=0.03
@@ -98,10 +109,16 @@ def test_the_basic_structural_model_is_statsmodels_filter(series):
 
 
 def test_the_break_filter_and_smoother_are_statsmodels():
-    rng, n = np.random.default_rng(2), 80
+    rng = np.random.default_rng(2)
+    n = 80
     y, x, shocks = rng.normal(size=(3, n))
-    p, record = threshold.Parameters(0.3, 0.9, 0.5, 0.6, 1.2, 2, np.inf), np.empty((n, 8))
-    value = threshold.log_likelihood(p, y, x, shocks, False, record)
+    parameters = threshold.Parameters(
+        slope=0.3, error_sd=0.9, size_sd=0.5, rho=0.6, threshold=1.2, delay=2, bound=np.inf
+    )
+    history = threshold.make_history(n)
+    value = threshold.log_likelihood(
+        parameters, y, x, shocks, estimate_shocks=False, history=history
+    )
     oracle = KalmanSmoother(
         1, 2, 1, nobs=n, obs_cov=[[0.81]], selection=[[0], [1]], state_cov=[[0.25]]
     )
@@ -111,17 +128,20 @@ def test_the_break_filter_and_smoother_are_statsmodels():
         [[np.ones(n), np.append(0, np.abs(shocks[:-1]) > 1.2)], [np.zeros(n), np.full(n, 0.6)]]
     )
     oracle.initialize_known(np.array([0.3, 0]), linalg.block_diag(0, 0.25 / 0.64))
-    result, ours = oracle.smooth(), slope_estimates(0.6, x, record)
+    result = oracle.smooth()
+    ours = slope_estimates(x, history, rho=0.6)
     assert value == pytest.approx(result.llf_obs.sum())
     for kind in ours:
         np.testing.assert_allclose(
-            ours[kind][0], getattr(result, f"{kind}_state")[0, :n], atol=1e-10
+            ours[kind].mean, getattr(result, f"{kind}_state")[0, :n], atol=1e-10
         )
         np.testing.assert_allclose(
-            ours[kind][1], getattr(result, f"{kind}_state_cov")[0, 0, :n], atol=1e-10
+            ours[kind].variance, getattr(result, f"{kind}_state_cov")[0, 0, :n], atol=1e-10
         )
-    threshold.log_likelihood(p._replace(bound=0.2), y, x, shocks, False, record)
-    assert not record[:, threshold.BREAK].any()
+    threshold.log_likelihood(
+        parameters._replace(bound=0.2), y, x, shocks, estimate_shocks=False, history=history
+    )
+    assert not history[:, threshold.BREAK_INDICATOR].any()
 
 
 def fit(name, values, **options):
@@ -130,22 +150,25 @@ def fit(name, values, **options):
         monthly(values),
         Likelihood(starts=3, band_draws=200, **options),
         np.random.default_rng(0),
-        "test",
+        source="test",
     )
 
 
 def test_a_simulated_qvar_is_recovered():
-    rng, phi, psi = np.random.default_rng(4), np.array([[0.7, 0.1], [0, 0.4]]), np.array([0.6, 1.0])
-    root, level, values = np.array([[1, 0], [0.5, 2]]), np.zeros(2), []
+    rng = np.random.default_rng(4)
+    phi = np.array([[0.7, 0.1], [0, 0.4]])
+    psi = np.array([0.6, 1.0])
+    root = np.array([[1, 0], [0.5, 2]])
+    level = np.zeros(2)
+    values = []
     for white in stats.multivariate_t(np.zeros(2), df=5).rvs(3000, rng):
         values.append(np.array([1, -1]) + level + root @ white)
         level = phi @ level + psi * (root @ white) / (1 + white @ white / 5)
     result = fit("qvar", values, psi="diagonal")
     errors = result.parameters["estimate"] - [1, -1, *phi.ravel(), *psi, 1, 0.5, 2, 5]
     assert result.converged and not result.warnings
-    assert (errors.abs() < 3 * result.parameters["std_error"]).all() and errors[
-        :-1
-    ].abs().max() < 0.15
+    assert (errors.abs() < 3 * result.parameters["std_error"]).all()
+    assert errors[:-1].abs().max() < 0.15
     # The response is Psi root E(du/dv) per deviation, and here E is nu / (nu + 4).
     first = (
         result.tables["responses"].query("months == 0 and series == 'a' and shock == 'a'").iloc[0]
@@ -160,14 +183,14 @@ def test_a_simulated_switch_of_regime_is_found():
 
 
 def test_simulated_breaks_are_recovered():
-    y, x, slope = simulate_breaks(
-        threshold.Parameters(1.0, 1.0, 0.6, 0.0, 2.6, 1, np.inf), 1500, np.random.default_rng(5)
+    parameters = threshold.Parameters(
+        slope=1.0, error_sd=1.0, size_sd=0.6, rho=0.0, threshold=2.6, delay=1, bound=np.inf
     )
+    y, x, slope = simulate_breaks(parameters, np.random.default_rng(5), months=1500)
     result = fit("threshold_breaks", np.column_stack([y, x]), break_system=False)
     found = result.parameters.set_index("parameter")["estimate"]
-    assert found["threshold"] == pytest.approx(2.6, abs=0.35) and found[
-        "error sd"
-    ] == pytest.approx(1, abs=0.06)
+    assert found["threshold"] == pytest.approx(2.6, abs=0.35)
+    assert found["error sd"] == pytest.approx(1, abs=0.06)
     assert (
         np.corrcoef(result.tables["slopes"].query("estimate == 'smoothed'")["slope"], slope)[0, 1]
         > 0.95
@@ -175,7 +198,8 @@ def test_simulated_breaks_are_recovered():
 
 
 def test_the_system_dates_the_shocks_that_break_it():
-    rng, price = np.random.default_rng(6), np.zeros(400)
+    rng = np.random.default_rng(6)
+    price = np.zeros(400)
     for t in range(1, 400):
         price[t] = 0.1 + 0.9 * price[t - 1] + 0.05 * rng.normal() + 0.5 * (t == 200)
     growth = np.where(np.arange(400) >= 202, -2, 0) * np.roll(price, 1) + 0.3 * rng.normal(size=400)
@@ -187,7 +211,7 @@ def test_the_system_dates_the_shocks_that_break_it():
 def test_tsays_search_finds_a_planted_outlier():
     series = monthly(np.random.default_rng(7).normal(size=300).cumsum())["a"]
     series.iloc[120] += 9
-    assert additive_outliers(series, 2)["month"][0] == str(series.index[120])
+    assert additive_outliers(series, lags=2)["month"][0] == str(series.index[120])
 
 
 def test_residual_tests_keep_their_size_and_have_power():
@@ -197,16 +221,14 @@ def test_residual_tests_keep_their_size_and_have_power():
     def p_values(errors):
         return [
             *diagnostics.regression_tests(errors, x).values(),
-            diagnostics.martingale_difference_p(errors),
+            diagnostics.martingale_difference_p_value(errors),
         ]
 
     sizes = np.mean([np.array(p_values(rng.normal(size=200))) < 0.05 for _ in range(600)], axis=0)
     assert (sizes > 0.02).all() and (sizes < 0.09).all()
     noise = rng.normal(size=201)
-    serial, clustered = (
-        p_values(noise[1:] + noise[:-1]),
-        p_values(noise[1:] * noise[:-1]),
-    )
+    serial = p_values(noise[1:] + noise[:-1])
+    clustered = p_values(noise[1:] * noise[:-1])
     assert max(serial[0], serial[3], clustered[1], p_values(noise[1:] + x[:, 1] ** 2)[2]) < 0.01
 
 

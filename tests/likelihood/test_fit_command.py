@@ -106,10 +106,8 @@ def test_a_file_without_header_or_dates(tmp_path):
 
 
 def test_the_published_likelihoods_on_kilians_data(real_data):
-    file, columns = (
-        real_data / "replication/oil-and-industry/monthly.csv",
-        ["production_growth", "rea_change"],
-    )
+    file = real_data / "replication/oil-and-industry/monthly.csv"
+    columns = ["production_growth", "rea_change"]
     model = ScoreDriven("qvar", read_columns(file, columns, pd.Period("1973-01")), Likelihood())
     published = (
         [[0.174, 0.0915]],
@@ -118,10 +116,12 @@ def test_the_published_likelihoods_on_kilians_data(real_data):
         [[[1.0391, 0], [0.1906, 3.228]]],
         [3.0951],
     )
-    p = score_recursion.Parameters(*map(np.array, published), np.zeros((1, 2, 12)), np.eye(1))
-    assert score_recursion.log_likelihood(p, model.y, 2, model.path) / 418 == pytest.approx(
-        -4.69429, abs=5e-6
+    parameters = score_recursion.Parameters(
+        *map(np.array, published), np.zeros((1, 2, 12)), np.eye(1)
     )
+    assert score_recursion.log_likelihood(
+        parameters, model.observed, 2, model.path
+    ) / 418 == pytest.approx(-4.69429, abs=5e-6)
     assert fitted("varma", file, ",".join(columns), "--set", "likelihood.starts=20")[
         "loglik_per_obs"
     ] == pytest.approx(-4.8689, abs=5e-5)

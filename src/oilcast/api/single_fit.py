@@ -17,61 +17,117 @@ from oilcast.plan.registry import build_model
 def simulate_var(
     name: str, frame: pd.DataFrame, config: Config, source: str
 ) -> tuple[Var, Simulation]:
+    """Fit the VAR of this name to a monthly table and simulate it, with the config's first seed.
+
+    Raises InputError if the model is not a VAR or cannot use the table, which `source` names.
+    """
     model = build_model(name, config)
     if not isinstance(model, Var):
         raise InputError(
-            f"{name} needs a data folder; a table serves the VARs and {', '.join(fit.MODELS)}"
+            f"{name} needs a data folder. The models that can be fitted to a table are "
+            f"the VARs and {', '.join(fit.MODELS)}"
         )
-    fit.check_series(frame, least_months(frame.shape[1], model.lags), source)
-    if model.varies:  # To refuse a date before the fit.
+    n_series = frame.shape[1]
+    fit.check_series(frame, least_months(n_series, model.lags), source=source)
+    if model.varies:
+        # This raises for a response date outside the sample, before the slow fit and not after it.
         response_dates(config, frame.index[model.lags :])
-    return model, model.simulate(frame, np.random.default_rng(config.seeds[0]))
+    rng = np.random.default_rng(config.seeds[0])
+    return model, model.simulate(frame, rng)
 
 
 def fit_table(
     name: str, frame: pd.DataFrame, config: Config, source: str, *, with_paths: bool = False
 ) -> tuple[Estimate, dict[str, pd.DataFrame]]:
-    """The estimate, and on request the tables of a VAR's paths and responses."""
+    """Fit a likelihood model or a VAR to a monthly table, which `source` names in messages.
+
+    Returns the estimate, and the tables of a VAR's coefficient paths and impulse responses. There
+    are no such tables for other models, or without `with_paths`.
+    """
     if name in fit.MODELS:
         rng = np.random.default_rng(config.seeds[0])
-        return fit.estimate(name, frame, config.likelihood, rng, source), {}
-    (model, fitted), tables = simulate_var(name, frame, config, source), {}
+        return fit.estimate(name, frame, config.likelihood, rng, source=source), {}
+
+    model, simulation = simulate_var(name, frame, config, source=source)
+    path_tables = {}
     if with_paths:
-        tables = dynamics_tables(name, xr.DataTree.from_dict(dynamics(model, frame, fitted)))
-    if fitted.posterior is None:
-        return _least_squares(name, frame, model.lags), tables
-    return _bayesian(name, frame, model.lags, fitted.posterior), tables
+        tree = xr.DataTree.from_dict(dynamics(model, frame, simulation))
+        path_tables = dynamics_tables(name, tree)
+    if simulation.posterior is None:
+        estimate = _least_squares_var_estimate(name, frame, lags=model.lags)
+    else:
+        estimate = _bayesian_var_estimate(name, frame, simulation.posterior, lags=model.lags)
+    return estimate, path_tables
 
 
-def _bayesian(name: str, frame: pd.DataFrame, lags: int, posterior: xr.Dataset) -> Estimate:
-    last = posterior["constant"] + posterior.get("last_drift", 0)
-    moments = {"estimate": last.mean("draw"), "std_error": last.std("draw")}
-    table = pd.DataFrame({"parameter": last["coefficient"]} | moments)
-    mixing = diagnose(list(table["parameter"]), last.values.T[:, None])
-    table["q025"], table["q975"] = np.quantile(last, [0.025, 0.975], axis=0)
-    table[["rhat", "ess_bulk"]] = mixing[["rhat", "ess_bulk"]]
+def _bayesian_var_estimate(
+    name: str, frame: pd.DataFrame, posterior: xr.Dataset, *, lags: int
+) -> Estimate:
+    """Summarise one chain's draws of a Bayesian VAR's coefficients in the sample's last month.
+
+    Each coefficient gets its posterior mean and standard deviation, a 95% credible interval, R-hat
+    and its effective sample size. The fit has converged if every coefficient has.
+    """
+    # (draw, coefficient). A model whose coefficients are constant has no drift.
+    draws = posterior["constant"] + posterior.get("last_drift", 0)
+    table = pd.DataFrame(
+        {
+            "parameter": draws["coefficient"],
+            "estimate": draws.mean("draw"),
+            "std_error": draws.std("draw"),
+        }
+    )
+    lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+    table["q025"] = lower
+    table["q975"] = upper
+
+    chains = draws.values.T[:, None]  # (coefficient, chain, draw)
+    convergence = diagnose(list(table["parameter"]), chains)
+    table[["rhat", "ess_bulk"]] = convergence[["rhat", "ess_bulk"]]
+
     remarks = [f"The coefficients are those of {posterior.units} series, in the last month."]
-    remarks += [f"{row.parameter}: {row.note}." for row in mixing.itertuples() if row.note]
-    months, converged = frame.index[lags:], bool(mixing["converged"].all())
-    return Estimate(name, list(frame), months, np.nan, converged, table, remarks=remarks)
+    remarks += [f"{row.parameter}: {row.note}." for row in convergence.itertuples() if row.note]
+    return Estimate(
+        model=name,
+        columns=list(frame.columns),
+        months=frame.index[lags:],
+        loglik_per_obs=np.nan,
+        converged=bool(convergence["converged"].all()),
+        parameters=table,
+        remarks=remarks,
+    )
 
 
-def _least_squares(name: str, frame: pd.DataFrame, lags: int) -> Estimate:
+def _least_squares_var_estimate(name: str, frame: pd.DataFrame, *, lags: int) -> Estimate:
+    """Estimate a VAR with an intercept by least squares, one equation at a time.
+
+    The log likelihood is Gaussian, and conditional on the first `lags` months.
+    """
     from statsmodels.regression.linear_model import OLS
 
-    lagged = {
-        f"{column} lag {lag}": frame[column].shift(lag)
-        for lag in range(1, lags + 1)
-        for column in frame
-    }
-    x = pd.DataFrame({"intercept": 1.0} | lagged)[lags:]
-    fits = {column: OLS(frame[column][lags:], x).fit() for column in frame}
-    rows = [
-        (f"{column}: {term}", f.params[term], f.bse[term])
-        for column, f in fits.items()
-        for term in x
-    ]
-    errors = np.column_stack([f.resid for f in fits.values()])
-    loglik = -0.5 * (np.linalg.slogdet(2 * np.pi * errors.T @ errors / len(x))[1] + frame.shape[1])
-    table = pd.DataFrame(rows, columns=["parameter", "estimate", "std_error"])
-    return Estimate(name, list(frame), x.index, float(loglik), True, table)
+    columns: dict[str, float | pd.Series] = {"intercept": 1.0}
+    for lag in range(1, lags + 1):
+        for series in frame.columns:
+            columns[f"{series} lag {lag}"] = frame[series].shift(lag)
+    regressors = pd.DataFrame(columns).iloc[lags:]
+
+    rows = []
+    residuals_by_series = []
+    for series in frame.columns:
+        equation = OLS(frame[series].iloc[lags:], regressors).fit()
+        residuals_by_series.append(equation.resid)
+        for term in regressors.columns:
+            rows.append((f"{series}: {term}", equation.params[term], equation.bse[term]))
+
+    residuals = np.column_stack(residuals_by_series)
+    n_months, n_series = residuals.shape
+    scaled_covariance = 2 * np.pi * residuals.T @ residuals / n_months
+    loglik_per_obs = -0.5 * (np.linalg.slogdet(scaled_covariance).logabsdet + n_series)
+    return Estimate(
+        model=name,
+        columns=list(frame.columns),
+        months=regressors.index,
+        loglik_per_obs=float(loglik_per_obs),
+        converged=True,
+        parameters=pd.DataFrame(rows, columns=["parameter", "estimate", "std_error"]),
+    )

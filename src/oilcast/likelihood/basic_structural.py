@@ -1,6 +1,8 @@
-"""Harvey's basic structural model, the Gaussian state-space rival of the seasonal QVAR."""
+"""Harvey's basic structural model, the Gaussian state-space benchmark for the seasonal QVAR."""
 
+import math
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,107 +10,190 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import kalman as filters
-from oilcast.likelihood import diagnostics
-from oilcast.likelihood.estimate import Estimate, estimate_of
-from oilcast.likelihood.maximise import Maximum, by_differences, covariance, maximise, nearby
-from oilcast.likelihood.parameters import Layout, first_seasons
+from oilcast.kernels.filters import kalman
+from oilcast.kernels.filters.seasons import SEASONS
+from oilcast.likelihood import diagnostics, tables
+from oilcast.likelihood.estimate import Estimate, build_estimate
+from oilcast.likelihood.maximise import (
+    Maximum,
+    asymptotic_covariance,
+    draw_normal,
+    maximise_from_many_starts,
+    with_numerical_gradient,
+)
+from oilcast.likelihood.parameters import Cell, Layout, initial_seasonal_effects
+
+# Each start costs ten of a score-driven model's, and this likelihood has few maxima. So the
+# number of starts asked for is divided by this.
+_STARTS_DIVISOR = 5
+# The seasonal effects start nearly fixed: their steps are exp(-4), or 2%, of a standard deviation.
+_START_LOG_SEASONAL_SD = -4.0
+
+
+class KalmanOutput(NamedTuple):
+    """The result of one pass of the Kalman filter over the sample."""
+
+    loglik: float
+    last_state: Vector  # filtered: the levels, and then each series' twelve seasonal effects
+    last_covariance: Matrix
+    components: Matrix  # (month, 2 * series): the predicted levels, then seasonal effects
+
+
+def _build_layout(observed: Matrix) -> Layout:
+    """List the basic structural model's free parameters, scaled to the data (month, series)."""
+    n_series = observed.shape[1]
+    series_sd = observed.std(axis=0)
+    layout = Layout(
+        constant=np.zeros(n_series),
+        phi=np.zeros((n_series, n_series)),
+        root=np.zeros((n_series, n_series)),
+        level_root=np.zeros((n_series, n_series)),
+        seasonal_sd=np.zeros(n_series),
+    )
+    for series in range(n_series):
+        layout.add(
+            f"c[{series + 1}]",
+            [Cell("constant", (series,))],
+            start=observed[:, series].mean() / series_sd[series],
+            start_sd=0.05,
+            unit=series_sd[series],
+        )
+    for row, column in product(range(n_series), repeat=2):
+        layout.add(
+            f"phi[{row + 1},{column + 1}]",
+            [Cell("phi", (row, column))],
+            start=0.4 if row == column else 0.0,
+            start_sd=0.3,
+            unit=series_sd[row] / series_sd[column],
+        )
+    layout.add_cholesky_factor("root", series_sd=series_sd, start_share=0.6)
+    layout.add_cholesky_factor("level_root", series_sd=series_sd, start_share=0.5)
+    for series in range(n_series):
+        layout.add(
+            f"seasonal_sd[{series + 1}]",
+            [Cell("seasonal_sd", (series,))],
+            start=_START_LOG_SEASONAL_SD,
+            start_sd=0.5,
+            domain="positive",
+            unit=series_sd[series],
+        )
+    return layout
 
 
 class BasicStructural:
+    """The basic structural model of a monthly table: constant + level + season + error.
+
+    The level is a VAR(1), the seasonal effects follow random walks, and all shocks are Gaussian.
+    The methods take `free`, the optimiser's unconstrained parameters as `layout` lists them.
+    """
+
     def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
-        self.model, self.frame, self.options = model, frame, options
-        self.y, self.season = np.array(frame, float, order="C"), frame.index[0].month - 1
-        k, spread = self.y.shape[1], self.y.std(axis=0)
-        self.first_state = np.append(np.zeros(k), first_seasons(self.y, self.season))
-        square = np.zeros((k, k))
-        self.layout = layout = Layout(
-            constant=square[0], phi=square, root=square, level_root=square, seasonal_sd=square[0]
+        self.model = model
+        self.frame = frame
+        self.options = options
+        self.observed = np.array(frame, float, order="C")
+        self.first_season = frame.index[0].month - 1
+        initial_levels = np.zeros(frame.shape[1])
+        initial_effects = initial_seasonal_effects(self.observed, self.first_season)
+        self.initial_state = np.append(initial_levels, initial_effects)
+        self.layout = _build_layout(self.observed)
+        self.objective = with_numerical_gradient(self._loglik_per_obs)
+
+    def parameters(self, free: Vector) -> kalman.Parameters:
+        """Convert the optimiser's unconstrained vector to the arrays that the filter takes."""
+        return kalman.Parameters(**self.layout.fill_arrays(free))
+
+    def filter(self, free: Vector) -> KalmanOutput:
+        """Run the Kalman filter over the sample, from an initial state that is taken as known."""
+        n_months, n_series = self.observed.shape
+        state = self.initial_state.copy()
+        covariance = np.zeros((len(state), len(state)))
+        components = np.empty((n_months, 2 * n_series))
+        loglik = kalman.log_likelihood(
+            self.parameters(free), self.observed, self.first_season, state, covariance, components
         )
-        for i in range(k):
-            centre = self.y[:, i].mean() / spread[i]
-            layout.add(
-                f"c[{i + 1}]", [("constant", (i,))], start=centre, scatter=0.05, unit=spread[i]
-            )
-        for i, j in product(range(k), repeat=2):
-            layout.add(
-                f"phi[{i + 1},{j + 1}]",
-                [("phi", (i, j))],
-                start=0.4 if i == j else 0.0,
-                scatter=0.3,
-                unit=spread[i] / spread[j],
-            )
-        layout.add_root("root[{},{}]", [("root", ())], spread, 0.6)
-        layout.add_root("level_root[{},{}]", [("level_root", ())], spread, 0.5)
-        for i in range(k):
-            layout.add(
-                f"seasonal_sd[{i + 1}]",
-                [("seasonal_sd", (i,))],
-                start=-4,
-                scatter=0.5,
-                domain="positive",
-                unit=spread[i],
-            )
-        self.objective = by_differences(lambda free: self.filter(free)[0] / len(self.y))
+        return KalmanOutput(loglik, state, covariance, components)
 
-    def parameters(self, free: Vector) -> filters.Parameters:
-        return filters.Parameters(**self.layout.arrays(self.layout.values(free)[0]))
-
-    def filter(self, free: Vector) -> tuple[float, Vector, Matrix, Matrix]:
-        """The log likelihood, the last state and its covariance, and each month's parts."""
-        state, parts = self.first_state.copy(), np.empty((len(self.y), 2 * self.y.shape[1]))
-        spread = np.zeros((len(state), len(state)))
-        p = self.parameters(free)
-        value = filters.log_likelihood(p, self.y, self.season, state, spread, parts)
-        return value, state, spread, parts
+    def _loglik_per_obs(self, free: Vector) -> float:
+        return self.filter(free).loglik / len(self.observed)
 
     def conditions(self, free: Vector) -> dict[str, float]:
-        return {"C1": float(diagnostics.modulus(self.parameters(free).phi))}
+        """Return C1, the spectral radius of phi. The level is stationary if it is below one."""
+        return {"C1": float(diagnostics.spectral_radius(self.parameters(free).phi))}
 
-    def maximise(self, starts: int, rng: Generator) -> Maximum:
-        def is_regular(free: Vector) -> bool:
-            return self.conditions(free)["C1"] < 1
+    def _meets_conditions(self, free: Vector) -> bool:
+        return self.conditions(free)["C1"] < 1
 
-        # Each start costs ten of a score-driven model's, and this likelihood has few maxima.
-        return maximise(
-            self.objective, self.layout, is_regular, -(-starts // 5), self.options.max_steps, rng
+    def maximise(self, rng: Generator, *, starts: int) -> Maximum:
+        """Maximise the likelihood from a fifth of `starts` starting points, rounded up."""
+        return maximise_from_many_starts(
+            self.objective,
+            self.layout,
+            rng,
+            starts=math.ceil(starts / _STARTS_DIVISOR),
+            max_steps=self.options.max_steps,
+            meets_conditions=self._meets_conditions,
         )
 
-    def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
-        p, k, (_, state, spread, _) = self.parameters(free), self.y.shape[1], self.filter(free)
-        states = nearby(state, spread, draws, rng)
-        level, seasons = states[:, :k], states[:, k:].reshape(draws, k, -1)
-        out = np.empty((draws, months, k))
-        for h in range(months):
-            steps = rng.standard_normal(seasons.shape)
-            seasons += p.seasonal_sd[:, None] * (steps - steps.mean(axis=-1, keepdims=True))
-            level = level @ p.phi.T + rng.standard_normal((draws, k)) @ p.level_root.T
-            season = seasons[..., (self.season + len(self.y) + h) % filters.SEASONS]
-            out[:, h] = p.constant + level + season + rng.standard_normal((draws, k)) @ p.root.T
-        return out
+    def simulate(self, free: Vector, rng: Generator, *, draws: int, horizons: int) -> Cube:
+        """Simulate the months after the sample at fixed parameters, as (draw, horizon, series).
+
+        Each path starts from a draw of the last month's filtered state.
+        """
+        n_months, n_series = self.observed.shape
+        parameters = self.parameters(free)
+        filtered = self.filter(free)
+        states = draw_normal(filtered.last_state, filtered.last_covariance, rng, draws=draws)
+        level = states[:, :n_series]
+        effects = states[:, n_series:].reshape(draws, n_series, SEASONS)
+
+        simulated = np.empty((draws, horizons, n_series))
+        for horizon in range(horizons):
+            # Steps with their mean removed keep the sum of the twelve effects.
+            steps = rng.standard_normal(effects.shape)
+            centred_steps = steps - steps.mean(axis=-1, keepdims=True)
+            effects += parameters.seasonal_sd[:, None] * centred_steps
+
+            level_shock = rng.standard_normal((draws, n_series)) @ parameters.level_root.T
+            level = level @ parameters.phi.T + level_shock
+
+            error = rng.standard_normal((draws, n_series)) @ parameters.root.T
+            season = (self.first_season + n_months + horizon) % SEASONS
+            simulated[:, horizon] = parameters.constant + level + effects[..., season] + error
+        return simulated
 
     def estimate(self, rng: Generator) -> Estimate:
-        best = self.maximise(self.options.starts, rng)
-        uncertainty = covariance(self.objective, best.free, len(self.y))
-        result = estimate_of(self.model, self.frame, self.layout, best, uncertainty)
-        draws = [
-            self.parameters(free)
-            for free in [best.free, *nearby(best.free, uncertainty, self.options.band_draws, rng)]
-        ]
-        level, season = np.hsplit(self.filter(best.free)[3], 2)
-        error, names = self.y - draws[0].constant - level - season, list(self.frame.columns)
-        tests = {
-            name: {"martingale difference, error": diagnostics.martingale_difference_p(e)}
-            for name, e in zip(names, error.T, strict=True)
-        }
+        """Fit the model in sample, with standard errors, condition C1 and the papers' tables."""
+        best = self.maximise(rng, starts=self.options.starts)
+        covariance = asymptotic_covariance(self.objective, best.free, n_months=len(self.frame))
+        result = build_estimate(
+            self.model, self.frame, layout=self.layout, maximum=best, covariance=covariance
+        )
         result.conditions = self.conditions(best.free)
-        result.tables = diagnostics.describe(self.frame) | {
-            "components": diagnostics.components_table(
-                self.frame, level=level, seasonal=season, error=error
-            ),
-            "tests": diagnostics.tests_table(tests),
-        }
-        phi, impact = np.array([p.phi for p in draws]), np.array([p.level_root for p in draws])
-        responses = diagnostics.response_table(names, phi, impact)
-        result.set_responses(responses, self.layout.parameters_in("phi"))
+        result.tables |= tables.descriptive_tables(self.frame)
+        result.tables |= self._component_tables(best.free)
+
+        free_draws = draw_normal(best.free, covariance, rng, draws=self.options.band_draws)
+        estimate_and_draws = [self.parameters(free) for free in [best.free, *free_draws]]
+        responses = tables.response_table(
+            list(self.frame.columns),
+            phi=np.array([draw.phi for draw in estimate_and_draws]),
+            impact=np.array([draw.level_root for draw in estimate_and_draws]),
+        )
+        result.set_responses(responses, is_dynamic=self.layout.parameters_in("phi"))
         return result
+
+    def _component_tables(self, free: Vector) -> dict[str, pd.DataFrame]:
+        """Tabulate the one-step predictions and errors, and test the errors for predictability."""
+        level, seasonal = np.hsplit(self.filter(free).components, 2)
+        error = self.observed - self.parameters(free).constant - level - seasonal
+        p_values = {}
+        for series, series_error in zip(self.frame.columns, error.T, strict=True):
+            p_value = diagnostics.martingale_difference_p_value(series_error)
+            p_values[series] = {"martingale difference, error": p_value}
+        return {
+            "components": tables.components_table(
+                self.frame, level=level, seasonal=seasonal, error=error
+            ),
+            "tests": tables.tests_table(p_values),
+        }

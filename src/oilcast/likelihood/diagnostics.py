@@ -1,142 +1,132 @@
-"""Descriptions of series and tests of residuals, as the papers tabulate them."""
-
-import calendar
-from collections.abc import Mapping
+"""The tests of series, residuals and fitted models that the papers report."""
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from oilcast.common.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Matrix, Vector
 
-RESPONSE_MONTHS = 21
-_LAGS = 4
-
-
-def adf_p(values: Vector) -> float:
-    from statsmodels.tsa.stattools import adfuller
-
-    return (
-        float(adfuller(values, autolag="BIC", result_object=False)[1])
-        if np.ptp(values) > 1e-12
-        else 0.0
-    )
-
-
-def describe(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Moments and a unit-root test; monthly means with Newey and West's standard errors."""
-    from statsmodels.regression.linear_model import OLS
-
-    moments = frame.agg(["min", "max", "mean", "std", "skew", "kurt"]).T.rename(
-        columns={"kurt": "excess_kurtosis"}
-    )
-    moments["adf_p"] = [adf_p(frame[name].to_numpy()) for name in frame]
-    dummies, lags = np.eye(12)[frame.index.month - 1], int(4 * (len(frame) / 100) ** (2 / 9))
-    fits = {
-        name: OLS(frame[name].to_numpy(), dummies).fit(cov_type="HAC", cov_kwds={"maxlags": lags})
-        for name in frame
-    }
-    seasons = [
-        pd.DataFrame(
-            {
-                "series": name,
-                "calendar_month": calendar.month_abbr[1:],
-                "mean": fit.params,
-                "std_error": fit.bse,
-            }
-        )
-        for name, fit in fits.items()
-    ]
-    return {
-        "descriptives": moments.rename_axis("series").reset_index(),
-        "seasonal_means": pd.concat(seasons),
-    }
+# A series whose range is no wider than this is constant but for rounding.
+_CONSTANT_RANGE = 1e-12
+# Escanciano and Lobato's constant for choosing between the BIC and AIC penalties.
+_PENALTY_SWITCH = 2.4
+_AIC_PENALTY = 2.0
+# The order of the tests for serial correlation and ARCH, as in Kapetanios and Tzavalis.
+_RESIDUAL_LAGS = 4
+# The neural network test draws this many hidden units, with weights uniform within this bound,
+# and tests this many of their principal components.
+_HIDDEN_UNITS = 10
+_HIDDEN_WEIGHT_BOUND = 2
+_HIDDEN_COMPONENTS = 2
 
 
-def martingale_difference_p(values: Vector) -> float:
-    """Escanciano and Lobato's (2009) robust portmanteau test, which picks its own lag order."""
-    centred, n = values - values.mean(), len(values)
-    products = [centred[lag:] * centred[:-lag] for lag in range(1, int(np.sqrt(n)) + 1)]
-    squares = np.array([n * np.mean(p) ** 2 / np.mean(p**2) for p in products])
-    penalty = np.log(n) if squares.max() <= 2.4 * np.log(n) else 2.0
-    sums = squares.cumsum()
-    return float(special.chdtrc(1, sums[np.argmax(sums - penalty * np.arange(1, len(sums) + 1))]))
-
-
-def _explained_p(residuals: Vector, regressors: Matrix, added: Matrix) -> float:
-    """An LM test: what the added columns explain of what the regressors leave."""
-    left = residuals - regressors @ np.linalg.lstsq(regressors, residuals)[0]
-    both = np.column_stack([regressors, added])
-    fitted = both @ np.linalg.lstsq(both, left)[0]
-    return float(special.chdtrc(added.shape[1], len(left) * (fitted @ fitted) / (left @ left)))
-
-
-def regression_tests(residuals: Vector, regressors: Matrix) -> dict[str, float]:
-    """p-values against serial correlation, ARCH, and nonlinearity (Lee, White and Granger 1993)."""
-    from statsmodels.stats.diagnostic import het_arch
-
-    past = np.column_stack([np.pad(residuals, (lag, 0))[:-lag] for lag in range(1, _LAGS + 1)])
-    inputs = (regressors - regressors.min(axis=0)) / np.where(
-        np.ptp(regressors, axis=0), np.ptp(regressors, axis=0), 1
-    )
-    weights = np.random.default_rng(0).uniform(-2, 2, (inputs.shape[1] + 1, 10))
-    hidden = special.expit(weights[0] + inputs @ weights[1:])
-    hidden -= regressors @ np.linalg.lstsq(regressors, hidden)[0]
-    return {
-        "serial correlation, LM(4)": _explained_p(residuals, regressors, past),
-        "ARCH(4)": float(het_arch(residuals, _LAGS, result_object=False)[1]),
-        "neural network": _explained_p(
-            residuals, regressors, np.linalg.svd(hidden, full_matrices=False)[0][:, :2]
-        ),
-    }
-
-
-def tests_table(p_values: Mapping[str, Mapping[str, float]]) -> pd.DataFrame:
-    rows = [(series, test, p) for series, tests in p_values.items() for test, p in tests.items()]
-    return pd.DataFrame(rows, columns=["series", "test", "p_value"])
-
-
-def components_table(frame: pd.DataFrame, **parts: Matrix) -> pd.DataFrame:
-    months, series = (
-        np.repeat(frame.index.astype(str), frame.shape[1]),
-        np.tile(frame.columns, len(frame)),
-    )
-    columns = {"observed": frame.to_numpy().ravel()} | {
-        name: values.ravel() for name, values in parts.items()
-    }
-    return pd.DataFrame({"month": months, "series": series} | columns)
-
-
-def invertibility_table(months: pd.PeriodIndex, regime: int, moduli: Vector) -> pd.DataFrame:
-    """With a quadratic trend, and the 90% band of the months around it."""
-    time = np.arange(len(moduli))
-    trend = np.polynomial.Polynomial.fit(time, moduli, 2)(time)
-    reach = special.ndtri(0.95) * np.std(moduli - trend, ddof=3)
-    columns = {"modulus": moduli, "trend": trend, "q05": trend - reach, "q95": trend + reach}
-    return pd.DataFrame({"month": months.astype(str), "regime": regime} | columns)
-
-
-def likelihood_ratio(general: pd.Series, nested: pd.Series, added: int) -> tuple[float, float]:
-    """The statistic and its p-value, from two rows of the table of fits."""
-    statistic = 2 * general["n_obs"] * (general["loglik_per_obs"] - nested["loglik_per_obs"])
-    return float(statistic), float(special.chdtrc(added, max(statistic, 0)))
-
-
-def modulus(matrices: Array) -> Array:
+def spectral_radius(matrices: Array) -> Array:
+    """Return the largest modulus of the eigenvalues of a square matrix, or of each in a stack."""
     return np.asarray(np.abs(np.linalg.eigvals(matrices)).max(axis=-1))
 
 
-def response_table(names: list[str], phi: Cube, impact: Cube, regime: int = 1) -> pd.DataFrame:
-    """Phi^j impact. The first of each stack is the estimate; the rest give the 90% band."""
-    steps = [impact]
-    for _ in range(RESPONSE_MONTHS - 1):
-        steps.append(phi @ steps[-1])
-    responses = np.stack(steps, axis=-1)
-    low, high = np.quantile(responses[1:], [0.05, 0.95], axis=0)
-    index = pd.MultiIndex.from_product(
-        [[regime], names, names, range(RESPONSE_MONTHS)],
-        names=["regime", "series", "shock", "months"],
+def adf_p_value(values: Vector) -> float:
+    """Return the augmented Dickey-Fuller test's p-value, with the lag order chosen by BIC.
+
+    A constant series has no unit root and cannot be tested, so its p-value is zero.
+    """
+    from statsmodels.tsa.stattools import adfuller
+
+    if np.ptp(values) > _CONSTANT_RANGE:
+        _statistic, p_value, *_ = adfuller(values, autolag="BIC", result_object=False)
+        return float(p_value)
+    return 0.0
+
+
+def martingale_difference_p_value(values: Vector) -> float:
+    """Return the p-value of Escanciano and Lobato's (2009) automatic portmanteau test.
+
+    The null hypothesis is that the series is a martingale difference. The statistic sums squared
+    autocorrelations that are robust to heteroskedasticity, up to a lag that an information
+    criterion chooses. It is chi-squared with one degree of freedom.
+    """
+    n_months = len(values)
+    centred = values - values.mean()
+    lags = np.arange(1, int(np.sqrt(n_months)) + 1)
+    lag_statistics = np.empty(len(lags))
+    for lag in lags:
+        products = centred[lag:] * centred[:-lag]
+        lag_statistics[lag - 1] = n_months * np.mean(products) ** 2 / np.mean(products**2)
+
+    # BIC's penalty applies unless some autocorrelation is large.
+    bic_penalty = np.log(n_months)
+    all_small = lag_statistics.max() <= _PENALTY_SWITCH * bic_penalty
+    penalty = bic_penalty if all_small else _AIC_PENALTY
+    portmanteau = lag_statistics.cumsum()
+    chosen = np.argmax(portmanteau - penalty * lags)
+    return float(special.chdtrc(1, portmanteau[chosen]))
+
+
+def _least_squares_fit(values: Array, regressors: Matrix) -> Array:
+    """Return the fitted values of a regression of `values`, or of each of its columns."""
+    coefficients = np.linalg.lstsq(regressors, values)[0]
+    return regressors @ coefficients
+
+
+def _lagrange_multiplier_p_value(residuals: Vector, regressors: Matrix, *, added: Matrix) -> float:
+    """Return the p-value of the LM test that the `added` columns explain none of the residuals.
+
+    The statistic is n R-squared, from regressing what the regressors leave of the residuals on
+    the regressors and the added columns together.
+    """
+    unexplained = residuals - _least_squares_fit(residuals, regressors)
+    fitted = _least_squares_fit(unexplained, np.column_stack([regressors, added]))
+    statistic = len(unexplained) * (fitted @ fitted) / (unexplained @ unexplained)
+    degrees_of_freedom = added.shape[1]
+    return float(special.chdtrc(degrees_of_freedom, statistic))
+
+
+def _serial_correlation_p_value(residuals: Vector, regressors: Matrix) -> float:
+    """Return the LM test's p-value on lagged residuals, which are zero before the sample."""
+    lagged = [np.pad(residuals, (lag, 0))[:-lag] for lag in range(1, _RESIDUAL_LAGS + 1)]
+    return _lagrange_multiplier_p_value(residuals, regressors, added=np.column_stack(lagged))
+
+
+def _neural_network_p_value(residuals: Vector, regressors: Matrix) -> float:
+    """Return the p-value of Lee, White and Granger's (1993) test for neglected nonlinearity.
+
+    It asks whether random logistic functions of the regressors explain the residuals. Their
+    weights come from a fixed seed, so the same data always give the same p-value.
+    """
+    ranges = np.ptp(regressors, axis=0)
+    ranges = np.where(ranges == 0, 1, ranges)  # The intercept has no range.
+    inputs = (regressors - regressors.min(axis=0)) / ranges
+
+    weights = np.random.default_rng(0).uniform(
+        -_HIDDEN_WEIGHT_BOUND, _HIDDEN_WEIGHT_BOUND, size=(inputs.shape[1] + 1, _HIDDEN_UNITS)
     )
-    return pd.DataFrame(
-        {"response": responses[0].ravel(), "q05": low.ravel(), "q95": high.ravel()}, index
-    ).reset_index()
+    biases = weights[0]
+    activations = special.expit(biases + inputs @ weights[1:])
+
+    nonlinear_parts = activations - _least_squares_fit(activations, regressors)
+    components = np.linalg.svd(nonlinear_parts, full_matrices=False).U[:, :_HIDDEN_COMPONENTS]
+    return _lagrange_multiplier_p_value(residuals, regressors, added=components)
+
+
+def regression_tests(residuals: Vector, regressors: Matrix) -> dict[str, float]:
+    """Test a regression for serial correlation, ARCH and nonlinearity; return p-values by name."""
+    from statsmodels.stats.diagnostic import het_arch
+
+    _statistic, arch_p_value, *_ = het_arch(residuals, _RESIDUAL_LAGS, result_object=False)
+    return {
+        "serial correlation, LM(4)": _serial_correlation_p_value(residuals, regressors),
+        "ARCH(4)": float(arch_p_value),
+        "neural network": _neural_network_p_value(residuals, regressors),
+    }
+
+
+def likelihood_ratio(general: pd.Series, nested: pd.Series, added: int) -> tuple[float, float]:
+    """Return the likelihood-ratio statistic and its chi-squared p-value.
+
+    `general` and `nested` are two models' rows in the table of fits, on the same sample. `added`
+    is the number of parameters that only the general model has.
+    """
+    loglik_gain_per_obs = general["loglik_per_obs"] - nested["loglik_per_obs"]
+    statistic = 2 * general["n_obs"] * loglik_gain_per_obs
+    p_value = special.chdtrc(added, max(statistic, 0))
+    return float(statistic), float(p_value)

@@ -9,168 +9,219 @@ import pandas as pd
 import xarray as xr
 from scipy import special
 
-from oilcast.common.arrays import Mask, Matrix, Vector
+from oilcast.common.arrays import Mask, Matrix
 from oilcast.likelihood.maximise import Maximum
 from oilcast.likelihood.parameters import Layout
 
-_WIDTH = 78
-
-
-def _plain(value: Any) -> Any:
-    """JSON has no NaN."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+_SUMMARY_WIDTH = 78
+_TABLE_STYLE = {"float_format": "{:.4f}".format, "na_rep": ""}
+# The tables that are short enough to go into the summary and the JSON.
+_PRINTED_TABLES = ("tests", "shocks")
+# The half-width of a 95% confidence interval, in standard errors.
+_NORMAL_QUANTILE_975 = 1.96
 
 
 @dataclass
 class Estimate:
+    """A model fitted in sample to the series `columns` over `months`.
+
+    `parameters` has the columns parameter, estimate and std_error. A Bayesian fit adds q025, q975,
+    rhat and ess_bulk, and has NaN as its log likelihood.
+    """
+
     model: str
     columns: list[str]
     months: pd.PeriodIndex
     loglik_per_obs: float
     converged: bool
-    parameters: (
-        pd.DataFrame
-    )  # parameter, estimate, std_error; if Bayesian, q025, q975, rhat, ess_bulk
+    parameters: pd.DataFrame
     conditions: dict[str, float] = field(default_factory=dict)  # each must be below one
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # sentences that are shown as warnings
     search: dict[str, int] = field(default_factory=dict)  # starts, and how many reached the best
 
     @property
-    def criteria(self) -> dict[str, float]:
-        """Per observation, as the papers give them."""
-        n, size = len(self.months), len(self.parameters)
-        penalties = {"aic": 2, "bic": np.log(n), "hqc": 2 * np.log(np.log(n))}
+    def information_criteria(self) -> dict[str, float]:
+        """The Akaike, Bayesian and Hannan-Quinn criteria, per observation as in the papers."""
+        n_months = len(self.months)
+        n_parameters = len(self.parameters)
+        penalties = {"aic": 2, "bic": np.log(n_months), "hqc": 2 * np.log(np.log(n_months))}
         return {
-            name: float(penalty * size / n - 2 * self.loglik_per_obs)
+            name: float(penalty * n_parameters / n_months - 2 * self.loglik_per_obs)
             for name, penalty in penalties.items()
         }
 
-    def set_responses(self, table: pd.DataFrame, dynamic: Mask) -> None:
-        """Without bands, if a parameter of the dynamics has no standard error to simulate from."""
-        dynamics = self.parameters[dynamic]
-        banded = dynamics["std_error"].notna().all()
-        self.tables["responses"] = table if banded else table.assign(q05=np.nan, q95=np.nan)
+    def set_responses(self, table: pd.DataFrame, *, is_dynamic: Mask) -> None:
+        """Store the table of impulse responses, without its intervals if they cannot be trusted.
+
+        `is_dynamic` marks the parameters that govern the dynamics. If one of them has no standard
+        error, the draws behind the intervals have left out its uncertainty.
+        """
+        if self.parameters.loc[is_dynamic, "std_error"].isna().any():
+            table = table.assign(q05=np.nan, q95=np.nan)
+        self.tables["responses"] = table
 
     @property
     def warnings(self) -> list[str]:
-        broken = [
-            f"Condition {name} is broken: {v:.3f} is not below 1."
-            for name, v in self.conditions.items()
-            if not v < 1
-        ]
-        stalled = [] if self.converged else ["The fit did not converge."]
-        return stalled + broken + self.remarks
+        """Sentences on a failure to converge and on each broken condition, then the remarks."""
+        warnings = []
+        if not self.converged:
+            warnings.append("The fit did not converge.")
+        for name, value in self.conditions.items():
+            if value >= 1 or np.isnan(value):
+                warnings.append(f"Condition {name} is broken: {value:.3f} is not below 1.")
+        return warnings + self.remarks
 
     def overview(self) -> dict[str, Any]:
+        """Return the facts that head every output: the model, the sample and how well it fits."""
         return {
             "model": self.model,
             "columns": self.columns,
             "sample": f"{self.months[0]}:{self.months[-1]}",
             "n_obs": len(self.months),
             "loglik_per_obs": self.loglik_per_obs,
-            **self.criteria,
+            **self.information_criteria,
             "converged": self.converged,
             **self.search,
         }
 
     def to_json(self) -> str:
-        named = self.parameters.set_index("parameter")
+        """Return the overview, parameters, conditions, warnings and short tables as JSON text."""
+        parameters = self.parameters.set_index("parameter")
         content = self.overview() | {
-            "parameters": named["estimate"].to_dict(),
-            "standard_errors": named["std_error"].to_dict(),
+            "parameters": parameters["estimate"].to_dict(),
+            "standard_errors": parameters["std_error"].to_dict(),
             "conditions": self.conditions,
             "warnings": self.warnings,
         }
-        content |= {name: named[name].to_dict() for name in named.columns[2:]}
-        content |= {
-            name: self.tables[name].to_dict("records")
-            for name in ("tests", "shocks")
-            if name in self.tables
-        }
-        return json.dumps(_plain(content), indent=2)
+        bayesian_columns = parameters.columns.drop(["estimate", "std_error"])
+        for column in bayesian_columns:
+            content[column] = parameters[column].to_dict()
+        for name in _PRINTED_TABLES:
+            if name in self.tables:
+                content[name] = self.tables[name].to_dict("records")
+        return json.dumps(_replace_non_finite(content), indent=2)
 
-    def _coefficients(self) -> pd.DataFrame:
+    def _coefficient_table(self) -> pd.DataFrame:
+        """Return the parameters under the summary's headings.
+
+        A Bayesian fit shows its posterior summaries. Any other shows z statistics, two-sided
+        p-values and 95% confidence intervals from the normal approximation.
+        """
         table = self.parameters.set_index("parameter").rename_axis(None)
-        if "rhat" in table:
+        is_bayesian = "rhat" in table.columns
+        if is_bayesian:
             return table.set_axis(["mean", "sd", "2.5%", "97.5%", "R-hat", "ESS"], axis=1)
-        table = table.set_axis(["coef", "std err"], axis=1)
-        z = table["coef"] / table["std err"]
-        table = table.assign(z=z, **{"P>|z|": 2 * special.ndtr(-z.abs())})
-        for title, side in (("[0.025", -1), ("0.975]", 1)):
-            table[title] = table["coef"] + side * 1.96 * table["std err"]
-        return table
-
-    def summary(self) -> str:
-        facts = self.overview() | {"columns": ", ".join(self.columns)} | self.conditions
-        head = [
-            f"{name:<20}{f'{v:.5f}' if isinstance(v, float) else v}"
-            for name, v in facts.items()
-            if v == v
-        ]
-        table = self._coefficients()
-        style = {"float_format": "{:.4f}".format, "na_rep": ""}
-        blocks = [
-            "\n".join(head),
-            table.to_string(col_space=9, formatters={"ESS": "{:.0f}".format}, **style),
-        ]
-        blocks += [
-            self.tables[n].to_string(index=False, **style)
-            for n in ("tests", "shocks")
-            if len(self.tables.get(n, ()))
-        ]
-        blocks += (
-            ["\n".join(f"Warning: {warning}" for warning in self.warnings)] if self.warnings else []
-        )
-        return f"\n{'=' * _WIDTH}\n".join([f"{self.model} results".center(_WIDTH), *blocks])
-
-    def all_tables(self) -> dict[str, pd.DataFrame]:
-        """Every table, each row naming the model and its series."""
-        key = {"model": self.model, "columns": ", ".join(self.columns)}
-        fit = pd.DataFrame(
-            [self.overview() | key | self.conditions | {"warnings": " ".join(self.warnings)}]
-        )
-        tables = {"fits": fit, "parameters": self.parameters} | self.tables
-        return {
-            name: pd.DataFrame(key | dict(t.reset_index(drop=True).items()))
-            for name, t in tables.items()
-            if len(t)
-        }
-
-    def to_tree(self) -> xr.DataTree:
-        def stored(column: pd.Series) -> tuple[str, Any]:
-            return "row", column.to_numpy(None if column.dtype.kind in "biuf" else str)
-
-        return xr.DataTree.from_dict(
+        estimate = table["estimate"]
+        std_error = table["std_error"]
+        z_statistic = estimate / std_error
+        half_width = _NORMAL_QUANTILE_975 * std_error
+        return pd.DataFrame(
             {
-                name: xr.Dataset({c: stored(table[c]) for c in table})
-                for name, table in self.all_tables().items()
+                "coef": estimate,
+                "std err": std_error,
+                "z": z_statistic,
+                "P>|z|": 2 * special.ndtr(-z_statistic.abs()),
+                "[0.025": estimate - half_width,
+                "0.975]": estimate + half_width,
             }
         )
 
+    def _overview_text(self) -> str:
+        """Return the overview and the conditions, one to a line, leaving out values of NaN."""
+        facts = self.overview() | {"columns": ", ".join(self.columns)} | self.conditions
+        lines = []
+        for name, value in facts.items():
+            if not isinstance(value, float):
+                lines.append(f"{name:<20}{value}")
+            elif not np.isnan(value):
+                lines.append(f"{name:<20}{value:.5f}")
+        return "\n".join(lines)
 
-def parameter_table(layout: Layout, free: Vector, covariance: Matrix) -> pd.DataFrame:
-    """Standard errors by the delta method."""
-    values, slopes = layout.values(free)
-    errors = np.sqrt(covariance.diagonal()) * slopes
-    return pd.DataFrame({"parameter": layout.names, "estimate": values, "std_error": errors})
+    def summary(self) -> str:
+        """Return the text for a terminal: overview, coefficients, short tables and warnings."""
+        title = f"{self.model} results".center(_SUMMARY_WIDTH)
+        coefficients = self._coefficient_table().to_string(
+            col_space=9, formatters={"ESS": "{:.0f}".format}, **_TABLE_STYLE
+        )
+        sections = [title, self._overview_text(), coefficients]
+        for name in _PRINTED_TABLES:
+            if name in self.tables and not self.tables[name].empty:
+                sections.append(self.tables[name].to_string(index=False, **_TABLE_STYLE))
+        if self.warnings:
+            sections.append("\n".join(f"Warning: {warning}" for warning in self.warnings))
+        rule = "=" * _SUMMARY_WIDTH
+        return f"\n{rule}\n".join(sections)
+
+    def all_tables(self) -> dict[str, pd.DataFrame]:
+        """Return every table that has rows, including `fits` (the overview) and `parameters`.
+
+        Each starts with columns that name the model and its series, so that the tables of several
+        fits can be stacked.
+        """
+        labels = {"model": self.model, "columns": ", ".join(self.columns)}
+        fit_row = self.overview() | labels | self.conditions | {"warnings": " ".join(self.warnings)}
+        tables = {"fits": pd.DataFrame([fit_row]), "parameters": self.parameters} | self.tables
+        labelled = {}
+        for name, table in tables.items():
+            if not table.empty:
+                columns = dict(table.reset_index(drop=True).items())
+                labelled[name] = pd.DataFrame(labels | columns)
+        return labelled
+
+    def to_tree(self) -> xr.DataTree:
+        """Return all the tables as a tree that NetCDF can store, with a group for each table."""
+        groups = {name: _table_to_dataset(table) for name, table in self.all_tables().items()}
+        return xr.DataTree.from_dict(groups)
 
 
-def estimate_of(
-    model: str, frame: pd.DataFrame, layout: Layout, best: Maximum, covariance: Matrix
+def _replace_non_finite(value: Any) -> Any:
+    """Replace NaN and infinity, which JSON lacks, by None throughout nested dicts and lists."""
+    if isinstance(value, dict):
+        return {key: _replace_non_finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_replace_non_finite(item) for item in value]
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value
+
+
+def _table_to_dataset(table: pd.DataFrame) -> xr.Dataset:
+    """Make each column a variable along `row`, as text unless it holds numbers or booleans."""
+    variables = {}
+    for name, column in table.items():
+        is_numeric = column.dtype.kind in "biuf"  # boolean, integer, unsigned or float
+        values = column.to_numpy() if is_numeric else column.to_numpy(dtype=str)
+        variables[name] = ("row", values)
+    return xr.Dataset(variables)
+
+
+def build_estimate(
+    model: str, frame: pd.DataFrame, *, layout: Layout, maximum: Maximum, covariance: Matrix
 ) -> Estimate:
-    table = parameter_table(layout, best.free, covariance)
+    """Make the `Estimate` of a likelihood's maximum, with standard errors by the delta method.
+
+    `covariance` is that of the free (unconstrained) parameters, with NaN where the likelihood is
+    flat. The caller adds the model's conditions and tables.
+    """
+    values, derivatives = layout.constrain(maximum.free)
+    std_errors = np.sqrt(covariance.diagonal()) * derivatives
     estimate = Estimate(
-        model, list(map(str, frame.columns)), frame.index, best.value, best.converged, table
+        model=model,
+        columns=[str(column) for column in frame.columns],
+        months=frame.index,
+        loglik_per_obs=maximum.loglik_per_obs,
+        converged=maximum.converged,
+        parameters=pd.DataFrame(
+            {"parameter": layout.names, "estimate": values, "std_error": std_errors}
+        ),
     )
-    if best.starts > 1:
-        estimate.search = {"starts": best.starts, "starts_at_best": best.reached_by}
-    if flat := list(table["parameter"][table["std_error"].isna()]):
+    if maximum.starts > 1:
+        estimate.search = {"starts": maximum.starts, "starts_at_best": maximum.starts_at_best}
+    n_flat = np.count_nonzero(np.isnan(std_errors))
+    if n_flat > 0:
         estimate.remarks.append(
-            f"The likelihood is flat in {len(flat)} of the parameters: no standard error there."
+            f"The likelihood is flat in {n_flat} of the parameters, "
+            "so no standard error is given for them."
         )
     return estimate

@@ -1,4 +1,4 @@
-"""From a model's name and a monthly table to its estimate."""
+"""From a model's name and a monthly table to its maximum-likelihood estimate."""
 
 import numpy as np
 import pandas as pd
@@ -6,61 +6,101 @@ from numpy.random import Generator
 
 from oilcast.common.errors import InputError
 from oilcast.config.fitting import Likelihood
-from oilcast.likelihood import score_driven
 from oilcast.likelihood.basic_structural import BasicStructural
-from oilcast.likelihood.break_studies import estimate_breaks, longest_lag
+from oilcast.likelihood.break_estimate import estimate_breaks
+from oilcast.likelihood.break_studies import longest_lag
 from oilcast.likelihood.estimate import Estimate
+from oilcast.likelihood.score_driven import ScoreDriven
+from oilcast.likelihood.score_layout import FORMS
 
-FILTERS: dict[str, type[score_driven.ScoreDriven] | type[BasicStructural]] = {
-    **dict.fromkeys(score_driven.FORMS, score_driven.ScoreDriven),
+# The class of each model that filters its series into a level, seasons and an error.
+FILTERS: dict[str, type[ScoreDriven] | type[BasicStructural]] = {
+    **dict.fromkeys(FORMS, ScoreDriven),
     "basic_structural": BasicStructural,
 }
 MODELS = (*FILTERS, "threshold_breaks")
-MOST_SERIES, MOST_MONTHS = 20, 20_000
+
+# The largest table that is accepted, which bounds a fit's time and memory.
+MAX_SERIES = 20
+MAX_MONTHS = 20_000
+# A series is constant but for rounding if its standard deviation is this share of its size or less.
+_CONSTANT_TOLERANCE = 1e-12
+# Series are collinear if their correlation matrix has an eigenvalue below this.
+_COLLINEAR_TOLERANCE = 1e-8
+# Three years, for the seasons to show.
+_MONTHS_FOR_SEASONS = 36
+_MONTHS_PER_BREAK_LAG = 3
+# The rough time of one start of the seasonal QVAR, for each month of its sample.
+SECONDS_PER_START_AND_MONTH = 6e-4
 
 
 def check_series(frame: pd.DataFrame, least_months: int, source: str) -> None:
-    if frame.shape[1] > MOST_SERIES or len(frame) > MOST_MONTHS:
+    """Raise InputError if a table is too large or too short, or a series is constant or collinear.
+
+    `source` names the table at the start of the message.
+    """
+    n_months, n_series = frame.shape
+    if n_series > MAX_SERIES or n_months > MAX_MONTHS:
         raise InputError(
-            f"{source}: over the limit of {MOST_SERIES} series and {MOST_MONTHS:,} months"
+            f"{source}: the table is over the limit of {MAX_SERIES} series "
+            f"and {MAX_MONTHS:,} months"
         )
-    if len(frame) < least_months:
+    if n_months < least_months:
         raise InputError(
-            f"{source}: {len(frame)} complete months are too few; this model needs {least_months}"
+            f"{source}: {n_months} complete months are too few; this model needs {least_months}"
         )
-    for i, name in enumerate(frame):
-        if frame[name].std() <= 1e-12 * frame[name].abs().max():
+    for column, name in enumerate(frame.columns):
+        if frame[name].std() <= _CONSTANT_TOLERANCE * frame[name].abs().max():
             raise InputError(f"{source}: {name} is constant")
-        if i and np.linalg.eigvalsh(frame.iloc[:, : i + 1].corr())[0] < 1e-8:
-            raise InputError(
-                f"{source}: {name} is collinear with {', '.join(map(str, frame.columns[:i]))}"
-            )
+        if column == 0:
+            continue
+        correlations = frame.iloc[:, : column + 1].corr()
+        smallest_eigenvalue = np.linalg.eigvalsh(correlations)[0]
+        if smallest_eigenvalue < _COLLINEAR_TOLERANCE:
+            earlier_names = ", ".join(map(str, frame.columns[:column]))
+            raise InputError(f"{source}: {name} is collinear with {earlier_names}")
 
 
-def regimes(model: str) -> int:
-    return score_driven.FORMS[model].regimes if model in score_driven.FORMS else 1
+def count_regimes(model: str) -> int:
+    return FORMS[model].n_regimes if model in FORMS else 1
 
 
-def least_months(model: str, series: int, options: Likelihood) -> int:
-    """Three years for the seasons to show, and more for each series, regime and lag."""
-    months = (36 + 2 * series**2) * regimes(model)
-    return months if model in FILTERS else months + 3 * longest_lag(options)
+def least_months(model: str, options: Likelihood, *, n_series: int) -> int:
+    """Return the length of the shortest sample on which the model may be fitted.
+
+    Each regime needs three years, and a month for each element of the level's two square matrices.
+    The break model needs a few more months for each lag.
+    """
+    months_per_regime = _MONTHS_FOR_SEASONS + 2 * n_series**2
+    months = months_per_regime * count_regimes(model)
+    if model not in FILTERS:
+        months += _MONTHS_PER_BREAK_LAG * longest_lag(options)
+    return months
 
 
-def filter_options(model: str) -> set[str]:
-    """The keys of `likelihood` that shape a filter's maximum, its starting points aside."""
-    if model not in score_driven.FORMS:
-        return {"max_steps"}
-    return {"max_steps", "psi", "switching"} if regimes(model) > 1 else {"max_steps", "psi"}
+def filter_option_names(model: str) -> set[str]:
+    """Return the keys of `likelihood` that affect a filter's maximum, other than its starts."""
+    names = {"max_steps"}
+    if model in FORMS:
+        names.add("psi")
+    if count_regimes(model) > 1:
+        names.add("switching")
+    return names
 
 
 def estimate(
-    model: str, frame: pd.DataFrame, options: Likelihood, rng: Generator, source: str
+    model: str, frame: pd.DataFrame, options: Likelihood, rng: Generator, *, source: str
 ) -> Estimate:
-    check_series(frame, least_months(model, frame.shape[1], options), source)
+    """Check a monthly table, and fit one of `MODELS` to it by maximum likelihood.
+
+    Raises InputError, with `source` as the table's name, if the model cannot use the table.
+    """
+    n_series = frame.shape[1]
+    check_series(frame, least_months(model, options, n_series=n_series), source=source)
     if model in FILTERS:
-        return FILTERS[model](model, frame, options).estimate(rng)
-    if frame.shape[1] != 2:
+        filter_model = FILTERS[model](model, frame, options)
+        return filter_model.estimate(rng)
+    if n_series != 2:
         raise InputError(
             f"{source}: {model} takes two columns: the one explained, and the oil price"
         )

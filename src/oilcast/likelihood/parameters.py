@@ -1,32 +1,64 @@
-"""Free parameters, and the arrays that they fill."""
+"""The map from an optimiser's unconstrained vector to a model's arrays of parameters."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from oilcast.common.arrays import Array, Mask, Matrix, Vector
+from oilcast.kernels.filters.seasons import SEASONS
 
 Domain = Literal["real", "positive", "above_two", "probability", "correlation"]
-Cell = tuple[str, tuple[int, ...]]
-_LIMIT = 12.0  # on a log or logit: past it, a parameter is at its boundary for every purpose
+
+# A log or logit is clipped here: beyond it, a parameter is at its boundary for every purpose.
+_TRANSFORM_LIMIT = 12.0
+# In place of a parameter's number, for a cell that keeps its default value.
+_NO_PARAMETER = -1
+
+
+class Cell(NamedTuple):
+    """A position in one of a model's named arrays."""
+
+    array: str
+    position: tuple[int, ...]
+
+
+class ConstrainedValues(NamedTuple):
+    """Parameters in the units of the data, and each one's derivative in its free counterpart."""
+
+    values: Vector
+    derivatives: Vector
 
 
 class Layout:
-    """The optimiser sees each parameter unconstrained, and as if the series had unit variance."""
+    """The free parameters of a model, and the cells of the model's arrays that each one fills.
 
-    def __init__(self, **fixed: Array) -> None:
-        sizes = np.cumsum([0, *(values.size for values in fixed.values())])
-        self._places = {
-            name: (start, values.shape)
-            for (name, values), start in zip(fixed.items(), sizes, strict=False)
-        }
-        self._fixed = np.concatenate([values.ravel() for values in fixed.values()])
-        self._source = np.full(len(self._fixed), -1)
+    The optimiser works on a vector called `free`, in which each parameter is unconstrained and is
+    scaled as if the series had unit variance. The constructor names the arrays and gives their
+    default values; a cell that no parameter fills keeps its default.
+
+    `names`, `start` and `start_sd` have an entry for each parameter, in the order added. Random
+    starting points are normal with mean `start` and standard deviation `start_sd`.
+    """
+
+    def __init__(self, **defaults: Array) -> None:
+        # All the arrays' cells are kept end to end in one vector, of which each array is a span.
+        self._spans: dict[str, slice] = {}
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        n_cells = 0
+        for name, array in defaults.items():
+            self._spans[name] = slice(n_cells, n_cells + array.size)
+            self._shapes[name] = array.shape
+            n_cells += array.size
+        self._defaults = np.concatenate([array.ravel() for array in defaults.values()])
+        self._parameter_of_cell = np.full(n_cells, _NO_PARAMETER)
+
         self.names: list[str] = []
-        self._domains, self._units = np.empty(0, str), np.empty(0)
-        self.start = self.scatter = np.empty(0)
+        self.start = np.empty(0)
+        self.start_sd = np.empty(0)
+        self._domains = np.empty(0, str)
+        self._units = np.empty(0)
 
     def add(
         self,
@@ -34,66 +66,101 @@ class Layout:
         cells: Sequence[Cell],
         *,
         start: float,
-        scatter: float,
+        start_sd: float,
         domain: Domain = "real",
         unit: float = 1.0,
     ) -> None:
-        """One parameter that fills all these cells. Random starts scatter around `start`."""
-        for array, index in cells:
-            first, shape = self._places[array]
-            self._source[first + np.ravel_multi_index(index, shape)] = len(self.names)
-        self.names.append(name)
-        self._domains, self._units = np.append(self._domains, domain), np.append(self._units, unit)
-        self.start, self.scatter = np.append(self.start, start), np.append(self.scatter, scatter)
+        """Add one free parameter, whose value fills all of `cells`.
 
-    def add_root(self, label: str, cells: list[Cell], spread: Vector, start: float) -> None:
-        """A lower Cholesky factor; `cells` lead to the matrices that share it."""
-        for i, j in zip(*np.tril_indices(len(spread)), strict=True):
-            self.add(
-                label.format(i + 1, j + 1),
-                [(array, (*lead, int(i), int(j))) for array, lead in cells],
-                start=np.log(start) if i == j else 0.0,
-                scatter=0.2 if i == j else 0.05,
-                domain="positive" if i == j else "real",
-                unit=spread[i],
-            )
+        The value is the free parameter mapped into `domain`, times `unit`. `start` and `start_sd`
+        are the mean and standard deviation of its starting points, on the free scale.
+        """
+        for cell in cells:
+            offset = np.ravel_multi_index(cell.position, self._shapes[cell.array])
+            self._parameter_of_cell[self._spans[cell.array].start + offset] = len(self.names)
+        self.names.append(name)
+        self.start = np.append(self.start, start)
+        self.start_sd = np.append(self.start_sd, start_sd)
+        self._domains = np.append(self._domains, domain)
+        self._units = np.append(self._units, unit)
+
+    def add_cholesky_factor(
+        self,
+        array: str,
+        *,
+        series_sd: Vector,
+        start_share: float,
+        leading_index: tuple[int, ...] = (),
+        suffix: str = "",
+    ) -> None:
+        """Add the lower triangle of the matrix `array[leading_index]`, with a positive diagonal.
+
+        The factor starts diagonal, at `start_share` of each series' standard deviation. Its
+        parameters are named like `root[2,1]`, followed by `suffix`.
+        """
+        for row, row_sd in enumerate(series_sd):
+            for column in range(row + 1):
+                name = f"{array}[{row + 1},{column + 1}]{suffix}"
+                cells = [Cell(array, (*leading_index, row, column))]
+                if row == column:
+                    start = np.log(start_share)
+                    self.add(name, cells, start=start, start_sd=0.2, domain="positive", unit=row_sd)
+                else:
+                    self.add(name, cells, start=0.0, start_sd=0.05, unit=row_sd)
 
     def parameters_in(self, array: str, index: Any = ...) -> Mask:
         """Return a mask over the parameters: those that fill a cell of `array[index]`."""
-        first, shape = self._places[array]
-        sources = self._source[first : first + np.prod(shape)].reshape(shape)
-        return np.isin(np.arange(len(self.names)), sources[index])
+        numbers = self._parameter_of_cell[self._spans[array]].reshape(self._shapes[array])
+        return np.isin(np.arange(len(self.names)), numbers[index])
 
-    def values(self, free: Vector) -> tuple[Vector, Vector]:
-        """The parameters in the data's units, and their derivatives in the free ones."""
-        held = free.clip(-_LIMIT, _LIMIT)
-        grown, share = np.exp(held), special.expit(held)
-        value, slope = free.copy(), np.ones(len(free))
-        for domain, mapped, derivative in (
-            ("positive", grown, grown),
-            ("above_two", 2 + grown, grown),
-            ("probability", share, share * (1 - share)),
-            ("correlation", 2 * share - 1, 2 * share * (1 - share)),
-        ):
-            inside = self._domains == domain
-            value[inside], slope[inside] = mapped[inside], (derivative * (held == free))[inside]
-        return value * self._units, slope * self._units
+    def constrain(self, free: Vector) -> ConstrainedValues:
+        """Map each free parameter into its domain and the data's units, with the derivative."""
+        clipped = free.clip(-_TRANSFORM_LIMIT, _TRANSFORM_LIMIT)
+        exponential = np.exp(clipped)
+        logistic = special.expit(clipped)
+        transforms = (
+            # domain, value, derivative
+            ("positive", exponential, exponential),
+            ("above_two", 2 + exponential, exponential),
+            ("probability", logistic, logistic * (1 - logistic)),
+            ("correlation", 2 * logistic - 1, 2 * logistic * (1 - logistic)),
+        )
+        # A parameter whose domain is the real line stays as it is, and is never clipped.
+        values = free.copy()
+        derivatives = np.ones(len(free))
+        is_clipped = np.abs(free) > _TRANSFORM_LIMIT
+        for domain, value, derivative in transforms:
+            in_domain = self._domains == domain
+            values[in_domain] = value[in_domain]
+            derivatives[in_domain] = np.where(is_clipped, 0.0, derivative)[in_domain]
+        return ConstrainedValues(values * self._units, derivatives * self._units)
 
-    def arrays(self, values: Vector) -> dict[str, Array]:
-        flat = np.where(self._source >= 0, values[self._source], self._fixed)
-        return {
-            name: flat[first : first + np.prod(shape)].reshape(shape)
-            for name, (first, shape) in self._places.items()
-        }
+    def fill_arrays(self, free: Vector) -> dict[str, Array]:
+        """Return the model's arrays by name, in the data's units, at these free parameters."""
+        values = self.constrain(free).values
+        is_filled = self._parameter_of_cell != _NO_PARAMETER
+        cells = np.where(is_filled, values[self._parameter_of_cell], self._defaults)
+        return {name: cells[span].reshape(self._shapes[name]) for name, span in self._spans.items()}
 
-    def gather(self, gradients: Mapping[str, Array]) -> Vector:
-        """Derivatives in the parameters, from those in the cells that they fill."""
-        flat = np.concatenate([gradients[name].ravel() for name in self._places])
-        return np.asarray(np.bincount(self._source + 1, flat, len(self.names) + 1)[1:], float)
+    def free_gradient(self, free: Vector, array_gradients: Mapping[str, Array]) -> Vector:
+        """Convert a function's derivatives in the arrays' cells to its gradient in `free`.
+
+        By the chain rule, a parameter's derivative is the sum over the cells that it fills, times
+        the derivative of its transformation.
+        """
+        by_cell = np.concatenate([array_gradients[name].ravel() for name in self._spans])
+        # Bin 0 collects the cells that no parameter fills.
+        bins = self._parameter_of_cell + 1
+        by_value = np.bincount(bins, weights=by_cell, minlength=len(self.names) + 1)[1:]
+        return np.asarray(by_value * self.constrain(free).derivatives, float)
 
 
-def first_seasons(values: Matrix, first_season: int) -> Matrix:
-    """Monthly means about their own mean (series, season), which start the seasons off."""
-    months = (first_season + np.arange(len(values))) % 12
-    means = np.array([values[months == month].mean(axis=0) for month in range(12)])
+def initial_seasonal_effects(observed: Matrix, first_season: int) -> Matrix:
+    """Return each calendar month's mean less the average of the twelve, as (series, 12).
+
+    `observed` is (month, series), and its first row is the calendar month `first_season`, with 0
+    for January. The seasonal filters start from these effects.
+    """
+    seasons = (first_season + np.arange(len(observed))) % SEASONS
+    means = np.array([observed[seasons == season].mean(axis=0) for season in range(SEASONS)])
     return np.asarray((means - means.mean(axis=0)).T)

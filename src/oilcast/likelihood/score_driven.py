@@ -1,327 +1,225 @@
-"""QVAR, VARMA, their seasonal forms, and the two-regime seasonal QVAR."""
+"""Estimation and simulation of the QVAR, the VARMA, and their seasonal and switching forms."""
 
-import calendar
-from collections import defaultdict
 from dataclasses import replace
-from itertools import product
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.config.fitting import Likelihood
-from oilcast.kernels.filters import score_recursion as filters
-from oilcast.likelihood import diagnostics, stability
-from oilcast.likelihood.estimate import Estimate, estimate_of
-from oilcast.likelihood.maximise import Maximum, covariance, maximise, nearby
-from oilcast.likelihood.parameters import Layout, first_seasons
+from oilcast.kernels.filters import score_gradient, score_recursion
+from oilcast.kernels.filters.score_recursion import Parameters
+from oilcast.likelihood import tables
+from oilcast.likelihood.estimate import Estimate, build_estimate
+from oilcast.likelihood.maximise import (
+    Maximum,
+    asymptotic_covariance,
+    draw_normal,
+    maximise_from_many_starts,
+)
+from oilcast.likelihood.parameters import initial_seasonal_effects
+from oilcast.likelihood.score_conditions import paper_conditions
+from oilcast.likelihood.score_layout import FORMS, build_layout, restart_blocks
+from oilcast.likelihood.score_tables import FilteredSample
+from oilcast.likelihood.seasonal_stability import SeasonalStability
+from oilcast.likelihood.stability import level_penalty
+
+# The gradient is exact, so the Hessian can be differenced with a very small step.
+_HESSIAN_STEP = 1e-7
+# The level at which condition C2's tests must reject a unit root.
+_UNIT_ROOT_SIGNIFICANCE = 0.05
 
 
-class Form(NamedTuple):
-    student: bool
-    seasonal: bool
-    regimes: int = 1
-
-
-FORMS = {
-    "qvar": Form(student=True, seasonal=False),
-    "varma": Form(student=False, seasonal=False),
-    "seasonal_qvar": Form(student=True, seasonal=True),
-    "seasonal_varma": Form(student=False, seasonal=True),
-    "ms_seasonal_qvar": Form(student=True, seasonal=True, regimes=2),
-}
-# What differs between regimes besides the constant and the errors, which always do.
-_SWITCHING = {"mean": (), "level": ("level",), "all": ("level", "season")}
-
-
-def _across_regimes(p: filters.Parameters, by_regime: list[Matrix]) -> float:
-    """The switching paper's (27). A chain of two regimes looks the same backwards in time."""
-    rows = [np.kron(p.transition[r], matrix) for r, matrix in enumerate(by_regime)]
-    return float(diagnostics.modulus(np.vstack(rows)))
+def _zero_gradient(parameters: Parameters) -> Parameters:
+    """Return arrays of zeros in the parameters' shapes, to accumulate derivatives in."""
+    return Parameters(*(np.zeros(array.shape) for array in parameters))
 
 
 class ScoreDriven:
+    """One of the score-driven models named in `FORMS`, applied to a monthly table of series.
+
+    Its methods take `free`, the optimiser's unconstrained parameters as `layout` lists them.
+    `path` is work space that each evaluation of the likelihood or the conditions overwrites.
+    """
+
     def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
-        self.model, self.frame, self.options = model, frame, options
-        self.y, self.season = np.array(frame, float, order="C"), frame.index[0].month - 1
-        self.student, self.seasonal, self.regimes = FORMS[model]
-        self.layout, self._whole = self._layout(), stability.WholeFilter(self.y.std(axis=0))
-        self._seasons = first_seasons(self.y, self.season)
-        if not self.seasonal:
-            self._seasons = np.zeros_like(self._seasons)
-        self.path = filters.make_path(
-            len(self.y), self.parameters(self.layout.start), self._seasons
+        self.model = model
+        self.frame = frame
+        self.options = options
+        self.form = FORMS[model]
+        self.observed = np.array(frame, float, order="C")
+        self.first_season = frame.index[0].month - 1
+        self.layout = build_layout(self.form, self.observed, options)
+        self._seasonal_stability = SeasonalStability(self.observed.std(axis=0))
+        self.initial_effects = initial_seasonal_effects(self.observed, self.first_season)
+        if not self.form.seasonal:
+            self.initial_effects = np.zeros_like(self.initial_effects)
+        start = self.parameters(self.layout.start)
+        self.path = score_recursion.make_path(len(frame), start, self.initial_effects)
+
+    def parameters(self, free: Vector) -> Parameters:
+        """Convert the optimiser's unconstrained vector to the arrays that the filter takes."""
+        parameters = Parameters(**self.layout.fill_arrays(free))
+        if self.form.n_regimes > 1:
+            # Only the probabilities of staying are free.
+            transition = parameters.transition
+            transition[0, 1] = 1 - transition[0, 0]
+            transition[1, 0] = 1 - transition[1, 1]
+        return parameters
+
+    def _run_filter(self, parameters: Parameters) -> float:
+        """Filter the sample into `self.path`, and return the log likelihood."""
+        return score_recursion.log_likelihood(
+            parameters, self.observed, self.first_season, self.path
         )
-
-    def _groups(self, switches: bool) -> list[tuple[str, list[int]]]:
-        """The regimes that share a parameter, and the suffix of its name."""
-        everyone = list(range(self.regimes))
-        if switches and self.regimes > 1:
-            return [(f"({r + 1})", [r]) for r in everyone]
-        return [("", everyone)]
-
-    def _layout(self) -> Layout:
-        r, k, spread = self.regimes, self.y.shape[1], self.y.std(axis=0)
-        switching = _SWITCHING[self.options.switching]
-        square = np.zeros((r, k, k))
-        layout = Layout(
-            constant=square[..., 0], phi=square, psi=square, root=square, nu=np.full(r, np.inf),
-            gamma=np.zeros((r, k, filters.SEASONS)), transition=np.eye(r),
-        )  # fmt: skip
-        for (tag, (regime,)), i in product(self._groups(True), range(k)):
-            centre = self.y[:, i].mean() / spread[i]
-            layout.add(
-                f"c[{i + 1}]{tag}",
-                [("constant", (regime, i))],
-                start=centre,
-                scatter=0.05,
-                unit=spread[i],
-            )
-        for tag, group in self._groups("level" in switching):
-            self._add_level(layout, tag, group, spread)
-        for tag, (regime,) in self._groups(True):
-            layout.add_root(
-                "root[{},{}]" + tag, [("root", (regime,))], spread, 0.5 if regime else 0.9
-            )
-            if self.student:
-                layout.add(
-                    f"nu{tag}", [("nu", (regime,))], start=1.2, scatter=0.5, domain="above_two"
-                )
-            if r > 1:
-                layout.add(
-                    f"stay{tag}",
-                    [("transition", (regime, regime))],
-                    start=4,
-                    scatter=1,
-                    domain="probability",
-                )
-        if not self.seasonal:
-            return layout
-        seasons = product(self._groups("season" in switching), range(k), range(filters.SEASONS))
-        for (tag, group), i, month in seasons:
-            name = f"gamma[{i + 1},{calendar.month_abbr[month + 1]}]{tag}"
-            cells = [("gamma", (n, i, month)) for n in group]
-            layout.add(name, cells, start=0, scatter=0.03)
-        return layout
-
-    def _add_level(self, layout: Layout, tag: str, group: list[int], spread: Vector) -> None:
-        k, form = len(spread), self.options.psi
-        for name, i, j in product(("phi", "psi"), range(k), range(k)):
-            absent = {"full": False, "diagonal": i != j, "scalar": i + j > 0, "phi": True}[form]
-            if name == "psi" and absent:
-                continue
-            arrays = ["phi", "psi"] if form == "phi" else [name]
-            pairs = [(n, n) for n in range(k)] if (name, form) == ("psi", "scalar") else [(i, j)]
-            cells = [(array, (r, *pair)) for array in arrays for r in group for pair in pairs]
-            start, scatter = (0.2, 0.5) if i == j else (0.0, 0.3)
-            if name == "psi":
-                start, scatter = start / 3, 0.6 * scatter
-            label = f"{name}[{i + 1},{j + 1}]{tag}"
-            layout.add(label, cells, start=start, scatter=scatter, unit=spread[i] / spread[j])
-
-    def parameters(self, free: Vector) -> filters.Parameters:
-        arrays = self.layout.arrays(self.layout.values(free)[0])
-        if self.regimes > 1:
-            arrays["transition"][[0, 1], [1, 0]] = 1 - arrays["transition"].diagonal()
-        return filters.Parameters(**arrays)
 
     def objective(self, free: Vector) -> tuple[float, Vector]:
-        p, (months, k) = self.parameters(free), self.y.shape
-        value = filters.log_likelihood(p, self.y, self.season, self.path)
-        g = filters.Parameters(*(np.zeros(array.shape) for array in p))
-        weights = filters.add_gradient(p, months, self.season, self.path, g)
-        if self.student:
-            g.nu[:] += (
-                weights
-                * (special.digamma((p.nu + k) / 2) - special.digamma(p.nu / 2) - k / p.nu)
-                / 2
-            )
-        if self.regimes > 1:
-            g.transition[[0, 1], [0, 1]] -= g.transition[[0, 1], [1, 0]]
-        gradient = self.layout.gather(g._asdict()) * self.layout.values(free)[1]
-        return value / months, gradient / months
+        """Return the log likelihood per month, and its exact gradient in the free parameters."""
+        n_months, n_series = self.observed.shape
+        parameters = self.parameters(free)
+        loglik = self._run_filter(parameters)
 
-    def walls(self, free: Vector) -> tuple[float, Vector]:
-        """The penalty that keeps a search among stable filters, and its gradient."""
-        p = self.parameters(free)
-        g, height = filters.Parameters(*(np.zeros(array.shape) for array in p)), 0.0
-        for r in range(self.regimes):
-            height += stability.level_wall(p, r, g)
-            if self.seasonal and height < np.inf:
-                height += self._whole.wall(p, r, g)
-        if height in (0, np.inf):
-            return height, np.zeros(len(free))
-        return height, self.layout.gather(g._asdict()) * self.layout.values(free)[1]
+        gradient = _zero_gradient(parameters)
+        log_constant_weights = score_gradient.add_gradient(
+            parameters, n_months, self.first_season, self.path, gradient
+        )
+        if self.form.student:
+            # The kernel leaves out the effect of nu on the density's log normalising constant.
+            nu = parameters.nu
+            digamma_difference = special.digamma((nu + n_series) / 2) - special.digamma(nu / 2)
+            gradient.nu[:] += log_constant_weights * (digamma_difference - n_series / nu) / 2
+        if self.form.n_regimes > 1:
+            # The probability of leaving a regime falls as that of staying rises.
+            gradient.transition[0, 0] -= gradient.transition[0, 1]
+            gradient.transition[1, 1] -= gradient.transition[1, 0]
 
-    def walled(self, free: Vector) -> tuple[float, Vector]:
-        height, slope = self.walls(free)
-        if height == np.inf:
-            return -np.inf, slope
-        value, gradient = self.objective(free)
-        return value - height, gradient - slope
+        free_gradient = self.layout.free_gradient(free, gradient._asdict())
+        return loglik / n_months, free_gradient / n_months
 
-    def _filtered(self, free: Vector) -> filters.Parameters:
-        p = self.parameters(free)
-        filters.log_likelihood(p, self.y, self.season, self.path)
-        return p
+    def stability_penalty(self, free: Vector) -> tuple[float, Vector]:
+        """Return the penalty that keeps a search among stable filters, and its gradient.
 
-    def _score_slopes(self, p: filters.Parameters, r: int) -> tuple[Cube, Cube]:
-        """Each month's damping nu / (nu + q), and the score's derivative in the error."""
-        error, white = self.path.error[:, r], self.path.whitened[:, r]
-        damping = (1 / (1 + (white**2).sum(axis=1) / p.nu[r]))[:, None, None]
-        outer = error[:, :, None] * (white @ np.linalg.inv(p.root[r]))[:, None]
-        return damping, damping * np.eye(error.shape[1]) - 2 * damping**2 / p.nu[r] * outer
+        The penalty is in units of log likelihood per month. It is zero well inside the stable
+        region and infinite outside it, and in both cases the gradient is zero.
+        """
+        parameters = self.parameters(free)
+        gradient = _zero_gradient(parameters)
+        penalty = 0.0
+        for regime in range(self.form.n_regimes):
+            penalty += level_penalty(parameters, regime, gradient)
+            if self.form.seasonal and penalty < np.inf:
+                penalty += self._seasonal_stability.penalty(parameters, regime, gradient)
+        if penalty in (0, np.inf):
+            return penalty, np.zeros(len(free))
+        return penalty, self.layout.free_gradient(free, gradient._asdict())
 
-    def _invertibility(self, p: filters.Parameters, r: int) -> Vector:
-        """Each month's largest eigenvalue modulus of the moving-average matrix."""
-        return np.asarray(diagnostics.modulus(p.psi[r] * self._score_slopes(p, r)[0] - p.phi[r]))
+    def penalised_objective(self, free: Vector) -> tuple[float, Vector]:
+        """Return the log likelihood per month less the stability penalty, and its gradient."""
+        penalty, penalty_gradient = self.stability_penalty(free)
+        if penalty == np.inf:
+            return -np.inf, penalty_gradient
+        loglik_per_obs, gradient = self.objective(free)
+        return loglik_per_obs - penalty, gradient - penalty_gradient
 
     def conditions(self, free: Vector) -> dict[str, float]:
-        """Largest eigenvalue moduli. A regime's averages are over the months that it holds."""
-        p, modulus = self._filtered(free), diagnostics.modulus
-        found: dict[str, Any] = {}
-        steps = defaultdict(list)
-        for tag, (r,) in self._groups(True):
-            slopes, shares = self._score_slopes(p, r)[1], self.path.filtered[:-1, r] + 1e-300
-            x = p.phi[r] - p.psi[r] @ slopes
-            matrices = {"C1": p.phi[r]}
-            if self.student:
-                squares = np.einsum("t,tij,tkl->ikjl", shares / shares.sum(), x, x)
-                matrices["C3"] = np.average(x, axis=0, weights=shares)
-                matrices["C4"] = squares.reshape(x[0].size, -1)
-            for name, matrix in matrices.items():
-                found[name + tag] = modulus(matrix)
-                steps[name].append(matrix)
-            found[f"invertibility{tag}"] = np.average(self._invertibility(p, r), weights=shares)
-        if self.regimes > 1:
-            found |= {name: _across_regimes(p, blocks) for name, blocks in steps.items()}
-        if self.seasonal:
-            found["stability"] = max(self._whole.condition(p, r) for r in range(self.regimes))
-        return {name: float(value) for name, value in found.items()}
+        """Return by name the measures of the filter's stability, each of which must be below one.
 
-    def maximise(self, starts: int, rng: Generator, *, hopping: bool = False) -> Maximum:
-        """Its value is the likelihood itself, with nothing taken off for the walls."""
+        They are the papers' conditions and, for a seasonal model, `stability`: how much the worst
+        regime amplifies an error in its states, as a share of the most that is allowed.
+        """
+        parameters = self.parameters(free)
+        self._run_filter(parameters)
+        conditions = paper_conditions(parameters, self.path, student=self.form.student)
+        if self.form.seasonal:
+            conditions["stability"] = max(
+                self._seasonal_stability.condition(parameters, regime)
+                for regime in range(self.form.n_regimes)
+            )
+        return conditions
 
-        def is_regular(free: Vector) -> bool:
-            return max(self.conditions(free).values()) < 1
+    def _meets_conditions(self, free: Vector) -> bool:
+        return max(self.conditions(free).values()) < 1
 
-        steps, blocks = self.options.max_steps, self._blocks() if hopping else []
-        best = maximise(self.walled, self.layout, is_regular, starts, steps, rng, blocks)
-        return replace(best, value=self.objective(best.free)[0])
+    def maximise(self, rng: Generator, *, starts: int, with_restarts: bool = False) -> Maximum:
+        """Maximise the penalised likelihood, and report the likelihood there without the penalty.
 
-    def _blocks(self) -> list[Mask]:
-        """Each regime's level, and each series' seasons."""
-        filling = self.layout.parameters_in
-        groups = self._groups("level" in _SWITCHING[self.options.switching])
-        blocks = [filling("phi", group) | filling("psi", group) for _, group in groups]
-        if self.seasonal:
-            blocks += [filling("gamma", np.s_[:, i]) for i in range(self.y.shape[1])]
-        return blocks
+        With `with_restarts`, a search whose starts disagree goes on from the best point, replacing
+        one block of parameters at a time.
+        """
+        blocks = []
+        if with_restarts:
+            n_series = self.observed.shape[1]
+            blocks = restart_blocks(self.layout, self.form, self.options, n_series=n_series)
+        best = maximise_from_many_starts(
+            self.penalised_objective,
+            self.layout,
+            rng,
+            starts=starts,
+            max_steps=self.options.max_steps,
+            meets_conditions=self._meets_conditions,
+            blocks=blocks,
+        )
+        loglik_per_obs, _gradient = self.objective(best.free)
+        return replace(best, loglik_per_obs=loglik_per_obs)
 
-    def simulate(self, free: Vector, draws: int, months: int, rng: Generator) -> Cube:
-        p, out = self.parameters(free), np.empty((draws, months, self.y.shape[1]))
-        path = filters.make_path(len(self.y) + months, p, self._seasons)
-        filters.log_likelihood(p, self.y, self.season, path)
-        filters.simulate(p, len(self.y), self.season, path, out, rng)
-        return out
+    def simulate(self, free: Vector, rng: Generator, *, draws: int, horizons: int) -> Cube:
+        """Simulate the months after the sample at fixed parameters, as (draw, horizon, series)."""
+        n_months, n_series = self.observed.shape
+        parameters = self.parameters(free)
+        path = score_recursion.make_path(n_months + horizons, parameters, self.initial_effects)
+        score_recursion.log_likelihood(parameters, self.observed, self.first_season, path)
+        simulated = np.empty((draws, horizons, n_series))
+        score_recursion.simulate(parameters, n_months, self.first_season, path, simulated, rng)
+        return simulated
 
     def estimate(self, rng: Generator) -> Estimate:
-        best = self.maximise(self.options.starts, rng, hopping=True)
-        uncertainty = covariance(self.walled, best.free, len(self.y), step=1e-7)
-        result = estimate_of(self.model, self.frame, self.layout, best, uncertainty)
-        result.conditions = self.conditions(best.free)
-        if self.walls(best.free)[0]:
-            result.remarks.append(
-                "The likelihood goes on rising towards filters that are not stable. The estimate "
-                "is held back from them, which its standard errors take for granted."
-            )
-        draws = [
-            self.parameters(free)
-            for free in [best.free, *nearby(best.free, uncertainty, self.options.band_draws, rng)]
-        ]
-        responses = [self._responses(draws, r) for r in range(self.regimes)]
-        result.tables = diagnostics.describe(self.frame) | self._components(draws[0], result)
-        dynamic = self.layout.parameters_in("phi") | self.layout.parameters_in("psi")
-        result.set_responses(pd.concat(responses), dynamic)
-        result.tables["invertibility"] = pd.concat(
-            diagnostics.invertibility_table(
-                self.frame.index, r + 1, self._invertibility(draws[0], r)
-            )
-            for r in range(self.regimes)
+        """Fit the model in sample, with standard errors, conditions and the papers' tables."""
+        best = self.maximise(rng, starts=self.options.starts, with_restarts=True)
+        covariance = asymptotic_covariance(
+            self.penalised_objective, best.free, n_months=len(self.frame), step=_HESSIAN_STEP
         )
-        if self.regimes > 1:
-            result.tables["regimes"] = self._regimes(draws[0])
-            result.tables["regime_components"] = pd.concat(
-                diagnostics.components_table(self.frame, **self._parts(only)).assign(regime=r + 1)
-                for r, only in enumerate(np.eye(self.regimes))
+        result = build_estimate(
+            self.model, self.frame, layout=self.layout, maximum=best, covariance=covariance
+        )
+        result.conditions = self.conditions(best.free)
+        penalty, _gradient = self.stability_penalty(best.free)
+        if penalty > 0:
+            result.remarks.append(
+                "The likelihood goes on rising towards filters that are not stable. A penalty "
+                "holds the estimate back from them, and the standard errors include that penalty."
             )
+        free_draws = draw_normal(best.free, covariance, rng, draws=self.options.band_draws)
+        self._add_tables(result, best.free, free_draws=free_draws)
         return result
 
-    def _responses(self, draws: list[filters.Parameters], r: int) -> pd.DataFrame:
-        """The level's mean response to a shock of one standard deviation (6)."""
-        slopes = np.average(
-            self._score_slopes(draws[0], r)[1], axis=0, weights=self.path.filtered[:-1, r] + 1e-300
-        )
-        per_shock = np.linalg.solve(draws[0].root[r], slopes @ draws[0].root[r])
-        impact = np.array(
-            [p.psi[r] @ p.root[r] @ per_shock / np.sqrt(1 - 2 / p.nu[r]) for p in draws]
-        )
-        return diagnostics.response_table(
-            list(self.frame.columns), np.array([p.phi[r] for p in draws]), impact, r + 1
-        )
+    def _add_tables(self, result: Estimate, free: Vector, *, free_draws: Matrix) -> None:
+        """Add the papers' tables at the estimate `free` to `result`, and remark if C2 may fail.
 
-    def _parts(self, shares: Array) -> dict[str, Matrix]:
-        """(month, series), with the regimes weighed by these shares."""
-        (months, k), weights = self.y.shape, shares[..., None]
-        states = (weights * self.path.states[:-1]).sum(axis=1)
-        seasons = states[:, 2 * k :].reshape(months, k, -1)
-        return {
-            "level": states[:, :k],
-            "seasonal": seasons[np.arange(months), :, (self.season + np.arange(months)) % 12],
-            "score": states[:, k : 2 * k],
-            "error": (weights * self.path.error).sum(axis=1),
-        }
+        `free_draws` (draw, parameter) give the confidence intervals of the impulse responses.
+        """
+        parameters = self.parameters(free)
+        self._run_filter(parameters)
+        sample = FilteredSample(self.frame, parameters, self.path)
 
-    def _components(self, p: filters.Parameters, result: Estimate) -> dict[str, pd.DataFrame]:
-        months, shares = len(self.y), self.path.predicted[:-1]
-        parts = self._parts(shares)
-        white, score = (shares[..., None] * self.path.whitened).sum(axis=1), parts["score"]
-        tested = {"error": white, "score": score} if self.student else {"error": white}
-        tests = {
-            str(name): {
-                f"martingale difference, {part}": diagnostics.martingale_difference_p(values[:, i])
-                for part, values in tested.items()
-            }
-            for i, name in enumerate(self.frame)
-        }
-        if self.student:  # C2 asks for finite moments, which the papers support by unit-root tests.
-            slopes = self._score_slopes(p, 0)[1].reshape(months, -1)
-            worst = max(
-                diagnostics.adf_p(series) for series in np.hstack([score**2, slopes, slopes**2]).T
-            )
-            tests["all"] = {"C2: largest ADF p-value": worst}
-            if worst > 0.05:
+        p_values = sample.martingale_difference_tests(with_scores=self.form.student)
+        if self.form.student:
+            unit_root_p_value = sample.largest_unit_root_p_value()
+            p_values["all"] = {"C2: largest ADF p-value": unit_root_p_value}
+            if unit_root_p_value > _UNIT_ROOT_SIGNIFICANCE:
                 result.remarks.append(
-                    "Condition C2 is in doubt: a unit root in the scores' moments is not rejected."
+                    "Condition C2 may not hold: a unit root in the scores' moments is not rejected."
                 )
-        return {
-            "components": diagnostics.components_table(self.frame, **parts),
-            "tests": diagnostics.tests_table(tests),
-        }
 
-    def _regimes(self, p: filters.Parameters) -> pd.DataFrame:
-        """The chance of the more volatile regime; smoothed as Kim and Nelson (1999) do."""
-        filtered: Matrix = self.path.filtered[:-1]
-        smoothed = filtered.copy()
-        for t in range(len(filtered) - 2, -1, -1):
-            smoothed[t] *= p.transition @ (smoothed[t + 1] / self.path.predicted[t + 1])
-        volatile = int(np.argmax(np.linalg.det(p.root)))
-        columns = {
-            "regime": volatile + 1,
-            "filtered": filtered[:, volatile],
-            "smoothed": smoothed[:, volatile],
-        }
-        return pd.DataFrame({"month": self.frame.index.astype(str)} | columns)
+        result.tables |= tables.descriptive_tables(self.frame)
+        result.tables["components"] = sample.components_table()
+        result.tables["tests"] = tables.tests_table(p_values)
+        result.set_responses(
+            sample.response_table([self.parameters(draw) for draw in free_draws]),
+            is_dynamic=self.layout.parameters_in("phi") | self.layout.parameters_in("psi"),
+        )
+        result.tables["invertibility"] = sample.invertibility_table()
+        if self.form.n_regimes > 1:
+            result.tables["regimes"] = sample.regime_probability_table()
+            result.tables["regime_components"] = sample.regime_components_table()

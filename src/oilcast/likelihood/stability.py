@@ -1,152 +1,124 @@
-"""Whether a score-driven filter forgets an error in its states, and a wall that keeps it so.
+"""A penalty that keeps a search among score-driven filters that forget an error in their level.
 
-Where it does not, the likelihood is a field of spikes, and which one a search finds is luck.
+Where a filter does not forget, its likelihood is full of narrow spikes, and which of them a search
+finds is a matter of luck. `seasonal_stability` does the same for level and seasons together.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.common.arrays import Cube, Matrix, Vector
-from oilcast.kernels.filters.score_recursion import SEASONS, Parameters
+from oilcast.common.arrays import Matrix
+from oilcast.kernels.filters.score_recursion import Parameters
+from oilcast.likelihood.score_moments import (
+    JacobianMoments,
+    jacobian_moment_derivatives,
+    jacobian_moments,
+)
 
-# Where the wall begins. For one Gaussian series the first two are roots of 0.999 and 0.99.
+# The penalty, in mean log likelihood, for each squared log of the excess over a limit.
+PENALTY_WEIGHT = 0.02
+
+# The gains per series at which the penalty begins. For one Gaussian series, the first two are
+# those of autoregressive roots of 0.999 and 0.99.
+_PHI_GAIN_LIMIT = 500.0
+_GAUSSIAN_GAIN_LIMIT = 50.0
 # A Student filter is not linear, and turns chaotic in a sample before it does on average.
-_LEVEL_GAIN, _GAUSSIAN_GAIN, _STUDENT_GAIN = 500.0, 50.0, 10.0
-_DOUBLINGS = 5  # of one year
-_WALL_FOOT, _MOST_AMPLIFICATION = 3.0, 10.0
-_STEEPNESS = 0.02  # in mean log likelihood, for each squared log of the excess
+_STUDENT_GAIN_LIMIT = 10.0
+
+# With these moments the score does not respond, and an error in the level moves by phi alone.
+NO_FEEDBACK = JacobianMoments(mean=0.0, matrix_weight=0.0, trace_weight=0.0)
 
 
-def slope_moments(nu: float, series: int) -> Vector:
-    """a, b and c in E(D) = a I and E(D P D) = b P + c tr(P) I.
+class ErrorGain(NamedTuple):
+    """How an error in the level accumulates, when it starts with the identity as covariance."""
 
-    D is the score's derivative in the whitened error: w I - 2 w (1 - w) n n', where n is a
-    random direction and w = nu / (nu + q) has a beta distribution.
+    summed_covariance: Matrix  # over the first month and all later ones; its trace is the gain
+    adjoint: Matrix  # the gain's derivative in the starting covariance
+
+
+def _kronecker_square(matrix: Matrix) -> Matrix:
+    """Return np.kron(matrix, matrix) for a square matrix, without that function's overhead."""
+    products = matrix[:, None, :, None] * matrix[None, :, None, :]
+    return np.asarray(products.reshape(matrix.size, -1))
+
+
+def error_gain(phi: Matrix, psi: Matrix, moments: JacobianMoments) -> ErrorGain | None:
+    """Sum the covariance of an error in the level over all months, or return None if it diverges.
+
+    Each month multiplies the error by X = phi - psi D, where D is the score's random Jacobian with
+    these `moments`, and phi and psi are in whitened coordinates. The sum S solves the Lyapunov
+    equation S = I + E(X S X'), and converges only if that solution is positive definite.
     """
-    if nu == np.inf:
-        return np.array([1.0, 1.0, 0.0])
-    k, half, whole = series, nu / 2, (nu + series) / 2
-    w = half / whole
-    w2 = w * (half + 1) / (whole + 1)
-    w2_rest = w2 * (k / 2) / (whole + 2)
-    c = 4 * w2_rest * (k / 2 + 1) / (whole + 3) / (k * (k + 2))
-    return np.array([w - 2 * (w - w2) / k, w2 - 4 * w2_rest / k + 2 * c, c])
-
-
-def _moment_slopes(nu: float, series: int) -> Vector:
-    if nu == np.inf:
-        return np.zeros(3)
-    step = 1e-5 * nu
-    return (slope_moments(nu + step, series) - slope_moments(nu - step, series)) / (2 * step)
-
-
-def _pair(a: Matrix, b: Matrix) -> Matrix:
-    return np.asarray((a[:, None, :, None] * b[None, :, None, :]).reshape(a.size, -1))
-
-
-def gains(phi: Matrix, psi: Matrix, moments: Vector) -> tuple[Matrix, Matrix] | None:
-    """The expected squares of an error in the level, summed over all later months.
-
-    The error moves by Phi - Psi D. Returns the sum and its adjoint, or None if it diverges.
-    """
-    (a, b, c), unit = moments, np.eye(len(phi))
-    step = _pair(phi - a * psi, phi - a * psi) + (b - a * a) * _pair(psi, psi)
-    step += c * np.outer(psi @ psi.T, unit)
+    identity = np.eye(len(phi))
+    # The linear map from S to E(X S X'), on flattened matrices.
+    mean_step = phi - moments.mean * psi
+    jacobian_variance = moments.matrix_weight - moments.mean * moments.mean
+    covariance_step = _kronecker_square(mean_step) + jacobian_variance * _kronecker_square(psi)
+    covariance_step += moments.trace_weight * np.outer(psi @ psi.T, identity)
     try:
-        inverse = np.linalg.inv(np.eye(unit.size) - step)
-        forward = (inverse @ unit.ravel()).reshape(unit.shape)
-        np.linalg.cholesky(forward)
+        summed_steps = np.linalg.inv(np.eye(identity.size) - covariance_step)
+        summed_covariance = (summed_steps @ identity.ravel()).reshape(identity.shape)
+        np.linalg.cholesky(summed_covariance)  # Raises unless it is positive definite.
     except np.linalg.LinAlgError:
         return None
-    return forward, (unit.ravel() @ inverse).reshape(unit.shape)
+    adjoint = (identity.ravel() @ summed_steps).reshape(identity.shape)
+    return ErrorGain(summed_covariance, adjoint)
 
 
-def level_wall(p: Parameters, r: int, g: Parameters) -> float:
-    """A regime's penalty: nothing well inside the stable region, and infinite from its edge on.
+def level_penalty(parameters: Parameters, regime: int, gradient: Parameters) -> float:
+    """Return a regime's penalty for being slow to forget an error in its level.
 
-    Its derivatives are added to `g`.
+    The gain is the expected squared error, summed over all months. It is limited twice: under phi
+    alone, and with the score's feedback. Each penalty is zero up to its limit, proportional to the
+    squared log of the excess beyond it, and infinite where the sum diverges.
+
+    The derivatives of a finite penalty are added to `gradient`.
     """
-    phi, psi, root, nu = p.phi[r], p.psi[r], p.root[r], p.nu[r]
-    k, whiten = len(phi), np.linalg.inv(root)
-    f, s, moments = whiten @ phi @ root, whiten @ psi @ root, slope_moments(nu, k)
-    height, by_f, by_s, by_nu = 0.0, np.zeros((k, k)), np.zeros((k, k)), 0.0
-    filter_gain = _STUDENT_GAIN if nu < np.inf else _GAUSSIAN_GAIN
-    for limit, (a, b, c) in ((_LEVEL_GAIN, np.zeros(3)), (filter_gain, moments)):
-        if (found := gains(f, s, np.array([a, b, c]))) is None:
+    root = parameters.root[regime]
+    nu = parameters.nu[regime]
+    n_series = len(root)
+    # In whitened coordinates the errors' scale matrix is the identity.
+    inverse_root = np.linalg.inv(root)
+    phi = inverse_root @ parameters.phi[regime] @ root
+    psi = inverse_root @ parameters.psi[regime] @ root
+
+    feedback_limit = _STUDENT_GAIN_LIMIT if nu < np.inf else _GAUSSIAN_GAIN_LIMIT
+    limits = [(_PHI_GAIN_LIMIT, NO_FEEDBACK), (feedback_limit, jacobian_moments(nu, n_series))]
+
+    penalty = 0.0
+    # A name d_x is the penalty's derivative in x.
+    d_phi = np.zeros((n_series, n_series))
+    d_psi = np.zeros((n_series, n_series))
+    d_nu = 0.0
+    for limit, moments in limits:
+        solution = error_gain(phi, psi, moments)
+        if solution is None:
             return np.inf
-        ahead, adjoint = found
-        size = ahead.trace()
-        if (excess := np.log(size / k / limit)) > 0:
-            height += _STEEPNESS * excess**2
-            pull = 2 * _STEEPNESS * excess / size * adjoint
-            by_f += 2 * pull @ (f - a * s) @ ahead
-            by_s += 2 * pull @ ((b * s - a * f) @ ahead + c * size * s)
-            if a:
-                terms = -2 * f @ ahead @ s.T, s @ ahead @ s.T, size * s @ s.T
-                by_nu += _moment_slopes(nu, k) @ [np.sum(pull * term) for term in terms]
-    if height:
-        g.phi[r] += whiten.T @ by_f @ root.T
-        g.psi[r] += whiten.T @ by_s @ root.T
-        g.root[r] += whiten.T @ (f.T @ by_f - by_f @ f.T + s.T @ by_s - by_s @ s.T)
-        g.nu[r] += by_nu
-    return float(height)
+        covariance = solution.summed_covariance
+        gain = covariance.trace()
+        log_excess = np.log(gain / n_series / limit)
+        if log_excess > 0:
+            penalty += PENALTY_WEIGHT * log_excess**2
+            # The derivative in the right-hand side of the Lyapunov equation that gives the gain.
+            d_equation = 2 * PENALTY_WEIGHT * log_excess / gain * solution.adjoint
+            d_phi += 2 * d_equation @ (phi - moments.mean * psi) @ covariance
+            matrix_term = (moments.matrix_weight * psi - moments.mean * phi) @ covariance
+            trace_term = moments.trace_weight * gain * psi
+            d_psi += 2 * d_equation @ (matrix_term + trace_term)
+            if moments is not NO_FEEDBACK:
+                d_moments = [
+                    np.sum(d_equation * (-2 * phi @ covariance @ psi.T)),
+                    np.sum(d_equation * (psi @ covariance @ psi.T)),
+                    np.sum(d_equation * (gain * psi @ psi.T)),
+                ]
+                d_nu += jacobian_moment_derivatives(nu, n_series) @ d_moments
 
-
-class WholeFilter:
-    """How level and seasons together pass an error on, with the score at its mean slope.
-
-    A month's season moves with the score of the month before, so an error runs round the year
-    and never fades. What can be asked is that it grows little over a long sample.
-    """
-
-    def __init__(self, spread: Vector) -> None:
-        k, month = len(spread), np.eye(SEASONS)
-        self._units, unit = spread / spread[:, None], np.eye(k)
-        # By month: the states' part in each series' mean, and where the next month's gamma pushes.
-        self._means = np.array([np.hstack([unit, np.kron(unit, now)]) for now in month])
-        pushes = (SEASONS * np.roll(month, -1, axis=0) - 1) / (SEASONS - 1)
-        self._pushes = np.array([np.kron(unit, push[:, None]) for push in pushes])
-
-    def _products(self, p: Parameters, r: int) -> tuple[Cube, Cube, list[Matrix]]:
-        """Each month's gain and step, and their running product, squared up to 32 years."""
-        k, slope = len(self._units), slope_moments(p.nu[r], len(self._units))[0]
-        moved = np.empty((SEASONS, k * (1 + SEASONS), k))
-        moved[:, :k] = p.psi[r] * self._units
-        moved[:, k:] = self._pushes * np.roll(p.gamma[r].T, -1, axis=0)[:, None]
-        kept = np.eye(moved.shape[1])
-        kept[:k, :k] = p.phi[r] * self._units
-        steps = kept - slope * moved @ self._means
-        products = [np.eye(len(kept))]
-        for step in steps:
-            products.append(step @ products[-1])
-        for _ in range(_DOUBLINGS):
-            products.append(products[-1] @ products[-1])
-        return moved, steps, products
-
-    def amplification(self, last: Matrix) -> float:
-        return float(np.sqrt(np.vdot(last, last) / (SEASONS * len(self._units))))
-
-    def condition(self, p: Parameters, r: int) -> float:
-        return self.amplification(self._products(p, r)[2][-1]) / _MOST_AMPLIFICATION
-
-    def wall(self, p: Parameters, r: int, g: Parameters) -> float:
-        """As `level_wall`."""
-        moved, steps, products = self._products(p, r)
-        size, k = self.amplification(products[-1]), len(self._units)
-        if not size < _MOST_AMPLIFICATION:
-            return np.inf
-        if size <= _WALL_FOOT:
-            return 0.0
-        excess, left = np.log(size / _WALL_FOOT), np.log(_MOST_AMPLIFICATION / size)
-        rise = _STEEPNESS * excess * (2 * left + excess) / left**2
-        back = rise * products[-1] / np.vdot(products[-1], products[-1])
-        for product in products[-2 : SEASONS - 1 : -1]:
-            back = back @ product.T + product.T @ back
-        by_step = np.empty_like(steps)
-        for month in reversed(range(SEASONS)):
-            by_step[month], back = back @ products[month].T, steps[month].T @ back
-        by_moved, slope = -by_step @ self._means.mT, slope_moments(p.nu[r], k)[0]
-        g.phi[r] += by_step[:, :k, :k].sum(axis=0) * self._units
-        g.psi[r] += slope * by_moved[:, :k].sum(axis=0) * self._units
-        g.gamma[r] += slope * np.roll((by_moved[:, k:] * self._pushes).sum(axis=1), 1, axis=0).T
-        g.nu[r] += np.vdot(by_moved, moved) * _moment_slopes(p.nu[r], k)[0]
-        return float(_STEEPNESS * excess**2 / left)
+    if penalty > 0:
+        # Back from the whitened coordinates, which themselves depend on the root.
+        gradient.phi[regime] += inverse_root.T @ d_phi @ root.T
+        gradient.psi[regime] += inverse_root.T @ d_psi @ root.T
+        d_coordinates = phi.T @ d_phi - d_phi @ phi.T + psi.T @ d_psi - d_psi @ psi.T
+        gradient.root[regime] += inverse_root.T @ d_coordinates
+        gradient.nu[regime] += d_nu
+    return float(penalty)

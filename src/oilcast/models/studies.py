@@ -1,7 +1,6 @@
 """The three papers' in-sample studies, on the newest release, as fits in the store."""
 
-from collections.abc import Mapping
-from itertools import product
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +11,10 @@ from numpy.random import Generator
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood import fit
-from oilcast.likelihood.break_simulation import monte_carlo
+from oilcast.likelihood.break_simulation import monte_carlo_tables
 from oilcast.models.base import Model
 
+# The pairs of series that the papers study, under the names that their fits carry.
 _PAIRS = {
     "activity": ("production_growth", "rea"),
     "us": ("production_growth", "us_ip"),
@@ -22,62 +22,99 @@ _PAIRS = {
     "us_canada": ("us_ip", "canada_ip"),
     "oil_price": ("us_ip", "real_wti"),
 }
-# A series that the config declares under the second name is taken in place of the first's change.
+# The name of each series once the studies have transformed it. If the config declares a series
+# under that name, it is used as it is, in place of the transformation.
 GIVEN_CHANGES = {
     "rea": "rea_change",
     "us_ip": "us_ip_growth",
     "canada_ip": "canada_ip_growth",
     "real_wti": "log_real_wti",
 }
-_SEASONAL = ("seasonal_qvar", "seasonal_varma", "basic_structural")
-_INDUSTRY = ("us", "canada", "us_canada")
-_KILIAN, _TO_2018, _TO_2019 = "1973-03:2007-12", "1973-03:2018-02", "1973-03:2019-04"
-_SYSTEM = "oil_price", "threshold_breaks", "1957-02:2002-12"
+_SEASONAL_MODELS = ("seasonal_qvar", "seasonal_varma", "basic_structural")
+_INDUSTRY_PAIRS = ("us", "canada", "us_canada")
+
+# Samples are written FIRST:LAST, and an end that is left out is that of the data.
+_WHOLE_SAMPLE = ":"
+_KILIAN_SAMPLE = "1973-03:2007-12"
+_SEASONAL_PAPER_SAMPLE = "1973-03:2018-02"
+_SWITCHING_PAPER_SAMPLE = "1973-03:2019-04"
+_BREAKS_PAPER_SAMPLE = "1957-02:2002-12"
+
+# The keys of `likelihood` that the break model reads.
+_BREAK_OPTION_NAMES = {
+    "max_steps",
+    "threshold",
+    "slope_bound",
+    "persistent_breaks",
+    "break_system",
+    "break_lags",
+    "break_delay",
+    "break_price_rises",
+}
 
 
 class Case(NamedTuple):
+    """One fit within a study: a model, applied to a pair of series over a sample."""
+
     pair: str
     model: str
-    sample: str = ":"  # as much of it as the data have
-    options: Mapping[str, Any] = {}
-    name: str = ""  # if not the model's
-    with_monte_carlo: bool = False
+    sample: str = _WHOLE_SAMPLE  # as much of it is used as the data have
+    options: Mapping[str, Any] = {}  # in place of the config's, under `likelihood`
+    name: str | None = None  # of the fit, if it is not named after the model
+    with_monte_carlo: bool = False  # also run the break paper's Monte Carlo study
 
 
+def _cases(
+    pairs: Sequence[str], models: Sequence[str], *, sample: str = _WHOLE_SAMPLE
+) -> list[Case]:
+    """Return a case for every model on every pair of series."""
+    return [Case(pair, model, sample) for pair in pairs for model in models]
+
+
+_SWITCHING_PAPER = Case("us", "ms_seasonal_qvar", _SWITCHING_PAPER_SAMPLE)
+_BREAKS_PAPER = Case("oil_price", "threshold_breaks", _BREAKS_PAPER_SAMPLE)
 STUDIES = {
     "seasonal": [
-        *(Case("activity", model) for model in ("qvar", "varma")),
-        *(Case(*both) for both in product(["activity", *_INDUSTRY], _SEASONAL)),
+        *_cases(["activity"], ["qvar", "varma"]),
+        *_cases(["activity", *_INDUSTRY_PAIRS], _SEASONAL_MODELS),
     ],
     "switching": [Case("us", "ms_seasonal_qvar")],
     "breaks": [Case("oil_price", "threshold_breaks", with_monte_carlo=True)],
     "seasonal_paper": [
-        *(Case("activity", model, _KILIAN) for model in ("qvar", "varma", *_SEASONAL)),
-        Case("activity", "qvar", _KILIAN, {"psi": "diagonal"}, "qvar_diagonal"),
-        *(Case(*both, _TO_2018) for both in product(_INDUSTRY, _SEASONAL)),
+        *_cases(["activity"], ["qvar", "varma", *_SEASONAL_MODELS], sample=_KILIAN_SAMPLE),
+        Case("activity", "qvar", _KILIAN_SAMPLE, options={"psi": "diagonal"}, name="qvar_diagonal"),
+        *_cases(_INDUSTRY_PAIRS, _SEASONAL_MODELS, sample=_SEASONAL_PAPER_SAMPLE),
     ],
     "switching_paper": [
-        *(Case("us", model, _TO_2019) for model in _SEASONAL),
-        *(
-            Case("us", "ms_seasonal_qvar", _TO_2019, {"switching": kind}, f"switching_{kind}")
-            for kind in ("level", "mean")
-        ),
+        *_cases(["us"], _SEASONAL_MODELS, sample=_SWITCHING_PAPER_SAMPLE),
+        _SWITCHING_PAPER._replace(options={"switching": "level"}, name="switching_level"),
+        _SWITCHING_PAPER._replace(options={"switching": "mean"}, name="switching_mean"),
     ],
     "breaks_paper": [
-        Case(*_SYSTEM, with_monte_carlo=True),
-        Case(*_SYSTEM, {"break_lags": "bic"}, "lags_by_bic"),
-        Case(*_SYSTEM, {"break_price_rises": True}, "with_price_rises"),
+        _BREAKS_PAPER._replace(with_monte_carlo=True),
+        _BREAKS_PAPER._replace(options={"break_lags": "bic"}, name="lags_by_bic"),
+        _BREAKS_PAPER._replace(options={"break_price_rises": True}, name="with_price_rises"),
     ],
 }
-_BREAK_OPTIONS = {"max_steps", "threshold", "slope_bound", "persistent_breaks"}
-_BREAK_OPTIONS |= {"break_system", "break_lags", "break_delay", "break_price_rises"}
+
+
+def _transform_series(name: str, values: pd.Series) -> pd.Series:
+    """Return a series in the form that the papers model. Any series not named here is unchanged."""
+    if name in ("us_ip", "canada_ip"):  # industrial production, as growth in percent
+        return 100 * np.log(values).diff()
+    if name == "rea":  # the index of real economic activity, as its change
+        return values.diff()
+    if name == "real_wti":
+        return np.log(values)
+    return values
 
 
 class LikelihoodStudy(Model):
     """One of the papers' models, fitted in sample to a pair of series. It gives tables.
 
     Industrial production enters as growth in percent, activity as its change, and real WTI in
-    logs. The equations are those of the forecasting model of the same name.
+    logs. The equations are those of the forecasting model of the same name, except that
+    `threshold_breaks` explains the first series of its pair by the second.
 
     Example: oilcast run --set "studies=[switching]"
     """
@@ -85,44 +122,56 @@ class LikelihoodStudy(Model):
     uses = ()
 
     def __init__(self, case: Case, config: Config) -> None:
-        super().__init__(f"study_{case.pair}.{case.name or case.model}", config)
-        self.case, self.model = case, case.model
+        fit_name = case.model if case.name is None else case.name
+        super().__init__(f"study_{case.pair}.{fit_name}", config)
+        self.case = case
+        self.model = case.model
         self.options = config.likelihood.model_copy(update=dict(case.options))
-        given = {name: change for name, change in GIVEN_CHANGES.items() if change in config.series}
-        self.needs = tuple(given.get(name, name) for name in _PAIRS[case.pair])
+        # A series that the config supplies already transformed replaces the untransformed one.
+        supplied = {
+            name: transformed_name
+            for name, transformed_name in GIVEN_CHANGES.items()
+            if transformed_name in config.series
+        }
+        self.needs = tuple(supplied.get(name, name) for name in _PAIRS[case.pair])
 
     @property
     def title(self) -> str:
         return f"the study of {' and '.join(self.needs)} by {self.model}"
 
     def settings(self) -> Mapping[str, Any]:
-        read = {"starts", "band_draws", *fit.filter_options(self.model)}
-        is_filter = self.model in fit.FILTERS
-        options = self.options.model_dump(include=read if is_filter else _BREAK_OPTIONS)
-        return options | {"sample": self.case.sample}
+        """Return what the fit depends on: its sample, and the likelihood options that it reads."""
+        if self.model in fit.FILTERS:
+            option_names = {"starts", "band_draws", *fit.filter_option_names(self.model)}
+        else:
+            option_names = _BREAK_OPTION_NAMES
+        return self.options.model_dump(include=option_names) | {"sample": self.case.sample}
 
     def least_months(self) -> int:
-        return fit.least_months(self.model, 2, self.options) + 1
+        """Return the model's shortest sample, plus the month that taking differences loses."""
+        return fit.least_months(self.model, self.options, n_series=len(self.needs)) + 1
 
     def seconds(self, months: int) -> float:
-        return 1 + 6e-4 * months * self.config.likelihood.starts * fit.regimes(self.model) ** 2
+        """Estimate the time of the fit, which grows with its months, starts and regimes."""
+        overhead = 1
+        one_regime = fit.SECONDS_PER_START_AND_MONTH * months * self.config.likelihood.starts
+        return overhead + one_regime * fit.count_regimes(self.model) ** 2
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
+        """Return the study's two series, transformed, over the complete months of its sample."""
         frame = vintage.to_frame()
         for name in self.needs:
-            values = frame.pop(name)
-            if name in ("us_ip", "canada_ip"):
-                values = 100 * np.log(values).diff()
-            elif name == "rea":
-                values = values.diff()
-            elif name == "real_wti":
-                values = np.log(values)
-            frame[GIVEN_CHANGES.get(name, name)] = values
-        first, last = self.case.sample.split(":")
-        return frame.dropna()[first or None : last or None]
+            transformed = _transform_series(name, frame.pop(name))
+            frame[GIVEN_CHANGES.get(name, name)] = transformed
+        first_month, last_month = self.case.sample.split(":")
+        # An empty end of the sample leaves that end of the slice open.
+        sample = slice(first_month or None, last_month or None)
+        return frame.dropna()[sample]
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
-        estimate = fit.estimate(self.model, self.frame(vintage), self.options, rng, self.title)
+        """Estimate the model in sample, and return its tables as a tree with a group for each."""
+        frame = self.frame(vintage)
+        estimate = fit.estimate(self.model, frame, self.options, rng, source=self.title)
         if self.case.with_monte_carlo:
-            estimate.tables |= monte_carlo(rng)
+            estimate.tables |= monte_carlo_tables(rng)
         return estimate.to_tree()

@@ -1,8 +1,15 @@
-"""The seasonal QVAR's filter with one or more regimes, and its gradient.
+"""The filter of the seasonal quasi-vector autoregression (QVAR), with one or two regimes.
 
-y = c + level + season + v, with v Student t (Gaussian for infinite nu). The next level and seasons
-move with the score u = v / (1 + q / nu). Before they do, each regime's states are averaged over
-the regime before (Klaassen 2002), so that the likelihood does not depend on the regimes' path.
+    y[t] = constant + level[t] + season[t] + error[t]
+    score[t] = error[t] / (1 + squared_distance[t] / nu)
+    level[t+1] = phi level[t] + psi score[t]
+
+The error is Student t with nu degrees of freedom, or Gaussian if nu is infinite, and
+`squared_distance` is its squared Mahalanobis distance from zero. The score also moves the seasonal
+effects. Before the states move, each regime's are averaged over the previous month's regime
+(Klaassen 2002), so that the likelihood does not depend on the whole path of regimes.
+
+A season is a calendar month, with 0 for January.
 """
 
 import math
@@ -11,273 +18,259 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.common.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.kernels.filters.seasons import SEASONS
 from oilcast.kernels.jit import allocating_kernel, kernel
-
-SEASONS = 12
 
 
 class Parameters(NamedTuple):
+    """A score-driven model's parameters, or the derivatives of some function in them."""
+
     constant: Matrix  # (regime, series)
-    phi: Cube
-    psi: Cube
-    root: Cube  # lower Cholesky factor of the errors' scale matrix
-    nu: Vector
-    gamma: Cube  # (regime, series, season)
-    transition: Matrix  # (from, to)
+    phi: Cube  # (regime, series, series): the level's autoregressive matrix
+    psi: Cube  # (regime, series, series): the level's response to the score
+    root: Cube  # (regime, series, series): lower Cholesky factor of the errors' scale matrix
+    nu: Vector  # (regime,): degrees of freedom, infinite for Gaussian errors
+    gamma: Cube  # (regime, series, season): the seasonal effect's response to the score
+    transition: Matrix  # (from regime, to regime): probabilities
 
 
 class Path(NamedTuple):
-    """By month and regime. The states are the level, the score, and then each series' seasons."""
+    """Everything that the score-driven filter computes, indexed by month and then by regime.
+
+    A state vector holds the level of each series, then the score of each series, then the twelve
+    seasonal effects of each series in turn. All arrays but the two of errors have one more month
+    than the sample, to hold the predictions for the month after it.
+    """
 
     states: Cube
-    mixed: Cube  # the states averaged for the next month's regime
+    mixed_states: Cube  # averaged over this month's regime, given next month's
     error: Cube
-    whitened: Cube
-    predicted: Matrix
-    filtered: Matrix
-    relative_density: Matrix
+    whitened_error: Cube  # inv(root) @ error
+    predicted_probability: Matrix  # of the regime, given the months before
+    filtered_probability: Matrix  # of the regime, given this month too
+    relative_density: Matrix  # the regime's density of the observation, over the mixture's
 
 
-def make_path(months: int, parameters: Parameters, first_seasons: Matrix) -> Path:
-    regimes, series = parameters.constant.shape
-    wide = (months + 1, regimes, (2 + SEASONS) * series)
-    narrow, flat = (months, regimes, series), (months + 1, regimes)
-    path = Path(*(np.zeros(shape) for shape in (wide, wide, narrow, narrow, flat, flat, flat)))
-    path.states[0, :, 2 * series :] = first_seasons.ravel()
+def make_path(n_months: int, parameters: Parameters, initial_effects: Matrix) -> Path:
+    """Allocate the filter's arrays, with zero levels and these seasonal effects (series, 12)."""
+    n_regimes, n_series = parameters.constant.shape
+    n_states = (2 + SEASONS) * n_series
+    path = Path(
+        states=np.zeros((n_months + 1, n_regimes, n_states)),
+        mixed_states=np.zeros((n_months + 1, n_regimes, n_states)),
+        error=np.zeros((n_months, n_regimes, n_series)),
+        whitened_error=np.zeros((n_months, n_regimes, n_series)),
+        predicted_probability=np.zeros((n_months + 1, n_regimes)),
+        filtered_probability=np.zeros((n_months + 1, n_regimes)),
+        relative_density=np.zeros((n_months + 1, n_regimes)),
+    )
+    path.states[0, :, 2 * n_series :] = initial_effects.ravel()
     return path
 
 
 @kernel
-def _mean(p: Parameters, states: Vector, r: int, i: int, season: int) -> float:
-    return float(
-        p.constant[r, i] + states[i] + states[2 * p.constant.shape[1] + i * SEASONS + season]
-    )
+def _conditional_mean(
+    parameters: Parameters, states: Vector, regime: int, series: int, season: int
+) -> float:
+    """Return one series' constant + level + seasonal effect, from a regime's state vector."""
+    n_series = parameters.constant.shape[1]
+    level = states[series]
+    seasonal_effect = states[2 * n_series + series * SEASONS + season]
+    return float(parameters.constant[regime, series] + level + seasonal_effect)
 
 
 @kernel
-def _observe(p: Parameters, y: Vector, season: int, t: int, heights: Vector, path: Path) -> float:
-    """Errors, scores and regime probabilities of one month. Returns its log likelihood."""
-    (regimes, series), highest = p.constant.shape, -np.inf
-    for r in range(regimes):
-        states, error, white, q = path.states[t, r], path.error[t, r], path.whitened[t, r], 0.0
-        for i in range(series):
-            error[i] = rest = y[i] - _mean(p, states, r, i, season)
+def _update(
+    parameters: Parameters,
+    observation: Vector,
+    season: int,
+    t: int,
+    log_constants: Vector,
+    path: Path,
+) -> float:
+    """Take in the observation of month t, and return its log likelihood.
+
+    This writes each regime's error, score, relative density and filtered probability into `path`.
+    `log_constants` holds the log normalising constant of each regime's error density.
+    """
+    n_regimes, n_series = parameters.constant.shape
+    # Holds log densities at first, then densities over the largest, and last over the mixture.
+    density = path.relative_density
+    largest_log_density = -np.inf
+    for regime in range(n_regimes):
+        states = path.states[t, regime]
+        error = path.error[t, regime]
+        whitened = path.whitened_error[t, regime]
+
+        # Solve root @ whitened = error by forward substitution.
+        squared_distance = 0.0
+        for i in range(n_series):
+            remainder = observation[i] - _conditional_mean(parameters, states, regime, i, season)
+            error[i] = remainder
             for j in range(i):
-                rest -= p.root[r, i, j] * white[j]
-            white[i] = rest / p.root[r, i, i]
-            q += white[i] ** 2
-        nu = p.nu[r]
-        for i in range(series):
-            states[series + i] = error[i] / (1.0 + q / nu)
-        decay = (nu + series) * math.log1p(q / nu) if nu < np.inf else q
-        path.relative_density[t, r] = heights[r] - 0.5 * decay
-        highest = max(highest, path.relative_density[t, r])
-    mixture = 0.0
-    for r in range(regimes):
-        path.relative_density[t, r] = (
-            math.exp(path.relative_density[t, r] - highest) if regimes > 1 else 1.0
-        )
-        mixture += path.predicted[t, r] * path.relative_density[t, r]
-    for r in range(regimes):
-        path.relative_density[t, r] /= mixture
-        path.filtered[t, r] = path.predicted[t, r] * path.relative_density[t, r]
-    return highest + math.log(mixture)
+                remainder -= parameters.root[regime, i, j] * whitened[j]
+            whitened[i] = remainder / parameters.root[regime, i, i]
+            squared_distance += whitened[i] ** 2
+
+        nu = parameters.nu[regime]
+        for i in range(n_series):
+            states[n_series + i] = error[i] / (1.0 + squared_distance / nu)  # the score
+
+        if nu < np.inf:
+            deviance = (nu + n_series) * math.log1p(squared_distance / nu)
+        else:
+            deviance = squared_distance
+        density[t, regime] = log_constants[regime] - 0.5 * deviance
+        largest_log_density = max(largest_log_density, density[t, regime])
+
+    # Bayes' rule. Dividing by the largest density first keeps the exponentials from underflowing.
+    mixture_density = 0.0
+    for regime in range(n_regimes):
+        if n_regimes > 1:
+            density[t, regime] = math.exp(density[t, regime] - largest_log_density)
+        else:
+            density[t, regime] = 1.0
+        mixture_density += path.predicted_probability[t, regime] * density[t, regime]
+    for regime in range(n_regimes):
+        density[t, regime] /= mixture_density
+        prior = path.predicted_probability[t, regime]
+        path.filtered_probability[t, regime] = prior * density[t, regime]
+    return largest_log_density + math.log(mixture_density)
 
 
 @kernel
-def _advance(p: Parameters, season: int, t: int, path: Path) -> None:
-    """From month t to the next, whose season is given. Seasons keep their sum."""
-    regimes, series = p.constant.shape
-    for r in range(regimes):
-        mixed, after, chance = path.mixed[t, r], path.states[t + 1, r], 0.0
-        for s in range(regimes):
-            chance += path.filtered[t, s] * p.transition[s, r]
-        path.predicted[t + 1, r] = chance
+def _predict(parameters: Parameters, next_season: int, t: int, path: Path) -> None:
+    """Write the regime probabilities, levels and seasonal effects of month t + 1 into `path`.
+
+    Each regime starts from month t's states averaged over month t's regime (Klaassen 2002), and
+    moves them by the score.
+    """
+    n_regimes, n_series = parameters.constant.shape
+    filtered = path.filtered_probability
+    transition = parameters.transition
+    for regime in range(n_regimes):
+        mixed = path.mixed_states[t, regime]
+        next_states = path.states[t + 1, regime]
+
+        probability = 0.0
+        for previous in range(n_regimes):
+            probability += filtered[t, previous] * transition[previous, regime]
+        path.predicted_probability[t + 1, regime] = probability
+
         mixed[:] = 0.0
-        for s in range(regimes):
-            share, before = path.filtered[t, s] * p.transition[s, r] / chance, path.states[t, s]
+        for previous in range(n_regimes):
+            # The probability of the previous regime, given this one.
+            weight = filtered[t, previous] * transition[previous, regime] / probability
+            previous_states = path.states[t, previous]
             for k in range(mixed.size):
-                mixed[k] += share * before[k]
-        for i in range(series):
+                mixed[k] += weight * previous_states[k]
+
+        for i in range(n_series):
+            # level = phi @ level + psi @ score
             level = 0.0
-            for j in range(series):
-                level += p.phi[r, i, j] * mixed[j] + p.psi[r, i, j] * mixed[series + j]
-            after[i], first = level, 2 * series + i * SEASONS
-            push = p.gamma[r, i, season] * mixed[series + i] / (SEASONS - 1)
-            for k in range(first, first + SEASONS):
-                after[k] = mixed[k] - push
-            after[first + season] += SEASONS * push
+            for j in range(n_series):
+                level += (
+                    parameters.phi[regime, i, j] * mixed[j]
+                    + parameters.psi[regime, i, j] * mixed[n_series + j]
+                )
+            next_states[i] = level
+
+            # Next month's effect rises by gamma * score. Each of the other eleven falls by an
+            # eleventh of that, so the twelve keep their sum.
+            first_effect = 2 * n_series + i * SEASONS
+            score = mixed[n_series + i]
+            offset = parameters.gamma[regime, i, next_season] * score / (SEASONS - 1)
+            for k in range(first_effect, first_effect + SEASONS):
+                next_states[k] = mixed[k] - offset
+            next_states[first_effect + next_season] += SEASONS * offset
 
 
 @allocating_kernel
-def _heights(p: Parameters) -> Vector:
-    """Each regime's log density at its centre."""
-    series, heights = p.constant.shape[1], np.empty(p.nu.size)
-    for r, nu in enumerate(p.nu):
-        heights[r] = -0.5 * series * math.log(2.0 * math.pi)
+def _log_normalising_constants(parameters: Parameters) -> Vector:
+    """Return the log of each regime's Student t or Gaussian density at an error of zero."""
+    n_series = parameters.constant.shape[1]
+    log_constants = np.empty(parameters.nu.size)
+    for regime, nu in enumerate(parameters.nu):
+        log_constants[regime] = -0.5 * n_series * math.log(2.0 * math.pi)
         if nu < np.inf:
-            heights[r] += (
-                math.lgamma(0.5 * (nu + series))
+            log_constants[regime] += (
+                math.lgamma(0.5 * (nu + n_series))
                 - math.lgamma(0.5 * nu)
-                - 0.5 * series * math.log(0.5 * nu)
+                - 0.5 * n_series * math.log(0.5 * nu)
             )
-        for i in range(series):
-            heights[r] -= math.log(p.root[r, i, i])
-    return heights
+        # Half the log determinant of the scale matrix.
+        for i in range(n_series):
+            log_constants[regime] -= math.log(parameters.root[regime, i, i])
+    return log_constants
 
 
 @allocating_kernel
-def log_likelihood(p: Parameters, y: Matrix, first_season: int, path: Path) -> float:
-    """Fill `path`, starting from the regimes' long-run shares."""
-    heights, summed, leave = _heights(p), 0.0, p.transition
-    path.predicted[0, 0] = 1.0
-    if p.nu.size == 2:
-        path.predicted[0, 0] = leave[1, 0] / (leave[0, 1] + leave[1, 0])
-        path.predicted[0, 1] = 1.0 - path.predicted[0, 0]
-    for t in range(y.shape[0]):
-        summed += _observe(p, y[t], (first_season + t) % SEASONS, t, heights, path)
-        _advance(p, (first_season + t + 1) % SEASONS, t, path)
-    return summed
+def log_likelihood(
+    parameters: Parameters, observed: Matrix, first_season: int, path: Path
+) -> float:
+    """Run the score-driven filter over `observed` (month, series); return the log likelihood.
+
+    The filter fills `path`. It starts from the states in the path's first month and from the
+    stationary distribution of the regimes. `first_season` is the calendar month of the first row,
+    with 0 for January.
+    """
+    log_constants = _log_normalising_constants(parameters)
+    transition = parameters.transition
+    predicted = path.predicted_probability
+    predicted[0, 0] = 1.0
+    if parameters.nu.size == 2:
+        predicted[0, 0] = transition[1, 0] / (transition[0, 1] + transition[1, 0])
+        predicted[0, 1] = 1.0 - predicted[0, 0]
+
+    loglik = 0.0
+    for t in range(observed.shape[0]):
+        season = (first_season + t) % SEASONS
+        next_season = (first_season + t + 1) % SEASONS
+        loglik += _update(parameters, observed[t], season, t, log_constants, path)
+        _predict(parameters, next_season, t, path)
+    return loglik
 
 
 @allocating_kernel
 def simulate(
-    p: Parameters, start: int, first_season: int, path: Path, out: Cube, rng: Generator
-) -> None:
-    """Fill (draw, month, series) with what may follow a path filtered up to `start`."""
-    heights, shock = _heights(p), np.empty(out.shape[2])
-    for draw in out:
-        for h, y in enumerate(draw):
-            t, season = start + h, (first_season + start + h) % SEASONS
-            r = int(p.nu.size == 2 and rng.random() > path.predicted[t, 0])
-            size = (
-                math.sqrt(0.5 * p.nu[r] / rng.standard_gamma(0.5 * p.nu[r]))
-                if p.nu[r] < np.inf
-                else 1.0
-            )
-            for i in range(y.size):
-                shock[i], y[i] = (
-                    size * rng.standard_normal(),
-                    _mean(p, path.states[t, r], r, i, season),
-                )
-                for j in range(i + 1):
-                    y[i] += p.root[r, i, j] * shock[j]
-            _observe(p, y, season, t, heights, path)
-            _advance(p, (season + 1) % SEASONS, t, path)
-
-
-@kernel
-def _advance_back(
-    p: Parameters,
-    season: int,
-    t: int,
+    parameters: Parameters,
+    n_observed: int,
+    first_season: int,
     path: Path,
-    later: Array,
-    now: Array,
-    chances: Matrix,
-    g: Parameters,
+    out: Cube,
+    rng: Generator,
 ) -> None:
-    """Carry the next month's state and probability derivatives back through `_advance`."""
-    regimes, series = p.constant.shape
-    now[:] = 0.0
-    chances[1] = 0.0
-    for r in range(regimes):
-        mixed, back, pull = path.mixed[t, r], later[r], later[regimes]
-        for k in range(pull.size):
-            pull[k] = back[k] if k >= 2 * series else 0.0
-        for i in range(series):
-            for j in range(series):
-                g.phi[r, i, j] += back[i] * mixed[j]
-                g.psi[r, i, j] += back[i] * mixed[series + j]
-                pull[j] += p.phi[r, i, j] * back[i]
-                pull[series + j] += p.psi[r, i, j] * back[i]
-            first = 2 * series + i * SEASONS
-            push = SEASONS * back[first + season]
-            for k in range(first, first + SEASONS):
-                push -= back[k]
-            g.gamma[r, i, season] += push * mixed[series + i] / (SEASONS - 1)
-            pull[series + i] += push * p.gamma[r, i, season] / (SEASONS - 1)
-        for s in range(regimes):
-            chance, before, into, joint = path.predicted[t + 1, r], path.states[t, s], now[s], 0.0
-            share = path.filtered[t, s] * p.transition[s, r] / chance
-            for k in range(pull.size):
-                into[k] += share * pull[k]
-                joint += pull[k] * (before[k] - mixed[k])
-            joint = joint / chance + chances[0, r]
-            chances[1, s] += joint * p.transition[s, r]
-            g.transition[s, r] += joint * path.filtered[t, s]
+    """Fill `out` (draw, horizon, series) with simulated continuations of the sample.
 
-
-@kernel
-def _observe_back(
-    p: Parameters,
-    season: int,
-    t: int,
-    path: Path,
-    now: Array,
-    chances: Matrix,
-    g: Parameters,
-    weights: Vector,
-) -> None:
-    regimes, series = p.constant.shape
-    expected, spare = 0.0, now[regimes]
-    for r in range(regimes):
-        expected += chances[1, r] * path.filtered[t, r]
-    for r in range(regimes):
-        factor = 1.0 + chances[1, r] - expected
-        chances[0, r], weight = factor * path.relative_density[t, r], factor * path.filtered[t, r]
-        weights[r] += weight
-        back, error, white, nu, q, along = (
-            now[r],
-            path.error[t, r],
-            path.whitened[t, r],
-            p.nu[r],
-            0.0,
-            0.0,
-        )
-        for i in range(series):
-            q, along = q + white[i] ** 2, along + back[series + i] * error[i]
-        damping = 1.0 / (1.0 + q / nu)
-        by_q = -0.5 * weight * damping * (1.0 + series / nu) - along * damping**2 / nu
-        if nu < np.inf:
-            g.nu[r] -= 0.5 * weight * math.log1p(q / nu) + by_q * q / nu
-        for i in range(series - 1, -1, -1):
-            rest = 2.0 * by_q * white[i]
-            for j in range(i + 1, series):
-                rest -= p.root[r, j, i] * spare[j]
-            spare[i] = rest / p.root[r, i, i]
-            for j in range(i + 1):
-                g.root[r, i, j] -= spare[i] * white[j]
-            by_error = spare[i] + damping * back[series + i]
-            g.constant[r, i] -= by_error
-            back[i] -= by_error
-            back[2 * series + i * SEASONS + season] -= by_error
-
-
-@allocating_kernel
-def add_gradient(
-    p: Parameters, months: int, first_season: int, path: Path, g: Parameters
-) -> Vector:
-    """Reverse-mode derivatives, after `log_likelihood`.
-
-    Returns each regime's weight on its height, whose derivative in nu needs the digamma function.
+    `path` must have been filtered over the `n_observed` months of the sample, the first of which
+    is the calendar month `first_season`. It needs room for the horizons too, which each draw
+    overwrites: a simulated month passes through the filter as if it had been observed.
     """
-    (regimes, series), leave = p.constant.shape, p.transition
-    later, now = (
-        np.zeros((regimes + 1, path.states.shape[2])),
-        np.zeros((regimes + 1, path.states.shape[2])),
-    )
-    chances, weights = np.zeros((2, regimes)), np.zeros(regimes)  # predicted, then filtered
-    for t in range(months - 1, -1, -1):
-        _advance_back(p, (first_season + t + 1) % SEASONS, t, path, later, now, chances, g)
-        _observe_back(p, (first_season + t) % SEASONS, t, path, now, chances, g, weights)
-        later, now = now, later
-    for r in range(regimes):
-        for i in range(series):
-            g.root[r, i, i] -= weights[r] / p.root[r, i, i]
-    if regimes == 2:
-        start = (chances[0, 0] - chances[0, 1]) / (leave[0, 1] + leave[1, 0]) ** 2
-        g.transition[0, 1] -= start * leave[1, 0]
-        g.transition[1, 0] += start * leave[0, 1]
-    return weights
+    n_regimes, n_series = parameters.constant.shape
+    log_constants = _log_normalising_constants(parameters)
+    shock = np.empty(n_series)
+    for draw in out:
+        for horizon, simulated in enumerate(draw):
+            t = n_observed + horizon
+            season = (first_season + t) % SEASONS
+
+            regime = 0
+            if n_regimes == 2 and rng.random() > path.predicted_probability[t, 0]:
+                regime = 1
+
+            # A Student t vector is a normal one times sqrt(nu / chi-squared(nu)).
+            nu = parameters.nu[regime]
+            tail_scale = 1.0
+            if nu < np.inf:
+                tail_scale = math.sqrt(0.5 * nu / rng.standard_gamma(0.5 * nu))
+
+            states = path.states[t, regime]
+            for i in range(n_series):
+                shock[i] = tail_scale * rng.standard_normal()
+                simulated[i] = _conditional_mean(parameters, states, regime, i, season)
+                for j in range(i + 1):
+                    simulated[i] += parameters.root[regime, i, j] * shock[j]
+
+            _update(parameters, simulated, season, t, log_constants, path)
+            _predict(parameters, (season + 1) % SEASONS, t, path)

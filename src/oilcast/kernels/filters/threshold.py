@@ -1,6 +1,13 @@
-"""A slope that jumps after large shocks (Kapetanios and Tzavalis), filtered and smoothed.
+"""The Kalman filter and smoother of a slope that breaks after large shocks.
 
-y_t = slope_t x_t + e_t, slope_t = slope_(t-1) + I_t size_(t-1), size_t = rho size_(t-1) + eta_t.
+The model is that of Kapetanios and Tzavalis:
+
+    y[t] = slope[t] x[t] + error[t]
+    slope[t] = slope[t-1] + indicator[t] size[t-1]
+    size[t] = rho size[t-1] + size_shock[t]
+
+The indicator is 1 if the shock of `delay` months before exceeded the threshold in absolute value,
+and is otherwise 0. The state has two elements: the slope, and the size of the next break.
 """
 
 import math
@@ -11,62 +18,151 @@ import numpy as np
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 
-# Columns of the filter's record: the predicted state and covariance, and the month's update.
-SLOPE, SIZE, P11, P12, P22, BREAK, ERROR, VARIANCE = range(8)
+# The columns of the filter's history. Means and covariances are given the months before.
+SLOPE = 0
+SIZE = 1
+SLOPE_VARIANCE = 2
+SLOPE_SIZE_COVARIANCE = 3
+SIZE_VARIANCE = 4
+BREAK_INDICATOR = 5
+INNOVATION = 6  # the one-step prediction error of y
+INNOVATION_VARIANCE = 7
+_HISTORY_COLUMNS = 8
 
 
 class Parameters(NamedTuple):
-    slope: float
+    """The parameters of a regression whose slope breaks after large shocks."""
+
+    slope: float  # before the first break
     error_sd: float
-    size_sd: float
-    rho: float
-    threshold: float
-    delay: int
-    bound: float  # a break that would take the slope past it does not happen
+    size_sd: float  # of the shocks to the size of a break
+    rho: float  # the autocorrelation of that size
+    threshold: float  # a shock that is larger in absolute value causes a break
+    delay: int  # months from the shock to the break
+    bound: float  # a break that would take the slope past it, either way, does not happen
+
+
+def make_history(n_months: int) -> Matrix:
+    """Allocate the array in which `log_likelihood` stores each month's predictions."""
+    return np.empty((n_months, _HISTORY_COLUMNS))
 
 
 @kernel
 def log_likelihood(
-    p: Parameters, y: Vector, x: Vector, shocks: Vector, own: bool, out: Matrix
+    parameters: Parameters,
+    y: Vector,
+    x: Vector,
+    shocks: Vector,
+    estimate_shocks: bool,
+    history: Matrix,
 ) -> float:
-    """Breaks follow `shocks`; if they are the regression's `own`, they are filled in as it goes."""
-    slope, size, summed = p.slope, 0.0, 0.0
-    p11, p12, p22 = 0.0, 0.0, p.size_sd**2 / (1.0 - p.rho**2)
+    """Run the Kalman filter of y = slope * x + error, and return the log likelihood.
+
+    The slope jumps by a random size, `delay` months after each of `shocks` that exceeds the
+    threshold in absolute value. With `estimate_shocks`, the shocks are the regression's own errors,
+    and the filter overwrites each with its filtered estimate as it goes. `history`, which comes
+    from `make_history`, receives each month's predicted state and prediction error.
+    """
+    rho = parameters.rho
+    # The first slope is known, and the size starts from its stationary distribution.
+    slope = parameters.slope
+    size = 0.0
+    slope_variance = 0.0
+    covariance = 0.0
+    size_variance = parameters.size_sd**2 / (1.0 - rho**2)
+
+    loglik = 0.0
     for t in range(y.size):
-        on = 1.0 * (
-            t >= p.delay and abs(shocks[t - p.delay]) > p.threshold and abs(slope + size) < p.bound
+        breaks = (
+            t >= parameters.delay
+            and abs(shocks[t - parameters.delay]) > parameters.threshold
+            and abs(slope + size) < parameters.bound
         )
-        slope, size = slope + on * size, p.rho * size
-        p11, p12, p22 = (
-            p11 + on * (2.0 * p12 + p22),
-            p.rho * (p12 + on * p22),
-            p.rho**2 * p22 + p.size_sd**2,
+        indicator = 1.0 if breaks else 0.0
+
+        # Predict, with the transition matrix [[1, indicator], [0, rho]]. The order matters:
+        # each line reads last month's values of what the lines below it assign.
+        slope = slope + indicator * size
+        size = rho * size
+        slope_variance = slope_variance + indicator * (2.0 * covariance + size_variance)
+        covariance = rho * (covariance + indicator * size_variance)
+        size_variance = rho**2 * size_variance + parameters.size_sd**2
+
+        innovation = y[t] - slope * x[t]
+        innovation_variance = slope_variance * x[t] ** 2 + parameters.error_sd**2
+
+        history[t, SLOPE] = slope
+        history[t, SIZE] = size
+        history[t, SLOPE_VARIANCE] = slope_variance
+        history[t, SLOPE_SIZE_COVARIANCE] = covariance
+        history[t, SIZE_VARIANCE] = size_variance
+        history[t, BREAK_INDICATOR] = indicator
+        history[t, INNOVATION] = innovation
+        history[t, INNOVATION_VARIANCE] = innovation_variance
+
+        loglik -= 0.5 * (
+            math.log(2.0 * math.pi * innovation_variance)
+            + innovation * innovation / innovation_variance
         )
-        error, variance = y[t] - slope * x[t], p11 * x[t] ** 2 + p.error_sd**2
-        for column, value in enumerate((slope, size, p11, p12, p22, on, error, variance)):
-            out[t, column] = value
-        summed -= 0.5 * (math.log(2.0 * math.pi * variance) + error * error / variance)
-        if own:
-            shocks[t] = error * p.error_sd**2 / variance
-        k1, k2 = p11 * x[t] / variance, p12 * x[t] / variance
-        slope, size = slope + k1 * error, size + k2 * error
-        p11, p12, p22 = p11 - k1 * k1 * variance, p12 - k1 * k2 * variance, p22 - k2 * k2 * variance
-    return summed
+        if estimate_shocks:
+            shocks[t] = innovation * parameters.error_sd**2 / innovation_variance
+
+        # Update.
+        slope_gain = slope_variance * x[t] / innovation_variance
+        size_gain = covariance * x[t] / innovation_variance
+        slope = slope + slope_gain * innovation
+        size = size + size_gain * innovation
+        slope_variance = slope_variance - slope_gain * slope_gain * innovation_variance
+        covariance = covariance - slope_gain * size_gain * innovation_variance
+        size_variance = size_variance - size_gain * size_gain * innovation_variance
+    return loglik
 
 
 @allocating_kernel
-def smooth(rho: float, x: Vector, record: Matrix) -> Matrix:
-    """The slope's mean and variance given all months, by de Jong's recursion: no inverse needed."""
-    out, r1, r2, n11, n12, n22 = np.empty((x.size, 2)), 0.0, 0.0, 0.0, 0.0, 0.0
+def smooth(rho: float, x: Vector, history: Matrix) -> Matrix:
+    """Return the breaking slope's mean and variance given all months, as columns of (month, 2).
+
+    This is de Jong's smoother, which needs no matrix inverse, on the `history` that
+    `log_likelihood` filled. It runs backwards with r, a weighted sum of the innovations from month
+    t on, and N, the covariance of r. With the predicted state a and its covariance P, the smoothed
+    mean is a + P r and the smoothed covariance is P - P N P.
+    """
+    smoothed = np.empty((x.size, 2))
+    r_slope = 0.0
+    r_size = 0.0
+    n_slope = 0.0
+    n_cross = 0.0
+    n_size = 0.0
     for t in range(x.size - 1, -1, -1):
-        p11, p12, weight = record[t, P11], record[t, P12], x[t] / record[t, VARIANCE]
-        keep, lose = 1.0 - p11 * weight * x[t], p12 * weight * x[t]
-        r1 = weight * record[t, ERROR] + keep * r1 - lose * r2
-        n11 = weight * x[t] + keep * keep * n11 - 2.0 * keep * lose * n12 + lose * lose * n22
-        n12 = keep * n12 - lose * n22
-        out[t, 0] = record[t, SLOPE] + p11 * r1 + p12 * r2
-        out[t, 1] = max(p11 - p11 * p11 * n11 - 2.0 * p11 * p12 * n12 - p12 * p12 * n22, 0.0)
-        on = record[t, BREAK]
-        r2 = on * r1 + rho * r2
-        n12, n22 = on * n11 + rho * n12, on * n11 + 2.0 * on * rho * n12 + rho * rho * n22
-    return out
+        slope_variance = history[t, SLOPE_VARIANCE]
+        covariance = history[t, SLOPE_SIZE_COVARIANCE]
+        weight = x[t] / history[t, INNOVATION_VARIANCE]
+
+        # Back through the update, which multiplies the state's error by [[kept, 0], [-leaked, 1]].
+        kept = 1.0 - slope_variance * weight * x[t]
+        leaked = covariance * weight * x[t]
+        r_slope = weight * history[t, INNOVATION] + kept * r_slope - leaked * r_size
+        n_slope = (
+            weight * x[t]
+            + kept * kept * n_slope
+            - 2.0 * kept * leaked * n_cross
+            + leaked * leaked * n_size
+        )
+        n_cross = kept * n_cross - leaked * n_size
+
+        smoothed[t, 0] = history[t, SLOPE] + slope_variance * r_slope + covariance * r_size
+        smoothed_variance = (
+            slope_variance
+            - slope_variance * slope_variance * n_slope
+            - 2.0 * slope_variance * covariance * n_cross
+            - covariance * covariance * n_size
+        )
+        smoothed[t, 1] = max(smoothed_variance, 0.0)  # Rounding can take it just below zero.
+
+        # Back through the transition matrix [[1, indicator], [0, rho]].
+        indicator = history[t, BREAK_INDICATOR]
+        r_size = indicator * r_slope + rho * r_size
+        earlier_n_cross = indicator * n_slope + rho * n_cross
+        n_size = indicator * n_slope + 2.0 * indicator * rho * n_cross + rho * rho * n_size
+        n_cross = earlier_n_cross
+    return smoothed
