@@ -1,6 +1,6 @@
 """The structural VAR's priors and restrictions. The defaults are Kilian and Murphy's."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field, model_validator
 
@@ -9,10 +9,15 @@ from oilcast.config.base import MonthText, Section, SpanText
 
 Variable = Literal["production_growth", "rea", "real_rac", "inventory_change"]
 Sign = Literal["positive", "negative"]
+VARIABLES: tuple[Variable, ...] = get_args(Variable)
 
 
 class Prior(Section):
-    """A Student t, truncated to one sign if given, and skewed by the factor Phi(skew x / scale)."""
+    """A Student t prior with `freedom` degrees of freedom, truncated to `sign` if that is given.
+
+    Its density at x is multiplied by the normal distribution function at `skew * x / scale`, so a
+    positive `skew` favours positive values.
+    """
 
     location: float
     scale: float = Field(0.2, gt=0)
@@ -22,6 +27,11 @@ class Prior(Section):
 
 
 class DynamicSign(Section):
+    """A sign that the response of `variable` to `shock` keeps from impact through `months`.
+
+    If `cumulative`, the sign is that of the response's running sum.
+    """
+
     variable: Variable
     shock: str
     sign: Sign
@@ -29,31 +39,47 @@ class DynamicSign(Section):
     cumulative: bool = False
 
 
-def _signed(location: float, scale: float = 0.2) -> Prior:
-    return Prior(location=location, scale=scale, sign="positive" if location > 0 else "negative")
+def _signed_prior(location: float, *, scale: float = 0.2) -> Prior:
+    """Return a Student t prior that is truncated to the sign of its location."""
+    sign: Sign = "positive" if location > 0 else "negative"
+    return Prior(location=location, scale=scale, sign=sign)
 
 
-def _column(*priors: Prior | float) -> dict[Variable, Prior]:
-    variables: tuple[Variable, ...] = ("production_growth", "rea", "real_rac", "inventory_change")
-    given = (p if isinstance(p, Prior) else Prior(location=p) for p in priors)
-    return dict(zip(variables, given, strict=True))
-
-
-# Table C.2, its first column turned round so that a supply shock is a disruption.
-_IMPACT = {
-    "flow_supply": _column(_signed(-0.8), _signed(-0.1), _signed(1.5), 1.0),
-    "flow_demand": _column(_signed(0.01), _signed(0.8), _signed(0.8), 0.0),
-    "speculative_demand": _column(_signed(0.01), _signed(-0.1), _signed(0.8), _signed(2.0, 0.8)),
-    "other": _column(0.0, 0.0, 0.0, 0.8),
+# Table C.2 of the thesis, with its first column negated so that a supply shock is a disruption.
+_DEFAULT_IMPACT_PRIORS: dict[str, dict[Variable, Prior]] = {
+    "flow_supply": {
+        "production_growth": _signed_prior(-0.8),
+        "rea": _signed_prior(-0.1),
+        "real_rac": _signed_prior(1.5),
+        "inventory_change": Prior(location=1.0),
+    },
+    "flow_demand": {
+        "production_growth": _signed_prior(0.01),
+        "rea": _signed_prior(0.8),
+        "real_rac": _signed_prior(0.8),
+        "inventory_change": Prior(location=0.0),
+    },
+    "speculative_demand": {
+        "production_growth": _signed_prior(0.01),
+        "rea": _signed_prior(-0.1),
+        "real_rac": _signed_prior(0.8),
+        "inventory_change": _signed_prior(2.0, scale=0.8),
+    },
+    "other": {
+        "production_growth": Prior(location=0.0),
+        "rea": Prior(location=0.0),
+        "real_rac": Prior(location=0.0),
+        "inventory_change": Prior(location=0.8),
+    },
 }
-_DYNAMIC = [
+_DEFAULT_DYNAMIC_SIGNS = [
     DynamicSign(
         variable="production_growth", shock="flow_supply", sign="negative", cumulative=True
     ),
     DynamicSign(variable="rea", shock="flow_supply", sign="negative"),
     DynamicSign(variable="real_rac", shock="flow_supply", sign="positive"),
 ]
-_EPISODES = {
+_DEFAULT_EPISODES = {
     "Iranian revolution": "1978-09:1980-06",
     "Iran-Iraq war": "1980-09:1981-06",
     "Collapse of OPEC": "1985-12:1986-07",
@@ -63,6 +89,8 @@ _EPISODES = {
 
 
 class Structural(Section):
+    """The structural VAR's sample, sampler, priors and identifying restrictions."""
+
     specifications: list[Literal["I", "II"]] = Field(["II"], min_length=1)
     """I fixes the lower bound on the elasticity in use; II draws it from `use_bound_prior`."""
     supply_bounds: list[Annotated[float, Field(gt=0)]] = Field([0.0258], min_length=1)
@@ -87,11 +115,11 @@ class Structural(Section):
     """Give up when fewer than one draw in this many is admissible."""
     rotations: int = Field(1_000_000, ge=0)
     """Random rotations for the accept-reject baseline, for each seed."""
-    impact: dict[str, dict[Variable, Prior]] = _IMPACT
+    impact: dict[str, dict[Variable, Prior]] = _DEFAULT_IMPACT_PRIORS
     """Four shocks, each with a t prior by variable: location, scale, freedom, skew and sign."""
     determinant: Prior = Prior(location=0.6, scale=1.6, skew=2)
     """The prior on the determinant of the inverse impact matrix, signed as the prior diagonal."""
-    dynamic_signs: list[DynamicSign] = _DYNAMIC
+    dynamic_signs: list[DynamicSign] = _DEFAULT_DYNAMIC_SIGNS
     """Signs that responses keep from impact through `months`."""
     supply_shock: str = "flow_supply"
     """The shock that traces out the demand curve."""
@@ -105,25 +133,47 @@ class Structural(Section):
     """Keep only draws whose responses die out."""
     likelihood_tolerance: float | None = Field(None, gt=0)
     """Keep only draws whose log likelihood is within this of the least-squares maximum."""
-    episodes: dict[str, SpanText] = _EPISODES
+    episodes: dict[str, SpanText] = _DEFAULT_EPISODES
     """Spans whose price change is split by shock."""
 
+    @property
+    def use_lower_bound(self) -> float:
+        """The elasticity in use's lower bound under I, and the lowest that II can draw."""
+        return self.use_bounds[0]
+
+    @property
+    def use_upper_bound(self) -> float:
+        return self.use_bounds[1]
+
     @model_validator(mode="after")
-    def _coherent(self) -> "Structural":
-        if len(self.impact) != 4 or any(len(column) != 4 for column in self.impact.values()):
+    def _check_shocks(self) -> "Structural":
+        """Require a square impact matrix, and restrictions that name only its shocks."""
+        size = len(VARIABLES)
+        has_all_variables = all(len(priors) == size for priors in self.impact.values())
+        if len(self.impact) != size or not has_all_variables:
             raise ValueError("impact needs four shocks, each with a prior for all four variables")
-        for shock in (
-            self.supply_shock,
-            *self.demand_shocks,
-            *(d.shock for d in self.dynamic_signs),
-        ):
+        dynamic_shocks = [restriction.shock for restriction in self.dynamic_signs]
+        for shock in (self.supply_shock, *self.demand_shocks, *dynamic_shocks):
             if shock not in self.impact:
-                raise ValueError(f"no shock {shock!r}. {suggest(shock, self.impact)}")
-        highest = (
-            self.use_bound_prior.location if "II" in self.specifications else self.use_bounds[0]
-        )
-        if not self.use_bounds[0] <= highest < self.use_bounds[1]:
-            raise ValueError("use_bounds must rise, and hold the location of use_bound_prior")
+                raise ValueError(f"there is no shock {shock!r}. {suggest(shock, self.impact)}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_use_bounds(self) -> "Structural":
+        """Require every possible lower bound on the elasticity in use to be below the upper one."""
+        if "II" in self.specifications:
+            highest_lower_bound = self.use_bound_prior.location
+        else:
+            highest_lower_bound = self.use_lower_bound
+        if not self.use_lower_bound <= highest_lower_bound < self.use_upper_bound:
+            raise ValueError(
+                "use_bounds must be in increasing order, and under specification II the location "
+                "of use_bound_prior must lie between them"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_vintage_or_sample(self) -> "Structural":
         if self.vintage and self.sample:
             raise ValueError("give a vintage or a sample, not both")
         return self
