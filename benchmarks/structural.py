@@ -9,34 +9,42 @@ from benchmarks.common import arguments
 from oilcast.config.load import configured
 from oilcast.data.archive import open_folder
 from oilcast.data.ex_post import fixed_sample
-from oilcast.structural.task import StructuralChain, elasticities
-
-
-def task(**settings: int) -> StructuralChain:
-    return StructuralChain("I", 0.0258, 1, configured({"structural": {"chains": 1} | settings}))
+from oilcast.structural.problem import demand_elasticities, make_problem
+from oilcast.structural.sampling import compile_kernels, sample_accept_reject, sample_posterior
+from oilcast.structural.task import StructuralChain
 
 
 def main() -> None:
-    options, rng = arguments(__doc__, draws=20_000, rotations=20_000_000), np.random.default_rng(1)
-    _, posterior, rules = task().problem(
-        fixed_sample(open_folder(options.data), StructuralChain.needs, None)
+    """Time both samplers on the same data, in processor seconds and without compilation."""
+    options = arguments(__doc__, draws=20_000, rotations=20_000_000)
+    overrides = {"chains": 1, "draws": options.draws, "rotations": options.rotations}
+    settings = configured({"structural": overrides}).structural
+    vintage = fixed_sample(open_folder(options.data), StructuralChain.needs, None)
+    problem = make_problem(vintage, settings, supply_bound=settings.supply_bounds[0])
+    rng = np.random.default_rng(1)
+    compile_kernels(problem, settings, rng)
+
+    started = time.process_time()
+    impact = sample_posterior(problem, settings, rng, specification="I").impact
+    metropolis_seconds = time.process_time() - started
+
+    started = time.process_time()
+    independent_draws = len(sample_accept_reject(problem, settings, rng))
+    accept_reject_seconds = time.process_time() - started
+
+    elasticities = demand_elasticities(problem.restrictions, impact)
+    effective_draws = min(
+        array_stats.ess(draws[None], method="bulk") for draws in elasticities.values()
     )
-    task(draws=16, restarts=1).sample(posterior, rules, rng)
-    task(rotations=1).rotate(posterior, rules, rng)
-    chosen, started = task(draws=options.draws, rotations=options.rotations), time.process_time()
-    draws, sampled = chosen.sample(posterior, rules, rng)[0], time.process_time()
-    independent, rotated = len(chosen.rotate(posterior, rules, rng)), time.process_time()
-    effective = min(
-        array_stats.ess(v[None], method="bulk") for v in elasticities(rules, draws).values()
-    )
-    ours, theirs = effective / (sampled - started), independent / (rotated - sampled)
+    metropolis_rate = effective_draws / metropolis_seconds
+    accept_reject_rate = independent_draws / accept_reject_seconds
     print(
-        f"Metropolis-Hastings: {effective:.0f} effective of {len(draws):,}, {ours:.0f} a second, "
-        "starts and burn-in included"
+        f"Metropolis-Hastings: {effective_draws:.0f} effective of {len(impact):,}, "
+        f"{metropolis_rate:.0f} a second, starts and burn-in included"
     )
     print(
-        f"accept-reject: {independent} of {options.rotations:,}, {theirs:.1f} a second; ratio "
-        f"{ours / theirs:.1f}"
+        f"accept-reject: {independent_draws} of {options.rotations:,}, "
+        f"{accept_reject_rate:.1f} a second; ratio {metropolis_rate / accept_reject_rate:.1f}"
     )
 
 

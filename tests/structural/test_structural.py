@@ -8,11 +8,14 @@ from oilcast.common.errors import InputError
 from oilcast.config.structural import Prior, Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.kernels.svar import metropolis, restrictions
+from oilcast.kernels.svar import metropolis, stability
 from oilcast.kernels.svar.posterior import log_posterior
-from oilcast.structural.analysis import Structure
-from oilcast.structural.problem import Design, make_posterior
-from oilcast.structural.scenario import effects, parse_conditions, scenario_table
+from oilcast.structural.analysis import StructuralDraws
+from oilcast.structural.conditions import parse_conditions
+from oilcast.structural.design import Design
+from oilcast.structural.priors import make_posterior
+from oilcast.structural.sampling import draw_use_lower_bounds
+from oilcast.structural.scenario import scenario_effects, scenario_table
 from oilcast.structural.tables import structural_tables
 from oilcast.structural.task import StructuralChain
 from tests.commands import oilcast, succeeded
@@ -63,8 +66,8 @@ def fitted():
 @pytest.fixture(scope="module")
 def structure(fitted):
     whole = fitted["whole_draws"]
-    return Structure(
-        task().problem(simulated())[0], whole["impact"].values, whole["lag_coefficients"].values
+    return StructuralDraws(
+        task().problem(simulated()).design, whole["impact"].values, whole["lag_coefficients"].values
     )
 
 
@@ -115,7 +118,7 @@ def test_a_simulated_structure_is_recovered():
     assert (abs(slopes.mean("draw") - SLOPES) < 3 * slopes.std("draw")).all()
 
 
-def test_coefficients_spread_as_least_squares_does(structure):
+def test_coefficient_deviations_match_least_squares_standard_errors(structure):
     oracle = VAR(structure.design.values).fit(2)
     np.testing.assert_allclose(
         structure.coefficients.std(axis=0)[3, :4], oracle.stderr[1:5, 3], rtol=0.12
@@ -124,21 +127,27 @@ def test_coefficients_spread_as_least_squares_does(structure):
 
 def test_decompositions_sum_to_the_data(structure):
     np.testing.assert_allclose(
-        structure.history().sum(axis=-1)[:, 7], structure.design.targets, atol=1e-8
+        structure.historical_decomposition().sum(axis=-1)[:, 7], structure.design.targets, atol=1e-8
     )
     oracle = VAR(structure.design.values).fit(2)
     root = np.linalg.cholesky(oracle.sigma_u)
-    recursive = Structure(structure.design, root[None], oracle.params[1:].T[None])
-    np.testing.assert_allclose(recursive.responses(10)[:, 0], oracle.orth_ma_rep(9), atol=1e-10)
+    recursive = StructuralDraws(structure.design, root[None], oracle.params[1:].T[None])
     np.testing.assert_allclose(
-        recursive.variance_shares(10)[:, 0], oracle.fevd(10).decomp.swapaxes(0, 1), atol=1e-10
+        recursive.impulse_responses(10)[:, 0], oracle.orth_ma_rep(9), atol=1e-10
+    )
+    np.testing.assert_allclose(
+        recursive.variance_decomposition(10)[:, 0],
+        oracle.fevd(10).decomp.swapaxes(0, 1),
+        atol=1e-10,
     )
 
 
 def test_the_chain_agrees_with_brute_force_on_two_variables():
     rng = np.random.default_rng(3)
     values = rng.normal(size=(26, 2)) @ np.array([[1, 0.6], [-0.4, 1]])
-    design = Design(values, pd.period_range("2000-01", periods=26, freq="M"), 1, False)
+    design = Design(
+        values, pd.period_range("2000-01", periods=26, freq="M"), lags=1, seasonal_dummies=False
+    )
     priors = [
         [
             Prior(location=0.8, sign="positive"),
@@ -149,7 +158,9 @@ def test_the_chain_agrees_with_brute_force_on_two_variables():
             Prior(location=1, freedom=8, sign="positive"),
         ],
     ]
-    posterior = make_posterior(design, priors, Prior(location=0.6, scale=1.6, skew=2))
+    posterior = make_posterior(
+        design, impact_priors=priors, determinant_prior=Prior(location=0.6, scale=1.6, skew=2)
+    )
     # Weigh draws from the prior by the likelihood, with lags and variances integrated out by hand.
     h = np.array(
         [[stats.t(p.freedom, p.location, p.scale).rvs(600_000, rng) for p in row] for row in priors]
@@ -159,11 +170,11 @@ def test_the_chain_agrees_with_brute_force_on_two_variables():
         [y[:, i] - np.polyval(np.polyfit(x[:, i], y[:, i], 1), x[:, i]) for i in range(2)]
     )
     s, determinant = own.T @ own / 25, np.linalg.det(a)
-    spread = np.eye(25) + x @ np.diag([*(0.25 / s.diagonal()), 2500]) @ x.T
+    marginal_covariance = np.eye(25) + x @ np.diag([*(0.25 / s.diagonal()), 2500]) @ x.T
     gaps = y - x[:, :2]
     tau, zeta = (
         np.einsum("dij,jk,dik->di", a, m, a)
-        for m in (2 * s, gaps.T @ np.linalg.solve(spread, gaps))
+        for m in (2 * s, gaps.T @ np.linalg.solve(marginal_covariance, gaps))
     )
     weight = np.abs(determinant) ** 25 * np.prod(tau**2 / (tau + zeta / 2) ** 14.5, axis=1)
     weight *= (
@@ -173,17 +184,17 @@ def test_the_chain_agrees_with_brute_force_on_two_variables():
     )
     weight *= (h[:, 0, 0] > 0) & (h[:, 0, 1] < 0) & (h[:, 1, 1] > 0)
 
-    rules, chain, draws = (
-        task().problem(simulated(100))[2]._replace(supply_shock=-1),
-        metropolis.make_chain(2),
-        [],
+    restrictions = task().problem(simulated(100)).restrictions._replace(supply_shock=-1)
+    state = metropolis.allocate_chain_state(2)
+    draws = []
+    assert metropolis.find_start(
+        posterior, restrictions, 0.0, state, 1000, np.zeros(3, np.int64), rng
     )
-    assert metropolis.find_start(posterior, rules, 0.0, chain, 1000, np.zeros(3, np.int64), rng)
     for done in range(120_000):
-        metropolis.sweep(posterior, rules, 0.0, chain, 0.05 * (done < 1000), rng)
-        draws.append(chain.impact.copy())
-    assert chain.density[0] == pytest.approx(
-        log_posterior(posterior, chain.impact, chain.trial_inverse)
+        metropolis.sweep(posterior, restrictions, 0.0, state, 0.05 * (done < 1000), rng)
+        draws.append(state.impact.copy())
+    assert state.log_density[0] == pytest.approx(
+        log_posterior(posterior, state.impact, state.proposal_inverse)
     )
     shares = [0.1, 0.5, 0.9]
     exact = np.quantile(h, shares, axis=0, weights=weight, method="inverted_cdf")
@@ -192,20 +203,18 @@ def test_the_chain_agrees_with_brute_force_on_two_variables():
 
 @pytest.mark.parametrize(("n", "lags"), [(4, 24), (3, 5), (2, 1)])
 def test_stability_is_that_of_the_eigenvalues(n, lags):
-    rng, circle = np.random.default_rng(4), restrictions.unit_circle(n * lags)
+    rng, circle = np.random.default_rng(4), stability.unit_circle(n * lags)
     for radius in np.repeat([0.9, 0.999, 1.001, 1.1], 10):
         slopes = rng.normal(size=(n, n * lags)) / np.repeat(np.arange(1, lags + 1), n)
         factor = radius / np.abs(np.linalg.eigvals(companion(slopes, lags))).max()
         slopes *= factor ** np.repeat(np.arange(1, lags + 1), n)
-        assert restrictions.is_stable(slopes, lags, circle) == (radius < 1)
+        assert stability.is_stable(slopes, lags, circle) == (radius < 1)
 
 
 def test_the_likelihood_tolerance_keeps_only_close_fits():
     chosen = task(likelihood_tolerance=40.0, draws=200)
-    design, whole = (
-        chosen.problem(simulated())[0],
-        chosen.fit(simulated(), np.random.default_rng(5)),
-    )
+    design = chosen.problem(simulated()).design
+    whole = chosen.fit(simulated(), np.random.default_rng(5))
     x, y = design.regressors, design.targets
     errors = y - x @ np.linalg.lstsq(x, y)[0]
     highest = stats.multivariate_normal(cov=errors.T @ errors / len(y)).logpdf(errors).sum()
@@ -219,11 +228,10 @@ def test_the_likelihood_tolerance_keeps_only_close_fits():
 
 
 def test_specification_two_draws_its_bounds_from_the_truncated_t():
-    floors, t = (
-        task("II", restarts=4000).use_floors(np.random.default_rng(6)),
-        stats.t(3, -0.1, 0.2),
-    )
-    assert np.mean(floors > -0.5) == pytest.approx(
+    settings = task("II", restarts=4000).options
+    lower_bounds = draw_use_lower_bounds(settings, "II", np.random.default_rng(6))
+    t = stats.t(3, -0.1, 0.2)
+    assert np.mean(lower_bounds > -0.5) == pytest.approx(
         (0.5 - t.cdf(-0.5)) / (0.5 - t.cdf(-0.8)), abs=1e-3
     )
 
@@ -252,14 +260,14 @@ def test_impossible_restrictions_stop_and_say_which(settings, words):
 
 def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
     conditions = parse_conditions(["flow_supply:production=-5%:6", "flow_demand:1:2"], SHOCKS)
-    change = effects(structure, conditions, restore=True)
+    change = scenario_effects(structure, conditions, restore=True)
     np.testing.assert_allclose(
         change[:7, :, 0].T, np.tile([100 * np.log(0.95)] * 6 + [0], (change.shape[1], 1)), atol=1e-9
     )
-    one = effects(structure, parse_conditions(["flow_demand:2:1"], SHOCKS), restore=True)
-    np.testing.assert_allclose(one[..., 2], 2 * structure.responses(24)[:, :, 2, 1])
+    one = scenario_effects(structure, parse_conditions(["flow_demand:2:1"], SHOCKS), restore=True)
+    np.testing.assert_allclose(one[..., 2], 2 * structure.impulse_responses(24)[:, :, 2, 1])
     table = scenario_table(
-        structure, conditions, 1.0, np.random.default_rng(0), restore=True
+        structure, conditions, np.random.default_rng(0), cpi=1.0, restore=True
     ).set_index("case")
     expected = np.exp(
         VAR(structure.design.values).fit(2).forecast(structure.design.values[-2:], 1)[0, 2] / 100
@@ -271,7 +279,7 @@ def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
 @pytest.mark.parametrize("shock", ["flow_demand:production=+1%:3", "flow_supply:40:1"])
 def test_a_scenario_that_needs_absurd_shocks_is_refused(structure, shock):
     with pytest.raises(InputError, match="standard deviations"):
-        effects(structure, parse_conditions([shock], SHOCKS), restore=True)
+        scenario_effects(structure, parse_conditions([shock], SHOCKS), restore=True)
 
 
 def test_the_activity_index_may_have_any_scale(fitted):
@@ -282,8 +290,8 @@ def test_the_activity_index_may_have_any_scale(fitted):
     before, after = (
         [log_posterior(posterior, impact, np.empty((4, 4))) for impact in impacts]
         for posterior, impacts in (
-            (task().problem(simulated())[1], draws),
-            (task().problem(doubled)[1], draws * np.array([1, 2, 1, 1])[:, None]),
+            (task().problem(simulated()).posterior, draws),
+            (task().problem(doubled).posterior, draws * np.array([1, 2, 1, 1])[:, None]),
         )
     )
     assert np.ptp(before) > 1 and np.ptp(np.subtract(before, after)) < 1e-6
@@ -294,7 +302,9 @@ def test_episodes_paths_and_the_baselines_responses(fitted, structure):
     tables = structural_tables(structure.design, {1: [fitted]}, settings)
     last = tables["structural_episode_paths"].query("month == '2005-04'").groupby("variable")["q50"]
     np.testing.assert_allclose(last.get_group("real_rac"), tables["structural_episodes"]["q50"])
-    flows = structure.history()[structure.design.months[2:].slice_indexer("2005-02", "2005-04")]
+    flows = structure.historical_decomposition()[
+        structure.design.months[2:].slice_indexer("2005-02", "2005-04")
+    ]
     np.testing.assert_allclose(
         last.get_group("inventories"), np.median(flows[:, :, 3, :4].sum(axis=0), axis=0)
     )

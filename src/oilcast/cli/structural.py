@@ -1,7 +1,10 @@
-"""Commands on the structural VAR."""
+"""Commands on the structural VAR.
+
+The numerical modules are imported inside the functions, so that `--help` starts quickly.
+"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option, Typer
 
@@ -9,6 +12,8 @@ from oilcast.cli import options
 
 if TYPE_CHECKING:
     from oilcast.config.run import Config
+    from oilcast.plan.plan import Plan
+    from oilcast.structural.conditions import Condition
 
 app = Typer()
 Vintage = Annotated[str | None, Option(metavar="YYYY-MM", help="By default, the newest.")]
@@ -20,20 +25,114 @@ Specification = Annotated[
 ]
 SupplyBound = Annotated[float | None, Option(metavar="X", help="The highest supply elasticity.")]
 
+# The terminal shows a part of each table, and the files hold all of it.
+_PRINTED_ELASTICITY_COLUMNS = [
+    "specification",
+    "supply_bound",
+    "seed",
+    "elasticity",
+    "q16",
+    "q50",
+    "q84",
+]
+_PRINTED_HORIZONS = [1, 3, 6, 9, 12, 24]
 
-def _configure(
+
+def _structural_config(
     file: Path | None,
     settings: list[str] | None,
+    *,
+    data: Path | None,
+    out: Path | None,
+    vintage: str | None,
+    sample: str | None,
     specification: str | None,
-    bound: float | None,
-    **flags: object,
+    supply_bound: float | None,
 ) -> "Config":
-    for key in ("vintage", "sample"):
-        flags[f"structural.{key}"] = flags.pop(key)
-    flags["structural.specifications"] = None if specification is None else [specification]
-    flags["structural.supply_bounds"] = None if bound is None else [bound]
-    config = options.configure(file, settings, None, **flags)
+    """Build the config of a run that fits only the structural VAR.
+
+    The config `file` is overridden by the `--set` `settings`, and both by any flag that is given.
+    """
+    flags: dict[str, Any] = {
+        "data": data,
+        "out": out,
+        "structural.vintage": vintage,
+        "structural.sample": sample,
+    }
+    if specification is not None:
+        flags["structural.specifications"] = [specification]
+    if supply_bound is not None:
+        flags["structural.supply_bounds"] = [supply_bound]
+    config = options.configure(file, settings, **flags)
     return config.model_copy(update={"models": [], "studies": ["structural"]})
+
+
+def _run_chains(config: "Config", *, cores: int | None) -> "Plan":
+    """Fit the chains that the output folder lacks, write their tables, and return the plan."""
+    from oilcast.plan.planner import make_plan
+    from oilcast.run import bridge
+
+    plan = make_plan(config)
+    bridge.run(plan, options.core_count(cores))
+    return plan
+
+
+def _report_estimates(plan: "Plan") -> None:
+    """Save the figures of a finished structural run, and print its elasticities and findings."""
+    from oilcast.report.figures import save_figures
+    from oilcast.report.results import read_tables
+    from oilcast.report.study_sections import structural_section
+    from oilcast.store import layout
+
+    out = plan.config.out
+    tables = read_tables(out)
+    section = structural_section(tables)
+    save_figures(out / layout.FIGURES, section.drawn, selection={}, footnote=plan.study_label)
+    elasticities = tables["elasticities"][_PRINTED_ELASTICITY_COLUMNS]
+    print(elasticities.round(4).to_string(index=False))
+    for finding in section.findings:
+        print(finding)
+    print(f"Data: {plan.study_label}. Tables and figures: {out}")
+
+
+def _report_scenario(
+    plan: "Plan", conditions: list["Condition"], *, description: str, restore: bool
+) -> None:
+    """Simulate a scenario on a finished structural run, and save and print its table and figure.
+
+    It uses the run's first specification and supply bound. Prices are in dollars of the sample's
+    last month if the data have a CPI. `description` goes in the table's column `shocks`.
+    """
+    import numpy as np
+
+    from oilcast.report.figures import save_figures
+    from oilcast.report.study_sections import scenario_chart
+    from oilcast.stages.studies import structural_results
+    from oilcast.store import layout
+    from oilcast.store.tables import write_tables
+    from oilcast.structural.chains import pool_draws
+    from oilcast.structural.scenario import scenario_table
+
+    out = plan.config.out
+    label = plan.study_label
+    task, design, chains = next(structural_results(out, plan))
+    vintage = plan.archive.vintage(design.months[-1])
+    if "cpi" in vintage:
+        cpi = vintage["cpi"][-1]
+        unit = f"RAC, {vintage.month} dollars a barrel"
+    else:
+        cpi = 1.0
+        unit = "real RAC"
+
+    rng = np.random.default_rng(plan.config.seeds[0])
+    table = scenario_table(pool_draws(design, chains), conditions, rng, cpi=cpi, restore=restore)
+    write_tables(out / layout.TABLES, {"scenario": table.assign(shocks=description)}, label)
+    save_figures(out / layout.FIGURES, [scenario_chart(table, unit)], selection={}, footnote=label)
+
+    printed_rows = table[table["horizon"].isin(_PRINTED_HORIZONS)]
+    print(f"{unit}; specification {task.specification}, supply bound {task.supply_bound:g}")
+    print(printed_rows.round(2).to_string(index=False))
+    print(f"Data: {label}. Table and figure: {out}")
 
 
 @app.command()
@@ -52,25 +151,18 @@ def structural(
 
     Example: oilcast structural --data my-data --vintage 2016-11 --specification II
     """
-    from oilcast.plan.planner import make_plan
-    from oilcast.report.figures import save_figures
-    from oilcast.report.results import read_tables
-    from oilcast.report.study_sections import structural_section
-    from oilcast.run import bridge
-    from oilcast.store import layout
-
-    flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
-    checked = _configure(config, settings, specification, supply_bound, **flags)
-    plan = make_plan(checked)
-    bridge.run(plan, options.core_count(cores))
-    tables = read_tables(plan.config.out)
-    section = structural_section(tables)
-    save_figures(plan.config.out / layout.FIGURES, section.drawn, {}, plan.study_label)
-    shown = tables["elasticities"][
-        ["specification", "supply_bound", "seed", "elasticity", "q16", "q50", "q84"]
-    ]
-    print(shown.round(4).to_string(index=False), *section.findings, sep="\n")
-    print(f"Data: {plan.study_label}. Tables and figures: {plan.config.out}")
+    run_config = _structural_config(
+        config,
+        settings,
+        data=data,
+        out=out,
+        vintage=vintage,
+        sample=sample,
+        specification=specification,
+        supply_bound=supply_bound,
+    )
+    plan = _run_chains(run_config, cores=cores)
+    _report_estimates(plan)
 
 
 @app.command()
@@ -93,33 +185,19 @@ def scenario(
 
     Example, supply 5% down for six months: oilcast scenario --shock flow_supply:production=-5%:6
     """
-    import numpy as np
+    from oilcast.structural.conditions import parse_conditions
 
-    from oilcast.plan.planner import make_plan
-    from oilcast.report.figures import save_figures
-    from oilcast.report.study_sections import scenario_chart
-    from oilcast.run import bridge
-    from oilcast.stages.studies import structural_results
-    from oilcast.store import layout
-    from oilcast.store.tables import write_tables
-    from oilcast.structural.scenario import parse_conditions, scenario_table
-    from oilcast.structural.tables import structure_of
-
-    flags = {"data": data, "out": out, "vintage": vintage, "sample": sample}
-    checked = _configure(config, settings, specification, supply_bound, **flags)
-    conditions = parse_conditions(shock, list(checked.structural.impact))
-    plan = make_plan(checked)
-    bridge.run(plan, options.core_count(cores))
-    task, design, chains = next(structural_results(plan.config.out, plan))
-    known = plan.archive.vintage(design.months[-1])
-    cpi, unit = 1.0, "real RAC"
-    if "cpi" in known:
-        cpi, unit = known["cpi"][-1], f"RAC, {known.month} dollars a barrel"
-    rng = np.random.default_rng(checked.seeds[0])
-    table = scenario_table(structure_of(design, chains), conditions, cpi, rng, restore=restore)
-    out, label = plan.config.out, plan.study_label
-    write_tables(out / layout.TABLES, {"scenario": table.assign(shocks=" ".join(shock))}, label)
-    save_figures(out / layout.FIGURES, [scenario_chart(table, unit)], {}, label)
-    print(f"{unit}; specification {task.specification}, supply bound {task.supply_bound:g}")
-    print(table[table["horizon"].isin([1, 3, 6, 9, 12, 24])].round(2).to_string(index=False))
-    print(f"Data: {label}. Table and figure: {out}")
+    run_config = _structural_config(
+        config,
+        settings,
+        data=data,
+        out=out,
+        vintage=vintage,
+        sample=sample,
+        specification=specification,
+        supply_bound=supply_bound,
+    )
+    # A mistake in --shock should be reported before the slow fit.
+    conditions = parse_conditions(shock, shocks=list(run_config.structural.impact))
+    plan = _run_chains(run_config, cores=cores)
+    _report_scenario(plan, conditions, description=" ".join(shock), restore=restore)

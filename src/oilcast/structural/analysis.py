@@ -1,4 +1,4 @@
-"""Responses and decompositions of draws (draw, ...) of the structural VAR."""
+"""Impulse responses, variance decompositions and historical decompositions of posterior draws."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,66 +6,101 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Array, Cube
-from oilcast.structural.problem import Design
+from oilcast.common.arrays import Array, Cube, Matrix
+from oilcast.structural.design import Design
+
+LEVEL_NAMES = ("production", "rea", "real_rac", "inventories")
+"""The names of the VAR's variables once those that it models as changes are summed to levels."""
+_IS_MODELLED_AS_CHANGE = np.array([True, False, False, True])
 
 
 @dataclass
-class Structure:
+class StructuralDraws:
+    """Draws of the structural VAR's parameters, with the data that they were fitted on."""
+
     design: Design
-    impact: Cube  # (draw, variable, shock), per standard deviation
-    coefficients: Cube  # (draw, variable, regressor)
+    impact: Cube
+    """(draw, variable, shock), per standard deviation of the shocks."""
+    coefficients: Cube
+    """(draw, equation, regressor), in the order of `design.regressors`."""
 
-    def propagate(self, inputs: Array, recent: Array | None = None) -> Array:
-        """Run the lags on inputs (month, draw, variable, column), from zeros or from `recent`."""
-        lags, (months, draws, n, columns) = self.design.lags, inputs.shape
-        # Newest first, so that the lags of a month are one slice in the regressors' order.
-        values, slopes = (
-            np.zeros((draws, months + lags, n, columns)),
-            self.coefficients[..., : n * lags],
-        )
-        if recent is not None:
-            values[:, months:] = recent[::-1, :, None]
-        for t, row in enumerate(range(months - 1, -1, -1)):
-            values[:, row] = inputs[t] + slopes @ values[:, row + 1 : row + 1 + lags].reshape(
-                draws, n * lags, columns
-            )
-        return values[:, months - 1 :: -1].transpose(1, 0, 2, 3)
+    def propagate(self, inputs: Array, *, initial_values: Matrix | None = None) -> Array:
+        """Run the VAR's recursion: each month is its input plus the effect of the lagged months.
 
-    def responses(self, months: int) -> Array:
-        """(month, draw, variable, shock), from the month of impact."""
+        `inputs` and the result are (month, draw, variable, path), where each path is a separate
+        simulation. `initial_values` (lag month, variable) are the months before the first, oldest
+        first, and are zero by default. Intercepts count only if they are part of `inputs`.
+        """
+        lags = self.design.lags
+        months, draws, variables, paths = inputs.shape
+        lag_coefficients = self.coefficients[..., : variables * lags]
+
+        # Time runs backwards here, so that a month's lags are one slice in the regressors' order.
+        newest_first = np.zeros((draws, months + lags, variables, paths))
+        if initial_values is not None:
+            newest_first[:, months:] = initial_values[::-1, :, None]
+        for month in range(months):
+            row = months - 1 - month
+            lagged = newest_first[:, row + 1 : row + 1 + lags]
+            stacked_lags = lagged.reshape(draws, variables * lags, paths)
+            newest_first[:, row] = inputs[month] + lag_coefficients @ stacked_lags
+        oldest_first = np.flip(newest_first[:, :months], axis=1)
+        return oldest_first.swapaxes(0, 1)
+
+    def impulse_responses(self, months: int) -> Array:
+        """Return the responses (month, draw, variable, shock) to shocks of one standard deviation.
+
+        Month 0 is the month of impact.
+        """
         impulses = np.zeros((months, *self.impact.shape))
         impulses[0] = self.impact
         return self.propagate(impulses)
 
-    def variance_shares(self, months: int) -> Array:
-        squares = (self.responses(months) ** 2).cumsum(axis=0)
-        return np.asarray(squares / squares.sum(axis=-1, keepdims=True))
+    def level_responses(self, months: int) -> Array:
+        """Return the impulse responses (month, draw, variable, shock) of the variables' levels.
 
-    def deterministic(self, months: pd.PeriodIndex) -> Array:
-        terms = self.design.deterministic(months)
-        return np.asarray(
-            np.einsum("tk,dvk->tdv", terms, self.coefficients[..., -terms.shape[1] :])[..., None]
-        )
+        Production and inventories are modelled as changes, so their responses are cumulated.
+        """
+        responses = self.impulse_responses(months)
+        return np.where(_IS_MODELLED_AS_CHANGE[:, None], responses.cumsum(axis=0), responses)
+
+    def variance_decomposition(self, months: int) -> Array:
+        """Return each shock's share of the forecast error variance, 1 to `months` months ahead.
+
+        The result is (horizon, draw, variable, shock), and sums to 1 over the shocks.
+        """
+        variance_by_shock = (self.impulse_responses(months) ** 2).cumsum(axis=0)
+        total_variance = variance_by_shock.sum(axis=-1, keepdims=True)
+        return np.asarray(variance_by_shock / total_variance)
+
+    def intercepts(self, months: pd.PeriodIndex) -> Array:
+        """Return each month's intercept, with its seasonal dummy, as (month, draw, variable, 1).
+
+        The last axis makes the result one path of inputs to `propagate`.
+        """
+        terms = self.design.deterministic_terms(months)  # (month, term)
+        term_coefficients = self.coefficients[..., -terms.shape[1] :]  # (draw, variable, term)
+        intercepts = np.einsum("tk,dvk->tdv", terms, term_coefficients)
+        return np.asarray(intercepts[..., None])
 
     @cached_property
     def shocks(self) -> Cube:
-        """(month, draw, shock)."""
-        errors = self.design.targets.T - self.coefficients @ self.design.regressors.T
-        return np.asarray(np.linalg.solve(self.impact, errors).transpose(2, 0, 1), float)
+        """The sample's structural shocks (target month, draw, shock), in standard deviations."""
+        fitted = self.coefficients @ self.design.regressors.T  # (draw, variable, month)
+        residuals = self.design.targets.T - fitted
+        shocks = np.linalg.solve(self.impact, residuals)  # (draw, shock, month)
+        return np.asarray(shocks.transpose(2, 0, 1), float)
 
-    def history(self) -> Array:
-        """(month, draw, variable, part): each shock's, then that of first months and seasons."""
+    def historical_decomposition(self) -> Array:
+        """Split the data into parts (target month, draw, variable, part) that sum to them.
+
+        There is one part for the cumulative effect of each shock. The last part is the path
+        without any shocks, which follows from the initial lags, the intercept and the seasons.
+        """
         design = self.design
-        rest = self.propagate(
-            self.deterministic(design.months[design.lags :]), design.values[: design.lags]
+        impact_by_shock = self.impact * self.shocks[:, :, None]  # (month, draw, variable, shock)
+        shock_parts = self.propagate(impact_by_shock)
+        without_shocks = self.propagate(
+            self.intercepts(design.target_months), initial_values=design.values[: design.lags]
         )
-        return np.concatenate(
-            [self.propagate(self.impact * self.shocks[:, :, None]), rest], axis=-1
-        )
-
-
-def in_levels(responses: Array) -> Array:
-    """Production and inventories are modelled as changes, and read as levels."""
-    changes = np.array([True, False, False, True])[:, None]
-    return np.where(changes, responses.cumsum(axis=0), responses)
+        return np.concatenate([shock_parts, without_shocks], axis=-1)

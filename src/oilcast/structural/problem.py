@@ -1,160 +1,142 @@
-"""From a vintage and the config to the arrays that the kernels sample from (appendix C.1, C.2)."""
+"""From a vintage and the config to the arrays that the kernels sample from."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import linalg
 
-from oilcast.common.arrays import Matrix, Vector
-from oilcast.config.structural import Prior, Structural
+from oilcast.common.arrays import Cube, Indices, Matrix, Vector
+from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.kernels.svar.posterior import INVENTORY, KAPPA, PRICE, Posterior, Restrictions
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, Posterior
+from oilcast.kernels.svar.restrictions import DYNAMIC_COLUMNS, Restrictions
+from oilcast.structural.design import Design, least_squares_coefficients, least_squares_residuals
+from oilcast.structural.priors import (
+    SIGN_CODES,
+    impact_priors_by_variable,
+    make_posterior,
+    rescale_activity_priors,
+)
 
-_SIGNS = {"positive": 1, "negative": -1, None: 0}
-_TIGHTNESS, _DETERMINISTIC_SLACK = 0.5, 100.0  # Table C.1
-_TO_MILLION_BARRELS_A_MONTH = 30 / 1000
-_ACTIVITY_DEVIATION = 25.81  # of Kilian and Murphy's index, to which the impact priors refer
-
-
-@dataclass(frozen=True)
-class Design:
-    values: Matrix  # all months, the first `lags` included
-    months: pd.PeriodIndex
-    lags: int
-    seasonal: bool
-
-    @classmethod
-    def of(cls, vintage: Vintage, settings: Structural) -> "Design":
-        values = vintage.matrix(*MARKET_VARIABLES)
-        values[:, PRICE] = 100 * np.log(values[:, PRICE])
-        months = pd.period_range(end=vintage.month, periods=len(values), freq="M")
-        return cls(values, months, settings.lags, settings.seasonal_dummies)
-
-    def deterministic(self, months: pd.PeriodIndex) -> Matrix:
-        dummies = np.eye(12)[months.month - 1, 1 : 12 if self.seasonal else 1]
-        return np.column_stack([np.ones(len(months)), dummies])
-
-    @property
-    def targets(self) -> Matrix:
-        return self.values[self.lags :]
-
-    @property
-    def regressors(self) -> Matrix:
-        lagged = [self.values[self.lags - lag : -lag] for lag in range(1, self.lags + 1)]
-        return np.column_stack([*lagged, self.deterministic(self.months[self.lags :])])
+_TO_MILLION_BARRELS_A_MONTH = 30 / 1000  # from thousand barrels a day
 
 
-def _numbers(prior: Prior) -> list[float]:
-    return [prior.location, prior.scale, prior.freedom, prior.skew, _SIGNS[prior.sign]]
+class Problem(NamedTuple):
+    """All that the samplers need to know about one sample and one supply bound."""
+
+    design: Design
+    posterior: Posterior
+    restrictions: Restrictions
 
 
-def _residuals(regressors: Matrix, targets: Matrix) -> Matrix:
-    return np.asarray(targets - regressors @ np.linalg.lstsq(regressors, targets)[0])
-
-
-def make_posterior(design: Design, impact: list[list[Prior]], determinant: Prior) -> Posterior:
-    """`impact` is by variable, then shock. The Minnesota prior centres on random walks."""
-    x, y, lags = design.regressors, design.targets, design.lags
-    months, n = y.shape
-    own = [np.column_stack([x[:, i : n * lags : n], np.ones(months)]) for i in range(n)]
-    errors = np.column_stack([_residuals(regressors, y[:, i]) for i, regressors in enumerate(own)])
-    univariate = errors.T @ errors / months
-    deviations = np.full(x.shape[1], _TIGHTNESS * _DETERMINISTIC_SLACK)
-    deviations[: n * lags] = _TIGHTNESS * np.kron(
-        1 / np.arange(1, lags + 1), univariate.diagonal() ** -0.5
+def make_problem(vintage: Vintage, settings: Structural, *, supply_bound: float) -> Problem:
+    """Set up the structural VAR on a vintage, with this upper bound on the supply elasticity."""
+    design = Design.from_vintage(vintage, settings)
+    restrictions = _make_restrictions(
+        design, settings, production=vintage["production"], supply_bound=supply_bound
     )
-    x = np.vstack([x, np.diag(1 / deviations)])
-    y = np.vstack([y, np.eye(len(deviations), n) / deviations[:, None]])
-    errors, priors = (
-        _residuals(x, y),
-        np.array([[_numbers(prior) for prior in row] for row in impact]),
-    )
-    return Posterior(
-        months=float(months),
-        prior_scatter=KAPPA * univariate,
-        scatter=KAPPA * univariate + errors.T @ errors / 2,
-        impact_prior=priors,
-        determinant_prior=np.array(_numbers(determinant)),
-        orientation=float(np.prod(np.copysign(1, priors[..., 0].diagonal()))),
-        mean=np.ascontiguousarray(np.linalg.lstsq(x, y)[0].T),
-        root=np.ascontiguousarray(linalg.cholesky(np.linalg.inv(x.T @ x))),
-    )
-
-
-def in_units_of(design: Design, settings: Structural) -> Structural:
-    """The activity index has no unit of its own, so its priors stretch with its spread."""
-    factor = design.values[:, MARKET_VARIABLES.index("rea")].std() / _ACTIVITY_DEVIATION
-
-    def stretched(prior: Prior, by: float) -> Prior:
-        return prior.model_copy(update={"location": by * prior.location, "scale": by * prior.scale})
-
-    impact = {
-        shock: column | {"rea": stretched(column["rea"], factor)}
-        for shock, column in settings.impact.items()
-    }
-    determinant = stretched(settings.determinant, 1 / factor)
-    return settings.model_copy(update={"impact": impact, "determinant": determinant})
-
-
-def posterior_of(design: Design, settings: Structural) -> Posterior:
-    settings = in_units_of(design, settings)
-    columns = [
-        {str(name): prior for name, prior in column.items()} for column in settings.impact.values()
-    ]
-    return make_posterior(
+    rescaled = rescale_activity_priors(design, settings)
+    posterior = make_posterior(
         design,
-        [[column[name] for column in columns] for name in MARKET_VARIABLES],
-        settings.determinant,
+        impact_priors=impact_priors_by_variable(rescaled),
+        determinant_prior=rescaled.determinant,
     )
+    return Problem(design, posterior, restrictions)
 
 
-def make_restrictions(
-    design: Design, production: Vector, settings: Structural, supply_bound: float
+def _make_restrictions(
+    design: Design, settings: Structural, *, production: Vector, supply_bound: float
 ) -> Restrictions:
-    x, y, shocks = design.regressors, design.targets, list(settings.impact)
-    errors, tolerance = _residuals(x, y), settings.likelihood_tolerance
-    highest = -len(y) / 2 * (np.linalg.slogdet(errors.T @ errors / len(y))[1] + y.shape[1])
-    quantity = production[-len(design.values) :] * _TO_MILLION_BARRELS_A_MONTH
-    used = quantity - design.values[:, INVENTORY].mean()
-    dynamic = [
-        [
-            MARKET_VARIABLES.index(d.variable),
-            shocks.index(d.shock),
-            _SIGNS[d.sign],
-            d.months,
-            d.cumulative,
-        ]
-        for d in settings.dynamic_signs
-    ]
+    """Translate the config's restrictions for the kernels, and add the least-squares fit.
+
+    `production` is in thousand barrels a day and ends in the design's last month. It gives the
+    weights of the elasticity in use (equation 4.19 of the thesis).
+    """
+    shocks = list(settings.impact)
+    demand_shocks = [shocks.index(shock) for shock in settings.demand_shocks]
+
+    regressors = design.regressors
+    coefficients = least_squares_coefficients(regressors, design.targets)
+    residuals = least_squares_residuals(regressors, design.targets)
+    if settings.likelihood_tolerance is None:
+        min_log_likelihood = -np.inf
+    else:
+        min_log_likelihood = _maximum_log_likelihood(residuals) - settings.likelihood_tolerance
+
+    monthly_production = production[-len(design.values) :] * _TO_MILLION_BARRELS_A_MONTH
+    monthly_use = monthly_production - design.values[:, INVENTORY].mean()
+
     return Restrictions(
         lags=design.lags,
         supply_shock=shocks.index(settings.supply_shock),
-        demand_shocks=np.array([shocks.index(shock) for shock in settings.demand_shocks], np.int64),
+        demand_shocks=np.array(demand_shocks, np.int64),
         supply_bound=supply_bound,
-        use_ceiling=settings.use_bounds[1],
-        use_weights=np.array([np.mean(quantity / used), 100 * np.mean(1 / used)]),
-        dynamic=np.array(dynamic, np.int64).reshape(-1, 5),
-        stable=settings.stable,
-        least_log_likelihood=highest - tolerance if tolerance else -np.inf,
-        least_squares=np.ascontiguousarray(np.linalg.lstsq(x, y)[0].T),
-        regressor_products=x.T @ x,
-        residual_products=errors.T @ errors,
+        use_upper_bound=settings.use_upper_bound,
+        production_weight=float(np.mean(monthly_production / monthly_use)),
+        inventory_weight=float(100 * np.mean(1 / monthly_use)),
+        dynamic_signs=_encode_dynamic_signs(settings),
+        require_stability=settings.stable,
+        min_log_likelihood=min_log_likelihood,
+        least_squares_coefficients=np.ascontiguousarray(coefficients),
+        regressor_products=regressors.T @ regressors,
+        residual_products=residuals.T @ residuals,
     )
 
 
+def _maximum_log_likelihood(residuals: Matrix) -> float:
+    """Return a VAR's highest Gaussian log likelihood, without the term in log(2 pi).
+
+    `residuals` (month, variable) are those of least squares.
+    """
+    months, variables = residuals.shape
+    covariance = residuals.T @ residuals / months
+    log_determinant = np.linalg.slogdet(covariance).logabsdet
+    return float(-months / 2 * (log_determinant + variables))
+
+
+def _encode_dynamic_signs(settings: Structural) -> Indices:
+    """Return a row of integers for each dynamic sign restriction, in the kernels' column order."""
+    shocks = list(settings.impact)
+    rows = []
+    for restriction in settings.dynamic_signs:
+        variable = MARKET_VARIABLES.index(restriction.variable)
+        shock = shocks.index(restriction.shock)
+        sign = SIGN_CODES[restriction.sign]
+        rows.append([variable, shock, sign, restriction.months, int(restriction.cumulative)])
+    return np.array(rows, np.int64).reshape(-1, DYNAMIC_COLUMNS)
+
+
 def restriction_names(settings: Structural) -> list[str]:
-    """In the order of the kernels' counts."""
-    fixed = [
+    """Name every restriction, in the order of the kernels' codes and rejection counts."""
+    names = [
         "impact signs",
         "supply elasticity",
         "elasticity in use",
         "likelihood tolerance",
         "stability",
     ]
-    return fixed + [
-        ("cumulative " if d.cumulative else "")
-        + f"{d.variable} {d.sign} for {d.months} months after {d.shock}"
-        for d in settings.dynamic_signs
-    ]
+    for restriction in settings.dynamic_signs:
+        prefix = "cumulative " if restriction.cumulative else ""
+        names.append(
+            f"{prefix}{restriction.variable} {restriction.sign} "
+            f"for {restriction.months} months after {restriction.shock}"
+        )
+    return names
+
+
+def demand_elasticities(restrictions: Restrictions, impact: Cube) -> dict[str, Vector]:
+    """Return two price elasticities of demand for each draw of `impact` (draw, variable, shock).
+
+    Both compare a quantity's response to a supply shock with the price's, within the month.
+    "production" treats all oil produced as consumed, and "use" nets out additions to inventories
+    (equation 4.19 of the thesis).
+    """
+    supply_impact = impact[:, :, restrictions.supply_shock]
+    production_change = supply_impact[:, PRODUCTION]
+    price_change = supply_impact[:, PRICE]
+    from_production = restrictions.production_weight * production_change
+    into_inventories = restrictions.inventory_weight * supply_impact[:, INVENTORY]
+    return {
+        "use": (from_production - into_inventories) / price_change,
+        "production": production_change / price_change,
+    }

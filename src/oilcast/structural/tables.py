@@ -1,185 +1,173 @@
 """The tables of one specification and supply bound, from its chains."""
 
 from collections.abc import Mapping, Sequence
-from typing import cast
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import xarray as xr
-from scipy import stats
 
 from oilcast.common.arrays import Array
 from oilcast.common.months import parse_span
-from oilcast.config.structural import Prior, Structural, Variable
+from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
-from oilcast.evaluate.convergence import diagnose, multivariate_psrf, psrf
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE
-from oilcast.structural.analysis import Structure, in_levels
-from oilcast.structural.problem import Design, in_units_of
+from oilcast.structural.analysis import LEVEL_NAMES, StructuralDraws
+from oilcast.structural.chains import Chains, pool_draws, stack_seeds
+from oilcast.structural.design import Design, least_squares_coefficients
+from oilcast.structural.parameter_tables import (
+    convergence_table,
+    density_table,
+    elasticity_table,
+    rejection_table,
+)
+from oilcast.structural.priors import rescale_activity_priors
 
-LEVELS = ("production", "rea", "real_rac", "inventories")
-_PERCENTILES = {"q2_5": 0.025, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q97_5": 0.975}
-_RESPONSE_MONTHS, _VARIANCE_MONTHS = 25, (1, 3, 6, 12, 24, 120)
-Chains = Mapping[int, Sequence[xr.DataTree]]
-
-
-def structure_of(design: Design, chains: Chains) -> Structure:
-    whole = [tree["whole_draws"] for trees in chains.values() for tree in trees]
-    impact, coefficients = (
-        np.concatenate([w[name].values for w in whole]) for name in ("impact", "lag_coefficients")
-    )
-    step = -(-len(impact) // 1000)
-    return Structure(design, impact[::step], coefficients[::step])
-
-
-def _bands(values: Array, **labels: Sequence[object]) -> pd.DataFrame:
-    """Percentiles over the second axis, with a column for each other axis."""
-    bands = np.quantile(values, [0.16, 0.5, 0.84], axis=1).reshape(3, -1).T
-    return pd.DataFrame(
-        bands,
-        pd.MultiIndex.from_product(list(labels.values()), names=list(labels)),
-        ["q16", "q50", "q84"],
-    ).reset_index()
-
-
-def _joined(chains: Chains, path: str, axis: int) -> dict[int, Array]:
-    return {
-        seed: np.concatenate([tree[path].values for tree in trees], axis)
-        for seed, trees in chains.items()
-    }
-
-
-def _elasticities(chains: Chains, group: str) -> pd.DataFrame:
-    rows = [
-        {"seed": seed, "elasticity": name, "draws": values.size}
-        | {
-            column: np.quantile(values, p) if values.size else np.nan
-            for column, p in _PERCENTILES.items()
-        }
-        for name in ("use", "production")
-        for seed, values in _joined(chains, f"{group}/{name}", -1).items()
-    ]
-    return pd.DataFrame(rows)
-
-
-def _baseline_responses(design: Design, chains: Chains) -> Array:
-    """Kilian and Murphy's choice: least squares, rotated to the median elasticity in use."""
-    use, impact = (
-        np.concatenate(list(_joined(chains, f"accept_reject/{name}", 0).values()))
-        for name in ("use", "impact")
-    )
-    if not len(use):
-        return np.full((_RESPONSE_MONTHS, *impact.shape[1:]), np.nan)
-    coefficients = np.asarray(np.linalg.lstsq(design.regressors, design.targets)[0].T, float)
-    chosen = Structure(design, impact[[np.abs(use - np.median(use)).argmin()]], coefficients[None])
-    return in_levels(chosen.responses(_RESPONSE_MONTHS))
-
-
-def _prior_density(prior: Prior, grid: Array) -> Array:
-    def shape(x: Array) -> Array:
-        allowed = {"positive": x > 0, "negative": x < 0, None: True}[prior.sign]
-        return np.asarray(allowed * stats.norm.cdf(prior.skew * x / prior.scale))
-
-    t = stats.t(prior.freedom, prior.location, prior.scale)
-    return np.asarray(
-        t.pdf(grid) * shape(grid) / shape(t.ppf((np.arange(4000) + 0.5) / 4000)).mean()
-    )
-
-
-def _densities(draws: Mapping[str, Array], priors: Mapping[str, Prior]) -> pd.DataFrame:
-    parts = []
-    for name, values in draws.items():
-        prior = priors.get(name)
-        reach = (
-            [prior.location - 3 * prior.scale, prior.location + 3 * prior.scale] if prior else []
-        )
-        ends = [*np.quantile(values, [0.005, 0.995]), *reach]
-        counts, edges = np.histogram(values, 60, (min(ends), max(ends)))
-        grid = (edges[1:] + edges[:-1]) / 2
-        curves = {"posterior": counts / values.size / np.diff(edges)} | (
-            {"prior": _prior_density(prior, grid)} if prior else {}
-        )
-        parts += [
-            pd.DataFrame({"parameter": name, "distribution": kind, "value": grid, "density": d})
-            for kind, d in curves.items()
-        ]
-    return pd.concat(parts)
-
-
-def _convergence(draws: Mapping[str, Array]) -> pd.DataFrame:
-    chains = np.array(list(draws.values()), float)
-    table = diagnose(list(draws), chains)
-    if chains.shape[1] > 1:
-        table["psrf"] = psrf(chains)
-        groups = chains[:-2], chains[-2:]  # The two elasticities come last.
-        table["multivariate_psrf"] = np.repeat(
-            [*map(multivariate_psrf, groups)], [*map(len, groups)]
-        )
-    return table
-
-
-def _history(structure: Structure, settings: Structural) -> dict[str, pd.DataFrame]:
-    design, shocks = structure.design, list(settings.impact)
-    parts, months = structure.history()[:, :, [PRICE, INVENTORY]], design.months[design.lags :]
-    variables, episodes = [MARKET_VARIABLES[PRICE], MARKET_VARIABLES[INVENTORY]], {}
-    paths = []
-    for name, span in settings.episodes.items():
-        first, last = months.get_indexer(list(parse_span(span)))
-        if min(first, last) >= 0:
-            episodes[f"{name}, {span}"] = parts[last, :, 0, :-1] - parts[first, :, 0, :-1]
-            within = parts[first : last + 1, ..., :-1].copy()
-            within[:, :, 1] = within[:, :, 1].cumsum(axis=0)  # from inventories' change to level
-            labels = {"month": months[first : last + 1].astype(str), "variable": LEVELS[2:]}
-            paths.append(_bands(within - within[0], **labels, shock=shocks).assign(episode=name))
-    changes = np.reshape(list(episodes.values()), (len(episodes), parts.shape[1], len(shocks)))
-    return {
-        "structural_history": _bands(
-            parts,
-            month=months.astype(str),
-            variable=variables,
-            shock=[*shocks, "first months and seasons"],
-        ),
-        "structural_episodes": _bands(changes, episode=list(episodes), shock=shocks),
-        "structural_episode_paths": pd.concat(paths or [pd.DataFrame(columns=["month"])]),
-    }
+_CREDIBLE_QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median and a 68% interval
+_RESPONSE_MONTHS = 25  # the month of impact and two years
+_VARIANCE_HORIZONS = (1, 3, 6, 12, 24, 120)  # in months
 
 
 def structural_tables(
     design: Design, chains: Chains, settings: Structural
 ) -> dict[str, pd.DataFrame]:
-    settings = in_units_of(design, settings)
-    structure, shocks = structure_of(design, chains), list(settings.impact)
-    impact = np.concatenate(list(_joined(chains, "posterior/impact", 1).values()))
-    cells = {
-        f"{s} on {v}": (i, j, settings.impact[s][cast(Variable, v)])
-        for j, s in enumerate(shocks)
-        for i, v in enumerate(MARKET_VARIABLES)
-    }
-    draws = {name: impact[..., i, j] for name, (i, j, _) in cells.items()}
-    draws |= {
-        f"elasticity in {n}": np.concatenate(list(_joined(chains, f"posterior/{n}", 1).values()))
-        for n in ("use", "production")
-    }
-    rejected = sum(
-        tree["rejections/rejected"].to_series() for trees in chains.values() for tree in trees
-    )
-    shares = structure.variance_shares(_VARIANCE_MONTHS[-1])[np.array(_VARIANCE_MONTHS) - 1]
+    """Return every table of one specification and supply bound, by the name of its file."""
+    draws = pool_draws(design, chains)
+    shocks = list(settings.impact)
+    history = draws.historical_decomposition()
+    months = design.target_months
+    episodes = _locate_episodes(settings.episodes, months)
     return {
-        "elasticities": _elasticities(chains, "posterior"),
-        "elasticities_accept_reject": _elasticities(chains, "accept_reject"),
-        "structural_responses": _bands(
-            in_levels(structure.responses(_RESPONSE_MONTHS)),
-            months=range(_RESPONSE_MONTHS),
-            variable=LEVELS,
-            shock=shocks,
-        ).assign(accept_reject=_baseline_responses(design, chains).ravel()),
-        "structural_variance": _bands(
-            shares, months=_VARIANCE_MONTHS, variable=MARKET_VARIABLES, shock=shocks
-        ),
-        "structural_densities": _densities(
-            draws, {name: prior for name, (_, _, prior) in cells.items()}
-        ),
-        "structural_convergence": _convergence(draws),
-        "structural_rejections": pd.Series(rejected).rename("draws").reset_index(),
-        **_history(structure, settings),
+        "elasticities": elasticity_table(chains, group="posterior"),
+        "elasticities_accept_reject": elasticity_table(chains, group="accept_reject"),
+        "structural_responses": _response_table(draws, chains, shocks),
+        "structural_variance": _variance_table(draws, shocks),
+        "structural_densities": density_table(chains, rescale_activity_priors(design, settings)),
+        "structural_convergence": convergence_table(chains, settings),
+        "structural_rejections": rejection_table(chains),
+        "structural_history": _history_table(history, months, shocks),
+        "structural_episodes": _episode_table(history, episodes, shocks),
+        "structural_episode_paths": _episode_path_table(history, months, episodes, shocks),
     }
+
+
+def _credible_intervals(values: Array, **labels: Sequence[object]) -> pd.DataFrame:
+    """Tabulate the median and the 68% credible interval over draws, the second axis of `values`.
+
+    Each keyword names one of the other axes, in order, and gives its labels. The table has a
+    column for each keyword, and a row for each combination of labels.
+    """
+    quantiles = np.quantile(values, list(_CREDIBLE_QUANTILES.values()), axis=1)
+    rows = quantiles.reshape(len(_CREDIBLE_QUANTILES), -1).T
+    index = pd.MultiIndex.from_product(list(labels.values()), names=list(labels))
+    return pd.DataFrame(rows, index=index, columns=list(_CREDIBLE_QUANTILES)).reset_index()
+
+
+def _response_table(draws: StructuralDraws, chains: Chains, shocks: list[str]) -> pd.DataFrame:
+    """Tabulate the impulse responses in levels, beside those of the accept-reject baseline."""
+    table = _credible_intervals(
+        draws.level_responses(_RESPONSE_MONTHS),
+        months=range(_RESPONSE_MONTHS),
+        variable=LEVEL_NAMES,
+        shock=shocks,
+    )
+    return table.assign(accept_reject=_accept_reject_responses(draws.design, chains).ravel())
+
+
+def _accept_reject_responses(design: Design, chains: Chains) -> Array:
+    """Return the level responses (month, variable, shock) of the model Kilian and Murphy choose.
+
+    It has the least-squares coefficients, and the admissible rotation whose elasticity in use is
+    nearest the median. The responses are NaN if no rotation was admissible.
+    """
+    use_elasticities = stack_seeds(chains, "accept_reject/use")
+    impact = stack_seeds(chains, "accept_reject/impact")
+    if len(impact) == 0:
+        return np.full((_RESPONSE_MONTHS, *impact.shape[1:]), np.nan)
+    nearest = np.abs(use_elasticities - np.median(use_elasticities)).argmin()
+    coefficients = least_squares_coefficients(design.regressors, design.targets)
+    one_draw = StructuralDraws(design, impact=impact[[nearest]], coefficients=coefficients[None])
+    return one_draw.level_responses(_RESPONSE_MONTHS)[:, 0]
+
+
+def _variance_table(draws: StructuralDraws, shocks: list[str]) -> pd.DataFrame:
+    """Tabulate each shock's share of each variable's forecast error variance, at a few horizons."""
+    shares = draws.variance_decomposition(max(_VARIANCE_HORIZONS))
+    rows = np.array(_VARIANCE_HORIZONS) - 1  # Row 0 is one month ahead.
+    return _credible_intervals(
+        shares[rows], months=_VARIANCE_HORIZONS, variable=MARKET_VARIABLES, shock=shocks
+    )
+
+
+def _history_table(history: Array, months: pd.PeriodIndex, shocks: list[str]) -> pd.DataFrame:
+    """Tabulate the historical decomposition of the price and of the change in inventories.
+
+    `history` is (month, draw, variable, part): a part for each shock, then the path without any.
+    """
+    return _credible_intervals(
+        history[:, :, [PRICE, INVENTORY]],
+        month=months.astype(str),
+        variable=[MARKET_VARIABLES[PRICE], MARKET_VARIABLES[INVENTORY]],
+        shock=[*shocks, "first months and seasons"],
+    )
+
+
+@dataclass(frozen=True)
+class _Episode:
+    """A named span of months, such as a war, within the sample."""
+
+    name: str
+    span: str
+    """As the config gives it, FROM:TO."""
+    rows: slice
+    """Its rows in the historical decomposition."""
+
+
+def _locate_episodes(spans: Mapping[str, str], months: pd.PeriodIndex) -> list[_Episode]:
+    """Find each named FROM:TO span among `months`, and leave out any not wholly within them."""
+    episodes = []
+    for name, span in spans.items():
+        first, last = months.get_indexer(list(parse_span(span)))  # -1 for a month not found
+        if first >= 0 and last >= 0:
+            episodes.append(_Episode(name, span, rows=slice(first, last + 1)))
+    return episodes
+
+
+def _episode_table(history: Array, episodes: list[_Episode], shocks: list[str]) -> pd.DataFrame:
+    """Tabulate how much each shock moved the price from each episode's first month to its last.
+
+    `history` is the historical decomposition (month, draw, variable, part), with the shocks' parts
+    first. The changes are in 100 times the log real price.
+    """
+    draws = history.shape[1]
+    changes = np.empty((len(episodes), draws, len(shocks)))
+    for row, episode in enumerate(episodes):
+        price_by_shock = history[episode.rows, :, PRICE, : len(shocks)]
+        changes[row] = price_by_shock[-1] - price_by_shock[0]
+    labels = [f"{episode.name}, {episode.span}" for episode in episodes]
+    return _credible_intervals(changes, episode=labels, shock=shocks)
+
+
+def _episode_path_table(
+    history: Array, months: pd.PeriodIndex, episodes: list[_Episode], shocks: list[str]
+) -> pd.DataFrame:
+    """Tabulate each shock's effect on the price and on inventories, month by month in an episode.
+
+    `history` is the historical decomposition (month, draw, variable, part), with the shocks' parts
+    first. Both effects are on levels, and are measured from the episode's first month.
+    """
+    if not episodes:
+        return pd.DataFrame(columns=["month"])
+    tables = []
+    for episode in episodes:
+        by_shock = history[episode.rows, :, :, : len(shocks)]
+        price = by_shock[:, :, PRICE]
+        inventories = by_shock[:, :, INVENTORY].cumsum(axis=0)  # The VAR models their change.
+        levels = np.stack([price, inventories], axis=2)
+        table = _credible_intervals(
+            levels - levels[0],
+            month=months[episode.rows].astype(str),
+            variable=[LEVEL_NAMES[PRICE], LEVEL_NAMES[INVENTORY]],
+            shock=shocks,
+        )
+        tables.append(table.assign(episode=episode.name))
+    return pd.concat(tables)

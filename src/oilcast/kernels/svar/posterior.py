@@ -1,118 +1,106 @@
-"""The marginal posterior of the impact matrix H = A^-1 (Baumeister and Hamilton 2015)."""
+"""The marginal posterior of the structural VAR's impact matrix (Baumeister and Hamilton 2015)."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.common.arrays import Cube, Indices, Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
+from oilcast.kernels.svar.small_matrices import invert, quadratic_form
 
-PRODUCTION, PRICE, INVENTORY = 0, 2, 3
-KAPPA = 2.0
+# The positions of the variables, which are the rows of the impact matrix.
+PRODUCTION = 0
+ACTIVITY = 1
+PRICE = 2
+INVENTORY = 3
+
+# The positions of the five parameters of a Student t prior, in the vector that holds them.
+LOCATION = 0
+SCALE = 1
+DEGREES_OF_FREEDOM = 2
+SKEW = 3
+SIGN = 4  # 1 or -1 for the sign that the value must have; 0 if it is free
+
+PRECISION_PRIOR_SHAPE = 2.0
+"""The shape kappa of the gamma prior on each shock's precision, which is one over its variance."""
 
 
 class Posterior(NamedTuple):
+    """The priors and the sufficient statistics that define the structural VAR's posterior.
+
+    Each shock's precision is gamma distributed. Its rate is a quadratic form in that shock's row
+    of the inverse impact matrix, so a Metropolis step never has to visit the data.
+    """
+
     months: float
-    prior_scatter: Matrix  # kappa S: a row a of A has the prior rate tau = a' (this) a
-    scatter: Matrix  # the same for the posterior rate, tau + zeta / 2
-    impact_prior: Cube  # (variable, shock, [location, scale, freedom, skew, sign])
+    """The number of observations, not counting the initial lags."""
+    prior_rate_matrix: Matrix
+    """(variable, variable): its quadratic form is the prior rate, tau."""
+    posterior_rate_matrix: Matrix
+    """(variable, variable): its quadratic form is the posterior rate, tau + zeta / 2."""
+    impact_prior: Cube
+    """(variable, shock, parameter): a Student t prior for each entry of the impact matrix."""
     determinant_prior: Vector
-    orientation: float
-    mean: Matrix  # of the reduced form (equation, regressor): lags first, then the rest
-    root: Matrix  # upper U, with U'U each equation's coefficient covariance but for its scale
-
-
-class Restrictions(NamedTuple):
-    lags: int
-    supply_shock: int  # negative: no elasticity bounds
-    demand_shocks: Indices
-    supply_bound: float
-    use_ceiling: float
-    use_weights: Vector  # of production and inventories in (4.19)
-    dynamic: Indices  # rows of variable, shock, sign, months, cumulative
-    stable: bool
-    least_log_likelihood: float
-    least_squares: Matrix
-    regressor_products: Matrix
-    residual_products: Matrix
-
-
-@kernel
-def invert(matrix: Matrix, out: Matrix) -> float:
-    """Gauss-Jordan in place with row pivoting, for up to 15 rows. Returns the determinant."""
-    n, determinant, swaps = matrix.shape[0], 1.0, 0
-    for i in range(n):
-        for j in range(n):
-            out[i, j] = matrix[i, j]
-    for k in range(n):
-        best = k
-        for i in range(k + 1, n):
-            best = i if abs(out[i, k]) > abs(out[best, k]) else best
-        swaps = swaps * 16 + best
-        for j in range(n):
-            out[k, j], out[best, j] = out[best, j], out[k, j]
-        determinant *= out[k, k] if best == k else -out[k, k]
-        inverse, out[k, k] = 1.0 / out[k, k], 1.0
-        for j in range(n):
-            out[k, j] *= inverse
-        for i in range(n):
-            if i != k:
-                share, out[i, k] = out[i, k], 0.0
-                for j in range(n):
-                    out[i, j] -= share * out[k, j]
-    for k in range(n - 1, -1, -1):
-        best, swaps = swaps % 16, swaps // 16
-        for i in range(n):
-            out[i, k], out[i, best] = out[i, best], out[i, k]
-    return determinant
-
-
-@kernel
-def quadratic(row: Vector, matrix: Matrix) -> float:
-    summed = 0.0
-    for i in range(row.size):
-        for j in range(row.size):
-            summed += row[i] * matrix[i, j] * row[j]
-    return summed
+    """A Student t prior on `determinant_sign` times the determinant of the inverse impact."""
+    determinant_sign: float
+    """The product of the signs of the prior locations on the impact matrix's diagonal."""
+    coefficient_mean: Matrix
+    """(equation, regressor): the posterior mean of the reduced form, with the lags first."""
+    coefficient_root: Matrix
+    """Upper triangular U: an equation's coefficients have U'U times its error variance as their
+    posterior covariance."""
 
 
 @kernel
 def prior_density(value: float, prior: Vector) -> float:
-    if value * prior[4] < 0.0:
+    """Return the density of a skewed, sign-truncated Student t at `value`, up to a constant."""
+    if value * prior[SIGN] < 0.0:
         return 0.0
-    base = 1.0 + ((value - prior[0]) / prior[1]) ** 2 / prior[2]
-    density = 1.0 / (base * base) if prior[2] == 3.0 else base ** (-0.5 * (prior[2] + 1.0))
-    return (
-        density * math.erfc(-prior[3] * value / (prior[1] * math.sqrt(2.0)))
-        if prior[3]
-        else density
-    )
+    degrees_of_freedom = prior[DEGREES_OF_FREEDOM]
+    standardised = (value - prior[LOCATION]) / prior[SCALE]
+    base = 1.0 + standardised**2 / degrees_of_freedom
+    if degrees_of_freedom == 3.0:  # The default prior, for which a product replaces a slow power.
+        density = 1.0 / (base * base)
+    else:
+        density = base ** (-0.5 * (degrees_of_freedom + 1.0))
+    if prior[SKEW] == 0.0:
+        return density
+    # This is twice the normal distribution function at skew * value / scale.
+    skew_factor = math.erfc(-prior[SKEW] * value / (prior[SCALE] * math.sqrt(2.0)))
+    return density * skew_factor
 
 
 @kernel
 def log_posterior(posterior: Posterior, impact: Matrix, inverse: Matrix) -> float:
-    """Up to a constant. Leaves A in `inverse`."""
-    density = 1.0
-    for i in range(impact.shape[0]):
-        for j in range(impact.shape[0]):
-            density *= prior_density(impact[i, j], posterior.impact_prior[i, j])
-    if not density > 0.0:
+    """Return the log posterior density of the impact matrix H, up to a constant.
+
+    With the lag coefficients and shock variances integrated out, the density on T months is
+
+        prior(H) |det H|^-T  prod_j  prior_rate_j^shape / posterior_rate_j^(shape + T / 2),
+
+    where the rates and the shape are those of the gamma distribution of shock j's precision.
+    The inverse of `impact` is written to `inverse`, unless the prior of an entry rules `impact`
+    out, in which case the result is minus infinity.
+    """
+    size = impact.shape[0]
+    prior = 1.0
+    for variable in range(size):
+        for shock in range(size):
+            prior *= prior_density(impact[variable, shock], posterior.impact_prior[variable, shock])
+    if not prior > 0.0:
         return -np.inf
-    determinant, before, after = 1.0 / invert(impact, inverse), 1.0, 1.0
-    density *= prior_density(determinant * posterior.orientation, posterior.determinant_prior)
-    for i in range(impact.shape[0]):
-        before *= quadratic(inverse[i], posterior.prior_scatter)
-        after *= quadratic(inverse[i], posterior.scatter)
-    fit = 0.5 * posterior.months * math.log(determinant * determinant / after)
-    return fit + math.log(density * (before / after) ** KAPPA)
 
+    inverse_determinant = 1.0 / invert(impact, inverse)
+    signed_determinant = inverse_determinant * posterior.determinant_sign
+    prior *= prior_density(signed_determinant, posterior.determinant_prior)
 
-@kernel
-def use_elasticity(rules: Restrictions, impact: Matrix) -> float:
-    shock = rules.supply_shock
-    used = (
-        rules.use_weights[0] * impact[PRODUCTION, shock]
-        - rules.use_weights[1] * impact[INVENTORY, shock]
-    )
-    return float(used / impact[PRICE, shock])
+    prior_rate_product = 1.0
+    posterior_rate_product = 1.0
+    for shock in range(size):
+        prior_rate_product *= quadratic_form(inverse[shock], posterior.prior_rate_matrix)
+        posterior_rate_product *= quadratic_form(inverse[shock], posterior.posterior_rate_matrix)
+    squared_determinant = inverse_determinant * inverse_determinant
+    log_fit = 0.5 * posterior.months * math.log(squared_determinant / posterior_rate_product)
+    rate_ratio = prior_rate_product / posterior_rate_product
+    return log_fit + math.log(prior * rate_ratio**PRECISION_PRIOR_SHAPE)

@@ -1,155 +1,184 @@
-"""Each check returns the index of the first restriction broken, or MET."""
+"""The sign, elasticity and likelihood restrictions that an admissible draw must meet."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from oilcast.common.arrays import AnyArray, Cube, Matrix, Vector
+from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
-from oilcast.kernels.svar.posterior import (
-    PRICE,
-    PRODUCTION,
-    Posterior,
-    Restrictions,
-    invert,
-    quadratic,
-    use_elasticity,
-)
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, SIGN, Posterior
+from oilcast.kernels.svar.small_matrices import invert, quadratic_form
 
-MET, IMPACT_SIGN, SUPPLY_BOUND, USE_BOUND, LIKELIHOOD, STABILITY, FIRST_DYNAMIC = range(-1, 6)
+# A check returns ALL_MET, or the code of the first restriction that is violated. The codes are
+# also the positions in an array of rejection counts.
+ALL_MET = -1
+IMPACT_SIGN = 0
+SUPPLY_BOUND = 1
+USE_BOUND = 2
+LIKELIHOOD = 3
+STABILITY = 4
+FIRST_DYNAMIC_SIGN = 5  # Each row of `Restrictions.dynamic_signs` has a code, from this one up.
+
+# The columns of `Restrictions.dynamic_signs`.
+DYNAMIC_VARIABLE = 0
+DYNAMIC_SHOCK = 1
+DYNAMIC_SIGN = 2  # 1 or -1
+DYNAMIC_MONTHS = 3  # the last month in which the sign must hold, where impact is month 0
+DYNAMIC_CUMULATIVE = 4  # 1 if the sign is that of the response's running sum, otherwise 0
+DYNAMIC_COLUMNS = 5
+
+
+class Restrictions(NamedTuple):
+    """The identifying restrictions, and the least-squares fit that draws are compared with.
+
+    The signs on impact are part of `Posterior.impact_prior`. The lower bound on the elasticity
+    in use is passed separately, because it can differ from one restart of a chain to the next.
+    """
+
+    lags: int
+    supply_shock: int
+    """The supply shock's column in the impact matrix. If negative, no elasticity is bounded."""
+    demand_shocks: Indices
+    """The columns of the shocks whose supply elasticity is bounded."""
+    supply_bound: float
+    """The upper bound on the supply elasticity."""
+    use_upper_bound: float
+    """The upper bound on the demand elasticity in use."""
+    production_weight: float
+    """The percentage rise in oil use when production rises by 1%."""
+    inventory_weight: float
+    """The percentage fall in oil use when a million barrels go into inventories."""
+    dynamic_signs: Indices
+    """(restriction, column): the signs that impulse responses must keep after impact."""
+    require_stability: bool
+    min_log_likelihood: float
+    """Minus infinity if the likelihood is not restricted."""
+    least_squares_coefficients: Matrix
+    """(equation, regressor)."""
+    regressor_products: Matrix
+    """(regressor, regressor): the regressors' cross products."""
+    residual_products: Matrix
+    """(variable, variable): the least-squares residuals' cross products."""
+
+
+@kernel
+def use_elasticity(restrictions: Restrictions, impact: Matrix) -> float:
+    """Return the price elasticity of demand in use, on impact (equation 4.19 of the thesis).
+
+    It is the percentage change in oil use after a supply shock over that in the price, where use
+    is production less additions to inventories.
+    """
+    shock = restrictions.supply_shock
+    from_production = restrictions.production_weight * impact[PRODUCTION, shock]
+    into_inventories = restrictions.inventory_weight * impact[INVENTORY, shock]
+    return float((from_production - into_inventories) / impact[PRICE, shock])
 
 
 @kernel
 def check_impact(
-    posterior: Posterior, rules: Restrictions, use_floor: float, impact: Matrix
+    posterior: Posterior, restrictions: Restrictions, use_lower_bound: float, impact: Matrix
 ) -> int:
-    for i in range(impact.shape[0]):
-        for j in range(impact.shape[0]):
-            if impact[i, j] * posterior.impact_prior[i, j, 4] < 0.0:
-                return IMPACT_SIGN
-    if rules.supply_shock < 0:
-        return MET
-    for shock in rules.demand_shocks:
-        if not 0.0 <= impact[PRODUCTION, shock] / impact[PRICE, shock] <= rules.supply_bound:
-            return SUPPLY_BOUND
-    return MET if use_floor <= use_elasticity(rules, impact) <= rules.use_ceiling else USE_BOUND
+    """Check the signs and the elasticity bounds of an impact matrix (variable, shock).
 
-
-@kernel
-def fill_response(coefficients: Matrix, lags: int, impulse: Vector, out: Matrix) -> None:
-    """The response (month, variable) to one impulse."""
-    n = impulse.size
-    for i in range(n):
-        out[0, i] = impulse[i]
-    for h in range(1, out.shape[0]):
-        for i in range(n):
-            summed = 0.0
-            for lag in range(min(h, lags)):
-                for j in range(n):
-                    summed += coefficients[i, lag * n + j] * out[h - 1 - lag, j]
-            out[h, i] = summed
-
-
-@kernel
-def check_dynamic(
-    rules: Restrictions, coefficients: Matrix, impact: Matrix, response: Matrix
-) -> int:
-    held = -1
-    for r in range(rules.dynamic.shape[0]):
-        rule, running = rules.dynamic[r], 0.0
-        if rule[1] != held:
-            held = rule[1]
-            fill_response(coefficients, rules.lags, impact[:, held], response)
-        for h in range(rule[3] + 1):
-            running = running * rule[4] + response[h, rule[0]]
-            if not running * rule[2] > 0.0:
-                return FIRST_DYNAMIC + r
-    return MET
-
-
-@kernel
-def _determinant(matrix: AnyArray) -> complex:
-    n, product = matrix.shape[0], 1.0 + 0.0j
-    for k in range(n):
-        best = k
-        for i in range(k + 1, n):
-            if abs(matrix[i, k].real) + abs(matrix[i, k].imag) > abs(matrix[best, k].real) + abs(
-                matrix[best, k].imag
-            ):
-                best = i
-        for j in range(k, n):
-            matrix[k, j], matrix[best, j] = matrix[best, j], matrix[k, j]
-        pivot = matrix[k, k]
-        product *= pivot if best == k else -pivot
-        inverse = pivot.conjugate() * (1.0 / (pivot.real**2 + pivot.imag**2))
-        for i in range(k + 1, n):
-            share = matrix[i, k] * inverse
-            for j in range(k + 1, n):
-                matrix[i, j] -= share * matrix[k, j]
-    return product
-
-
-@allocating_kernel
-def unit_circle(degree: int) -> Cube:
-    """Cosines and sines (power, point) at the upper half of an odd number of roots of unity."""
-    points = degree + 1 + degree % 2
-    angles = np.outer(np.arange(points), np.arange(points // 2 + 1)) * (2 * math.pi / points)
-    return np.stack((np.cos(angles), np.sin(angles)))
-
-
-@allocating_kernel
-def is_stable(coefficients: Matrix, lags: int, circle: Cube) -> bool:
-    """Whether det(I - Phi(z)) has all its roots outside the unit circle.
-
-    The polynomial is interpolated from its values on the circle and put to the Schur-Cohn test,
-    which costs a hundredth of the companion matrix's eigenvalues.
+    Returns ALL_MET, or the code of the first restriction that is violated.
     """
-    n, points, half = coefficients.shape[0], circle.shape[1], circle.shape[2]
-    parts = np.zeros((2, n, n, half))
-    for i in range(n):
-        parts[0, i, i] = 1.0
-        for j in range(n):
-            for lag in range(lags):
-                for part in range(2):
-                    summed, wave, weight = (
-                        parts[part, i, j],
-                        circle[part, lag + 1],
-                        coefficients[i, lag * n + j],
-                    )
-                    for k in range(half):
-                        summed[k] -= weight * wave[k]
-    matrix, polynomial = np.empty((n, n), np.complex128), np.zeros(points)
-    for k in range(half):
-        for i in range(n):
-            for j in range(n):
-                matrix[i, j] = complex(parts[0, i, j, k], parts[1, i, j, k])
-        value = _determinant(matrix) * (2.0 if k else 1.0)
-        for power in range(points):
-            polynomial[power] += value.real * circle[0, power, k] + value.imag * circle[1, power, k]
-    for degree in range(n * lags, 0, -1):
-        reflection = polynomial[degree] / polynomial[0]
-        if not abs(reflection) < 1.0:
-            return False
-        for low in range(degree // 2 + 1):
-            a, b = polynomial[low], polynomial[degree - low]
-            polynomial[low], polynomial[degree - low] = a - reflection * b, b - reflection * a
-    return True
+    size = impact.shape[0]
+    for variable in range(size):
+        for shock in range(size):
+            required_sign = posterior.impact_prior[variable, shock, SIGN]
+            if impact[variable, shock] * required_sign < 0.0:
+                return IMPACT_SIGN
+    if restrictions.supply_shock < 0:  # No elasticity is bounded.
+        return ALL_MET
+    for shock in restrictions.demand_shocks:
+        supply_elasticity = impact[PRODUCTION, shock] / impact[PRICE, shock]
+        if not 0.0 <= supply_elasticity <= restrictions.supply_bound:
+            return SUPPLY_BOUND
+    if not use_lower_bound <= use_elasticity(restrictions, impact) <= restrictions.use_upper_bound:
+        return USE_BOUND
+    return ALL_MET
+
+
+@kernel
+def fill_impulse_response(coefficients: Matrix, lags: int, impulse: Vector, out: Matrix) -> None:
+    """Fill `out` (month, variable) with a VAR's response to `impulse` (variable) in month 0.
+
+    `coefficients` is (equation, regressor), with all variables at lag 1 first, then lag 2.
+    """
+    size = impulse.size
+    for variable in range(size):
+        out[0, variable] = impulse[variable]
+    for month in range(1, out.shape[0]):
+        for equation in range(size):
+            response = 0.0
+            for lag_index in range(min(month, lags)):
+                earlier_month = month - 1 - lag_index
+                for variable in range(size):
+                    coefficient = coefficients[equation, lag_index * size + variable]
+                    response += coefficient * out[earlier_month, variable]
+            out[month, equation] = response
+
+
+@allocating_kernel
+def allocate_response(restrictions: Restrictions, variables: int) -> Matrix:
+    """Return scratch space (month, variable) long enough for every dynamic sign restriction."""
+    last_month = 0
+    for restriction in restrictions.dynamic_signs:
+        last_month = max(last_month, restriction[DYNAMIC_MONTHS])
+    return np.empty((last_month + 1, variables))
+
+
+@kernel
+def check_dynamic_signs(
+    restrictions: Restrictions, coefficients: Matrix, impact: Matrix, response: Matrix
+) -> int:
+    """Check that the impulse responses keep their required signs, from impact onward.
+
+    Returns ALL_MET, or the code of the first restriction that is violated. `response` is scratch
+    space from `allocate_response`.
+    """
+    shock_in_response = -1  # Consecutive restrictions on one shock share its response.
+    for row in range(restrictions.dynamic_signs.shape[0]):
+        restriction = restrictions.dynamic_signs[row]
+        shock = restriction[DYNAMIC_SHOCK]
+        if shock != shock_in_response:
+            fill_impulse_response(coefficients, restrictions.lags, impact[:, shock], response)
+            shock_in_response = shock
+        running_sum = 0.0
+        for month in range(restriction[DYNAMIC_MONTHS] + 1):
+            this_month = response[month, restriction[DYNAMIC_VARIABLE]]
+            running_sum += this_month
+            restricted_value = running_sum if restriction[DYNAMIC_CUMULATIVE] else this_month
+            if not restricted_value * restriction[DYNAMIC_SIGN] > 0.0:
+                return FIRST_DYNAMIC_SIGN + row
+    return ALL_MET
 
 
 @allocating_kernel
 def log_likelihood(
-    rules: Restrictions, months: float, coefficients: Matrix, impact: Matrix
+    restrictions: Restrictions, months: float, coefficients: Matrix, scaled_impact: Matrix
 ) -> float:
-    """Of a draw whose `impact` is per standard deviation, less its constant."""
-    n, inverse = impact.shape[0], np.empty(impact.shape)
-    summed, gap = -months * math.log(abs(invert(impact, inverse))), np.empty(coefficients.shape[1])
-    for shock in range(n):
-        gap[:] = 0.0
-        for i in range(n):
-            for k in range(gap.size):
-                gap[k] += inverse[shock, i] * (coefficients[i, k] - rules.least_squares[i, k])
-        summed -= 0.5 * (
-            quadratic(inverse[shock], rules.residual_products)
-            + quadratic(gap, rules.regressor_products)
-        )
-    return summed
+    """Return the Gaussian log likelihood of one draw, without the term in log(2 pi).
+
+    `coefficients` is (equation, regressor), and `scaled_impact` (variable, shock) is per standard
+    deviation of the shocks. A shock's sum of squares is its value at the least-squares
+    coefficients, plus a quadratic form in the draw's distance from them.
+    """
+    size = scaled_impact.shape[0]
+    least_squares = restrictions.least_squares_coefficients
+    inverse = np.empty(scaled_impact.shape)
+    distance = np.empty(coefficients.shape[1])
+
+    determinant = invert(scaled_impact, inverse)
+    total = -months * math.log(abs(determinant))
+    for shock in range(size):
+        distance[:] = 0.0
+        for equation in range(size):
+            for regressor in range(distance.size):
+                difference = coefficients[equation, regressor] - least_squares[equation, regressor]
+                distance[regressor] += inverse[shock, equation] * difference
+        minimum_squares = quadratic_form(inverse[shock], restrictions.residual_products)
+        excess_squares = quadratic_form(distance, restrictions.regressor_products)
+        total -= 0.5 * (minimum_squares + excess_squares)
+    return total
