@@ -1,4 +1,4 @@
-# The README's figures: outlook on the public record alone.
+# The README's figures: a backtest of the headline forecast on the bundled data alone.
 out: results-accuracy
 vintages: "1991-12:2026-04"
 models: [outlook]
