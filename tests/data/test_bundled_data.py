@@ -1,6 +1,7 @@
 """The data that ship."""
 
 import datetime as dt
+import io
 import re
 import shlex
 
@@ -16,7 +17,7 @@ from oilcast.data.ex_post import outcomes
 from oilcast.data.folder import DataFolder
 from oilcast.data.public import bundled
 from oilcast.data.public.build import build
-from oilcast.data.series_releases import PARTLY, PSEUDO, TRUE
+from oilcast.data.series_releases import Timing
 from oilcast.plan.planner import make_plan
 from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
@@ -63,9 +64,26 @@ def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     )
     assert (printed[-1], round(outcome, 2)) == (12.9, 16.74)
     timing = {name: assembly.sources[name].timing for name in ("cpi", "rac", "rea")}
-    assert timing == {"cpi": TRUE, "rac": PARTLY, "rea": PSEUDO}
-    assert archive.assemble(pd.Period("2022-08")).sources["rac"].timing == PSEUDO  # no issue
+    assert timing == {
+        "cpi": Timing.REAL_TIME,
+        "rac": Timing.PARTLY_REAL_TIME,
+        "rea": Timing.PSEUDO_REAL_TIME,
+    }
+    assert (
+        archive.assemble(pd.Period("2022-08")).sources["rac"].timing == Timing.PSEUDO_REAL_TIME
+    )  # no issue
     assert vintage.nowcast_months["rea"] == vintage.nowcast_months["raw_materials"] == 1
+
+
+def test_they_give_a_complete_vintage_and_name_their_oddities(tmp_path):
+    done = succeeded(call("data", "show", "--data", tmp_path, "--vintage", "2025-11"))
+    shown = pd.read_csv(io.StringIO(done.stdout), index_col="month")
+    assert (shown.index[0], shown.index[-1]) == ("1973-01", "2025-11")
+    needed = ["rac", "wti", "cpi", "production", "rea", "oecd_petroleum_stocks"]
+    assert shown[needed].notna().all(axis=None)
+    assert shown.loc["2020-04", "wti"] == pytest.approx(16.55, abs=0.005)
+    assert "2020-04-20" in done.stderr and "2025-10 was never published" in done.stderr
+    assert "backcast" not in done.stderr
 
 
 def test_the_default_run_skips_nothing(tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ from oilcast.config.run import RealTime
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
 from oilcast.data.remote.replies import KEY_VARIABLE
-from oilcast.data.series_releases import PSEUDO, TRUE
+from oilcast.data.series_releases import Timing
 from oilcast.plan.planner import make_plan
 from tests.commands import call, succeeded
 from tests.data import layouts
@@ -46,7 +46,7 @@ def test_without_a_key_it_gives_the_next_vintage_whole(server, tmp_path):
     assert vintage.month == MAY and not assembly.overdue and "production.json" not in server.asked
     assert vintage["wti"][-1] == pytest.approx(DAILY.loc["2026-05", "wti"].mean())
     assert (production.timing, production.end, len(vintage["production"])) == (
-        TRUE,
+        Timing.REAL_TIME,
         (MAY - 4).ordinal,
         641,
     )
@@ -55,7 +55,7 @@ def test_without_a_key_it_gives_the_next_vintage_whole(server, tmp_path):
     assert assembly.folder.newest("production").end == (MAY - 3).ordinal
     # May's raw materials were fetched, but had not been published in May.
     assert vintage["raw_materials"][-1] == pytest.approx(truth("raw_materials")[MAY - 1])
-    assert assembly.sources["rea"].timing == PSEUDO
+    assert assembly.sources["rea"].timing == Timing.PSEUDO_REAL_TIME
     server.asked.clear()
     assert all(line.startswith("kept") for line in server.fetch(tmp_path))
     assert set(server.asked) <= {"spot_prices.xls", "crude_stocks.xls", "petroleum_stocks.xls"}

@@ -12,7 +12,7 @@ from oilcast.config.run import RealTime
 from oilcast.data.archive import Archive
 from oilcast.data.catalogue import publication_lag
 from oilcast.data.folder import DataFolder
-from oilcast.data.series_releases import PARTLY, TRUE
+from oilcast.data.series_releases import Timing
 from tests.synthetic import monthly_table, write_folder
 
 TABLE = monthly_table("2002-01")[["wti", "rac", "cpi", "rea", "production"]]
@@ -65,7 +65,9 @@ def test_any_arrangement_of_releases(main, folders, columns, vintage):
     )
     pd.testing.assert_frame_equal(clean.vintage.to_frame(), future.vintage.to_frame(), rtol=1e-12)
     for name, history in clean.sources.items():
-        kept = {TRUE: len(history.values), PARTLY: 2}.get(history.timing)
+        kept = {Timing.REAL_TIME: len(history.values), Timing.PARTLY_REAL_TIME: 2}.get(
+            history.timing
+        )
         if kept:
             np.testing.assert_array_equal(
                 history.values[-kept:], revised.sources[name].values[-kept:]
@@ -79,7 +81,7 @@ def test_a_short_release_takes_older_months_from_an_earlier_one_or_says_otherwis
     )
     write_folder(tmp_path / "releases/2006-06", table["2003-07":"2006-06"])
     alone = DataFolder(tmp_path).published("rac", month)
-    assert (alone.values[0], alone.timing) == (1.2 * table["rac"].iloc[0], PARTLY)
+    assert (alone.values[0], alone.timing) == (1.2 * table["rac"].iloc[0], Timing.PARTLY_REAL_TIME)
     write_folder(tmp_path / "releases/2005-12", table[:"2005-12"])
     after = DataFolder(tmp_path).published("rac", month)
-    assert (list(after.values), after.timing) == (list(table["rac"][:month]), TRUE)
+    assert (list(after.values), after.timing) == (list(table["rac"][:month]), Timing.REAL_TIME)

@@ -84,7 +84,7 @@ def test_daily_prices_give_finished_months_only(tmp_path):
     }
     assert list(readings["wti_month_end"].values) == [20, 31]
     assert readings["wti_volatility"].values.iloc[-1] == pytest.approx(np.log(31 / 20) / 21**0.5)
-    assert "-35 on 2020-04-20 is real" in readings["wti"].notes[0]
+    assert "-35 on 2020-04-20 is real" in readings["wti"].notes[0].text
     prices["2020-04-21"] = -1.0
     with pytest.raises(InputError, match="2020-04-21: wti must be positive"):
         folder_of(tmp_path / "other", layouts.eia_workbook("RWTC", prices.items()))
@@ -145,7 +145,7 @@ def test_sources_are_joined_openly_or_not_at_all(tmp_path, series, key, change, 
     np.testing.assert_allclose(
         reading.values, truth["2000-01":] if "not used" in said else truth, atol=1e-8
     )
-    assert said in reading.notes[0]
+    assert said in reading.notes[0].text
 
 
 def test_the_users_table_decides_and_the_check_says_so(tmp_path):

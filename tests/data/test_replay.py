@@ -11,7 +11,7 @@ from oilcast.common.errors import RunError
 from oilcast.config.run import Config, RealTime
 from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
-from oilcast.data.series_releases import PSEUDO, TRUE
+from oilcast.data.series_releases import Timing
 from oilcast.headline.model import Outlook
 from oilcast.models.compute import compute
 from tests.data.publishers import DAILY, serving
@@ -66,4 +66,7 @@ def test_fourteen_months(tmp_path, monkeypatch):
             pd.testing.assert_frame_equal(
                 theirs.vintage.to_frame(), archive.vintage(month).to_frame(), rtol=1e-9, atol=1e-7
             )
-            assert (theirs.sources["rac"].timing, theirs.sources["rea"].timing) == (TRUE, PSEUDO)
+            assert (theirs.sources["rac"].timing, theirs.sources["rea"].timing) == (
+                Timing.REAL_TIME,
+                Timing.PSEUDO_REAL_TIME,
+            )

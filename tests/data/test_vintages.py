@@ -8,7 +8,7 @@ from oilcast.data.assemble import assemble
 from oilcast.data.ex_post import outcomes
 from oilcast.data.folder import DataFolder
 from oilcast.data.revisions import revision_statistics
-from oilcast.data.series_releases import PSEUDO, TRUE, UNREVISED
+from oilcast.data.series_releases import Timing
 from tests.commands import call, succeeded
 from tests.synthetic import monthly_table, write_folder
 
@@ -67,19 +67,20 @@ def test_a_vintage_takes_its_release_then_its_column_then_the_next_release(tmp_p
     write_folder(tmp_path / "releases/2006-06", TABLE.loc[:"2006-05", ["cpi"]] + 2)
     write_folder(tmp_path / "releases/2008-03", TABLE[:"2008-03"] + 3)
     expected = {
-        "2006-06": (2, TRUE),
-        "2006-05": (1, TRUE),
-        "2006-04": (2, PSEUDO),
-        "2006-07": (0, PSEUDO),
+        "2006-06": (2, Timing.REAL_TIME),
+        "2006-05": (1, Timing.REAL_TIME),
+        "2006-04": (2, Timing.PSEUDO_REAL_TIME),
+        "2006-07": (0, Timing.PSEUDO_REAL_TIME),
     }
     for month, (added, timing) in (
-        expected | {"2007-12": (0, PSEUDO), "2008-01": (3, PSEUDO)}
+        expected
+        | {"2007-12": (0, Timing.PSEUDO_REAL_TIME), "2008-01": (3, Timing.PSEUDO_REAL_TIME)}
     ).items():
         assembly = at(tmp_path, month)
         assert assembly.vintage["cpi"][0] == pytest.approx(TABLE["cpi"].iloc[0] + added)
         assert (assembly.sources["cpi"].timing, assembly.sources["wti"].timing) == (
             timing,
-            UNREVISED,
+            Timing.NEVER_REVISED,
         )
     assert outcomes(DataFolder(tmp_path))["wti"].iloc[0] == pytest.approx(
         (TABLE["wti"].iloc[0] + 3) / (TABLE["cpi"].iloc[0] + 3)

@@ -37,9 +37,8 @@ class Assembly:
             other = f" (nor {name} in its place)" if name in self.folder.catalogue else ""
             known = lacking[0] in self.folder.series_releases
             return self.why_missing(lacking[0]) + ("" if known else other)
-        places = [r.place for r in self.folder.newest_sources.values()]
-        files = {place.split(", column")[0] for place in places}
-        monthly = [file for file in files if "monthly." in file]
+        files = {source.file for source in self.folder.newest_sources.values()}
+        monthly = [file for file in files if file and file.stem.endswith("monthly")]
         return f"{monthly[0] if len(monthly) == 1 else self.folder}: no series {name}"
 
     def refuse_gaps(self, name: str) -> None:

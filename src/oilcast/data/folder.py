@@ -261,7 +261,9 @@ class DataFolder(Summarised):
             tables = [table for table, _ in held.vintage_tables.values()]
             for values in [r.values for r in readings] + tables + held.last_trading_days:
                 content.update(pd.util.hash_pandas_object(values).to_numpy().tobytes())
-            described = sorted((r.series, r.place, r.proxy, r.notes) for r in readings)
+            described = sorted(
+                (r.series, r.place, r.proxy, tuple(n.text for n in r.notes)) for r in readings
+            )
             content.update(repr([described, held.release_dates]).encode())
         for steo in self.steo_releases.values():
             content.update(b"".join(steo.rows[code].tobytes() for code in sorted(steo.rows)))

@@ -8,10 +8,11 @@ import pandas as pd
 
 from oilcast.common.months import Month, month_at
 from oilcast.data.assemble import Assembly
-from oilcast.data.catalogue import NEGATIVE_WTI_DAY, NEVER_PUBLISHED, publication_lag
+from oilcast.data.catalogue import NEVER_PUBLISHED, publication_lag
 from oilcast.data.caveats import Caveats
 from oilcast.data.folder import DataFolder
-from oilcast.data.series_releases import PARTLY, PSEUDO, History
+from oilcast.data.read.notes import Note, NoteKind
+from oilcast.data.series_releases import History, Timing
 
 _UNPUBLISHED = "was never published: it is nowcast until the next month is out, then interpolated"
 
@@ -19,7 +20,7 @@ _UNPUBLISHED = "was never published: it is nowcast until the next month is out, 
 class Provenance:
     def __init__(self, folder: DataFolder) -> None:
         self.folder = folder
-        self.timing: dict[str, Counter[str]] = defaultdict(Counter)
+        self.timing: dict[str, Counter[Timing]] = defaultdict(Counter)
         self.overdue: dict[str, Month] = {}  # at the last vintage counted
 
     def count(self, assembly: Assembly, used: Iterable[str]) -> None:
@@ -30,7 +31,7 @@ class Provenance:
             self.timing[name][assembly.sources[name].timing] += 1
         self.overdue = {name: end for name, end in assembly.overdue.items() if name in origins}
 
-    def _ever(self, timing: str) -> list[str]:
+    def _ever(self, timing: Timing) -> list[str]:
         return [
             name
             for name in self.folder.catalogue
@@ -39,7 +40,7 @@ class Provenance:
 
     @property
     def pseudo(self) -> list[str]:
-        return self._ever(PSEUDO)
+        return self._ever(Timing.PSEUDO_REAL_TIME)
 
     @property
     def proxies(self) -> dict[str, str]:
@@ -52,16 +53,24 @@ class Provenance:
 
     @property
     def label(self) -> str:
-        timing = next((kind for kind in (PSEUDO, PARTLY) if self._ever(kind)), "real time")
+        timing = next(
+            (
+                kind.value
+                for kind in (Timing.PSEUDO_REAL_TIME, Timing.PARTLY_REAL_TIME)
+                if self._ever(kind)
+            ),
+            "real time",
+        )
         return f"{timing} with stand-ins" if self.proxies else timing
 
     def caveats(self) -> Caveats:
         return Caveats(
             overdue={name: str(month) for name, month in sorted(self.overdue.items())},
             pseudo_real_time={
-                name: [self.timing[name][PSEUDO], self.timing[name].total()] for name in self.pseudo
+                name: [self.timing[name][Timing.PSEUDO_REAL_TIME], self.timing[name].total()]
+                for name in self.pseudo
             },
-            partly_real_time=self._ever(PARTLY),
+            partly_real_time=self._ever(Timing.PARTLY_REAL_TIME),
             conversions=list(self.folder.conversions),
             vouched=sorted(self.folder.vouched & self.timing.keys()),
             proxies=self.proxies,
@@ -70,17 +79,17 @@ class Provenance:
     def oddities(self) -> list[str]:
         """Values that look like faults and are not, and what was done with them."""
         return [
-            f"{name}: {note}."
+            f"{name}: {note.text}."
             for name in sorted(self.timing)
             for note in self._notes(name)
-            if NEGATIVE_WTI_DAY in note or _UNPUBLISHED in note
+            if note.kind in (NoteKind.NEGATIVE_PRICE, NoteKind.NEVER_PUBLISHED)
         ]
 
-    def _notes(self, name: str) -> list[str]:
+    def _notes(self, name: str) -> list[Note]:
         reading, month = self.folder.newest_sources[name], NEVER_PUBLISHED.get(name)
         months = reading.values.index
         if month is not None and months[0] < month < months[-1] and month not in months:
-            return [f"{month} {_UNPUBLISHED}", *reading.notes]
+            return [Note(NoteKind.NEVER_PUBLISHED, f"{month} {_UNPUBLISHED}"), *reading.notes]
         return list(reading.notes)
 
     def table(self) -> pd.DataFrame:
@@ -93,7 +102,7 @@ class Provenance:
         reading = self.folder.newest_sources[name]
         history = History.of(reading)
         holes = [month_at(history.start + int(i)) for i in np.flatnonzero(np.isnan(history.values))]
-        notes = self._notes(name)
+        notes = [note.text for note in self._notes(name)]
         source, series_releases = reading.place, self.folder.series_releases[name]
         if name in self.folder.vintage_tables:
             source += f"; vintages from {self.folder.vintage_tables[name]}"

@@ -1,6 +1,7 @@
 """One series' editions, and which of them a vintage sees."""
 
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +13,12 @@ from oilcast.data.catalogue import SERIES, Series, publication_lag
 from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.steo import PROXIES, ROWS, SteoRelease
 
-TRUE, UNREVISED, PSEUDO = "true real time", "never revised", "pseudo real time"
-PARTLY = "real time, older months from a later release"
+
+class Timing(StrEnum):
+    REAL_TIME = "true real time"
+    NEVER_REVISED = "never revised"
+    PSEUDO_REAL_TIME = "pseudo real time"
+    PARTLY_REAL_TIME = "real time, older months from a later release"
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class History:
     start: int
     values: Vector
     place: str
-    timing: str = TRUE
+    timing: Timing = Timing.REAL_TIME
     proxy: str = ""
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     estimates: tuple[float, ...] = ()  # its publisher's, for the next months; never outcomes
@@ -36,7 +41,7 @@ class History:
         filled = np.full(months[-1] - months[0] + 1, np.nan)
         filled[months - months[0]] = reading.values.to_numpy()
         is_revised = reading.series not in SERIES or SERIES[reading.series].revised
-        timing = PARTLY if reading.borrowed and is_revised else TRUE
+        timing = Timing.PARTLY_REAL_TIME if reading.borrowed and is_revised else Timing.REAL_TIME
         return cls(int(months[0]), filled, reading.place, timing, reading.proxy, reading.delay)
 
     @property
@@ -99,7 +104,7 @@ class SeriesReleases:
         if own and (revised or own.end >= due - own.delay):
             return own.through(month)
         history = self._stand_in(month, due)
-        timing = PSEUDO if revised else UNREVISED
+        timing = Timing.PSEUDO_REAL_TIME if revised else Timing.NEVER_REVISED
         return replace(history, timing=timing, estimates=()).through(due - history.delay)
 
     def _stand_in(self, month: int, due: int) -> History:
@@ -148,5 +153,5 @@ class SeriesReleases:
                 return history
         for history in (*self.main.values(), *self.fetched.values()):
             if history.start < start and history.holds(start):
-                return replace(history, timing=PARTLY)
+                return replace(history, timing=Timing.PARTLY_REAL_TIME)
         return None

@@ -20,10 +20,11 @@ class Limits(NamedTuple):
     jump: float = np.inf  # the largest factor from one month to the next
     from_spot: float = np.inf  # the largest factor between it and the spot price
     per_barrel: float = 1.0
+    in_dollars: bool = False
 
 
-_PRICE = Limits(0.9, 900, jump=5, from_spot=3.5)
-_PRODUCT = Limits(0.03, 25, jump=4, from_spot=4, per_barrel=GALLONS_PER_BARREL)
+_PRICE = Limits(0.9, 900, jump=5, from_spot=3.5, in_dollars=True)
+_PRODUCT = Limits(0.03, 25, jump=4, from_spot=4, per_barrel=GALLONS_PER_BARREL, in_dollars=True)
 _OWN = Limits(-np.inf, jump=10)  # All that can be said of a user's own price.
 _LIMITS = {
     "gasoline": _PRODUCT,
@@ -99,7 +100,7 @@ def validation_error(
         i, usual = int(outside.argmax()), f"{limits.lowest:g} to {limits.highest:g}"
         cause = (
             "it may be in cents"
-            if "$" in traits.unit and values[i] > limits.highest
+            if limits.in_dollars and values[i] > limits.highest
             else "its unit may be another"
         )
         found = i, f"is {values[i]:g}, outside {usual} {traits.unit},", cause

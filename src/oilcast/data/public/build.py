@@ -14,13 +14,14 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.files import write_text
-from oilcast.common.months import month_at
+from oilcast.common.months import Month, month_at
 from oilcast.data.catalogue import STUDY_START
 from oilcast.data.public import bundled
 from oilcast.data.read.backcasts import add_backcasts
 from oilcast.data.read.contents import Contents, SourceSeries
 from oilcast.data.read.keys import Source
 from oilcast.data.read.layouts.steo_tables import add_history
+from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.release import RELEASES, data_files, read_files, spliced
 from oilcast.data.read.steo import SteoRelease
 
@@ -110,12 +111,21 @@ def _sources(series: dict[str, SourceSeries], spans: dict, folders: list[Path]) 
         row = {"source": source, "terms": terms, "first": spans[name][0], "last": spans[name][-1]}
         rows[name] = row | {"delay": 0}
         if reading := series.get(name):
-            # A join after the record's last month was cut off.
-            beyond = f"{spans[name][-1] + 1} to"
-            joins = [n for n in reading.notes if " is not used" not in n and beyond not in n]
-            notes = own_paths.sub("", "|".join([f"from {reading.place}", *joins]))
+            kept = _notes_to_keep(reading, spans[name][-1])
+            notes = own_paths.sub("", "|".join(note.text for note in kept))
             rows[name] |= {"delay": reading.delay, "stand_in": reading.proxy, "notes": notes}
+            rows[name]["note_kinds"] = "|".join(note.kind for note in kept)
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("series")
+
+
+def _notes_to_keep(series: SourceSeries, last_month: Month) -> list[Note]:
+    """Return where a series came from, and the notes that concern its bundled months."""
+    kept = [Note(NoteKind.ORIGIN, f"from {series.place}")]
+    for note in series.notes:
+        was_cut_off = note.months is not None and note.months[0] > last_month
+        if note.kind is not NoteKind.NOT_USED and not was_cut_off:
+            kept.append(note)
+    return kept
 
 
 def _revisions(vintages: pd.DataFrame) -> pd.DataFrame:

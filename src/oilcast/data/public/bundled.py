@@ -8,6 +8,7 @@ import pandas as pd
 from oilcast.common.months import Month
 from oilcast.data.read.contents import Contents, SourceSeries
 from oilcast.data.read.keys import Source
+from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.release import Release
 from oilcast.data.read.steo import SteoRelease
 
@@ -29,7 +30,7 @@ def read(folder: Path = FOLDER) -> Release:
         Source.ORIGINAL_PUBLISHER,
     )
     for name, about in sources.fillna("").iterrows():
-        place, notes = f"{NAME} ({about['source']})", tuple(filter(None, about["notes"].split("|")))
+        place, notes = f"{NAME} ({about['source']})", _notes(about)
         if name in monthly:
             values = monthly[name].dropna()
             series[name] = SourceSeries(
@@ -41,6 +42,13 @@ def read(folder: Path = FOLDER) -> Release:
     table.index, table.columns = _months(table.index), _months(table.columns)
     contents.vintage_tables["cpi"] = table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
     return Release(series, contents, [])
+
+
+def _notes(about: pd.Series) -> tuple[Note, ...]:
+    if not about["notes"]:
+        return ()
+    pairs = zip(about["note_kinds"].split("|"), about["notes"].split("|"), strict=True)
+    return tuple(Note(NoteKind(kind), text) for kind, text in pairs)
 
 
 def _months(texts: pd.Index) -> pd.PeriodIndex:

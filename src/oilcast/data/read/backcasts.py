@@ -9,7 +9,8 @@ from oilcast.data.catalogue import STUDY_START
 from oilcast.data.market import futures_curve
 from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
-from oilcast.data.read.splice import noted, span
+from oilcast.data.read.notes import Note, NoteKind, describe_span, month_span
+from oilcast.data.read.splice import noted
 
 # EIA's annual figures, in dollars; the monthly series starts in 1974.
 _RAC_GROWTH_1974 = 12.52 / 4.08 - 1
@@ -34,7 +35,7 @@ def _backcast_rac(rac: SourceSeries, ppi: pd.Series) -> SourceSeries:
     path = (1 + amplification * ppi.iloc[:13].pct_change().fillna(0)).cumprod()
     earlier = (path / path.iloc[-1] * rac.values.iloc[0]).iloc[:-1]
     rac = replace(rac, values=pd.concat([earlier, rac.values]))
-    return noted(rac, "1973 is backcast from the producer price of crude")
+    return noted(rac, Note(NoteKind.BACKCAST, "1973 is backcast from the producer price of crude"))
 
 
 def _backcast_oecd(oecd: SourceSeries, us: pd.Series) -> SourceSeries:
@@ -49,7 +50,14 @@ def _backcast_oecd(oecd: SourceSeries, us: pd.Series) -> SourceSeries:
         (ratio.bfill(limit_area="outside") * us).dropna().drop(oecd.values.index, errors="ignore")
     )
     runs = filled.groupby(filled.index.asi8 - np.arange(len(filled)))
-    notes = [f"{span(run)} is backcast from US petroleum stocks" for _, run in runs]
+    notes = [
+        Note(
+            NoteKind.BACKCAST,
+            f"{describe_span(run)} is backcast from US petroleum stocks",
+            month_span(run),
+        )
+        for _, run in runs
+    ]
     return noted(replace(oecd, values=pd.concat([filled, oecd.values]).sort_index()), *notes)
 
 
@@ -71,5 +79,7 @@ def _fill_futures(series: dict[str, SourceSeries], market: str, guide: str) -> N
             if len(filled):
                 base = series.get(name, series[futures_curve(market)[own.columns[0]]])
                 values = pd.concat([known, filled]).sort_index()
-                note = f"{len(filled)} months are backcast from {guide} futures"
+                note = Note(
+                    NoteKind.BACKCAST, f"{len(filled)} months are backcast from {guide} futures"
+                )
                 series[name] = noted(replace(base, series=name, values=values), note)

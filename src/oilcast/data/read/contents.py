@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from pandas.tseries.holiday import GoodFriday, USMemorialDay
 from oilcast.common.errors import InputError
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
 from oilcast.data.read.keys import Key, Source
+from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.steo import SteoRelease
-from oilcast.data.read.table import Table, labels
+from oilcast.data.read.table import Spacing, Table, labels
 
 _LEAST_DAYS = 10  # A month with fewer prices has a hole in it, and its mean would mislead.
 
@@ -25,9 +27,10 @@ class SourceSeries:
     place: str
     source: Source
     proxy: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     borrowed: bool = False  # its older months come from a later release
+    file: Path | None = None
 
 
 @dataclass
@@ -50,7 +53,15 @@ class Contents:
     def declared_keys(self) -> dict[str, Key]:
         return {name: Key(name) for name in self.declared}
 
-    def add(self, key: Key, values: pd.Series, place: str, source: Source, proxy: str = "") -> None:
+    def add(
+        self,
+        key: Key,
+        values: pd.Series,
+        place: str,
+        source: Source,
+        proxy: str = "",
+        file: Path | None = None,
+    ) -> None:
         """Take in monthly values, or daily ones with their means and month ends."""
         values = values.dropna().sort_index() * key.factor
         monthly = isinstance(values.index, pd.PeriodIndex)
@@ -61,7 +72,7 @@ class Contents:
         notes = check_sign(key.series, self.catalogue[key.series], values, place)
         if monthly:
             self.monthly.append(
-                SourceSeries(key.series, values, place, source, proxy, (), key.delay)
+                SourceSeries(key.series, values, place, source, proxy, (), key.delay, file=file)
             )
             return
         source = max(source, Source.USER_DAILY)
@@ -73,7 +84,7 @@ class Contents:
 
     def add_table(self, table: Table, keys: Mapping[str, Key], source: Source) -> None:
         """Take in every column whose header is one of the keys."""
-        if table.spacing == "weekly":
+        if table.spacing is Spacing.WEEKLY:
             self.notes.append(f"{table.grid.place()}: weekly values are not used")
             return
         seen: dict[str, pd.Series] = {}
@@ -81,12 +92,12 @@ class Contents:
             if name in keys and column != table.date_column:
                 values, place = table.column(column), table.grid.place(column=table.names[column])
                 if name not in seen:
-                    self.add(keys[name], values, place, source)
+                    self.add(keys[name], values, place, source, file=table.grid.path)
                 if not seen.setdefault(name, values).equals(values):
                     raise InputError(f"{place}: the column appears twice, with different values")
 
 
-def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tuple[str, ...]:
+def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tuple[Note, ...]:
     """Refuse a non-positive price or level, but for the one day when WTI really was negative."""
     if not traits.positive:
         return ()
@@ -94,10 +105,11 @@ def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tu
     for when, value in values[values <= 0].items():
         if str(when)[:10] != NEGATIVE_WTI_DAY or series not in ("wti", "wti_futures_1"):
             raise InputError(f"{place}, {str(when)[:10]}: {series} must be positive, not {value:g}")
-        notes.append(
+        text = (
             f"the price of {value:g} on {NEGATIVE_WTI_DAY} is real: it counts in the month's "
             "mean, and not in daily log changes"
         )
+        notes.append(Note(NoteKind.NEGATIVE_PRICE, text))
     return tuple(notes)
 
 

@@ -8,13 +8,10 @@ import pandas as pd
 from oilcast.data.catalogue import SERIES
 from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
+from oilcast.data.read.notes import Note, NoteKind, describe_span, month_span
 
 _COMPARED_MONTHS = 12
 _TOLERANCE = 0.02
-
-
-def span(values: pd.Series) -> str:
-    return f"{values.index[0]} to {values.index[-1]}"
 
 
 def splice(readings: list[SourceSeries]) -> SourceSeries:
@@ -28,13 +25,16 @@ def splice(readings: list[SourceSeries]) -> SourceSeries:
         )
         other = order.pop(next(touching, 0))
         if joined.source == Source.USER_TABLE < other.source:
-            joined = noted(joined, f"{other.place} is not used: your own table decides")
+            joined = noted(
+                joined,
+                Note(NoteKind.NOT_USED, f"{other.place} is not used: your own table decides"),
+            )
         else:
             joined = lengthen(joined, other)
     return joined
 
 
-def noted(reading: SourceSeries, *notes: str) -> SourceSeries:
+def noted(reading: SourceSeries, *notes: Note) -> SourceSeries:
     return replace(reading, notes=tuple(dict.fromkeys(reading.notes + notes)))
 
 
@@ -44,7 +44,7 @@ def lengthen(
     before = other.values.index < base.values.index[0]
     after = (other.values.index > base.values.index[-1]) & (not backward_only)
     if not (before.any() or after.any() or backward_only):
-        return noted(base, f"{other.place} is not used: it adds no months")
+        return noted(base, Note(NoteKind.NOT_USED, f"{other.place} is not used: it adds no months"))
     shared = base.values.index.intersection(other.values.index)
     for outside, nearest in (
         (before, shared[:_COMPARED_MONTHS]),
@@ -54,12 +54,25 @@ def lengthen(
             linked, how = _link(base, other, nearest)
             if linked is None:
                 base = noted(
-                    base, f"{other.place} is not used for {span(other.values[outside])}: {how}"
+                    base,
+                    Note(
+                        NoteKind.NOT_USED,
+                        f"{other.place} is not used for "
+                        f"{describe_span(other.values[outside])}: {how}",
+                    ),
                 )
                 continue
             values = pd.concat([base.values, linked[outside]]).sort_index()
             base = replace(base, values=values, proxy=base.proxy or other.proxy)
-            base = noted(base, f"{span(linked[outside])} from {other.place}, {how}", *other.notes)
+            base = noted(
+                base,
+                Note(
+                    NoteKind.JOINED,
+                    f"{describe_span(linked[outside])} from {other.place}, {how}",
+                    month_span(linked[outside]),
+                ),
+                *other.notes,
+            )
     return base
 
 

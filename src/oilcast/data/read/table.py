@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Container
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,12 @@ from oilcast.data.read.grids import Grid, Row
 _HEADER_ROWS = 60
 _TOTALS = ("total", "totals", "grand_total", "sum", "mean", "average")
 DATE_LABELS = ("month", "date", "observation_date", "period", "time", "day")
+
+
+class Spacing(StrEnum):
+    DAILY = "daily"
+    WEEKLY = "weekly"
+    MONTHLY = "monthly"
 
 
 def cell_at(row: Row, column: int) -> Any:
@@ -86,15 +93,17 @@ class Table:
             )
 
     @cached_property
-    def spacing(self) -> str:
+    def spacing(self) -> Spacing:
         days = np.unique([day.toordinal() for day in self.dates])
         step = np.median(np.diff(days)) if len(days) > 1 else 30
-        return "daily" if step < 5 else "weekly" if step < 20 else "monthly"
+        if step < 5:
+            return Spacing.DAILY
+        return Spacing.WEEKLY if step < 20 else Spacing.MONTHLY
 
     @cached_property
     def index(self) -> pd.Index:
         days = pd.DatetimeIndex(self.dates)
-        return days.to_period("M") if self.spacing == "monthly" else days
+        return days.to_period("M") if self.spacing is Spacing.MONTHLY else days
 
     @cached_property
     def decimal_mark(self) -> str | None:

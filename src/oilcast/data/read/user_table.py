@@ -11,7 +11,7 @@ from oilcast.common.months import Month, parse_span
 from oilcast.data.read import cells
 from oilcast.data.read.dates import read_date
 from oilcast.data.read.grids import Grid, read_grids
-from oilcast.data.read.table import Table, date_column, find_header, labels
+from oilcast.data.read.table import Spacing, Table, date_column, find_header, labels
 
 
 def read_columns(
@@ -46,7 +46,7 @@ def read_columns(
     table = Table(
         _numbered(grid, header, start) if undated else grid, header, 0 if undated else dates or 0
     )
-    if table.spacing != "monthly":
+    if table.spacing is not Spacing.MONTHLY:
         raise InputError(f"{path}: the rows are {table.spacing}, and the models need months")
     frame = pd.DataFrame(
         {

@@ -12,6 +12,7 @@ from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import read_date, single_date
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import Key, Source
+from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.table import Table, cell_at, date_column, find_header, labels
 
 _RAW_MATERIALS = "geometric mean of the World Bank's raw materials and base metals, for CRB's index"
@@ -60,7 +61,9 @@ def read_ellwanger_snudden(grid: Grid, into: Contents) -> bool:
     )
     note = "Ellwanger and Snudden backcast RAC before 1974, WTI before 1986 and Brent before 1987"
     into.monthly[start:] = [
-        reading if reading.series == "cpi" else replace(reading, notes=(note,))
+        reading
+        if reading.series == "cpi"
+        else replace(reading, notes=(Note(NoteKind.BACKCAST, note),))
         for reading in into.monthly[start:]
     ]
     return True

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oilcast.common.errors import InputError, suggest
+from oilcast.common.errors import InputError, nearest_word, suggest
 from oilcast.config.targets import MARKETS
 from oilcast.data.read.cells import clean, label
 from oilcast.data.read.contents import Contents
@@ -27,10 +27,12 @@ def read_columns(grid: Grid, into: Contents) -> bool:
         return True  # A publisher's other columns are no misspellings.
     for column, name in enumerate(names):
         if name and name not in known and column != dates:
-            hint = suggest(name, into.catalogue)
-            hint = f" {hint}" if hint.endswith("?") else " Declare it under `series` to use it."
+            if nearest_word(name, into.catalogue):
+                hint = suggest(name, into.catalogue)
+            else:
+                hint = "Declare it under `series` to use it."
             into.notes.append(
-                f"{grid.place(column=table.names[column])}: not a known series.{hint}"
+                f"{grid.place(column=table.names[column])}: not a known series. {hint}"
             )
     return True
 
