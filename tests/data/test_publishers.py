@@ -108,6 +108,23 @@ def test_a_month_that_ends_on_a_holiday_is_finished(tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("key", "last_day", "last_month"),
+    [
+        ("RBRTE", "2020-08-28", "2020-08"),  # Monday the 31st was a holiday in Britain,
+        ("RWTC", "2020-08-28", "2020-07"),  # and not in the United States.
+        ("RBRTE", "2020-08-27", "2020-07"),
+        ("RBRTE", "1997-03-27", "1997-03"),  # Good Friday and Easter Monday ended the month.
+        ("RWTC", "1997-03-27", "1997-02"),
+        ("RWTC", "2020-12-31", "2020-12"),
+    ],
+)
+def test_a_month_is_finished_by_the_holidays_of_its_own_market(tmp_path, key, last_day, last_month):
+    prices = pd.Series(45.0, pd.bdate_range(end=last_day, periods=60))
+    folder = folder_of(tmp_path, layouts.eia_workbook(key, prices.items()))
+    assert str(folder.last_month) == last_month
+
+
 def test_eias_forecasts_stay_apart(tmp_path):
     stocks = {"COSXPUS": [400.0] * 12, "COSQPUS": [600.0] * 12}
     folder = folder_of(

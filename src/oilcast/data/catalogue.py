@@ -1,12 +1,12 @@
 """The series that oilcast knows: their units, publication lags and nowcasts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
-from oilcast.config.targets import KNOWN_TARGETS, MARKETS, OwnSeries
+from oilcast.config.targets import KNOWN_TARGETS, OwnSeries
 from oilcast.data.market import MATURITIES
 
 STUDY_START = Month("1973-01", "M")
@@ -24,20 +24,22 @@ class Series:
     positive: bool = True
     link: Literal["ratio", "trend"] | None = None  # how sources on another base may be joined
     patchy: bool = False  # months may be missing, as where a contract did not trade
+    calendar: str = "wti"  # the market whose holidays its daily values follow
 
 
 _PRICE = Series("$/bbl", revised=False)
+_BRENT_PRICE = Series("$/bbl", revised=False, calendar="brent")
 _PRODUCT = Series("$/gallon", revised=False)
 _VOLATILITY = Series("daily log change", revised=False, positive=False)
 
 SERIES = {
     "rac": Series("$/bbl", 2, "wti"),
     "wti": _PRICE,
-    "brent": _PRICE,
+    "brent": _BRENT_PRICE,
     "wti_month_end": _PRICE,
-    "brent_month_end": _PRICE,
+    "brent_month_end": _BRENT_PRICE,
     "wti_volatility": _VOLATILITY,
-    "brent_volatility": _VOLATILITY,
+    "brent_volatility": replace(_VOLATILITY, calendar="brent"),
     "cpi": Series("index", 1, "inflation", link="ratio"),
     "production": Series("thousand b/d", 3, "change"),
     "rea": Series("% from trend", 0, "hold", positive=False, link="trend"),
@@ -55,8 +57,8 @@ SERIES = {
     "production_growth": Series("% a month", 3, "mean", positive=False),
     "inventory_change": Series("million bbl a month", 3, "mean", positive=False),
 } | {
-    f"{market}_futures_{maturity}": Series("$/bbl", revised=False, patchy=True)
-    for market in (*MARKETS, "reference")
+    f"{market}_futures_{maturity}": replace(spot, patchy=True)
+    for market, spot in {"wti": _PRICE, "brent": _BRENT_PRICE, "reference": _PRICE}.items()
     for maturity in range(1, MATURITIES + 2)
 }
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pandas.tseries.holiday import GoodFriday, USMemorialDay
 
 from oilcast.common.errors import InputError
+from oilcast.data.calendars import days_left
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.notes import Note, NoteKind
@@ -77,7 +77,9 @@ class Contents:
             return
         source = max(source, Source.USER_DAILY)
         self.daily.append(SourceSeries(key.series, values, place, source))
-        for name, by_month in _by_month(key.series, values).items():
+        for name, by_month in _by_month(
+            key.series, values, self.catalogue[key.series].calendar
+        ).items():
             if name in self.catalogue and not by_month.empty:
                 said = notes if name == key.series else ()
                 self.monthly.append(SourceSeries(name, by_month, place, source, notes=said))
@@ -113,12 +115,11 @@ def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tu
     return tuple(notes)
 
 
-def _by_month(series: str, daily: pd.Series) -> dict[str, pd.Series]:
+def _by_month(series: str, daily: pd.Series, market: str) -> dict[str, pd.Series]:
     first, last = daily.index[0], daily.index[-1]
-    end = last + pd.offsets.MonthEnd(0)
-    holidays = GoodFriday.dates(last, end).union(USMemorialDay.dates(last, end))
-    to_come = pd.bdate_range(last + pd.Timedelta(days=1), end).difference(holidays)
-    months = pd.period_range(first, last, freq="M")[first.day > 7 : -1 if len(to_come) else None]
+    months = pd.period_range(first, last, freq="M")[
+        first.day > 7 : -1 if days_left(market, last) else None
+    ]
     grouped = daily.groupby(daily.index.to_period("M"))
     months = months[grouped.size().reindex(months, fill_value=0).to_numpy() >= _LEAST_DAYS]
     squares = np.log(daily[daily > 0]).diff() ** 2
