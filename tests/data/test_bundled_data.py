@@ -110,7 +110,7 @@ def test_own_files_are_mixed_with_it_only_on_request(tmp_path, archive):
         _ = DataFolder(tmp_path / "curve").last_month
 
 
-@pytest.mark.parametrize(("today", "is_old"), [("06-01", False), ("06-09", False), ("06-10", True)])
+@pytest.mark.parametrize(("today", "is_old"), [("06-01", False), ("06-14", False), ("06-15", True)])
 def test_data_are_old_once_another_month_can_be_fetched(today, is_old):
     said = age_warning(pd.Period("2026-04"), dt.date.fromisoformat(f"2026-{today}"))
     assert ("2 months ago. For newer ones, run `oilcast update`" in "".join(said)) == is_old

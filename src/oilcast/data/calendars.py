@@ -11,6 +11,8 @@ from oilcast.common.months import Month
 # EIA publishes its daily prices once a week, and may skip a week around holidays. So the newest
 # price can be this old with nothing wrong.
 MAX_DAILY_PRICE_AGE = pd.Timedelta(days=14)
+# The STEO appears on the Tuesday after the first working Thursday, so by this day of its month.
+STEO_LATEST_DAY = 15
 
 _NEW_YEAR = rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday)
 _HOLIDAYS = {
@@ -78,7 +80,7 @@ def steo_closing_day(month: Month) -> pd.Timestamp:
 def steo_release_day(month: Month) -> pd.Timestamp:
     """It appears on the next Tuesday; after holidays a day later, and in January often a week."""
     return (
-        month.start_time.replace(day=15)
+        month.start_time.replace(day=STEO_LATEST_DAY)
         if month.month == 1
         else steo_closing_day(month) + pd.Timedelta(days=6)
     )

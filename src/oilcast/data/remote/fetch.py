@@ -18,6 +18,7 @@ import pandas as pd
 from oilcast.common.errors import InputError, RunError, suggest
 from oilcast.common.files import atomic
 from oilcast.common.months import Month, month_range
+from oilcast.data.calendars import MAX_DAILY_PRICE_AGE, STEO_LATEST_DAY
 from oilcast.data.catalogue import SERIES, publication_lag
 from oilcast.data.public import bundled
 from oilcast.data.read.contents import Contents
@@ -25,9 +26,6 @@ from oilcast.data.read.release import RELEASES
 from oilcast.data.remote import replies, sources
 from oilcast.data.remote.download import NotFound, Patience, Unreachable
 from oilcast.data.remote.sources import OUTLOOK, RETIRED, Download, issue_name
-
-_OUTLOOK_DAY = 15  # An issue is out by then: on the Tuesday after the first working Thursday.
-_PRICE_DAYS = 11  # EIA's weekly file of daily prices is never older, holidays included.
 
 
 def fetch_release(
@@ -106,7 +104,7 @@ class _Fetch:
 
     def _is_late(self, item: Download, found: Contents) -> bool:
         if found.daily:
-            return (pd.Timestamp(self.today) - _reach(item, found)).days > _PRICE_DAYS
+            return pd.Timestamp(self.today) - _reach(item, found) > MAX_DAILY_PRICE_AGE
         due = self.month - 1 - publication_lag(item.series, self.month)
         if SERIES[item.series].revised:  # Otherwise a newer file costs nothing, and may help.
             due -= max(reading.delay for reading in found.monthly)
@@ -125,7 +123,7 @@ class _Fetch:
                 if month not in found.steo_releases:
                     raise RunError(f"the reply is not EIA's outlook of {month}")
             except RunError as error:
-                if month == self.month and self.today.day <= _OUTLOOK_DAY:
+                if month == self.month and self.today.day <= STEO_LATEST_DAY:
                     yield f"EIA's outlook of {month} is not to be had yet"
                 elif isinstance(error, NotFound) and month < self.month:
                     yield f"EIA has no outlook of {month}"
