@@ -49,7 +49,7 @@ def test_well_known_figures(archive):
 
 def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     month = pd.Period("2020-05")
-    rows = pd.read_csv(bundled.FOLDER / "outlooks.csv", index_col=["issue", "code"])
+    rows = pd.read_csv(bundled.FOLDER / "steo.csv", index_col=["release", "code"])
     printed = rows.loc["2020-05", "raimuus"].iloc[1:53].to_numpy(float)  # 2016-01 to 2020-04
     assembly = archive.assemble(month)
     vintage = assembly.vintage
@@ -116,15 +116,15 @@ def test_data_are_old_once_another_month_can_be_fetched(today, is_old):
     assert ("2 months ago. For newer ones, run `oilcast update`" in "".join(said)) == is_old
 
 
-def test_the_builder_makes_these_very_files(real_data, tmp_path):
+def test_the_builder_makes_these_very_files(real_downloads, tmp_path):
     built = pd.read_csv(bundled.FOLDER / "sources.csv")["built"][0]
-    build([real_data / "publishers", real_data / "recent"], tmp_path, built)
+    build([real_downloads / "publishers", real_downloads / "recent"], tmp_path, built)
     for file in bundled.FILES:
         assert (tmp_path / file.name).read_bytes() == file.read_bytes(), file.name
 
 
 def test_the_builder_names_what_it_lacks(market, tmp_path):
-    with pytest.raises(InputError, match="needs canada_ip"):
+    with pytest.raises(InputError, match="need canada_ip"):
         build([market], tmp_path, dt.date(2026, 1, 1))
     assert not list(tmp_path.iterdir())
 

@@ -184,6 +184,6 @@ def test_update_goes_on_after_a_failed_download(server, tmp_path, monkeypatch):
         done = succeeded(call("update", "--models", "outlook", "--set", "recent_vintages=1"))
     assert (
         "INDPRO.csv" in done.stderr
-        and "Vintage 2026-05 of the public record with data" in done.stderr
+        and "Vintage 2026-05 of the bundled data with data" in done.stderr
     )
     assert str(make_plan(run.call_args.args[0]).months[-1]) == "2026-05"

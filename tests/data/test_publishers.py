@@ -209,9 +209,9 @@ def test_backcasts(tmp_path):
     assert day(readings["rac"].values.index[0]) == dt.date(1973, 1, 1)
 
 
-def test_the_real_downloads_give_a_complete_vintage(real_data):
+def test_the_real_downloads_give_a_complete_vintage(real_downloads):
     done = succeeded(
-        call("data", "show", "--data", real_data / "publishers", "--vintage", "2025-11")
+        call("data", "show", "--data", real_downloads / "publishers", "--vintage", "2025-11")
     )
     shown = pd.read_csv(io.StringIO(done.stdout), index_col="month")
     assert (shown.index[0], shown.index[-1]) == ("1973-01", "2025-11")
@@ -223,7 +223,11 @@ def test_the_real_downloads_give_a_complete_vintage(real_data):
     assert shown.loc["2020-04", "wti"] == pytest.approx(16.55, abs=0.005)
     assert "2020-04-20" in done.stderr and "2025-10 was never published" in done.stderr
     assert (
-        str(make_plan(quick_config(data=real_data / "publishers", recent_vintages=1)).months[-1])
+        str(
+            make_plan(quick_config(data=real_downloads / "publishers", recent_vintages=1)).months[
+                -1
+            ]
+        )
         == "2026-04"
     )
 

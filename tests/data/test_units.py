@@ -94,14 +94,21 @@ def test_no_real_shock_is_refused(tmp_path):
     assert "Refused" not in succeeded(call("data", "check", "--data", tmp_path)).stdout
 
 
-@pytest.mark.parametrize(
-    "folder", ["market-2018", "publishers", "replication/kilian-murphy-2014", "recent"]
-)
-def test_nor_in_other_real_data(real_data, folder):
-    data = DataFolder(real_data / folder)
+def assert_nothing_is_converted_or_refused(data):
     assert not data.conversions
-    assert not [
-        doubt
-        for n in data.series_releases
-        if (doubt := data.newest_validation_error(n) or data.daily_validation_error(n))
-    ]
+    for name in data.series_releases:
+        assert not data.newest_validation_error(name)
+        assert not data.daily_validation_error(name)
+
+
+def test_nor_is_one_converted():
+    assert_nothing_is_converted_or_refused(DataFolder(None))
+
+
+@pytest.mark.parametrize("folder", ["market-2018", "replication/kilian-murphy-2014", "recent"])
+def test_nor_in_other_real_data(real_data, folder):
+    assert_nothing_is_converted_or_refused(DataFolder(real_data / folder))
+
+
+def test_nor_in_the_publishers_files(real_downloads):
+    assert_nothing_is_converted_or_refused(DataFolder(real_downloads / "publishers"))

@@ -27,7 +27,7 @@ from oilcast.data.series_releases import History, SeriesReleases
 
 SPOTS = (*MARKETS, "rac")  # the first that is present vouches for the other prices
 Printing = tuple[Month, SourceSeries]
-_RECORD_HINT = "to add your files to the public record, set public_record=true"
+_RECORD_HINT = "to add your files to the bundled data, set public_record=true"
 
 
 class DataFolder(Summarised):

@@ -61,7 +61,7 @@ class Provenance:
             ),
             "real time",
         )
-        return f"{timing} with stand-ins" if self.proxies else timing
+        return f"{timing} with proxies" if self.proxies else timing
 
     def caveats(self) -> Caveats:
         return Caveats(
@@ -107,7 +107,7 @@ class Provenance:
         if name in self.folder.vintage_tables:
             source += f"; vintages from {self.folder.vintage_tables[name]}"
         if series_releases.steo_releases:
-            source += f"; vintages from {len(series_releases.steo_releases)} of EIA's outlooks"
+            source += f"; vintages from {len(series_releases.steo_releases)} STEO releases"
         counts = [(kind, n) for kind, n in self.timing[name].most_common() if n]
         prefix = f"{self.folder.path}/"
         return {

@@ -123,7 +123,7 @@ class SeriesReleases:
         values, month = steo.values(self.series), steo.month.ordinal
         if values is None:
             return
-        place, proxy = f"EIA's outlook of {steo.month}", PROXIES.get(self.series, "")
+        place, proxy = f"the STEO of {steo.month}", PROXIES.get(self.series, "")
         first = int(np.isfinite(values).argmax())
         printed = History(steo.start + first, values[first:], place, proxy=proxy)
         if (reported := printed.through(month - ROWS[self.series].lag)) is None:

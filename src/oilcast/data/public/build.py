@@ -1,4 +1,4 @@
-"""Build the public record from folders of publishers' files.
+"""Build the bundled data from folders of publishers' files.
 
     python -m oilcast.data.public.build FOLDER [FOLDER ...] [--out DIR]
 
@@ -48,7 +48,7 @@ _OTHER_CREDITS = {
         "Federal Reserve Bank of Philadelphia, Real-Time Data Set",
         f"The figures are the {_BLS[0]}'s. {_FEDERAL}",
     ),
-    "outlooks": (f"{_EIA[0]}, Short-Term Energy Outlook", _FEDERAL),
+    "steo": (f"{_EIA[0]}, Short-Term Energy Outlook", _FEDERAL),
 }
 _DAILY = ("wti", "brent")
 
@@ -62,9 +62,9 @@ def build(folders: list[Path], out: Path, today: dt.date) -> str:
     contents, _ = read_files(file for place in places for file in data_files(place))
     series = _series(contents)
     if absent := [name for name in _CREDITS if name not in series]:
-        raise InputError(f"the record needs {', '.join(absent)}, which no file holds")
+        raise InputError(f"the bundled data need {', '.join(absent)}, which no file holds")
     if "cpi" not in contents.vintage_tables or not contents.steo_releases:
-        raise InputError("the record needs the CPI's vintages and EIA's outlooks")
+        raise InputError("the bundled data need the CPI's vintages and the STEO releases")
     daily, vintages = _daily(contents), contents.vintage_tables["cpi"][0].loc[STUDY_START:]
     last = series["wti_volatility"].values.index[-1]  # the last whole month of daily prices
     monthly = pd.DataFrame({name: series[name].values[:last] for name in _CREDITS}).sort_index()
@@ -72,25 +72,25 @@ def build(folders: list[Path], out: Path, today: dt.date) -> str:
         steo for month, steo in sorted(contents.steo_releases.items()) if month <= last
     ]
     spans = {name: values.dropna().index for name, values in monthly.items()}
-    spans |= {"cpi_vintages": vintages.columns, "outlooks": [steo.month for steo in steo_releases]}
+    spans |= {"cpi_vintages": vintages.columns, "steo": [steo.month for steo in steo_releases]}
     tables = {
         "sources": _sources(series, spans, folders).assign(built=today),
         "monthly": monthly.rename_axis("month"),
         "daily": daily[: last.end_time].rename_axis("date"),
         "cpi_revisions": _revisions(vintages),
-        "outlooks": _outlooks(steo_releases),
+        "steo": _outlooks(steo_releases),
     }
     for name, table in tables.items():
         text = table.to_csv(float_format="%.10g", lineterminator="\n")
         write_text(out / f"{name}.csv", text)
-    return f"{out}: {monthly.shape[1]} series to {last}, and {len(steo_releases)} of EIA's outlooks"
+    return f"{out}: {monthly.shape[1]} series to {last}, and {len(steo_releases)} STEO releases"
 
 
 def _series(contents: Contents) -> dict[str, SourceSeries]:
     unusable = (Source.REPLICATION_SET, Source.STEO)
     contents.monthly = [r for r in contents.monthly if r.source not in unusable]
     for month, steo in contents.steo_releases.items():
-        add_history(steo, f"the outlook of {month}", contents)
+        add_history(steo, f"the STEO of {month}", contents)
     series = spliced(contents.monthly, {})
     add_backcasts(series)
     return series
@@ -142,11 +142,11 @@ def _outlooks(steo_releases: list[SteoRelease]) -> pd.DataFrame:
         for steo in steo_releases
         for code in sorted(steo.rows)
     }
-    return pd.DataFrame(rows).T.rename_axis(["issue", "code", "first"])
+    return pd.DataFrame(rows).T.rename_axis(["release", "code", "first"])
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Build the public record.")
+    parser = argparse.ArgumentParser(description="Build the bundled data.")
     parser.add_argument("folders", type=Path, nargs="+", help="publishers' files, at any depth")
     parser.add_argument("--out", type=Path, default=bundled.FOLDER)
     options = parser.parse_args()

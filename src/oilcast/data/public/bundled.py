@@ -12,9 +12,9 @@ from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.release import Release
 from oilcast.data.read.steo import SteoRelease
 
-NAME = "the public record"
+NAME = "the bundled data"
 FOLDER = Path(__file__).parent
-TABLES = ("sources", "monthly", "daily", "cpi_revisions", "outlooks")
+TABLES = ("sources", "monthly", "daily", "cpi_revisions", "steo")
 FILES = [FOLDER / f"{name}.csv" for name in TABLES]
 
 

@@ -121,12 +121,12 @@ class _Fetch:
             try:
                 body, found = self._get(replace(item, url=item.url.replace("{issue}", name)))
                 if month not in found.steo_releases:
-                    raise RunError(f"the reply is not EIA's outlook of {month}")
+                    raise RunError(f"the reply is not the STEO of {month}")
             except RunError as error:
                 if month == self.month and self.today.day <= STEO_LATEST_DAY:
-                    yield f"EIA's outlook of {month} is not to be had yet"
+                    yield f"the STEO of {month} is not available yet"
                 elif isinstance(error, NotFound) and month < self.month:
-                    yield f"EIA has no outlook of {month}"
+                    yield f"EIA has no STEO of {month}"
                 else:
                     self._failed.append((item, error))
                 continue

@@ -74,7 +74,7 @@ DOWNLOADS = (
 # Earlier versions saved these too.
 RETIRED = {
     FUTURES: "EIA stopped publishing futures prices in April 2024",
-    "WPU0561.csv": "it served only to backcast 1973, which the public record holds",
+    "WPU0561.csv": "it served only to backcast 1973, which the bundled data hold",
 }
 _NAMES = {*RETIRED, *(item.name for item in DOWNLOADS)}
 
