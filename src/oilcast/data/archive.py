@@ -21,35 +21,47 @@ def open_folder(
     vouch_for: Sequence[str] = (),
     series: Mapping[str, OwnSeries] | None = None,
 ) -> DataFolder:
-    """By default `data/`, which need not exist."""
-    return DataFolder(
-        path or (DEFAULT_FOLDER if DEFAULT_FOLDER.is_dir() else None),
-        public_record,
-        vouch_for,
-        series,
-    )
+    """Read a data folder. Without a path, read `data/` if it exists, and otherwise no folder.
+
+    The other arguments are those of `DataFolder`.
+    """
+    if path is None and DEFAULT_FOLDER.is_dir():
+        path = DEFAULT_FOLDER
+    return DataFolder(path, public_record=public_record, vouch_for=vouch_for, series=series)
 
 
 @dataclass(frozen=True)
 class Archive:
+    """A data folder together with the rules (on nowcasts and revisions) that make its vintages."""
+
     folder: DataFolder
     rules: RealTime
 
     @classmethod
     def open(cls, config: Config) -> "Archive":
-        return cls(
-            open_folder(config.data, config.public_record, config.vouch_for, config.series),
-            config.real_time,
+        """Read the data folder that a config names, and take the config's rules of real time."""
+        folder = open_folder(
+            config.data,
+            public_record=config.public_record,
+            vouch_for=config.vouch_for,
+            series=config.series,
         )
+        return cls(folder, config.real_time)
 
     def assemble(self, month: Month) -> Assembly:
+        """Return a month's vintage, with its sources and the reasons for what it lacks."""
         return assemble(self.folder, month, self.rules)
 
     def vintage(self, month: Month) -> Vintage:
+        """Return the data as known at the end of a month."""
         return self.assemble(month).vintage
 
     def named(self, text: str | None, names: Sequence[str] = ()) -> Assembly:
-        """The vintage that a user names, or the newest. A gap in `names` (or any) is an error."""
+        """Assemble the vintage that a user names as YYYY-MM, or the newest if `text` is empty.
+
+        Raises InputError if there is no such vintage, or if one of the series `names` (by default,
+        any series) was left out of it for a gap or a validation error.
+        """
         newest = self.folder.last_month
         month = parse_month(text) if text else newest
         assembly = self.assemble(month)

@@ -8,134 +8,208 @@ from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
-from oilcast.data.catalogue import NEVER_PUBLISHED, publication_lag
-from oilcast.data.folder import SPOTS, DataFolder
+from oilcast.data.catalogue import publication_lag
+from oilcast.data.derived import derive, detrend, interpolate_unpublished
+from oilcast.data.folder import DataFolder
 from oilcast.data.nowcast import nowcast
-from oilcast.data.revisions import assumed
+from oilcast.data.revisions import history_with_revisions
 from oilcast.data.series_releases import History
 from oilcast.data.steo_paths import expected_changes, newest_steo
+from oilcast.data.validation import SPOTS
 from oilcast.data.vintage import Vintage
 
 
 @dataclass
 class Assembly:
-    """A vintage, its sources, and why each series that it lacks is missing."""
+    """A vintage, its sources, and why each series that it lacks is missing.
+
+    Attributes:
+        sources: The release that each published series of the vintage was taken from.
+        inputs: The series that each derived series of the vintage was computed from.
+        late: A message for each series that starts too late or ends too early for the vintage.
+        gaps: A message for each series that was left out for a gap or a validation error.
+        overdue: The last published month of each series that is nowcast for longer than usual.
+    """
 
     vintage: Vintage
     folder: DataFolder
     sources: dict[str, History] = field(default_factory=dict)
     inputs: dict[str, tuple[str, ...]] = field(default_factory=dict)
     late: dict[str, str] = field(default_factory=dict)
-    gaps: dict[str, str] = field(default_factory=dict)  # and other faults that stop a model
-    overdue: dict[str, Month] = field(default_factory=dict)  # nowcast for longer than is usual
+    gaps: dict[str, str] = field(default_factory=dict)
+    overdue: dict[str, Month] = field(default_factory=dict)
 
     def why_missing(self, name: str) -> str:
-        if reason := self.gaps.get(name) or self.late.get(name):
+        """Return a message on why the vintage lacks a series, or the first input of a derived one.
+
+        For a series that no file holds, it names the user's monthly table if there is just one.
+        """
+        reason = self.gaps.get(name) or self.late.get(name)
+        if reason:
             return reason
-        lacking = [part for part in self.folder.inputs.get(name, ()) if part not in self.vintage]
-        if lacking and name != "rea":
-            other = f" (nor {name} in its place)" if name in self.folder.catalogue else ""
-            known = lacking[0] in self.folder.series_releases
-            return self.why_missing(lacking[0]) + ("" if known else other)
+        inputs = self.folder.inputs.get(name, ())
+        missing_inputs = [part for part in inputs if part not in self.vintage]
+        if missing_inputs and name != "rea":  # `rea` is usually given, and not derived.
+            reason = self.why_missing(missing_inputs[0])
+            is_in_no_file = missing_inputs[0] not in self.folder.series_releases
+            if is_in_no_file and name in self.folder.catalogue:
+                return f"{reason} (nor {name} in its place)"
+            return reason
         files = {source.file for source in self.folder.newest_sources.values()}
-        monthly = [file for file in files if file and file.stem.endswith("monthly")]
-        return f"{monthly[0] if len(monthly) == 1 else self.folder}: no series {name}"
+        monthly_tables = [file for file in files if file and file.stem.endswith("monthly")]
+        where = monthly_tables[0] if len(monthly_tables) == 1 else self.folder
+        return f"{where}: no series {name}"
 
     def refuse_gaps(self, name: str) -> None:
+        """Raise InputError if a series is missing because it, or an input of it, is in `gaps`."""
+        if name in self.vintage:
+            return
         for part in (name, *self.folder.inputs.get(name, ())):
-            if part in self.gaps and name not in self.vintage:
+            if part in self.gaps:
                 raise InputError(self.gaps[part])
 
     def origins(self, name: str) -> tuple[str, ...]:
-        """The published series behind one of the vintage's."""
+        """Return the published series behind one of the vintage's: its inputs, or itself."""
         return self.inputs.get(name, (name,))
 
 
 def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
-    assembly = Assembly(Vintage(month, {}), folder)
-    series, spot = assembly.vintage.series, None
-    held = [name for name in folder.catalogue if name in folder.series_releases]
-    for name in sorted(held, key=lambda name: name in ("rac", "real_rac")):
-        history = assumed(folder, name, month, settings.revisions)
-        if history is None:
-            place = folder.newest_sources[name].place
-            assembly.late[name] = f"{place}: {name} starts after vintage {month}"
-        elif validation_error := folder.validation_error(name, history, spot):
-            assembly.gaps[name] = validation_error
-        else:
-            spot = spot or (history if name in SPOTS else None)
-            _add(assembly, name, bridge_unpublished(name, history), settings)
-    for name, parts in folder.inputs.items():
-        given = name in series or name in assembly.gaps
-        if all(part in series for part in parts) and not (name == "rea" and given):
-            series[name] = derive(name, assembly.vintage.matrix(*parts).T)
-            assembly.inputs[name] = parts
-            late = assembly.vintage.nowcast_months
-            late[name] = max(late[part] for part in parts)
+    """Build the vintage of a month: published series with nowcasts, derived series, STEO paths.
+
+    A series that cannot be used is left out, with its reason in the result. The vintage's series
+    are read-only, and are in the order of the catalogue.
+    """
+    assembly = Assembly(Vintage(month, series={}), folder)
+    _add_published_series(assembly, settings)
+    _add_derived_series(assembly)
+
+    series = assembly.vintage.series
     if "rea" in series:
         # A published index is detrended over its whole sample, which would leak the future.
         series["rea"] = detrend(series["rea"])
     for values in series.values():
         values.flags.writeable = False
     ordered = {name: series[name] for name in folder.catalogue | folder.inputs if name in series}
-    paths = expected_changes(newest_steo(folder.steo_releases, month), month)
-    assembly.vintage = replace(assembly.vintage, series=ordered, paths=paths)
+    steo = newest_steo(folder.steo_releases, month)
+    assembly.vintage = replace(
+        assembly.vintage, series=ordered, paths=expected_changes(steo, month)
+    )
     return assembly
 
 
-def _add(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
-    vintage, values, traits = assembly.vintage, history.values, assembly.folder.catalogue[name]
-    months = vintage.month.ordinal - history.end
-    lag = publication_lag(name, vintage.month, traits) + history.delay
-    estimates = history.estimates[:months] if settings.nowcast != "none" else ()
-    if months - len(history.estimates) > (lag + settings.max_delay if traits.nowcast else 0):
-        end = month_at(history.end)
+def _add_published_series(assembly: Assembly, settings: RealTime) -> None:
+    """Validate each series of the folder as then known, and add it to the vintage or say why not.
+
+    The first spot price that passes is the one with which later prices are compared.
+    """
+    folder = assembly.folder
+    month = assembly.vintage.month
+    names = [name for name in folder.catalogue if name in folder.series_releases]
+    names.sort(key=lambda name: name in ("rac", "real_rac"))  # Last, as their nowcasts need WTI.
+    spot = None
+    for name in names:
+        history = history_with_revisions(folder, name, month, revisions=settings.revisions)
+        if history is None:
+            place = folder.newest_sources[name].place
+            assembly.late[name] = f"{place}: {name} starts after vintage {month}"
+            continue
+        validation_error = folder.validation_error(name, history, spot)
+        if validation_error:
+            assembly.gaps[name] = validation_error
+            continue
+        if spot is None and name in SPOTS:
+            spot = history
+        _add_if_complete(assembly, name, interpolate_unpublished(name, history), settings)
+
+
+def _add_if_complete(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
+    """Add a series to the vintage, nowcast up to its month, unless it is too late or has a gap.
+
+    In those cases the reason goes into `assembly.late` or `assembly.gaps` instead.
+    """
+    vintage = assembly.vintage
+    traits = assembly.folder.catalogue[name]
+    last_published = month_at(history.end)
+    months_unpublished = vintage.month.ordinal - history.end
+    usual_lag = publication_lag(name, vintage.month, traits) + history.delay
+    longest_nowcast = usual_lag + settings.max_delay if traits.nowcast else 0
+
+    if months_unpublished - len(history.estimates) > longest_nowcast:
         if history.resumes and not traits.patchy:
-            assembly.gaps[name] = f"{history.place}: {name} has a gap at {end + 1}"
+            assembly.gaps[name] = f"{history.place}: {name} has a gap at {last_published + 1}"
         else:
             assembly.late[name] = (
-                f"{history.place}: {name} ends in {end}, too early for vintage {vintage.month}"
+                f"{history.place}: {name} ends in {last_published}, "
+                f"too early for vintage {vintage.month}"
             )
         return
-    if not traits.patchy and (holes := np.flatnonzero(np.isnan(values))).size:
-        hole = month_at(history.start + holes[0])
-        assembly.gaps[name] = f"{history.place}: {name} has a gap at {hole}"
+    is_missing = np.isnan(history.values)
+    if is_missing.any() and not traits.patchy:
+        first_gap = month_at(history.start + int(is_missing.argmax()))
+        assembly.gaps[name] = f"{history.place}: {name} has a gap at {first_gap}"
         return
-    guide = vintage.series.get(traits.nowcast or "")
-    if name == "real_rac" and guide is not None and "cpi" in vintage:
-        guide = derive("real_wti", vintage.matrix("wti", "cpi").T)
-    if months > lag and not history.estimates and not history.resumes:
-        assembly.overdue[name] = month_at(history.end)
-    if name == "rea" and months:
+
+    if months_unpublished > usual_lag and not history.estimates and not history.resumes:
+        assembly.overdue[name] = last_published
+    vintage.series[name] = _extend_to_vintage(assembly, name, history, settings)
+    vintage.nowcast_months[name] = months_unpublished
+    assembly.sources[name] = history
+
+
+def _extend_to_vintage(
+    assembly: Assembly, name: str, history: History, settings: RealTime
+) -> Vector:
+    """Return a series' values up to the vintage's month, as a new array.
+
+    The published values are followed by the publisher's own estimates (unless nowcasts are turned
+    off), and those by a nowcast of any months that remain.
+    """
+    months_unpublished = assembly.vintage.month.ordinal - history.end
+    values = history.values
+    if name == "rea" and months_unpublished:
         values = detrend(values)  # A held month must not keep its publisher's trend either.
-    values, end = np.append(values, estimates), history.end + len(estimates)
-    if left := months - len(estimates):
-        values = np.append(values, nowcast(traits, values, end, left, guide, settings))
-    vintage.series[name] = values
-    vintage.nowcast_months[name], assembly.sources[name] = months, history
+    estimates = () if settings.nowcast == "none" else history.estimates[:months_unpublished]
+    values = np.append(values, estimates)
+    months_to_nowcast = months_unpublished - len(estimates)
+    if not months_to_nowcast:
+        return values
+    nowcasts = nowcast(
+        assembly.folder.catalogue[name],
+        values,
+        end=history.end + len(estimates),
+        months=months_to_nowcast,
+        guide=_nowcast_guide(assembly, name),
+        settings=settings,
+    )
+    return np.append(values, nowcasts)
 
 
-def bridge_unpublished(name: str, history: History) -> History:
-    """A month never published is the geometric mean of its neighbours, once both are out."""
-    if name in NEVER_PUBLISHED:
-        i = NEVER_PUBLISHED[name].ordinal - history.start
-        if 0 < i < len(history.values) and np.isnan(history.values[i]):
-            values = history.values.copy()
-            values[i] = np.sqrt(values[i - 1] * values[i + 1])
-            return replace(history, values=values)
-    return history
+def _nowcast_guide(assembly: Assembly, name: str) -> Vector | None:
+    """Return the spot price that a late series grows with, or None if the vintage has none for it.
+
+    Real RAC grows with the real price of WTI, if there is a CPI to deflate that by.
+    """
+    vintage = assembly.vintage
+    market = assembly.folder.catalogue[name].nowcast
+    if market is None or market not in vintage:
+        return None
+    if name == "real_rac" and "cpi" in vintage:
+        return derive("real_wti", vintage.matrix("wti", "cpi").T)
+    return vintage[market]
 
 
-def derive(name: str, parts: Vector) -> Vector:
-    """A derived series from its inputs, one per row, in the order of the catalogue."""
-    if name == "production_growth":
-        return 100 * np.diff(np.log(parts[0]))
-    if name == "inventory_change":
-        return np.diff(parts[0] * parts[1] / parts[2])
-    ratio = parts[0] / parts[1]
-    return 100 * np.log(ratio) if name == "rea" else ratio
+def _add_derived_series(assembly: Assembly) -> None:
+    """Add each derived series whose inputs are all in the vintage.
 
-
-def detrend(values: Vector) -> Vector:
-    months, centred = np.arange(len(values)) - (len(values) - 1) / 2, values - values.mean()
-    return centred - months * np.sum(months * centred) / (np.sum(months**2) or 1.0)
+    It replaces a published series of the same name, except for `rea`, which is derived only if no
+    published one was added or refused.
+    """
+    vintage = assembly.vintage
+    for name, inputs in assembly.folder.inputs.items():
+        is_published = name in vintage or name in assembly.gaps
+        if name == "rea" and is_published:
+            continue
+        if all(part in vintage for part in inputs):
+            vintage.series[name] = derive(name, vintage.matrix(*inputs).T)
+            vintage.nowcast_months[name] = max(vintage.nowcast_months[part] for part in inputs)
+            assembly.inputs[name] = inputs

@@ -14,21 +14,28 @@ MAX_DAILY_PRICE_AGE = pd.Timedelta(days=14)
 # The STEO appears on the Tuesday after the first working Thursday, so by this day of its month.
 STEO_LATEST_DAY = 15
 
-_NEW_YEAR = rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday)
+_THURSDAY = 3  # as pandas numbers the days of the week
 _HOLIDAYS = {
     "wti": [
-        *(_NEW_YEAR, rules.USMartinLutherKingJr, rules.USPresidentsDay, rules.GoodFriday),
-        *(rules.USMemorialDay, rules.USLaborDay, rules.USThanksgivingDay),
+        rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday),
+        rules.USMartinLutherKingJr,
+        rules.USPresidentsDay,
+        rules.GoodFriday,
+        rules.USMemorialDay,
         rules.Holiday(
             "Juneteenth", month=6, day=19, start_date="2022", observance=rules.nearest_workday
         ),
         rules.Holiday("Independence Day", month=7, day=4, observance=rules.nearest_workday),
+        rules.USLaborDay,
+        rules.USThanksgivingDay,
         rules.Holiday("Christmas", month=12, day=25, observance=rules.nearest_workday),
     ],
     "brent": [
-        *(rules.GoodFriday, rules.EasterMonday, rules.USMemorialDay),  # Britain's falls on it too.
         rules.Holiday("New Year", month=1, day=1, observance=rules.next_monday),
+        rules.GoodFriday,
+        rules.EasterMonday,
         rules.Holiday("May Day", month=5, day=1, offset=pd.DateOffset(weekday=rules.MO(1))),
+        rules.USMemorialDay,  # Britain's spring holiday falls on the same Monday.
         rules.Holiday("Late summer", month=8, day=31, offset=pd.DateOffset(weekday=rules.MO(-1))),
         rules.Holiday("Christmas", month=12, day=25, observance=rules.next_monday),
         rules.Holiday("Boxing Day", month=12, day=26, observance=rules.next_monday_or_tuesday),
@@ -39,53 +46,71 @@ _BRENT_MONTH_AHEAD = Month("2016-03", "M")  # the first contract under today's r
 
 @cache
 def _holidays(market: str, year: int) -> list[np.datetime64]:
-    days = (rule.dates(f"{year}-01-01", f"{year}-12-31") for rule in _HOLIDAYS[market])
-    return [day for found in days for day in found.to_numpy("datetime64[D]")]
+    """Return the days of a year on which a market observes a holiday."""
+    holidays: list[np.datetime64] = []
+    for rule in _HOLIDAYS[market]:
+        observed = rule.dates(f"{year}-01-01", f"{year}-12-31")
+        holidays.extend(observed.to_numpy("datetime64[D]"))
+    return holidays
 
 
 def trading_days(market: str, first: pd.Timestamp, last: pd.Timestamp) -> pd.DatetimeIndex:
-    closed = [day for year in range(first.year, last.year + 1) for day in _holidays(market, year)]
+    """Return the weekdays from `first` to `last`, inclusive, less the holidays of wti or brent."""
+    years = range(first.year, last.year + 1)
+    holidays = [day for year in years for day in _holidays(market, year)]
     days = np.arange(first.date(), last.date() + pd.Timedelta(days=1), dtype="datetime64[D]")
-    return pd.DatetimeIndex(days[np.is_busday(days, holidays=closed)])
+    return pd.DatetimeIndex(days[np.is_busday(days, holidays=holidays)])
 
 
 def last_day(month: Month) -> pd.Timestamp:
+    """Return the last calendar day of a month, at midnight."""
     return month.end_time.normalize()
 
 
 def days_left(market: str, day: pd.Timestamp) -> int:
-    """Trading days after this one, in its month."""
-    return len(trading_days(market, day + pd.Timedelta(days=1), last_day(Month(day, "M"))))
+    """Count the trading days that follow `day` in its own month."""
+    next_day = day + pd.Timedelta(days=1)
+    return len(trading_days(market, next_day, last_day(Month(day, "M"))))
 
 
 @cache
 def expiry(market: str, delivery: Month) -> pd.Timestamp:
-    """A contract's last trading day, by its exchange's rule."""
-    before = (delivery - 1).start_time
-    if market == "wti":  # three trading days before the 25th of the month before
-        return trading_days(market, before, before.replace(day=25))[-4]
-    if delivery < _BRENT_MONTH_AHEAD:  # the trading day before the 15th day before delivery
-        return trading_days(market, before, delivery.start_time - pd.Timedelta(days=15))[-2]
-    days = trading_days(market, (delivery - 2).start_time, last_day(delivery - 2))
-    return days[-2 if days[-1].month == 12 else -1]
+    """Return the last trading day of the futures contract for a month, by its exchange's rule."""
+    start_of_month_before = (delivery - 1).start_time
+    if market == "wti":
+        # Three trading days before the last one up to the 25th of the month before delivery.
+        the_25th = start_of_month_before.replace(day=25)
+        return trading_days(market, start_of_month_before, the_25th)[-4]
+    if delivery < _BRENT_MONTH_AHEAD:
+        # One trading day before the last one up to the 15th day before delivery.
+        cutoff = delivery.start_time - pd.Timedelta(days=15)
+        return trading_days(market, start_of_month_before, cutoff)[-2]
+    # The last trading day of the second month before delivery; in December, the one before it.
+    expiry_month = delivery - 2
+    days = trading_days(market, expiry_month.start_time, last_day(expiry_month))
+    return days[-2] if expiry_month.month == 12 else days[-1]
 
 
 def steo_closing_day(month: Month) -> pd.Timestamp:
-    """EIA's forecast closes on the month's first Thursday, New Year's Day aside."""
-    return pd.offsets.Week(weekday=3).rollforward(
-        month.start_time.replace(day=2 if month.month == 1 else 1)
-    )
+    """Return the day on which a STEO's forecast closes: the first Thursday, bar New Year's Day."""
+    earliest = month.start_time.replace(day=2 if month.month == 1 else 1)
+    return pd.offsets.Week(weekday=_THURSDAY).rollforward(earliest)
 
 
 def steo_release_day(month: Month) -> pd.Timestamp:
-    """It appears on the next Tuesday; after holidays a day later, and in January often a week."""
-    return (
-        month.start_time.replace(day=STEO_LATEST_DAY)
-        if month.month == 1
-        else steo_closing_day(month) + pd.Timedelta(days=6)
-    )
+    """Return the day from which a month's STEO is taken to be public.
+
+    It usually appears on the Tuesday after it closes, but a day later after holidays, so this is
+    the Wednesday. In January it is often a week later, so this is its latest day.
+    """
+    if month.month == 1:
+        return month.start_time.replace(day=STEO_LATEST_DAY)
+    return steo_closing_day(month) + pd.Timedelta(days=6)
 
 
 def commodity_prices_are_out(month: Month) -> pd.Timestamp:
-    """The World Bank prints last month's on about the second working day; this is the third."""
+    """Return the day of `month` from which the World Bank's prices for the month before are known.
+
+    It publishes them on about the second working day, so this is the third.
+    """
     return trading_days("wti", month.start_time, last_day(month))[2]

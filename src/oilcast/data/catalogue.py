@@ -12,14 +12,19 @@ from oilcast.data.market import MATURITIES
 STUDY_START = Month("1973-01", "M")
 NEGATIVE_WTI_DAY = "2020-04-20"
 NEVER_PUBLISHED = {"cpi": Month("2025-10", "M")}
-_LAST_SLOW_RAC = Month("2005-07", "M")
+_LAST_SLOW_RAC = Month("2005-07", "M")  # Up to this vintage, RAC came out a month later.
+
+# The name of a market means that the series grows with that market's spot price.
+NowcastMethod = Literal["change", "inflation", "mean", "hold", "wti", "brent"]
 
 
 @dataclass(frozen=True)
 class Series:
+    """The traits of a series: how it is measured, published, nowcast and joined."""
+
     unit: str
-    lag: int = 0
-    nowcast: str | None = None  # change, inflation, mean, hold, or the market that it grows with
+    lag: int = 0  # the months between a vintage and the last month that it has a value for
+    nowcast: NowcastMethod | None = None  # None if the series is of no use once it is late
     revised: bool = True
     positive: bool = True
     link: Literal["ratio", "trend"] | None = None  # how sources on another base may be joined
@@ -28,38 +33,42 @@ class Series:
 
 
 _PRICE = Series("$/bbl", revised=False)
-_BRENT_PRICE = Series("$/bbl", revised=False, calendar="brent")
+_BRENT_PRICE = replace(_PRICE, calendar="brent")
 _PRODUCT = Series("$/gallon", revised=False)
 _VOLATILITY = Series("daily log change", revised=False, positive=False)
 
+# One maturity more than the models read is kept, for the futures strategy.
+_FUTURES = {
+    f"{market}_futures_{maturity}": replace(price, patchy=True)
+    for market, price in {"wti": _PRICE, "brent": _BRENT_PRICE, "reference": _PRICE}.items()
+    for maturity in range(1, MATURITIES + 2)
+}
+
 SERIES = {
-    "rac": Series("$/bbl", 2, "wti"),
+    "rac": Series("$/bbl", lag=2, nowcast="wti"),
     "wti": _PRICE,
     "brent": _BRENT_PRICE,
     "wti_month_end": _PRICE,
     "brent_month_end": _BRENT_PRICE,
     "wti_volatility": _VOLATILITY,
     "brent_volatility": replace(_VOLATILITY, calendar="brent"),
-    "cpi": Series("index", 1, "inflation", link="ratio"),
-    "production": Series("thousand b/d", 3, "change"),
-    "rea": Series("% from trend", 0, "hold", positive=False, link="trend"),
-    "freight": Series("index", 0, "hold", revised=False, link="ratio"),
-    "us_crude_stocks": Series("million bbl", 1, "change"),
-    "us_petroleum_stocks": Series("million bbl", 1, "change"),
-    "oecd_petroleum_stocks": Series("million bbl", 3, "change"),
+    "cpi": Series("index", lag=1, nowcast="inflation", link="ratio"),
+    "production": Series("thousand b/d", lag=3, nowcast="change"),
+    "rea": Series("% from trend", nowcast="hold", positive=False, link="trend"),
+    "freight": Series("index", nowcast="hold", revised=False, link="ratio"),
+    "us_crude_stocks": Series("million bbl", lag=1, nowcast="change"),
+    "us_petroleum_stocks": Series("million bbl", lag=1, nowcast="change"),
+    "oecd_petroleum_stocks": Series("million bbl", lag=3, nowcast="change"),
     "gasoline": _PRODUCT,
     "heating_oil": _PRODUCT,
-    "raw_materials": Series("index", 0, "hold", revised=False, link="ratio"),
-    "us_ip": Series("index", 1, "change", link="ratio"),
-    "canada_ip": Series("index", 2, "change", link="ratio"),
-    "crude_ppi": Series("index", 1, "hold", link="ratio"),
-    "real_rac": Series("$/bbl over CPI", 2, "wti"),
-    "production_growth": Series("% a month", 3, "mean", positive=False),
-    "inventory_change": Series("million bbl a month", 3, "mean", positive=False),
-} | {
-    f"{market}_futures_{maturity}": replace(spot, patchy=True)
-    for market, spot in {"wti": _PRICE, "brent": _BRENT_PRICE, "reference": _PRICE}.items()
-    for maturity in range(1, MATURITIES + 2)
+    "raw_materials": Series("index", nowcast="hold", revised=False, link="ratio"),
+    "us_ip": Series("index", lag=1, nowcast="change", link="ratio"),
+    "canada_ip": Series("index", lag=2, nowcast="change", link="ratio"),
+    "crude_ppi": Series("index", lag=1, nowcast="hold", link="ratio"),
+    "real_rac": Series("$/bbl over CPI", lag=2, nowcast="wti"),
+    "production_growth": Series("% a month", lag=3, nowcast="mean", positive=False),
+    "inventory_change": Series("million bbl a month", lag=3, nowcast="mean", positive=False),
+    **_FUTURES,
 }
 
 # A derived series is computed from these inputs where it can be; `rea` only where it is not given.
@@ -72,22 +81,41 @@ INPUTS = {
 
 
 def own_series(declared: Mapping[str, OwnSeries]) -> dict[str, Series]:
-    """The user's columns. A late price grows with the crude that it follows, or is held."""
-    for name in declared:
+    """Return the traits of the columns that the user declared. A reserved name is an InputError.
+
+    When such a series is late it grows with the crude that it follows, or else is held.
+    """
+    traits = {}
+    for name, column in declared.items():
         if name in SERIES or name.startswith(("real_", "eia_")) or name in ("month", "date"):
             raise InputError(f"series: the name {name!r} is taken; give your column another")
-    return {
-        name: Series(s.unit, s.lag, s.follows or "hold", revised=s.revised, positive=s.price)
-        for name, s in declared.items()
-    }
+        traits[name] = Series(
+            unit=column.unit,
+            lag=column.lag,
+            nowcast=column.follows or "hold",
+            revised=column.revised,
+            positive=column.price,
+        )
+    return traits
+
+
+def derived_inputs(declared: Mapping[str, Series]) -> dict[str, tuple[str, ...]]:
+    """Return the inputs of every derived series, with a real price for each declared price."""
+    own_prices = [name for name, traits in declared.items() if traits.positive]
+    return INPUTS | {f"real_{name}": (name, "cpi") for name in own_prices}
 
 
 def publication_lag(series: str, vintage: Month, traits: Series | None = None) -> int:
-    """`traits` are needed for a series of the user's own."""
-    slow = series in ("rac", "real_rac") and vintage.ordinal <= _LAST_SLOW_RAC.ordinal
-    return (traits or SERIES[series]).lag + slow
+    """Return how many months before `vintage` the last published value of a series lies.
+
+    `traits` must be given for a series of the user's own, which the catalogue lacks.
+    """
+    usual_lag = (traits or SERIES[series]).lag
+    if series in ("rac", "real_rac") and vintage.ordinal <= _LAST_SLOW_RAC.ordinal:
+        return usual_lag + 1
+    return usual_lag
 
 
 def family(series: str) -> str:
-    """`wti_futures` for each of its maturities; any other series' own name."""
+    """Return a name without its trailing number, so that `wti_futures_3` gives `wti_futures`."""
     return series.rstrip("0123456789").rstrip("_")

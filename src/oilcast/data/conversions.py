@@ -1,4 +1,4 @@
-"""Changes of unit and base that are certain. Each is made, and said."""
+"""Changes of unit and base that are certain. Each is made, and described for the user."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
@@ -13,83 +13,127 @@ from oilcast.data.series_releases import History, SeriesReleases
 from oilcast.data.units import limits_of
 
 _VOLUMES = ("production", "us_crude_stocks", "us_petroleum_stocks", "oecd_petroleum_stocks")
-_SAME_BASE, _STEADY = 0.04, 0.01  # in logs; revisions stay far inside the first
-_LEAST_SHARED = 3  # With fewer months in common, any revision looks like one factor.
+_VOLUME_FACTORS = (1e3, 1e-3, 1e-6)  # Barrels are counted in ones, thousands or millions.
+_SAME_BASE_LOG_RATIO = 0.04  # Revisions move an index by far less than this.
+_STEADY_LOG_DEVIATION = 0.01  # Two bases of one index keep their ratio to within this.
+_MIN_SHARED_MONTHS = 3  # With fewer months in common, any revision looks like one factor.
 
 
 @dataclass
 class Converter:
+    """Converts series, except those `vouched` for, and collects a description of each change."""
+
     vouched: set[str]
-    said: list[str] = field(default_factory=list)
+    descriptions: list[str] = field(default_factory=list)
 
-    def in_its_unit(self, reading: SourceSeries) -> SourceSeries:
-        factor = 1 if reading.series in self.vouched else _unit_factor(reading)
+    def in_catalogue_unit(self, source: SourceSeries) -> SourceSeries:
+        """Return a volume rescaled to the catalogue's unit, or any other series as it is."""
+        factor = 1 if source.series in self.vouched else _unit_factor(source)
         if factor == 1:
-            return reading
-        unit = SERIES[reading.series].unit
-        line = f"{reading.place}: {reading.series} was multiplied by {factor:g}, to {unit}"
-        if line not in self.said:
-            self.said.append(line)
-        return replace(reading, values=reading.values * factor)
+            return source
+        unit = SERIES[source.series].unit
+        description = f"{source.place}: {source.series} was multiplied by {factor:g}, to {unit}"
+        if description not in self.descriptions:
+            self.descriptions.append(description)
+        return replace(source, values=source.values * factor)
 
-    def convert(self, series: dict[str, SourceSeries]) -> None:
-        series.update({name: self.in_its_unit(reading) for name, reading in series.items()})
+    def convert_units(self, series: dict[str, SourceSeries]) -> None:
+        """Put every series of a release in the catalogue's unit, in place."""
+        for name, source in series.items():
+            series[name] = self.in_catalogue_unit(source)
 
-    def rebase(self, series_releases: SeriesReleases) -> None:
-        """To the base of the main files, so that a new release changes no earlier vintage."""
-        if series_releases.series in self.vouched:
+    def rebase(self, releases: SeriesReleases) -> None:
+        """Put all releases of an index on the base of one of them, in place.
+
+        A release that differs from that one widely, and not by one factor, is given a `fault`
+        instead, so that validation refuses it.
+        """
+        name = releases.series
+        if name in self.vouched:
             return
-        first_release = dict(sorted((series_releases.own | series_releases.fetched).items())[:1])
-        anchor, rebased = (
-            [*(series_releases.main or first_release or series_releases.columns).values()][-1],
-            [],
-        )
-        for kind in (series_releases.columns, series_releases.own, series_releases.fetched):
-            for month, history in kind.items():
+        anchor = _base_release(releases)
+        rebased = []
+        for by_month in (releases.columns, releases.own, releases.fetched):
+            for month, history in by_month.items():
                 factor = _base_factor(history, anchor)
                 if np.isnan(factor):
-                    which = f"{series_releases.series} of vintage {month_at(month)}"
-                    fault = f"{which} is far from that in {anchor.place}, and by no one factor"
-                    kind[month] = replace(history, fault=fault)
+                    fault = (
+                        f"{name} of vintage {month_at(month)} is far from that in {anchor.place}, "
+                        "and by no one factor"
+                    )
+                    by_month[month] = replace(history, fault=fault)
                 elif factor != 1:
-                    kind[month] = replace(history, values=history.values * factor)
+                    by_month[month] = replace(history, values=history.values * factor)
                     rebased.append((month, factor))
         if rebased:
-            (first, factor), last = min(rebased), max(rebased)[0]
-            self.said.append(
-                f"{series_releases.series} was put on the base of {anchor.place} at {len(rebased)} "
-                f"vintages from {month_at(first)} to {month_at(last)}, the first by a factor of "
-                f"{factor:.4g}"
+            first_month, first_factor = min(rebased)
+            last_month, _ = max(rebased)
+            self.descriptions.append(
+                f"{name} was put on the base of {anchor.place} at {len(rebased)} vintages from "
+                f"{month_at(first_month)} to {month_at(last_month)}, the first by a factor of "
+                f"{first_factor:.4g}"
             )
 
 
 def vouched_series(names: Iterable[str], known: Collection[str]) -> set[str]:
-    """`wti_futures` stands for its whole curve."""
-    found = set()
+    """Return the `known` series that `names` refer to, where `wti_futures` means its whole curve.
+
+    A name that refers to none is an InputError.
+    """
+    vouched = set()
     for name in names:
-        if not (meant := {s for s in known if name in (s, family(s))}):
+        matching = {series for series in known if name in (series, family(series))}
+        if not matching:
             raise InputError(f"vouch_for: no series {name!r}. {suggest(name, known)}")
-        found |= meant
-    return found
+        vouched |= matching
+    return vouched
 
 
-def _unit_factor(reading: SourceSeries) -> float:
-    """A volume that is a power of a thousand off throughout can only be in that other unit."""
-    if reading.series not in _VOLUMES:
+def _unit_factor(source: SourceSeries) -> float:
+    """Return the power of a thousand that brings all of a volume within its plausible limits.
+
+    The result is 1 if none does, and for any series that is not a volume.
+    """
+    if source.series not in _VOLUMES:
         return 1
-    limits = limits_of(reading.series)
-    fits = (f for f in (1e3, 1e-3, 1e-6) if (f * reading.values).between(*limits[:2]).all())
-    return next(fits, 1)
+    limits = limits_of(source.series)
+    for factor in _VOLUME_FACTORS:
+        if (factor * source.values).between(limits.lowest, limits.highest).all():
+            return factor
+    return 1
+
+
+def _base_release(releases: SeriesReleases) -> History:
+    """Choose the release whose base the others take, such that a new one changes no old vintage.
+
+    That is the main files, else the first folder under releases/, else the last column of vintages.
+    """
+    if releases.main:
+        return list(releases.main.values())[-1]
+    in_folders = releases.own | releases.fetched
+    if in_folders:
+        return in_folders[min(in_folders)]
+    return list(releases.columns.values())[-1]
 
 
 def _base_factor(history: History, anchor: History) -> float:
-    """What puts an index on the anchor's base: 1 if it is, and NaN if no one factor does."""
-    first, last = max(history.start, anchor.start), min(history.end, anchor.end)
+    """Return the factor that puts an index on the base of `anchor`: their median ratio.
+
+    The result is 1 if the bases are the same or too few months are shared to tell, and NaN if the
+    ratio is far from 1 but is not steady.
+    """
+    first = max(history.start, anchor.start)
+    last = min(history.end, anchor.end)
     if last < first:
         return 1.0
-    ours, theirs = (h.values[first - h.start : last - h.start + 1] for h in (history, anchor))
-    logs = np.log(theirs / ours)
-    logs = logs[np.isfinite(logs)]
-    if len(logs) < _LEAST_SHARED or abs(middle := np.median(logs)) < _SAME_BASE:
+    log_ratios = np.log(anchor.between(first, last) / history.between(first, last))
+    log_ratios = log_ratios[np.isfinite(log_ratios)]
+    if len(log_ratios) < _MIN_SHARED_MONTHS:
         return 1.0
-    return float(np.exp(middle)) if np.median(np.abs(logs - middle)) < _STEADY else np.nan
+    median_log_ratio = np.median(log_ratios)
+    if abs(median_log_ratio) < _SAME_BASE_LOG_RATIO:
+        return 1.0
+    median_deviation = np.median(np.abs(log_ratios - median_log_ratio))
+    if median_deviation < _STEADY_LOG_DEVIATION:
+        return float(np.exp(median_log_ratio))
+    return np.nan

@@ -1,9 +1,15 @@
-"""The oil market's series. Models import this, not the catalogue, so a new one refits nothing."""
+"""Names and constants of the oil market.
 
-MATURITIES = 24
+A fit is redone when code that its model imports changes. So models import this file and not the
+catalogue, and adding a series to the catalogue refits nothing.
+"""
+
+MATURITIES = 24  # the length of a futures curve, in monthly contracts
 GALLONS_PER_BARREL = 42
+# The four variables of the oil market VAR, in its order.
 MARKET_VARIABLES = ("production_growth", "rea", "real_rac", "inventory_change")
 
 
 def futures_curve(market: str) -> tuple[str, ...]:
+    """Return the names of a market's futures series, from the nearest contract to the furthest."""
     return tuple(f"{market}_futures_{maturity}" for maturity in range(1, MATURITIES + 1))

@@ -10,20 +10,29 @@ from oilcast.common.months import Month
 from oilcast.config.targets import MARKETS, USUAL_HORIZONS
 from oilcast.data.read.steo import SteoRelease
 
-_OLDEST_MONTHS = 3
+_MAX_AGE_MONTHS = 3  # An older forecast is too stale to use.
 
 
 def newest_steo(steo_releases: Mapping[Month, SteoRelease], month: Month) -> SteoRelease | None:
-    """That of this month, or of the few before."""
-    recent = (month - age for age in range(_OLDEST_MONTHS + 1))
-    return next((steo_releases[made] for made in recent if made in steo_releases), None)
+    """Return the STEO release of `month`, else the newest of the few months before, else None."""
+    for age in range(_MAX_AGE_MONTHS + 1):
+        if month - age in steo_releases:
+            return steo_releases[month - age]
+    return None
 
 
 def expected_changes(steo: SteoRelease | None, month: Month) -> dict[str, Vector]:
-    """Of the log real price, from this month on; flat beyond the issue's last month."""
-    found = {}
+    """Return EIA's forecast of the change in each log real spot price, 1 to 24 months on.
+
+    Changes are from EIA's own figure for `month`, and stay flat beyond the release's last month.
+    The keys are `eia_wti` and `eia_brent`; one is absent if there is no such figure for `month`.
+    """
+    if steo is None:
+        return {}
+    changes = {}
     for market in MARKETS:
-        path = np.log(steo.real_prices(market, month, USUAL_HORIZONS + 1)) if steo else [np.nan]
-        if np.isfinite(path[0]):
-            found[f"eia_{market}"] = pd.Series(path).ffill().to_numpy()[1:] - path[0]
-    return found
+        log_prices = np.log(steo.real_prices(market, first=month, months=USUAL_HORIZONS + 1))
+        if np.isfinite(log_prices[0]):
+            held_flat = pd.Series(log_prices).ffill().to_numpy()
+            changes[f"eia_{market}"] = held_flat[1:] - log_prices[0]
+    return changes

@@ -13,6 +13,7 @@ from oilcast.common.months import Month
 from oilcast.config.targets import USUAL_HORIZONS
 
 INFLATION_START = Month("1986-07", "M")
+_MIN_INFLATION_MONTHS = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +32,7 @@ class Vintage(Summarised):
     month: Month
     series: dict[str, Vector]
     nowcast_months: dict[str, int] = field(default_factory=dict)
+    """How many of each series' last months are nowcasts, and not published values."""
     paths: dict[str, Vector] = field(default_factory=dict)
     """Others' published forecasts, as changes of a log real price 1 to 24 months on."""
 
@@ -41,49 +43,72 @@ class Vintage(Summarised):
         return name in self.series
 
     def _summary(self) -> Summary:
-        rows = [
-            (name, self.month - len(values) + 1, values[-1], self.nowcast_months.get(name, 0))
-            for name, values in self.series.items()
-            if len(values)
-        ]
+        """Return the table that a notebook shows: each series' start, last value and nowcasts."""
+        rows = []
+        for name, values in self.series.items():
+            if len(values):
+                first_month = self.month - len(values) + 1
+                rows.append((name, first_month, values[-1], self.nowcast_months.get(name, 0)))
         table = pd.DataFrame(rows, columns=["series", "from", "last value", "months nowcast"])
         title = f"The data as known at the end of {self.month}"
         return Summary(title, table, ["to_frame() gives every month."], "{:.6g}")
 
     def matrix(self, *names: str) -> Matrix:
-        """These series as columns, over the months that they share."""
-        months = min(len(self[name]) for name in names)
-        return np.column_stack([self[name][-months:] for name in names])
+        """Return these series as columns, shaped (months, series), over the months they share."""
+        shared_months = min(len(self[name]) for name in names)
+        return np.column_stack([self[name][-shared_months:] for name in names])
 
     def to_frame(self) -> pd.DataFrame:
-        months = max(map(len, self.series.values()), default=0)
-        index = pd.period_range(end=self.month, periods=months, freq="M", name="month")
-        columns = {name: pd.Series(v, index[-len(v) :]) for name, v in self.series.items()}
-        return pd.DataFrame(columns, index)
+        """Return a row per month and a column per series, with NaN before a series starts."""
+        longest = max(map(len, self.series.values()), default=0)
+        months = pd.period_range(end=self.month, periods=longest, freq="M", name="month")
+        columns = {
+            name: pd.Series(values, months[-len(values) :]) for name, values in self.series.items()
+        }
+        return pd.DataFrame(columns, months)
 
     def select(self, names: Iterable[str]) -> "Vintage":
+        """Return a vintage with only these series and paths. Names that it lacks are ignored."""
         names = list(names)
-        kept = {name: self[name] for name in names if name in self}
-        late = {name: self.nowcast_months.get(name, 0) for name in kept}
-        return Vintage(self.month, kept, late, {n: p for n, p in self.paths.items() if n in names})
+        series = {name: self[name] for name in names if name in self}
+        return Vintage(
+            month=self.month,
+            series=series,
+            nowcast_months={name: self.nowcast_months.get(name, 0) for name in series},
+            paths={name: path for name, path in self.paths.items() if name in names},
+        )
 
     def digest(self) -> str:
-        content = hashlib.sha256(str(self.month).encode())
+        """Return a short hash of the month, the series, their nowcast months and the paths."""
+        hasher = hashlib.sha256(str(self.month).encode())
         for name in sorted(self.series):
-            content.update(f"{name} {len(self[name])} {self.nowcast_months.get(name, 0)}".encode())
-            content.update(self[name].tobytes())
+            hasher.update(f"{name} {len(self[name])} {self.nowcast_months.get(name, 0)}".encode())
+            hasher.update(self[name].tobytes())
         for name in sorted(self.paths):
-            content.update(name.encode() + self.paths[name].tobytes())
-        return content.hexdigest()[:20]
+            hasher.update(name.encode() + self.paths[name].tobytes())
+        return hasher.hexdigest()[:20]
 
     def expected_inflation(self, horizons: int = USUAL_HORIZONS) -> Vector:
-        """Inflation over each horizon, at its mean rate so far (2.4)."""
-        rate = mean_inflation(self["cpi"], self.month.ordinal)
-        return (1 + rate) ** np.arange(1, horizons + 1) - 1
+        """Return cumulative inflation over 1 to `horizons` months, as fractions.
+
+        The CPI's mean monthly rate so far is compounded, as in the thesis's equation 2.4.
+        """
+        monthly_rate = mean_inflation(self["cpi"], end=self.month.ordinal)
+        return (1 + monthly_rate) ** np.arange(1, horizons + 1) - 1
 
 
-def mean_inflation(cpi: Vector, end: int) -> float:
-    """Monthly, in logs, since 1986-07; over all history until that gives a year."""
-    months = end - INFLATION_START.ordinal
-    months = min(months if months >= 12 else len(cpi), len(cpi) - 1)
-    return float(np.log(cpi[-1] / cpi[-1 - months]) / months) if months else 0.0
+def mean_inflation(cpi: Vector, *, end: int) -> float:
+    """Return the mean monthly log change of a CPI whose last month has the ordinal `end`.
+
+    The mean is taken since 1986-07, or over all of `cpi` if it starts later or if that would give
+    less than a year. A single value gives 0.
+    """
+    changes_available = len(cpi) - 1
+    changes_since_start = end - INFLATION_START.ordinal
+    if changes_since_start >= _MIN_INFLATION_MONTHS:
+        changes = min(changes_since_start, changes_available)
+    else:
+        changes = changes_available
+    if changes == 0:
+        return 0.0
+    return float(np.log(cpi[-1] / cpi[-1 - changes]) / changes)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from oilcast.common.months import Month
-from oilcast.data.read.contents import Contents, SourceSeries
+from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
 from oilcast.data.read.keys import Source
 from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.release import Release
@@ -40,7 +40,9 @@ def read(folder: Path = FOLDER) -> Release:
             contents.daily.append(SourceSeries(name, daily[name].dropna(), place, rank))
     table = revisions.pivot(columns="month", values="cpi").ffill().T
     table.index, table.columns = _months(table.index), _months(table.columns)
-    contents.vintage_tables["cpi"] = table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
+    contents.vintage_tables["cpi"] = VintageTable(
+        table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
+    )
     return Release(series, contents, [])
 
 

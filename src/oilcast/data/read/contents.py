@@ -1,112 +1,163 @@
-"""What a file turns out to hold."""
+"""What files turn out to hold. The readers of all layouts add to one `Contents`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from oilcast.common.errors import InputError
+from oilcast.common.months import Month
 from oilcast.data.calendars import days_left
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.steo import SteoRelease
-from oilcast.data.read.table import Spacing, Table, labels
+from oilcast.data.read.table import Spacing, Table, date_text, labels
 
-_LEAST_DAYS = 10  # A month with fewer prices has a hole in it, and its mean would mislead.
+_MIN_PRICES_IN_MONTH = 10  # A month with fewer has a hole in it, and its mean would mislead.
+_LATEST_FIRST_DAY = 7  # Prices that start later than this cover only part of their first month.
 
 
 @dataclass(frozen=True)
 class SourceSeries:
-    """One series from one source, by month."""
+    """One series as read from one source, or as spliced from several.
+
+    `values` is indexed by month (by day in `Contents.daily`), oldest first, and has no NaN.
+    """
 
     series: str
     values: pd.Series
-    place: str
+    place: str  # the file, sheet and column in words, for messages
     source: Source
-    proxy: str = ""
+    proxy: str = ""  # what was measured in place of the series, if anything
     notes: tuple[Note, ...] = ()
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     borrowed: bool = False  # its older months come from a later release
-    file: Path | None = None
+    file: Path | None = None  # set if it is a column of a monthly table
+
+    @property
+    def first_month(self) -> Month:
+        return self.values.index[0]
+
+    @property
+    def last_month(self) -> Month:
+        return self.values.index[-1]
+
+
+class VintageTable(NamedTuple):
+    """The vintages of one series."""
+
+    values: pd.DataFrame  # a row per month, and a column per vintage
+    place: str
 
 
 @dataclass
 class Contents:
+    """Everything that was found in some files, before the sources of each series are spliced."""
+
     monthly: list[SourceSeries] = field(default_factory=list)
     daily: list[SourceSeries] = field(default_factory=list)
-    vintage_tables: dict[str, tuple[pd.DataFrame, str]] = field(default_factory=dict)
-    steo_releases: dict[pd.Period, SteoRelease] = field(default_factory=dict)
+    vintage_tables: dict[str, VintageTable] = field(default_factory=dict)
+    steo_releases: dict[Month, SteoRelease] = field(default_factory=dict)
     last_trading_days: list[pd.DataFrame] = field(default_factory=list)
-    release_dates: dict[pd.Period, pd.Timestamp] = field(default_factory=dict)
-    proxies: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    release_dates: dict[Month, pd.Timestamp] = field(default_factory=dict)
+    proxies: dict[str, str] = field(default_factory=dict)  # as the user labelled them, by series
+    notes: list[str] = field(default_factory=list)  # for the user, mostly on what was not used
     declared: dict[str, Series] = field(default_factory=dict)  # the user's own columns
 
     @property
     def catalogue(self) -> dict[str, Series]:
+        """The traits of every series that a file may hold, the user's own included."""
         return SERIES | self.declared
 
     @property
     def declared_keys(self) -> dict[str, Key]:
+        """The headers under which the user's own columns are looked for."""
         return {name: Key(name) for name in self.declared}
 
     def add(
         self,
         key: Key,
         values: pd.Series,
+        *,
         place: str,
         source: Source,
         proxy: str = "",
         file: Path | None = None,
     ) -> None:
-        """Take in monthly values, or daily ones with their means and month ends."""
+        """Add a series, indexed by month or by day, after scaling it and checking its sign.
+
+        Publishers' monthly values before 1973 are dropped. Daily values also add the monthly series
+        that follow from them. A series with no values adds nothing.
+        """
         values = values.dropna().sort_index() * key.factor
-        monthly = isinstance(values.index, pd.PeriodIndex)
-        if monthly and source > Source.USER_DAILY:
+        is_monthly = isinstance(values.index, pd.PeriodIndex)
+        is_publishers = source > Source.USER_DAILY
+        if is_monthly and is_publishers:
             values = values[values.index >= STUDY_START]
         if values.empty:
             return
-        notes = check_sign(key.series, self.catalogue[key.series], values, place)
-        if monthly:
+        notes = check_sign(key.series, self.catalogue[key.series], values, place=place)
+        if is_monthly:
             self.monthly.append(
-                SourceSeries(key.series, values, place, source, proxy, (), key.delay, file=file)
+                SourceSeries(
+                    key.series, values, place, source, proxy=proxy, delay=key.delay, file=file
+                )
             )
-            return
-        source = max(source, Source.USER_DAILY)
-        self.daily.append(SourceSeries(key.series, values, place, source))
-        for name, by_month in _by_month(
-            key.series, values, self.catalogue[key.series].calendar
-        ).items():
-            if name in self.catalogue and not by_month.empty:
-                said = notes if name == key.series else ()
-                self.monthly.append(SourceSeries(name, by_month, place, source, notes=said))
+        else:
+            rank = max(source, Source.USER_DAILY)  # The user's monthly table outranks a daily one.
+            self._add_daily(SourceSeries(key.series, values, place, rank), notes=notes)
+
+    def _add_daily(self, daily: SourceSeries, *, notes: tuple[Note, ...]) -> None:
+        """Add daily prices, and those of their monthly summaries that the catalogue knows.
+
+        The `notes` go with the monthly mean.
+        """
+        self.daily.append(daily)
+        market = self.catalogue[daily.series].calendar
+        for name, values in _monthly_summaries(daily.series, daily.values, market=market).items():
+            if name in self.catalogue and not values.empty:
+                own_notes = notes if name == daily.series else ()
+                self.monthly.append(
+                    SourceSeries(name, values, daily.place, daily.source, notes=own_notes)
+                )
 
     def add_table(self, table: Table, keys: Mapping[str, Key], source: Source) -> None:
-        """Take in every column whose header is one of the keys."""
+        """Add every column of a table whose header is among `keys`. A weekly table is only noted.
+
+        A header that appears twice, with different values under it, is an InputError.
+        """
         if table.spacing is Spacing.WEEKLY:
             self.notes.append(f"{table.grid.place()}: weekly values are not used")
             return
-        seen: dict[str, pd.Series] = {}
+        added: dict[str, pd.Series] = {}
         for column, name in enumerate(labels(table.grid, table.header)):
-            if name in keys and column != table.date_column:
-                values, place = table.column(column), table.grid.place(column=table.names[column])
-                if name not in seen:
-                    self.add(keys[name], values, place, source, file=table.grid.path)
-                if not seen.setdefault(name, values).equals(values):
-                    raise InputError(f"{place}: the column appears twice, with different values")
+            if name not in keys or column == table.date_column:
+                continue
+            values = table.column(column)
+            place = table.grid.place(column=table.names[column])
+            if name not in added:
+                self.add(keys[name], values, place=place, source=source, file=table.grid.path)
+                added[name] = values
+            elif not added[name].equals(values):
+                raise InputError(f"{place}: the column appears twice, with different values")
 
 
-def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tuple[Note, ...]:
-    """Refuse a non-positive price or level, but for the one day when WTI really was negative."""
+def check_sign(series: str, traits: Series, values: pd.Series, *, place: str) -> tuple[Note, ...]:
+    """Raise InputError if a series that must be positive has a value that is not.
+
+    The one day on which WTI really was negative is allowed, and a note on it is returned.
+    """
     if not traits.positive:
         return ()
     notes = []
     for when, value in values[values <= 0].items():
-        if str(when)[:10] != NEGATIVE_WTI_DAY or series not in ("wti", "wti_futures_1"):
-            raise InputError(f"{place}, {str(when)[:10]}: {series} must be positive, not {value:g}")
+        date = date_text(when)
+        if date != NEGATIVE_WTI_DAY or series not in ("wti", "wti_futures_1"):
+            raise InputError(f"{place}, {date}: {series} must be positive, not {value:g}")
         text = (
             f"the price of {value:g} on {NEGATIVE_WTI_DAY} is real: it counts in the month's "
             "mean, and not in daily log changes"
@@ -115,17 +166,33 @@ def check_sign(series: str, traits: Series, values: pd.Series, place: str) -> tu
     return tuple(notes)
 
 
-def _by_month(series: str, daily: pd.Series, market: str) -> dict[str, pd.Series]:
-    first, last = daily.index[0], daily.index[-1]
-    months = pd.period_range(first, last, freq="M")[
-        first.day > 7 : -1 if days_left(market, last) else None
-    ]
-    grouped = daily.groupby(daily.index.to_period("M"))
-    months = months[grouped.size().reindex(months, fill_value=0).to_numpy() >= _LEAST_DAYS]
-    squares = np.log(daily[daily > 0]).diff() ** 2
-    monthly = {
-        series: grouped.mean(),
-        f"{series}_month_end": grouped.last(),
-        f"{series}_volatility": squares.groupby(squares.index.to_period("M")).mean() ** 0.5,
+def _monthly_summaries(series: str, daily: pd.Series, *, market: str) -> dict[str, pd.Series]:
+    """Return the mean, last price and volatility of each complete month, by their series' names.
+
+    Volatility is the root mean square of the daily log changes between positive prices.
+    """
+    by_month = daily.groupby(daily.index.to_period("M"))
+    squared_changes = np.log(daily[daily > 0]).diff() ** 2
+    mean_square = squared_changes.groupby(squared_changes.index.to_period("M")).mean()
+    summaries = {
+        series: by_month.mean(),
+        f"{series}_month_end": by_month.last(),
+        f"{series}_volatility": mean_square**0.5,
     }
-    return {name: values.reindex(months).dropna() for name, values in monthly.items()}
+    months = _complete_months(daily.index, market=market)
+    return {name: values.reindex(months).dropna() for name, values in summaries.items()}
+
+
+def _complete_months(days: pd.DatetimeIndex, *, market: str) -> pd.PeriodIndex:
+    """Return the months that prices on these days (oldest first) cover well enough to summarise.
+
+    The first month must start in its first week, the last must have no trading day of `market`
+    still to come, and every month needs enough prices.
+    """
+    months = pd.period_range(days[0], days[-1], freq="M")
+    if days[0].day > _LATEST_FIRST_DAY:
+        months = months[1:]
+    if days_left(market, days[-1]) > 0:
+        months = months[:-1]
+    prices_in_month = days.to_period("M").value_counts().reindex(months, fill_value=0)
+    return months[prices_in_month.to_numpy() >= _MIN_PRICES_IN_MONTH]

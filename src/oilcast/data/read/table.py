@@ -29,6 +29,10 @@ def cell_at(row: Row, column: int) -> Any:
     return row[column] if column < len(row) else ""
 
 
+def date_text(when: pd.Period | pd.Timestamp) -> str:
+    return str(when)[:10]
+
+
 def labels(grid: Grid, row: int) -> list[str]:
     return [cells.label(cell) for cell in grid.rows[row]] if 0 <= row < len(grid.rows) else []
 

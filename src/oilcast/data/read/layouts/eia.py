@@ -23,7 +23,10 @@ def _add(grid: Grid, key: str, rows: list[list[object]], into: Contents) -> None
     """Pass (month, value) rows through the checks of an ordinary table."""
     table = Table(Grid(grid.path, grid.sheet, lambda: rows, grid.delimiter), 0)
     into.add(
-        EIA_KEYS[key], table.column(1), grid.place(column=key.upper()), Source.ORIGINAL_PUBLISHER
+        EIA_KEYS[key],
+        table.column(1),
+        place=grid.place(column=key.upper()),
+        source=Source.ORIGINAL_PUBLISHER,
     )
 
 

@@ -21,7 +21,12 @@ _RAW_MATERIALS = "geometric mean of the World Bank's raw materials and base meta
 def read_dallas_fed(grid: Grid, into: Contents) -> bool:
     if cells.label(grid.sheet) != "kilian_index" and "kilian_index" not in labels(grid, 0):
         return False
-    into.add(Key("rea", delay=1), Table(grid, 0).column(1), grid.place(), Source.ORIGINAL_PUBLISHER)
+    into.add(
+        Key("rea", delay=1),
+        Table(grid, 0).column(1),
+        place=grid.place(),
+        source=Source.ORIGINAL_PUBLISHER,
+    )
     return True
 
 
@@ -43,7 +48,11 @@ def read_world_bank(grid: Grid, into: Contents) -> bool:
         first, second = (table.column(column) for _, column in places.values())
         mean = np.sqrt(first * second)
         into.add(
-            Key("raw_materials", delay=1), mean, grid.place(), Source.WORLD_BANK, _RAW_MATERIALS
+            Key("raw_materials", delay=1),
+            mean,
+            place=grid.place(),
+            source=Source.WORLD_BANK,
+            proxy=_RAW_MATERIALS,
         )
         return True
     return False
@@ -77,13 +86,15 @@ def read_garratt_vahey_zhang(grid: Grid, into: Contents) -> bool:
         found.add_table(table, keys.GARRATT_VAHEY_ZHANG_KEYS, Source.REPLICATION_SET)
     elif _is_bare_rac(grid):
         table = Table(grid, -1)
-        found.add(Key("rac"), table.column(1), grid.place(), Source.REPLICATION_SET)
+        found.add(Key("rac"), table.column(1), place=grid.place(), source=Source.REPLICATION_SET)
     else:
         return False
     vintage = table.index.max()
     for reading in found.monthly:
         last = vintage - max(1, publication_lag(reading.series, vintage))
-        into.add(Key(reading.series), reading.values[:last], reading.place, reading.source)
+        into.add(
+            Key(reading.series), reading.values[:last], place=reading.place, source=reading.source
+        )
     return True
 
 
@@ -111,6 +122,6 @@ def read_kilian_murphy(grid: Grid, into: Contents) -> bool:
         named = dict(zip(MARKET_VARIABLES, columns, strict=True))
         named["real_rac"] = np.exp(named["real_rac"] / 100)
     for name, values in named.items():
-        into.add(Key(name), values, grid.place(), Source.REPLICATION_SET)
+        into.add(Key(name), values, place=grid.place(), source=Source.REPLICATION_SET)
     into.notes.append(f"{grid.place()}: taken by its shape for Kilian and Murphy's data to 2009-08")
     return True

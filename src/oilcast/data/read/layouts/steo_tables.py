@@ -34,7 +34,7 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
 def add_history(steo: SteoRelease, place: str, into: Contents) -> None:
     for name, row in ROWS.items():
         where, proxy = f"{place}, {row.code.upper()}", PROXIES.get(name, "")
-        into.add(Key(name), steo.reported(name), where, Source.STEO, proxy)
+        into.add(Key(name), steo.reported(name), place=where, source=Source.STEO, proxy=proxy)
 
 
 def _release(grid: Grid) -> pd.Period | None:

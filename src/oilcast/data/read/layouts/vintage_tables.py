@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.common.errors import InputError, suggest
 from oilcast.data.read import cells
-from oilcast.data.read.contents import Contents, check_sign
+from oilcast.data.read.contents import Contents, VintageTable, check_sign
 from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import ANY_KEY, Key
@@ -111,11 +111,11 @@ def _key(grid: Grid, prefix: str, keys: dict[str, Key]) -> Key:
 def _store(grid: Grid, key: Key, columns: dict[pd.Period, pd.Series], into: Contents) -> None:
     columns = {month: values * key.factor for month, values in columns.items() if len(values)}
     for month, values in columns.items():
-        check_sign(key.series, into.catalogue[key.series], values, grid.place(column=month))
+        check_sign(key.series, into.catalogue[key.series], values, place=grid.place(column=month))
     table, place = pd.DataFrame(columns), grid.place()
     if key.series in into.vintage_tables:
         earlier, place = into.vintage_tables[key.series]
         into.notes.append(f"{grid.place()}: used only for vintages that {place} lacks")
         table = earlier.join(table.drop(columns=earlier.columns, errors="ignore"), how="outer")
     if columns:
-        into.vintage_tables[key.series] = table.sort_index().sort_index(axis=1), place
+        into.vintage_tables[key.series] = VintageTable(table.sort_index().sort_index(axis=1), place)

@@ -1,0 +1,220 @@
+"""Reading a folder's main files and releases, and filing each series under its release."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month, parse_month
+from oilcast.config.targets import MARKETS
+from oilcast.data.catalogue import SERIES, Series
+from oilcast.data.conversions import Converter
+from oilcast.data.public import bundled
+from oilcast.data.read.backcasts import add_backcasts
+from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
+from oilcast.data.read.keys import Source
+from oilcast.data.read.release import RELEASES, Release, read_release
+from oilcast.data.read.splice import lengthen
+from oilcast.data.read.steo import SteoRelease
+from oilcast.data.series_releases import History, SeriesReleases
+from oilcast.data.steo_history import add_steo_releases
+
+_MONTH_END_GRACE_MONTHS = 2  # how long a vintage waits for a month-end price
+
+
+class _ReleasedSeries(NamedTuple):
+    """A series as known in the month of a release, with nothing taken from later ones."""
+
+    month: Month
+    series: SourceSeries
+
+
+class ReleaseLoader:
+    """Reads one data folder. `load` fills the attributes, which `DataFolder` describes.
+
+    `declared` holds the user's own columns, and `fetched` the months whose release folders hold
+    only what `oilcast fetch` saved.
+    """
+
+    def __init__(
+        self, *, declared: Mapping[str, Series], converter: Converter, fetched: Collection[Month]
+    ) -> None:
+        self._declared = declared
+        self._catalogue = {**SERIES, **declared}
+        self._converter = converter
+        self._fetched = fetched
+        self._main_series: dict[str, SourceSeries] = {}  # from the main files or the bundled data
+        self._last_released: dict[str, _ReleasedSeries] = {}  # from the folders added so far
+
+        self.series_releases: dict[str, SeriesReleases] = {}
+        self.newest_sources: dict[str, SourceSeries] = {}
+        self.vintage_tables: dict[str, str] = {}
+        self.main = Release(series={}, contents=Contents(), unrecognised=[])
+        self.main_month: Month | None = None
+        self.releases: dict[Month, Release] = {}
+        self.all_releases: list[Release] = []
+
+    def load(
+        self, path: Path | None, release_folders: Mapping[Month, Path], *, with_bundled_data: bool
+    ) -> None:
+        """Add the main files, the bundled data, the release folders (oldest first) and the STEO."""
+        if path:
+            self.main = read_release(path, self._declared)
+        self._converter.convert_units(self.main.series)
+        add_backcasts(self.main.series)
+        self._add_main(self.main)
+        series_in_main_files = set(self.series_releases)
+
+        bundled_steo: Mapping[Month, SteoRelease] = {}
+        if with_bundled_data:
+            bundle = bundled.read()
+            self._add_main(bundle)
+            self.all_releases.append(bundle)
+            bundled_steo = bundle.contents.steo_releases
+        self._main_series = dict(self.newest_sources)
+
+        for month, folder in release_folders.items():
+            is_download = month in self._fetched
+            self.releases[month] = read_release(folder, self._declared, fetched=is_download)
+            self._add_release(month, self.releases[month])
+        self.all_releases += [self.main, *self.releases.values()]
+
+        if "cpi" in self.series_releases:  # Real prices of different vintages are compared.
+            self._converter.rebase(self.series_releases["cpi"])
+        downloads = [self.releases[month] for month in sorted(self._fetched)]
+        add_steo_releases(
+            self.series_releases,
+            self.newest_sources,
+            fetched=[release.contents.steo_releases for release in downloads],
+            bundled=bundled_steo,
+            series_in_main_files=series_in_main_files,
+        )
+
+    def _releases_of(self, name: str) -> SeriesReleases:
+        """Return the releases of a series, starting an empty collection if it is new."""
+        if name not in self.series_releases:
+            self.series_releases[name] = SeriesReleases(name, self._catalogue[name])
+        return self.series_releases[name]
+
+    def _add_main(self, release: Release) -> None:
+        """Add the main files or the bundled data, skipping each series that is already held.
+
+        They count as the release of their last month with an oil price. Without any oil price,
+        each series counts as the release of its own last month.
+        """
+        month = last_price_month(release.series)
+        self.main_month = self.main_month or month
+        already_held = set(self.series_releases)
+        for name, source in release.series.items():
+            if name not in already_held:
+                release_month = month or source.last_month
+                self._releases_of(name).main[release_month.ordinal] = History.of(source)
+                self.newest_sources[name] = source
+        for name, table in release.contents.vintage_tables.items():
+            if name not in already_held:
+                self._add_vintage_table(name, table)
+
+    def _add_vintage_table(self, name: str, table: VintageTable) -> None:
+        """Add each column of a table of vintages as a release of the series `name`.
+
+        If no other file holds the series, the last column also becomes its newest source.
+        """
+        for vintage, values in table.values.items():
+            column = SourceSeries(name, values.dropna(), table.place, Source.USER_TABLE)
+            column = self._converter.in_catalogue_unit(column)
+            self._releases_of(name).columns[vintage.ordinal] = History.of(column)
+        self.newest_sources.setdefault(name, column)
+        self.vintage_tables[name] = table.place
+
+    def _add_release(self, month: Month, release: Release) -> None:
+        """Add the folder releases/`month`. Earlier folders must have been added already.
+
+        A release may hold only recent months. Older ones are taken from what was known by
+        `month`, and failing that from main files of a later month, in which case the series is
+        marked as borrowed. `release.series` is converted, lengthened and backcast in place.
+        """
+        later = self._main_series_after(month)
+        earlier = self._series_known_by(month)
+        self._converter.convert_units(release.series)
+        for name in release.series.keys() & earlier.keys():
+            leaves_no_gap = earlier[name].last_month + 1 >= release.series[name].first_month
+            if leaves_no_gap or name not in later:
+                release.series[name] = lengthen(
+                    release.series[name], earlier[name], backward_only=True
+                )
+        add_backcasts(release.series)
+
+        for name, as_known in release.series.items():
+            self._last_released[name] = _ReleasedSeries(month, as_known)
+            source = as_known
+            if name in later:
+                source = lengthen(as_known, later[name], backward_only=True)
+                source = replace(source, borrowed=len(source.values) > len(as_known.values))
+            if month in self._fetched:
+                self._releases_of(name).fetched[month.ordinal] = History.of(source)
+            else:
+                self._releases_of(name).own[month.ordinal] = History.of(source)
+
+            newest_so_far = self.newest_sources.get(name, source)
+            falls_short = newest_so_far.last_month > source.last_month
+            is_stale_download = month in self._fetched and falls_short
+            if name not in later and not is_stale_download:
+                self.newest_sources[name] = source
+
+    def _month_released(self, main_series: SourceSeries) -> Month:
+        """Return the month in which a series of the main files counts as released.
+
+        That is the main files' own month, or the series' last month if that is later.
+        """
+        if self.main_month is None:
+            return main_series.last_month
+        return max(main_series.last_month, self.main_month)
+
+    def _main_series_after(self, month: Month) -> dict[str, SourceSeries]:
+        """Return the series of the main files that count as released after `month`."""
+        return {
+            name: source
+            for name, source in self._main_series.items()
+            if self._month_released(source) > month
+        }
+
+    def _series_known_by(self, month: Month) -> dict[str, SourceSeries]:
+        """Return each series' latest release by `month`: of an earlier folder or the main files."""
+        known = {name: released.series for name, released in self._last_released.items()}
+        for name, source in self._main_series.items():
+            main_month = self._month_released(source)
+            from_folder = self._last_released.get(name)
+            is_newer_than_folders = from_folder is None or from_folder.month < main_month
+            if main_month <= month and is_newer_than_folders:
+                known[name] = source
+        return known
+
+
+def find_release_folders(path: Path) -> dict[Month, Path]:
+    """Return the folders releases/YYYY-MM of a data folder, by month, oldest first."""
+    folders = {}
+    not_hidden = (path / RELEASES).glob("[!.]*")
+    for folder in filter(Path.is_dir, not_hidden):
+        try:
+            folders[parse_month(folder.name)] = folder
+        except InputError:
+            raise InputError(f"{folder}: a release's folder must be named YYYY-MM") from None
+    return dict(sorted(folders.items()))
+
+
+def last_price_month(series: Mapping[str, SourceSeries]) -> Month | None:
+    """Return the last month with a price of WTI, else of Brent, else of RAC; None with no price.
+
+    If a spot price's month-end series stops a month or two before its monthly mean, that earlier
+    month is returned, since a later vintage would lack the best predictor there is.
+    """
+    ends = {name: source.last_month for name, source in series.items()}
+    for spot in MARKETS:
+        if spot in ends:
+            last_mean = ends[spot]
+            last_month_end = ends.get(f"{spot}_month_end", last_mean)
+            if last_mean - _MONTH_END_GRACE_MONTHS <= last_month_end < last_mean:
+                return last_month_end
+            return last_mean
+    return ends.get("rac") or ends.get("real_rac")
