@@ -10,7 +10,7 @@ from oilcast.common.files import read_pickle
 from oilcast.config.targets import summary_horizons
 from oilcast.data.ex_post import outcomes
 from oilcast.evaluate.backtest import ahead, crps
-from oilcast.evaluate.convergence import RHAT_LIMIT
+from oilcast.evaluate.convergence import RHAT_LIMIT, is_forecast_row
 from oilcast.plan.plan import Plan
 from oilcast.stages.draws import read_forecast
 from oilcast.store import layout
@@ -39,7 +39,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True, help="the run's output folder")
     out = parser.parse_args().out
     plan, table = read_pickle(out / layout.WORK).plan, pd.read_csv(out / "tables/convergence.csv")
-    forecasts = table[table["parameter"].str.startswith("forecast[")]
+    forecasts = table[is_forecast_row(table)]
     shares = {"forecasts": converged_shares(forecasts), "everything": converged_shares(table)}
     print(f"Share with R-hat under {RHAT_LIMIT}:\n{pd.DataFrame(shares).round(3)}")
     prices = outcomes(plan.folder, plan.config.evaluation.last_outcome, plan.config.targets)

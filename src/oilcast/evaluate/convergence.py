@@ -7,6 +7,23 @@ from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 RHAT_LIMIT = 1.05
 _WINDOW = 0.04
+# The `parameter` of the one row that a fit by maximum likelihood has in the convergence table.
+LIKELIHOOD_PARAMETER = "likelihood"
+_FORECAST_PREFIX = "forecast["
+
+
+def forecast_parameter(horizon: int) -> str:
+    """Return the name under which the convergence table lists the forecast draws of a horizon."""
+    return f"{_FORECAST_PREFIX}{horizon}]"
+
+
+def is_forecast_row(table: pd.DataFrame) -> pd.Series:
+    """Mark the rows of a convergence table that diagnose forecast draws, not model parameters.
+
+    The stored table has no column for this. Such a row is known by its `parameter`, which
+    `forecast_parameter` writes as, for example, `forecast[12]`.
+    """
+    return table["parameter"].astype(str).str.startswith(_FORECAST_PREFIX)
 
 
 def spectral_variance(chains: Array) -> Array:
@@ -78,7 +95,7 @@ def unconverged(table: pd.DataFrame) -> dict[str, str]:
     """From a run's table of convergence: the models whose forecasts are in doubt, and how often."""
     if "converged" not in table:
         return {}
-    rows = table[table["parameter"].astype(str).str.startswith(("forecast[", "likelihood"))]
+    rows = table[is_forecast_row(table) | (table["parameter"] == LIKELIHOOD_PARAMETER)]
     passed = rows.groupby(["model", "vintage"], sort=False)["converged"].all()
     return {
         str(model): f"not converged at {(~own).sum()} of {len(own)} vintages"

@@ -10,7 +10,12 @@ import pandas as pd
 
 from oilcast.common.arrays import Mask, Vector
 from oilcast.common.months import Month
-from oilcast.evaluate.convergence import diagnose, psrf_of_moments
+from oilcast.evaluate.convergence import (
+    LIKELIHOOD_PARAMETER,
+    diagnose,
+    forecast_parameter,
+    psrf_of_moments,
+)
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, cached_map, fit_versions
 from oilcast.store import layout, netcdf
@@ -50,7 +55,7 @@ def _read(path: Path) -> Chain | None:
                     for e, v in zip(posterior["equation"][:], variable[0].T, strict=True)
                 }
         prices = file["forecast/log_price"][0, :, 0]
-        watched |= {f"forecast[{h}]": prices[:, h - 1] for h in (1, 12, prices.shape[1])}
+        watched |= {forecast_parameter(h): prices[:, h - 1] for h in (1, 12, prices.shape[1])}
         traits = {"forecast_distance": np.abs(prices[:, -1] - np.median(prices[:, -1]))}
         traits |= {trait: watched[name] for trait, name in _TRAITS.items() if name in watched}
         invariant = None
@@ -80,7 +85,7 @@ def _maximum(paths: list[Path]) -> dict[str, Any]:
     faults = {"no maximum was reached": converged, "the model's conditions are broken": regular}
     note = "; ".join(fault for fault, is_fine in faults.items() if not is_fine)
     figures = {"rhat": np.nan, "ess_bulk": np.nan, "hit_cap": False}
-    return {"parameter": "likelihood"} | figures | {"converged": converged, "note": note}
+    return {"parameter": LIKELIHOOD_PARAMETER} | figures | {"converged": converged, "note": note}
 
 
 def _trimming(chains: list[Chain]) -> dict[str, Any]:
