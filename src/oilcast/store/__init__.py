@@ -1,4 +1,4 @@
-"""The output folder: its layout and its files. It knows no plan."""
+"""The output folder: its layout, and how its files are read and written. It knows no plan."""
 
 import os
 

@@ -1,7 +1,7 @@
 """The names of a run's files, relative to its output folder."""
 
 FITS = "fits"
-PATHS_PREFIX = "paths_"  # of the folder of a VAR's paths, among the fits
+PATHS_PREFIX = "paths_"  # starts the name of the folder, in FITS, of a VAR's parameter paths
 FORECASTS = "forecasts.nc"
 SCORES = "scores.nc"
 TABLES = "tables"
@@ -13,19 +13,22 @@ LATEX = "latex"
 
 # Working files: any run rebuilds them, and deleting them costs no fit.
 LOCK = "work/lock"
-WORK = "work/plan.pickle"
+WORK = "work/plan.pickle"  # the plan, and which of its fits were missing when the run began
 COMPILED = "work/kernels/{kernels}.txt"
 RECEIPTS = "work/receipts"
 RECEIPT = RECEIPTS + "/{block}/{version}.json"
-INTERIM_RECEIPT = RECEIPTS + "/{block}.json"
-CHECKED = "work/checked/{version}.pickle"
+INTERIM_RECEIPT = RECEIPTS + "/{block}.json"  # what a block has finished so far
+CHECKED = "work/checked/{version}.pickle"  # the plan, once all of its fits exist
+# Existing output folders have their cached results under "pieces", so that name stays.
 CACHED_RESULT = "work/pieces/{kind}/{label}_{key}.pickle"
 STOPPING = "work/stopping"
 CREDENTIALS = "work/credentials"
 FAILURES = "work/failures"
 STUDY_TABLES = "work/study_tables.txt"
-# Any other block is named after its first month.
-STUDIES_BLOCK, VINTAGES_BLOCK = "studies", "vintages"
+
+# A block is the fits of one job. Any block but these two is named after its first month.
+STUDIES_BLOCK = "studies"
+VINTAGES_BLOCK = "vintages"
 
 SCORE_TABLES = (
     "point",
@@ -45,9 +48,10 @@ SCORE_TABLES = (
     "newest_vintage",
 )
 OUTLOOK_TABLES = ("outlook", "outlook_averages", "outlook_parts")
-DAY_TABLES = (*OUTLOOK_TABLES, "eia")  # of runs that have `outlook`
+DAY_TABLES = (*OUTLOOK_TABLES, "eia")  # only in runs that include the model `outlook`
 CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
 
 
 def tables(*names: str) -> list[str]:
+    """Return the paths of the named tables' CSV files, relative to the output folder."""
     return [f"{TABLES}/{name}.csv" for name in names]

@@ -16,30 +16,42 @@ from oilcast.common.files import atomic, disk_note
 from oilcast.store import rounding
 
 FORMAT_VERSION = 1
-_HEADER_BYTES = 100_000
+_HEADER_BYTES = 100_000  # an allowance for a file's metadata, on top of its arrays
 
 
-def _try_room(path: Path, size: int) -> None:
-    """HDF5 hides why a write failed, and may crash the process afterwards."""
+def _check_disk_space(path: Path, *, size: int) -> None:
+    """Allocate `size` bytes at `path`, where the system can, so that a full disk raises OSError.
+
+    HDF5 itself hides why a write failed, and may crash the process afterwards.
+    """
     if hasattr(os, "posix_fallocate"):
         with path.open("wb") as file:
             os.posix_fallocate(file.fileno(), 0, size)
 
 
 def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any]) -> None:
+    """Write a NetCDF file atomically, with its large arrays compressed and draws rounded.
+
+    `attrs` and the format version become the file's attributes, with values other than text
+    encoded as JSON. If `content` is a tree, they are added to its own attributes in place.
+    """
     tree = content if isinstance(content, xr.DataTree) else xr.DataTree(content)
-    plain = {k: v if isinstance(v, str) else json.dumps(v, default=str) for k, v in attrs.items()}
-    tree.attrs = {**tree.attrs, **plain, "format_version": FORMAT_VERSION}
+    text_attrs = {
+        name: value if isinstance(value, str) else json.dumps(value, default=str)
+        for name, value in attrs.items()
+    }
+    tree.attrs = {**tree.attrs, **text_attrs, "format_version": FORMAT_VERSION}
     with atomic(path) as temporary:
         encoding = {node.path: rounding.encoding(node.dataset) for node in tree.subtree}
         try:
-            _try_room(temporary, tree.nbytes + _HEADER_BYTES)
+            _check_disk_space(temporary, size=tree.nbytes + _HEADER_BYTES)
             tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
         except (OSError, RuntimeError) as error:
             raise OSError(f"{path} could not be written ({error}){disk_note(path)}") from None
 
 
-def refuse_newer(path: Path, version: int) -> None:
+def refuse_newer_format(path: Path, version: int) -> None:
+    """Raise an InputError if the file's format `version` is newer than this oilcast can read."""
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path}: format version {version} is newer than this oilcast's {FORMAT_VERSION}; "
@@ -49,15 +61,21 @@ def refuse_newer(path: Path, version: int) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[netCDF4.Dataset]:
-    """For reading many small files, which netCDF4 does three times as fast as xarray."""
+    """Open a file with netCDF4, which reads many small files three times as fast as xarray.
+
+    Variables come as plain arrays, not masked ones. A newer format raises an InputError.
+    """
     with netCDF4.Dataset(path) as file:
-        refuse_newer(path, int(file.format_version))
+        refuse_newer_format(path, int(file.format_version))
         file.set_auto_mask(False)
         yield file
 
 
 def is_whole(path: Path) -> bool:
-    """False for a missing or damaged file. One from a newer format is refused."""
+    """Say whether the file exists and is intact, by reading all variables of its top-level groups.
+
+    A file in a newer format raises an InputError, so that it is never overwritten.
+    """
     try:
         with opened(path) as file:
             for group in file.groups.values():
@@ -68,25 +86,30 @@ def is_whole(path: Path) -> bool:
     return True
 
 
-def _groups(group: netCDF4.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
+def _load_groups(group: netCDF4.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
+    """Yield the path and the in-memory contents of an open group, and of all groups below it."""
     content = xr.open_dataset(xr.backends.NetCDF4DataStore(group), engine="store").load()
-    content.set_close(None)
+    content.set_close(None)  # The caller closes the file.
     yield group.path, content
     for child in group.groups.values():
-        yield from _groups(child)
+        yield from _load_groups(child)
 
 
 def load(path: Path) -> xr.DataTree:
-    """xarray's own loader leaves the file open, and HDF5 can crash on opening it a second time."""
+    """Read a whole file into memory and close it. An unreadable or newer one raises InputError.
+
+    xarray's own loader leaves the file open, and HDF5 can crash on opening it a second time.
+    """
     try:
         with netCDF4.Dataset(path) as file:
-            tree = xr.DataTree.from_dict(dict(_groups(file)))
+            tree = xr.DataTree.from_dict(dict(_load_groups(file)))
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}); `oilcast run` writes it") from None
-    refuse_newer(path, int(tree.attrs.get("format_version", 0)))
+    refuse_newer_format(path, int(tree.attrs.get("format_version", 0)))
     return tree
 
 
 def load_backtest(*paths: Path) -> xr.Dataset:
+    """Merge a run's forecasts.nc and scores.nc, or either alone, with the first's attributes."""
     parts = [load(path).to_dataset() for path in paths]
     return xr.merge(parts, join="exact", compat="equals", combine_attrs="override")
