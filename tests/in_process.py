@@ -10,14 +10,14 @@ from oilcast.stages.today import write_today
 
 
 def write_results(plan):
-    """All but the report."""
+    """Make the plan's fits, and write everything that a run writes from them but the report."""
     out = plan.config.out
     assert not run_planned(out, plan, plan.all_fits)
-    record = out / "forecasts.nc", out / "scores.nc"
+    backtest_files = out / "forecasts.nc", out / "scores.nc"
     execute = in_this_process(out, plan)
-    write_forecasts(out, plan, execute, *record)
+    write_forecasts(out, plan, execute, *backtest_files)
     write_diagnostics(out, plan, execute)
-    write_scores(out, plan, execute, *record, out / "tables/convergence.csv")
+    write_scores(out, plan, execute, *backtest_files, out / "tables/convergence.csv")
     write_study_tables(out, plan, out / "work/study_tables.txt")
     if "outlook" in plan.models:
         write_today(out, plan, execute)

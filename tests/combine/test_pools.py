@@ -7,25 +7,25 @@ from oilcast.combine.predictive import Predictive
 NAN = np.nan
 
 
-def shares(rule, losses, present=(True, True), window=None):
+def weights(rule, losses, present=(True, True), window=None):
     pool = Pool(("a", "b", "c")[: len(present)], rule, window)
-    return pool.shares(np.array(present)[:, None, None], np.array(losses, float)[..., None, None])[
-        :, 0, 0
-    ]
+    present = np.array(present)[:, None, None]
+    losses = np.array(losses, float)[..., None, None]
+    return pool.member_weights(present, losses)[:, 0, 0]
 
 
 def test_weights_by_value():
     losses = [[1, 2, 4, NAN], [4, 4, 1, NAN]]
-    assert shares("equal", losses) == pytest.approx([0.5, 0.5])
-    assert shares("inverse_mspe", losses) == pytest.approx([9 / 16, 7 / 16])
-    assert shares("inverse_mspe", losses, window=2) == pytest.approx([5 / 11, 6 / 11])
-    assert shares("inverse_crps", losses) == pytest.approx([1.75 / 3.25, 1.5 / 3.25])
-    assert shares("inverse_mspe", [[NAN], [NAN]]) == pytest.approx([0.5, 0.5])
+    assert weights("equal", losses) == pytest.approx([0.5, 0.5])
+    assert weights("inverse_mspe", losses) == pytest.approx([9 / 16, 7 / 16])
+    assert weights("inverse_mspe", losses, window=2) == pytest.approx([5 / 11, 6 / 11])
+    assert weights("inverse_crps", losses) == pytest.approx([1.75 / 3.25, 1.5 / 3.25])
+    assert weights("inverse_mspe", [[NAN], [NAN]]) == pytest.approx([0.5, 0.5])
 
 
 def test_members_are_compared_on_shared_origins_and_an_absent_one_drops_out():
     losses = [[9, 1], [NAN, 3], [NAN, NAN]]
-    assert shares("inverse_mspe", losses, (True, True, False)) == pytest.approx([0.75, 0.25, 0])
+    assert weights("inverse_mspe", losses, (True, True, False)) == pytest.approx([0.75, 0.25, 0])
 
 
 @pytest.mark.parametrize("averaged", [False, True])

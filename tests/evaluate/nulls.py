@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import signal
 
 from oilcast.evaluate import accuracy_tests as tests
-from oilcast.evaluate.calibration import p_values
+from oilcast.evaluate.calibration import calibration_p_values
 from oilcast.evaluate.cells import Undefined
 from oilcast.evaluate.overlap import Spans
 
@@ -67,9 +67,10 @@ def one_sample(rng, spans, skill=0.0):
     steps, volatility = returns(rng, t[-1] + h + 1)
     price = np.cumprod(1 + steps)
     last, path = price[t], price[t[:, None] + np.arange(1, h + 1)]
-    outcome, spread = path[:, -1], 0.08 * np.sqrt(h) * last
+    outcome = path[:, -1]
+    scale = 0.08 * np.sqrt(h) * last
     reversion = pd.Series(price).rolling(12).mean().to_numpy()[t] - last
-    noise = 0.4 * spread * persistent(rng, (6, len(price)), 0.8)[:, t]
+    noise = 0.4 * scale * persistent(rng, (6, len(price)), 0.8)[:, t]
     insight = skill * (outcome - last) + np.sqrt(skill * (1 - skill)) / 0.4 * noise[5]
 
     def loss(move):
@@ -92,10 +93,12 @@ def one_sample(rng, spans, skill=0.0):
             ours > 0, outcome > last, spans
         )
     moves = [insight, *noise[:5]] if skill else noise
-    inside = tests.confidence_set(pd.DataFrame(np.transpose([loss(move) for move in moves])), spans)
+    inside = tests.model_confidence_set(
+        pd.DataFrame(np.transpose([loss(move) for move in moves])), spans
+    )
     found["90% set", "skill" if skill else "noise"] = min(inside.values())
-    changes = np.log(outcome / last) * (1.5 if skill else 1)  # bands a third too narrow
-    for name, p_value in p_values(_pits(changes, volatility[t], h), spans).items():
+    changes = np.log(outcome / last) * (1.5 if skill else 1)  # intervals a third too narrow
+    for name, p_value in calibration_p_values(_pits(changes, volatility[t], h), spans).items():
         found[name, "skill" if skill else "calibrated"] = p_value
     return found
 

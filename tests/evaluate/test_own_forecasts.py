@@ -10,7 +10,7 @@ import oilcast
 from oilcast.config.run import RealTime
 from oilcast.data.assemble import assemble
 from oilcast.data.folder import DataFolder
-from oilcast.evaluate.trading import opportunities
+from oilcast.evaluate.trading import trading_opportunities
 from tests.commands import call, succeeded
 from tests.synthetic import daily_prices, monthly_table, write_folder
 
@@ -97,7 +97,7 @@ def test_density_tables(tables):
     assert (tables["events"]["hit_rate"] == 1).all()
 
 
-def test_eias_forecast_meets_the_vintage_before_its_issue(tables, data):
+def test_a_steo_forecast_meets_the_vintage_before_its_release(tables, data):
     vintage = assemble(DataFolder(data), pd.Period("2005-03"), RealTime()).vintage
     point = vintage["real_wti"][-3:].mean() * (1 + np.log(1.1) - vintage.expected_inflation()[2])
     outcome = REAL["2005-04":"2005-06"].mean()
@@ -109,14 +109,12 @@ def test_eias_forecast_meets_the_vintage_before_its_issue(tables, data):
 
 
 def test_trading_uses_only_later_days_and_foresight_pays(tables, data):
-    chances, wti = (
-        opportunities(DataFolder(data), "wti", MONTHS[:1], 10),
-        daily_prices()["wti"].round(4),
-    )
+    opportunities = trading_opportunities(DataFolder(data), "wti", MONTHS[:1], release_day=10)
+    wti = daily_prices()["wti"].round(4)
     expected = (wti["2003-04-30"] / wti["2003-02-10":"2003-02-28"]) ** (1 / 3) - 1
     later = (wti["2003-04-30"] / wti["2003-03-01":"2003-03-09"]) ** (1 / 3) - 1
     np.testing.assert_allclose(
-        np.sort(chances.query("horizon == 3")["monthly_return"]), np.sort([*expected, *later])
+        np.sort(opportunities.query("horizon == 3")["monthly_return"]), np.sort([*expected, *later])
     )
     rows = tables["trading"].query("horizon == '3'").set_index(["model", "threshold"])
     seer, always = rows.loc["'=seer"], rows.loc["always_long"].iloc[0]
@@ -159,8 +157,8 @@ def scored(data, folder, text):
     return pd.read_csv(folder / "tables/density.csv") if done.returncode == 0 else done.stderr
 
 
-_BAND = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.025, 0.5, 0.975]))
-ROW = f"2003-01,1,wti,{','.join(map(str, _BAND))}"
+_QUANTILES = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.025, 0.5, 0.975]))
+ROW = f"2003-01,1,wti,{','.join(map(str, _QUANTILES))}"
 
 
 @pytest.mark.parametrize(
@@ -187,10 +185,12 @@ def test_every_spelling_of_a_quantile_with_rows_of_units_and_totals(data, tmp_pa
 def test_quantiles_beside_draws_are_both_scored(data, tmp_path):
     draws = "".join(f"2003-01,1,wti,,,,{REAL['2003-02'] * np.exp(x)},drawn\n" for x in (-0.1, 0.1))
     table = scored(
-        data, tmp_path, f"vintage,horizon,target,q2.5,q50,q97.5,draw,model\n{ROW},,bands\n{draws}"
+        data,
+        tmp_path,
+        f"vintage,horizon,target,q2.5,q50,q97.5,draw,model\n{ROW},,quantiles\n{draws}",
     )
     assert dict(zip(table["model"], table["crps"].round(3), strict=True)) == {
-        "bands": 0.012,
+        "quantiles": 0.012,
         "drawn": 0.05,
     }
 
@@ -237,7 +237,7 @@ def test_a_total_may_be_labelled_outside_the_column_of_months(data, tmp_path):
 
 
 def test_half_a_percent_is_not_the_median(data, tmp_path):
-    band = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.005, 0.9]))
-    text = f"vintage,horizon,target,0.5%,90%\n2003-01,1,wti,{band[0]},{band[1]}\n"
+    interval = REAL["2003-02"] * np.exp(0.05 * stats.norm.ppf([0.005, 0.9]))
+    text = f"vintage,horizon,target,0.5%,90%\n2003-01,1,wti,{interval[0]},{interval[1]}\n"
     exact = scoringrules.crps_normal(0.0, 0.0, 0.05)
     assert scored(data, tmp_path, text)["crps"].item() == pytest.approx(exact, rel=1e-3)

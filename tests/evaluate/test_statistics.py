@@ -7,13 +7,13 @@ import statsmodels.api as sm
 from scipy import integrate, signal, stats
 from statsmodels.stats.sandwich_covariance import weights_uniform
 
-from oilcast.combine.densities import student
-from oilcast.combine.predictive import Predictive, mixture
+from oilcast.combine.densities import student_log_density
+from oilcast.combine.predictive import Predictive, linear_pool
 from oilcast.evaluate import accuracy_tests as tests
-from oilcast.evaluate import backtest, calibration, convergence, thesis_tests
+from oilcast.evaluate import calibration, convergence, scoring_rules, thesis_tests
 from oilcast.evaluate.events import event_scores
 from oilcast.evaluate.overlap import Spans
-from oilcast.evaluate.point import accuracy
+from oilcast.evaluate.point import accuracy_against_no_change
 from tests.evaluate.nulls import rejection_rates
 
 
@@ -53,7 +53,7 @@ def test_the_thesiss_pesaran_timmermann_without_lags_is_the_contingency_test():
     happened = rng.random(200) < 0.5
     predicted = happened ^ (rng.random(200) < 0.42)
     statistic = stats.chi2_contingency(pd.crosstab(happened, predicted), correction=False).statistic
-    assert thesis_tests.pesaran_timmermann(predicted, happened, 0) == pytest.approx(
+    assert thesis_tests.pesaran_timmermann(predicted, happened, max_lags=0) == pytest.approx(
         stats.norm.sf(np.sqrt(statistic * 199 / 200))
     )
 
@@ -62,7 +62,7 @@ def test_pit_tests_by_value():
     pits = stats.norm.cdf(persistent(np.random.default_rng(3), 150, 0.15))
     oracle = stats.goodness_of_fit(stats.uniform, pits, known_params={"loc": 0, "scale": 1}, rng=0)
     spans, z = monthly(150), stats.norm.ppf(pits)
-    found = calibration.p_values(pits, spans)
+    found = calibration.calibration_p_values(pits, spans)
     assert calibration.anderson_darling(pits, spans) == pytest.approx(oracle.statistic)
     counted = stats.chisquare(np.bincount((pits * 8).astype(int)))
     assert calibration.chi_squared(pits, spans) == pytest.approx(counted.statistic)
@@ -76,7 +76,7 @@ def test_pit_tests_by_value():
 
 def test_an_outcome_beyond_all_draws_has_a_p_value():
     pits = np.append(np.random.default_rng(0).random(99), 1.0)
-    assert all(0.05 < p <= 1 for p in calibration.p_values(pits, monthly(100)).values())
+    assert all(0.05 < p <= 1 for p in calibration.calibration_p_values(pits, monthly(100)).values())
 
 
 def test_forecasts_that_do_not_overlap_get_the_plain_t_test():
@@ -90,7 +90,10 @@ def test_diebold_mariano_with_overlap_by_hand():
     d, spans = np.tile([1.0, -1.1], 20), monthly(40, 2)  # The thesis's variance is negative here.
     angles = np.pi * np.outer(np.arange(1, 14), np.arange(40) + 0.5) / 40
     variance = np.mean((np.sqrt(2 / 40) * np.cos(angles) @ d) ** 2)
-    assert spans.freedom == 13 and "not positive" in thesis_tests.diebold_mariano(d, 2).reason
+    assert (
+        spans.degrees_of_freedom == 13
+        and "not positive" in thesis_tests.diebold_mariano(d, 2).reason
+    )
     expected = stats.t.cdf(d.mean() / np.sqrt(variance / 40), 13)
     assert tests.diebold_mariano(d, spans) == pytest.approx(expected)
 
@@ -127,7 +130,11 @@ def test_every_test_has_power():
 def test_the_confidence_set_drops_the_worse():
     losses = np.random.default_rng(6).normal(size=(200, 2)) + np.array([0, 1])
     losses = pd.DataFrame(losses, columns=["good", "bad"]).assign(twin=lambda f: f["good"])
-    assert tests.confidence_set(losses, monthly(200)) == {"good": 1, "bad": 1 / 5000, "twin": 1}
+    assert tests.model_confidence_set(losses, monthly(200)) == {
+        "good": 1,
+        "bad": 1 / 5000,
+        "twin": 1,
+    }
 
 
 @pytest.mark.parametrize("outcome", [0.3, -2.5, 6, -15])
@@ -136,10 +143,12 @@ def test_log_scores_reach_into_fat_tails(outcome):
     drawn = Predictive.of(law.ppf((np.arange(1000) + 0.5) / 1000)[None, None], np.ones(1))
     assert drawn.log_density(y).item() == pytest.approx(law.logpdf(outcome), abs=0.15)
     known = [
-        Predictive(drawn.draws, drawn.weights, drawn.point, student(0 * y, 1 + 0 * y, freedom))
-        for freedom in (6, np.inf)
+        Predictive(
+            drawn.draws, drawn.weights, drawn.point, student_log_density(0 * y, 1 + 0 * y, degrees)
+        )
+        for degrees in (6, np.inf)
     ]
-    pooled = mixture(known, np.array([0.25, 0.75])[:, None, None]).log_density(y).item()
+    pooled = linear_pool(known, np.array([0.25, 0.75])[:, None, None]).log_density(y).item()
     assert pooled == pytest.approx(np.log(0.25 * law.pdf(outcome) + 0.75 * stats.norm.pdf(outcome)))
 
 
@@ -163,11 +172,11 @@ def test_density_scores_of_a_weighted_normal():
         0,
         1,
     )[0]
-    assert backtest.crps(forecast, y).item() == pytest.approx(exact, rel=1e-5)
-    assert backtest.tail_crps(quantiles, y).item() == pytest.approx(tails, rel=0.01)
+    assert scoring_rules.crps(forecast, y).item() == pytest.approx(exact, rel=1e-5)
+    assert scoring_rules.tail_crps(quantiles, y).item() == pytest.approx(tails, rel=0.01)
     assert forecast.log_density(y).item() == pytest.approx(stats.norm.logpdf(0.8), abs=0.01)
-    assert forecast.below(y).item() == pytest.approx(stats.norm.cdf(0.8), abs=1e-3)
-    assert forecast.below(y + 99).item() == 1
+    assert forecast.probability_below(y).item() == pytest.approx(stats.norm.cdf(0.8), abs=1e-3)
+    assert forecast.probability_below(y + 99).item() == 1
 
 
 def test_event_scores_by_hand():
@@ -205,16 +214,20 @@ def test_convergence_diagnostics_by_value():
 def test_what_cannot_be_computed_has_a_reason():
     rng = np.random.default_rng(8)
     last, outcome = rng.uniform(1, 2, (2, 50))
-    same, always_up = (accuracy(point, last, outcome, monthly(50)) for point in (last, last + 1))
+    same, always_up = (
+        accuracy_against_no_change(point, last, outcome, monthly(50)) for point in (last, last + 1)
+    )
     assert same["mspe_ratio"] == 1
     reasons = {
         "identical": same["dm_p"],
         "no direction": same["success_ratio"],
         "never changes": always_up["pt_p"],
         "too few": tests.diebold_mariano(rng.normal(size=20), monthly(20, 12)),
-        "no outcomes": accuracy(last[:0], last[:0], last[:0], monthly(0))["mspe_ratio"],
-        "constant": calibration.p_values(np.ones(30), monthly(30))["ljung_box"],
+        "no outcomes": accuracy_against_no_change(last[:0], last[:0], last[:0], monthly(0))[
+            "mspe_ratio"
+        ],
+        "constant": calibration.calibration_p_values(np.ones(30), monthly(30))["ljung_box"],
         "never occurs": event_scores(rng.random(30), np.zeros(30, bool))["kuipers"],
     }
-    for words, figure in reasons.items():
-        assert words in figure.reason
+    for words, statistic in reasons.items():
+        assert words in statistic.reason

@@ -1,4 +1,4 @@
-"""Stored pieces are used for as long as they hold, and no longer."""
+"""Cached results are used for as long as they are valid, and no longer."""
 
 import os
 import shutil
@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 from oilcast.plan.planner import make_plan
+from oilcast.stages import cached_map
 from tests.in_process import write_results
 from tests.synthetic import monthly_table, quick_config, write_folder
 
@@ -22,7 +23,7 @@ SETTINGS = {
 
 
 def run(folder, last, out="out", **more):
-    """The months of the pieces that were computed, by kind."""
+    """Run, and return the months whose cached results were computed, by kind."""
     out = folder / out
     before = {path: path.stat().st_mtime_ns for path in out.glob("work/pieces/*/2*")}
     config = quick_config(
@@ -90,9 +91,31 @@ def test_revised_history_reaches_the_weights_of_later_vintages(folder):
     assert_as_from_nothing(folder, "2008-11")
 
 
-def test_a_pools_setting_and_a_damaged_piece(folder):
-    (piece,) = folder.glob("out/work/pieces/vintage_diagnostics/2008-01_*")
-    os.truncate(piece, 100)
+def test_a_pools_setting_and_a_damaged_result(folder):
+    (result,) = folder.glob("out/work/pieces/vintage_diagnostics/2008-01_*")
+    os.truncate(result, 100)
     pools = SETTINGS["pools"] | {"density": "averaged", "delay": 2}
     assert run(folder, "2008-11", pools=pools)["vintage_diagnostics"] == ["2008-01"]
     assert_as_from_nothing(folder, "2008-11", pools=pools)
+
+
+def doubled(out, plan, number):
+    return 2 * number
+
+
+def test_each_result_is_read_once_and_only_when_it_is_asked_for(tmp_path, monkeypatch):
+    inputs = dict.fromkeys([1, 2, 3], "unchanged")
+    execute = cached_map.in_this_process(tmp_path, plan=None)
+    assert dict(cached_map.cached_map(tmp_path, doubled, inputs, execute)) == {1: 2, 2: 4, 3: 6}
+
+    reads = []
+    read_pickle = cached_map.read_pickle
+
+    def counted_read(path):
+        reads.append(path)
+        return read_pickle(path)
+
+    monkeypatch.setattr(cached_map, "read_pickle", counted_read)
+    for count, _ in enumerate(cached_map.cached_map(tmp_path, doubled, inputs, execute), start=1):
+        assert len(reads) == count
+    assert len(reads) == 3

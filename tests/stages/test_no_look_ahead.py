@@ -41,10 +41,10 @@ def forecasts(path, names, first, disturbed=None):
     )
     for fit in plan.fits:
         assert not run_batch(path, plan.config, plan.archive.vintage(fit.month), [fit])
-    record = build_backtest(path, plan, in_this_process(path, plan))
-    assert set(names) <= set(record["model"].values)
-    assert record["point"].sel(target="rac", horizon=1).notnull().all()
-    return record[["point", "quantiles", "chance_high", "weight"]]
+    backtest = build_backtest(path, plan, in_this_process(path, plan))
+    assert set(names) <= set(backtest["model"].values)
+    assert backtest["point"].sel(target="rac", horizon=1).notnull().all()
+    return backtest[["point", "quantiles", "chance_high", "weight"]]
 
 
 @pytest.mark.parametrize(

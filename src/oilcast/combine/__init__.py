@@ -1,1 +1,1 @@
-"""Point weights and density pools."""
+"""Predictive distributions, and pools that combine those of several models."""

@@ -1,12 +1,12 @@
-"""Diagnostics of Markov chains. Arrays are (parameter, chain, draw)."""
+"""Convergence diagnostics of Markov chains, and the rules for reading a run's table of them."""
 
 import numpy as np
 import pandas as pd
 
 from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
-RHAT_LIMIT = 1.05
-_WINDOW = 0.04
+RHAT_LIMIT = 1.05  # Chains count as converged if their R-hat is below this.
+_WINDOW_SHARE = 0.04  # The thesis's lag window, as a share of the draws.
 # The `parameter` of the one row that a fit by maximum likelihood has in the convergence table.
 LIKELIHOOD_PARAMETER = "likelihood"
 _FORECAST_PREFIX = "forecast["
@@ -27,78 +27,123 @@ def is_forecast_row(table: pd.DataFrame) -> pd.Series:
 
 
 def spectral_variance(chains: Array) -> Array:
-    """The spectrum at frequency zero along the last axis, with Geweke's 4% tapered window."""
-    n = chains.shape[-1]
-    transform = np.fft.rfft(chains - chains.mean(axis=-1, keepdims=True), 2 * n)
-    lags = max(1, round(_WINDOW * n))
-    covariances = np.fft.irfft(np.abs(transform) ** 2)[..., :lags] / n
-    return np.asarray(2 * covariances @ (1 - np.arange(lags) / lags) - covariances[..., 0])
+    """Estimate the long-run variance, or spectrum at frequency zero, along the last axis.
+
+    The autocovariances are tapered by a Bartlett window that spans 4% of the draws (Geweke 1992).
+    """
+    draws = chains.shape[-1]
+    lags = max(1, round(_WINDOW_SHARE * draws))
+    centred = chains - chains.mean(axis=-1, keepdims=True)
+    transform = np.fft.rfft(centred, n=2 * draws)  # padded, so that lags do not wrap around
+    autocovariances = np.fft.irfft(np.abs(transform) ** 2)[..., :lags] / draws
+    taper = 1 - np.arange(lags) / lags
+    return np.asarray(2 * autocovariances @ taper - autocovariances[..., 0])
 
 
 def geweke_z(chains: Array) -> Array:
-    """The mean of the first tenth against that of the last half."""
-    n = chains.shape[-1]
-    early, late = chains[..., : max(2, n // 10)], chains[..., n // 2 :]
-    variance = spectral_variance(early) / early.shape[-1] + spectral_variance(late) / late.shape[-1]
-    return np.asarray((early.mean(axis=-1) - late.mean(axis=-1)) / np.sqrt(variance))
+    """Return Geweke's (1992) z score for the mean of the first tenth of draws less the last half's.
+
+    Draws run along the last axis. The score is standard normal if the chain is stationary.
+    """
+    draws = chains.shape[-1]
+    early = chains[..., : max(2, draws // 10)]
+    late = chains[..., draws // 2 :]
+    early_mean_variance = spectral_variance(early) / early.shape[-1]
+    late_mean_variance = spectral_variance(late) / late.shape[-1]
+    difference = early.mean(axis=-1) - late.mean(axis=-1)
+    return np.asarray(difference / np.sqrt(early_mean_variance + late_mean_variance))
 
 
 def psrf(chains: Cube) -> Vector:
-    """Gelman and Rubin's (1992) potential scale reduction factor."""
-    return psrf_of_moments(chains.mean(axis=-1), chains.var(axis=-1, ddof=1), chains.shape[-1])
+    """Return Gelman and Rubin's (1992) potential scale reduction factor for each parameter.
+
+    `chains` is (parameter, chain, draw). Values near 1 say that the chains agree.
+    """
+    means = chains.mean(axis=-1)
+    variances = chains.var(axis=-1, ddof=1)
+    return psrf_of_moments(means, variances, draws=chains.shape[-1])
 
 
-def psrf_of_moments(means: Matrix, variances: Matrix, draws: Vector | int) -> Vector:
-    """The same, from each chain's mean and variance (parameter, chain)."""
-    between, within = means.var(axis=-1, ddof=1), variances.mean(axis=-1)
-    return np.asarray(np.sqrt((draws - 1) / draws + between / within))
+def psrf_of_moments(means: Matrix, variances: Matrix, *, draws: Vector | int) -> Vector:
+    """Return the potential scale reduction factor, given each chain's mean and variance.
+
+    `means` and `variances` are (parameter, chain), and `draws` is the length of one chain.
+    """
+    between_variance = means.var(axis=-1, ddof=1)
+    within_variance = variances.mean(axis=-1)
+    return np.asarray(np.sqrt((draws - 1) / draws + between_variance / within_variance))
 
 
 def multivariate_psrf(chains: Cube) -> float:
-    """Brooks and Gelman's (1998), as a square root so that it compares with `psrf`."""
-    _, m, n = chains.shape
-    within: Matrix = np.mean([np.atleast_2d(np.cov(chains[:, c])) for c in range(m)], axis=0)
+    """Return Brooks and Gelman's (1998) multivariate potential scale reduction factor.
+
+    `chains` is (parameter, chain, draw). The square root is taken, so that it compares with `psrf`.
+    """
+    _, chain_count, draws = chains.shape
+    covariances = [np.atleast_2d(np.cov(chains[:, chain])) for chain in range(chain_count)]
+    within: Matrix = np.mean(covariances, axis=0)
     between = np.atleast_2d(np.cov(chains.mean(axis=-1)))
-    largest = np.linalg.eigvals(np.linalg.solve(within, between)).real.max()
-    return float(np.sqrt((n - 1) / n + (m + 1) / m * largest))
+    largest_eigenvalue = np.linalg.eigvals(np.linalg.solve(within, between)).real.max()
+    variance_ratio = (draws - 1) / draws + (chain_count + 1) / chain_count * largest_eigenvalue
+    return float(np.sqrt(variance_ratio))
+
+
+def _at_least_two_chains(chains: Cube) -> Cube:
+    """Cut a single chain (parameter, 1, draw) into its halves, as R-hat needs two to compare."""
+    if chains.shape[1] > 1:
+        return chains
+    half = chains.shape[-1] // 2
+    return np.concatenate([chains[..., :half], chains[..., -half:]], axis=1)
 
 
 def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
-    """Rank-normalised R-hat and ESS across chains, and Geweke's figures for the worst chain."""
-    from arviz_stats.base import array_stats  # A second, which the report need not pay.
+    """Tabulate the convergence diagnostics of `chains` (parameter, chain, draw), by parameter.
 
-    half = chains.shape[-1] // 2
-    # R-hat needs two chains; one seed's is cut in two.
-    compared = (
-        chains
-        if chains.shape[1] > 1
-        else np.concatenate([chains[..., :half], chains[..., -half:]], 1)
-    )
+    `rhat` is the rank-normalised R-hat and `ess_bulk` the bulk effective sample size, both across
+    chains. `inefficiency` and `geweke_z` are those of the worst chain. A parameter that is stuck
+    or has draws that are not finite gets NaN, does not count as `converged`, and has a `note`.
+    """
+    # The import takes a second, which the report need not pay.
+    from arviz_stats.base import array_stats
+
     with np.errstate(all="ignore"):
-        z = geweke_z(chains)
-        columns = {
-            "parameter": names,
-            "rhat": array_stats.rhat(compared),
+        z_scores = geweke_z(chains)  # (parameter, chain)
+        worst_chain = np.abs(z_scores).argmax(axis=1)
+        inefficiency = spectral_variance(chains) / chains.var(axis=-1)
+        statistics = {
+            "rhat": array_stats.rhat(_at_least_two_chains(chains)),
             "ess_bulk": array_stats.ess(chains, method="bulk"),
-            "inefficiency": (spectral_variance(chains) / chains.var(axis=-1)).max(axis=1),
-            "geweke_z": z[np.arange(len(z)), np.abs(z).argmax(axis=1)],
+            "inefficiency": inefficiency.max(axis=1),
+            "geweke_z": z_scores[np.arange(len(z_scores)), worst_chain],
         }
-    table, stuck = pd.DataFrame(columns), (np.ptp(chains, axis=-1) == 0).any(axis=1)
-    broken = ~np.isfinite(chains).all(axis=(1, 2))
-    table.loc[stuck | broken, table.columns[1:]] = np.nan
+    table = pd.DataFrame({"parameter": names, **statistics})
+
+    is_stuck = (np.ptp(chains, axis=-1) == 0).any(axis=1)
+    is_not_finite = ~np.isfinite(chains).all(axis=(1, 2))
+    table.loc[is_stuck | is_not_finite, list(statistics)] = np.nan
     table["converged"] = table["rhat"] < RHAT_LIMIT
-    notes = "some draws are not finite", "stuck: a chain never moved"
-    return table.assign(note=np.select([broken, stuck], notes, ""))
+    table["note"] = np.select(
+        [is_not_finite, is_stuck],
+        ["some draws are not finite", "stuck: a chain never moved"],
+        default="",
+    )
+    return table
 
 
 def unconverged(table: pd.DataFrame) -> dict[str, str]:
-    """From a run's table of convergence: the models whose forecasts are in doubt, and how often."""
+    """Return a remark like "not converged at 2 of 9 vintages" for each model that needs one.
+
+    `table` is a run's convergence table. A vintage fails if the model's forecast draws have not
+    converged, or if the search for its maximum likelihood has not. Other parameters do not count.
+    """
     if "converged" not in table:
         return {}
-    rows = table[is_forecast_row(table) | (table["parameter"] == LIKELIHOOD_PARAMETER)]
-    passed = rows.groupby(["model", "vintage"], sort=False)["converged"].all()
-    return {
-        str(model): f"not converged at {(~own).sum()} of {len(own)} vintages"
-        for model, own in passed.groupby("model", sort=False)
-        if not own.all()
-    }
+    is_likelihood_row = table["parameter"] == LIKELIHOOD_PARAMETER
+    deciding_rows = table[is_forecast_row(table) | is_likelihood_row]
+    converged = deciding_rows.groupby(["model", "vintage"], sort=False)["converged"].all()
+    remarks = {}
+    for model, by_vintage in converged.groupby("model", sort=False):
+        failures = (~by_vintage).sum()
+        if failures:
+            remarks[str(model)] = f"not converged at {failures} of {len(by_vintage)} vintages"
+    return remarks

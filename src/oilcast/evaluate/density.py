@@ -1,4 +1,4 @@
-"""Scores of the whole predictive distribution of the log real price."""
+"""The table of scores of the whole predictive distribution of the log real price."""
 
 import numpy as np
 import pandas as pd
@@ -7,36 +7,63 @@ import xarray as xr
 from oilcast.evaluate import thesis_tests
 from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white
 from oilcast.evaluate.backtest import PROBABILITIES
-from oilcast.evaluate.cells import Figure, Undefined, cells, mean, table
+from oilcast.evaluate.cells import Cell, Statistic, Undefined, iter_cells, mean_or_undefined, table
+
+_INTERVAL_PERCENTS = (68, 90, 95)
+_COMPARISON_COLUMNS = ("crps_ratio", "dm_p", "gw_p", "dm_p_thesis", "gw_p_thesis")
 
 
-def density_table(record: xr.Dataset, benchmark: str) -> pd.DataFrame:
+def density_table(backtest: xr.Dataset, *, benchmark: str) -> pd.DataFrame:
+    """Tabulate the accuracy of density forecasts, with a row for each model, target and horizon.
+
+    It gives the mean scores, the coverage of the prediction intervals, and a comparison of the
+    CRPS with that of the model `benchmark`.
+    """
     rows = []
-    for cell in cells(record, "quantiles"):
-        row = (
-            cell.key
-            | {"n": cell.n}
-            | {name: mean(cell[name]) for name in ("crps", "tail_crps", "log_score")}
-        )
+    for cell in iter_cells(backtest, having="quantiles"):
+        row = cell.key | {"n": cell.n}
+        for score in ("crps", "tail_crps", "log_score"):
+            row[score] = mean_or_undefined(cell[score])
         if not np.isfinite(cell["log_score"]).all():
-            row["log_score"] = Undefined("a density has no spread")
-        for share in (68, 90, 95):
-            ends = [np.abs(PROBABILITIES - 0.5 - side * share / 200).argmin() for side in (-1, 1)]
-            low, high = cell["quantiles"][:, ends].T
-            row[f"coverage_{share}"] = mean((low <= cell["outcome"]) & (cell["outcome"] <= high))
-        theirs = cell.of_model(benchmark, "crps")
-        if benchmark == "no_change" and np.isnan(theirs).all():
-            theirs = cell["no_change_crps"]
-        both = np.isfinite(theirs)
-        difference, spans = (cell["crps"] - theirs)[both], cell.spans[both]
-        compared: dict[str, Figure] = {
-            "crps_ratio": cell["crps"][both].sum() / (theirs[both].sum() or np.nan),
-            "dm_p": diebold_mariano(difference, spans),
-            "gw_p": giacomini_white(difference, spans),
-            "dm_p_thesis": thesis_tests.diebold_mariano(difference, cell.horizon),
-            "gw_p_thesis": thesis_tests.giacomini_white(difference, cell.horizon),
-        }
-        if not theirs[both].any():
-            compared = dict.fromkeys(compared, Undefined(f"no scores of {benchmark}"))
-        rows.append(row | compared)
+            row["log_score"] = Undefined("a density has zero scale")
+        for percent in _INTERVAL_PERCENTS:
+            row[f"coverage_{percent}"] = _interval_coverage(cell, percent)
+        rows.append(row | _compare_crps(cell, benchmark))
     return table(rows, "model", "target", "horizon", "n", "crps")
+
+
+def _interval_coverage(cell: Cell, percent: int) -> Statistic:
+    """Return the share of outcomes that fell inside the central `percent`% prediction interval."""
+    tail_probability = (1 - percent / 100) / 2
+    lower_index = np.abs(PROBABILITIES - tail_probability).argmin()
+    upper_index = np.abs(PROBABILITIES - (1 - tail_probability)).argmin()
+    quantiles = cell["quantiles"]  # (origin, probability)
+    outcome = cell["outcome"]
+    is_inside = (quantiles[:, lower_index] <= outcome) & (outcome <= quantiles[:, upper_index])
+    return mean_or_undefined(is_inside)
+
+
+def _compare_crps(cell: Cell, benchmark: str) -> dict[str, Statistic]:
+    """Compare the cell's CRPS with the benchmark model's, at the origins that both have.
+
+    The result has the ratio of their means, which is below 1 if the cell's model is better, and
+    the p-values of the Diebold-Mariano (`dm`) and Giacomini-White (`gw`) tests.
+    """
+    benchmark_crps = cell.of_model(benchmark, "crps")
+    if benchmark == "no_change" and np.isnan(benchmark_crps).all():
+        benchmark_crps = cell["no_change_crps"]  # stored even if that model was not run
+    shared = np.isfinite(benchmark_crps)
+    benchmark_crps = benchmark_crps[shared]
+    if not benchmark_crps.any():
+        return dict.fromkeys(_COMPARISON_COLUMNS, Undefined(f"no scores of {benchmark}"))
+
+    model_crps = cell["crps"][shared]
+    difference = model_crps - benchmark_crps
+    spans = cell.spans[shared]
+    return {
+        "crps_ratio": model_crps.sum() / benchmark_crps.sum(),
+        "dm_p": diebold_mariano(difference, spans),
+        "gw_p": giacomini_white(difference, spans),
+        "dm_p_thesis": thesis_tests.diebold_mariano(difference, cell.horizon),
+        "gw_p_thesis": thesis_tests.giacomini_white(difference, cell.horizon),
+    }

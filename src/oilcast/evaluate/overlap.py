@@ -1,17 +1,34 @@
-"""How much forecasts overlap, counted in months, and what that leaves to test with."""
+"""The overlap of multi-step forecasts, and the variance estimator that allows for it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from oilcast.common.arrays import Array, Indices, Mask, Vector
 
+# Overlap leaves only the lowest frequencies about as variable as the mean, so the variance is
+# estimated from two cosine terms for every three effectively independent forecasts.
+_TERMS_PER_INDEPENDENT_FORECAST = 2 / 3
+
+
+class ForecastPairs(NamedTuple):
+    """Positions of forecasts in a sample: `later[i]` is paired with the older `earlier[i]`."""
+
+    later: Indices
+    earlier: Indices
+
 
 @dataclass(frozen=True)
 class Spans:
-    """Forecasts made in these months, which rise, for `horizon` months ahead."""
+    """The stretches of time that a sample of forecasts covers, each from origin to outcome.
+
+    `months` are the origins as increasing month ordinals, and may have gaps. Every forecast is for
+    `horizon` months ahead, so two of them overlap, and have correlated errors, if their origins
+    are less than `horizon` months apart. Indexing with a mask selects forecasts.
+    """
 
     months: Indices
     horizon: int
@@ -22,40 +39,62 @@ class Spans:
     def __getitem__(self, kept: Mask) -> "Spans":
         return Spans(self.months[kept], self.horizon)
 
-    def sum_over_pairs(self, values: Vector, weights: Vector) -> float:
-        """Of the products of two forecasts' values, each times `weights[months between them]`."""
-        by_month = np.bincount(self.months - self.months[0], values)
-        ahead = np.correlate(np.append(by_month, np.zeros(len(weights) - 1)), by_month)
-        return float(2 * ahead @ weights - ahead[0] * weights[0])
+    def weighted_pair_sum(self, values: Vector, lag_weights: Vector) -> float:
+        """Return the sum over all forecasts i and j of values[i] * values[j] * lag_weights[lag].
+
+        `lag` is the number of months between the two origins. Pairs that are further apart than
+        `lag_weights` reaches count as zero.
+        """
+        by_month = np.bincount(self.months - self.months[0], weights=values)  # zero in the gaps
+        padded = np.append(by_month, np.zeros(len(lag_weights) - 1))
+        products_by_lag = np.correlate(padded, by_month)
+        # Each pair counts in both orders, except a forecast paired with itself.
+        return float(2 * products_by_lag @ lag_weights - products_by_lag[0] * lag_weights[0])
 
     @cached_property
-    def overlap(self) -> bool:
+    def has_overlap(self) -> bool:
         return bool((np.diff(self.months) < self.horizon).any())
 
     @cached_property
-    def independent(self) -> float:
-        """How many forecasts that share no month these are worth."""
-        if not len(self):
+    def effective_sample_size(self) -> float:
+        """The number of non-overlapping forecasts whose mean error would be as precise as these.
+
+        The covariance of two errors is taken to be proportional to the months that they share.
+        """
+        count = len(self)
+        if count == 0:
             return 0.0
-        shared_months = self.horizon - np.arange(self.horizon, dtype=float)
-        return (
-            len(self) ** 2 * self.horizon / self.sum_over_pairs(np.ones(len(self)), shared_months)
-        )
+        shared_months_by_lag = self.horizon - np.arange(self.horizon, dtype=float)
+        variance_of_sum = self.weighted_pair_sum(np.ones(count), shared_months_by_lag)
+        return count**2 * self.horizon / variance_of_sum
 
     @cached_property
-    def freedom(self) -> int:
-        """The slowest cosine waves that overlap leaves about as variable as the mean."""
-        return max(int(2 / 3 * self.independent), 1) if self.overlap else len(self) - 1
+    def degrees_of_freedom(self) -> int:
+        """The number of terms in the equal-weighted cosine (EWC) variance estimator.
 
-    def waves(self, values: Array) -> Array:
-        """The mean, then `freedom` cosine averages, along the first axis and on one scale.
-
-        If the true mean is zero they are nearly independent and alike, so the others measure
-        the first one's variance (Lazarus, Lewis, Stock and Watson 2018). It cannot be negative.
+        Without overlap it is all n - 1 of them, which gives the ordinary sample variance.
         """
-        return np.asarray(fft.dct(values, norm="ortho", axis=0)[: self.freedom + 1])
+        if not self.has_overlap:
+            return len(self) - 1
+        return max(int(_TERMS_PER_INDEPENDENT_FORECAST * self.effective_sample_size), 1)
 
-    def earlier(self, months: int) -> tuple[Indices, Indices]:
-        """The forecasts that have one at least this many months older, and the newest such."""
-        older = np.searchsorted(self.months, self.months - months, side="right") - 1
-        return np.flatnonzero(older >= 0), older[older >= 0]
+    def cosine_terms(self, values: Array) -> Array:
+        """Return the terms of the equal-weighted cosine (EWC) variance estimator.
+
+        `values` has a row for each forecast, and the result has the first `degrees_of_freedom` + 1
+        rows of its orthonormal cosine transform. Row 0 is sqrt(n) times the mean. The other rows
+        are nearly independent, with mean zero and the variance of row 0, so their mean square
+        estimates the long-run variance (Lazarus, Lewis, Stock and Watson 2018).
+        """
+        transform = fft.dct(values, norm="ortho", axis=0)
+        return np.asarray(transform[: self.degrees_of_freedom + 1])
+
+    def pair_with_last_known(self) -> ForecastPairs:
+        """Pair each forecast with the newest one whose outcome was known when it was made.
+
+        That is the newest one made at least `horizon` months before. The first forecasts have
+        none, and are left out of `later`.
+        """
+        last_known = np.searchsorted(self.months, self.months - self.horizon, side="right") - 1
+        has_one = last_known >= 0
+        return ForecastPairs(later=np.flatnonzero(has_one), earlier=last_known[has_one])

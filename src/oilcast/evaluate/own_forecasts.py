@@ -1,4 +1,4 @@
-"""A user's own forecasts, scored with the same tables as the models'."""
+"""Scoring a user's own forecasts with the same tables as the models'."""
 
 import numpy as np
 import pandas as pd
@@ -14,73 +14,116 @@ from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
 from oilcast.evaluate.backtest import Backtest
-from oilcast.evaluate.own_tables import checked_forecasts, quantile_levels
+from oilcast.evaluate.own_checks import validate_forecasts
+from oilcast.evaluate.own_headers import quantile_levels
 from oilcast.evaluate.tables import score_tables
 
-_GRID = special.ndtri((np.arange(1000) + 0.5) / 1000)
-# A model that typically misses the last price by the first factor is in another unit; so is
-# a single forecast that misses it by the second.
-_WRONG_UNIT, _WRONG_ROW = 5.0, 25.0
+# A forecast given as quantiles becomes 1000 draws, at the normal scores of even probabilities.
+_NORMAL_SCORES = special.ndtri((np.arange(1000) + 0.5) / 1000)
+# Forecasts that miss the last real price by more than these factors must be in another unit.
+_MAX_MEDIAN_RATIO = 5.0  # for the median over a model's forecasts of one target
+_MAX_SINGLE_RATIO = 25.0  # for any one forecast
 
 
 def _log_draws(rows: pd.DataFrame, levels: dict[str, float]) -> Vector:
-    """Draws as given, or quantiles joined by normal pieces, which also give the tails."""
+    """Return draws of the log price from the rows of one forecast, or none if it has no density.
+
+    Draws are used as given. Quantiles, whose probabilities are in `levels`, are interpolated and
+    extrapolated linearly in their normal scores, so that the log price is piecewise normal.
+    """
     if "draw" in rows and rows["draw"].notna().any():
         return np.log(rows["draw"].dropna().to_numpy())
-    known = {
-        level: rows[name].iloc[0]
-        for name, level in levels.items()
-        if 0 < level < 1 and rows[name].iloc[0] > 0
-    }
-    if len(known) < 2:
+    probabilities = []
+    quantiles = []
+    for column, probability in levels.items():
+        quantile = rows[column].iloc[0]
+        if 0 < probability < 1 and quantile > 0:  # A missing quantile is NaN, and fails this too.
+            probabilities.append(probability)
+            quantiles.append(quantile)
+    if len(quantiles) < 2:
         return np.empty(0)
-    return np.asarray(
-        interpolate.make_interp_spline(
-            special.ndtri(list(known)), np.log(list(known.values())), k=1
-        )(_GRID)
+    log_price_at = interpolate.make_interp_spline(
+        special.ndtri(probabilities), np.log(quantiles), k=1
     )
+    return np.asarray(log_price_at(_NORMAL_SCORES))
 
 
-def _predictive(rows: pd.DataFrame, config: Config) -> Predictive:
-    levels, point = quantile_levels(rows), np.full((len(config.targets), config.horizons), np.nan)
-    found = {}
-    for (target, horizon), cell in rows.groupby(["target", "horizon"]):
-        place = config.targets.index(target), horizon - 1
-        draws = _log_draws(cell, levels)
-        found[place] = draws if len(draws) > 1 else draws[:0]
-        stated = [
-            price for name in ("point", "q50") if name in cell for price in cell[name].dropna()
-        ]
-        point[place] = stated[0] if stated else np.exp(np.median(draws)) if len(draws) else np.nan
-    size = max(1, *map(len, found.values()))
-    padded, weights = np.full((*point.shape, size), np.nan), np.ones((*point.shape, size))
-    for place, draws in found.items():
-        if len(draws):
-            padded[place] = np.pad(draws, (0, size - len(draws)), "edge")
-            weights[place][len(draws) :] = 0.0
-    return Predictive.of(padded, weights, point)
+def _point_forecast(rows: pd.DataFrame, log_draws: Vector) -> float:
+    """Return one forecast's stated point, else its stated median, else the median of its draws."""
+    for column in ("point", "q50"):
+        if column in rows and rows[column].notna().any():
+            return float(rows[column].dropna().iloc[0])
+    if len(log_draws) == 0:
+        return np.nan
+    return float(np.exp(np.median(log_draws)))
 
 
-def _deflated(rows: pd.DataFrame, prices: list[str], vintage: Vintage) -> pd.DataFrame:
+def _build_predictive(rows: pd.DataFrame, config: Config) -> Predictive:
+    """Turn a user's rows for one model and vintage, in real prices, into a `Predictive`.
+
+    Targets and horizons without a row are NaN. All forecasts must have equally many draws, so the
+    shorter ones are padded with draws of weight zero.
+    """
+    levels = quantile_levels(rows)
+    point = np.full((len(config.targets), config.horizons), np.nan)
+    draws_by_cell = {}
+    for (target, horizon), forecast_rows in rows.groupby(["target", "horizon"]):
+        cell = (config.targets.index(target), horizon - 1)
+        log_draws = _log_draws(forecast_rows, levels)
+        point[cell] = _point_forecast(forecast_rows, log_draws)
+        if len(log_draws) > 1:  # A single draw is no density.
+            draws_by_cell[cell] = log_draws
+
+    draw_count = max(map(len, draws_by_cell.values()), default=1)
+    draws = np.full((*point.shape, draw_count), np.nan)
+    weights = np.ones(draws.shape)
+    for cell, log_draws in draws_by_cell.items():
+        draws[cell] = np.pad(log_draws, (0, draw_count - len(log_draws)), mode="edge")
+        weights[cell][len(log_draws) :] = 0.0
+    return Predictive.of(draws, weights, point=point)
+
+
+def _deflate(rows: pd.DataFrame, price_columns: list[str], vintage: Vintage) -> pd.DataFrame:
+    """Return a copy of one vintage's rows with all prices real, that is, divided by the CPI.
+
+    Dollars of the vintage's month are divided by its last CPI, and nominal dollars by the CPI that
+    it expects at their horizon. An InputError is raised if the vintage lacks the series needed.
+    """
+    in_dollars = rows["unit"] != "real"
+    lacks_needed_cpi = in_dollars.any() and "cpi" not in vintage
     for target in rows["target"].unique():
-        if f"real_{target}" not in vintage or (
-            "cpi" not in vintage and (rows["unit"] != "real").any()
-        ):
+        if f"real_{target}" not in vintage or lacks_needed_cpi:
             raise InputError(
                 f"{rows.index[0]}: the data give no real {target} price at vintage {vintage.month}"
             )
-    rows = rows.assign(last=[vintage[f"real_{target}"][-1] for target in rows["target"]])
-    if (in_dollars := rows["unit"] != "real").any():
-        inflation = vintage.expected_inflation(rows["horizon"].max())[rows["horizon"] - 1]
-        level = vintage["cpi"][-1] * np.where(rows["unit"] == "nominal", 1 + inflation, 1.0)
-        rows[prices] = rows[prices].div(np.where(in_dollars, level, 1.0), axis=0)
+    rows = rows.copy()
+    if in_dollars.any():
+        inflation_by_horizon = vintage.expected_inflation(rows["horizon"].max())
+        inflation = inflation_by_horizon[rows["horizon"] - 1]
+        cpi = vintage["cpi"][-1] * np.where(rows["unit"] == "nominal", 1 + inflation, 1.0)
+        deflator = np.where(in_dollars, cpi, 1.0)
+        rows[price_columns] = rows[price_columns].div(deflator, axis=0)
     return rows
 
 
-def _check_units(rows: pd.DataFrame) -> None:
-    typical = rows.groupby(["model", "target"])["ratio"].transform("median")
-    for ratios, limit in ((typical, _WRONG_UNIT), (rows["ratio"], _WRONG_ROW)):
-        if len(wrong := ratios[~ratios.between(1 / limit, limit)]):
+def _ratios_to_last_price(
+    rows: pd.DataFrame, price_columns: list[str], vintage: Vintage
+) -> pd.DataFrame:
+    """Return each row's model, target, and `ratio` of its median price to the vintage's last."""
+    last_price = np.array([vintage[f"real_{target}"][-1] for target in rows["target"]])
+    median_forecast = rows[price_columns].median(axis=1)
+    return rows[["model", "target"]].assign(ratio=median_forecast / last_price)
+
+
+def _refuse_wrong_units(ratios: pd.DataFrame) -> None:
+    """Raise an InputError if forecasts are so far from the last real price that the unit is wrong.
+
+    `ratios` has each forecast's `model`, `target` and `ratio` to that price.
+    """
+    median_ratio = ratios.groupby(["model", "target"])["ratio"].transform("median")
+    for ratio, limit in ((median_ratio, _MAX_MEDIAN_RATIO), (ratios["ratio"], _MAX_SINGLE_RATIO)):
+        wrong = ratio[~ratio.between(1 / limit, limit)]
+        if len(wrong):
             raise InputError(
                 f"{wrong.index[0]}: the forecast is about {wrong.iloc[0]:.3g} times the real "
                 "price, which is dollars over the CPI; for dollars, add a column `unit` that says "
@@ -91,24 +134,30 @@ def _check_units(rows: pd.DataFrame) -> None:
 def score_forecasts(
     frame: pd.DataFrame, archive: Archive, config: Config
 ) -> tuple[dict[str, pd.DataFrame], str]:
-    """The tables, and the kind of data that the benchmarks in them rest on."""
-    frame, prices = checked_forecasts(frame, config)
+    """Validate a user's table of forecasts, and score it against outcomes and benchmarks.
+
+    It returns the tables of accuracy by name, and a label for the kind of data, such as real-time,
+    that the benchmarks rest on. The index of `frame` names the rows in error messages.
+    """
+    frame, price_columns = validate_forecasts(frame, config)
+    models = list(frame["model"].unique())
     months = month_range(frame["vintage"].min(), frame["vintage"].max())
-    happened = outcomes(archive.folder, config.evaluation.last_outcome, config.targets)
-    record = Backtest(list(frame["model"].unique()), months, happened, config)
-    provenance, ratios = Provenance(archive.folder), []
-    for month, given in frame.groupby("vintage"):
+    actual_prices = outcomes(archive.folder, config.evaluation.last_outcome, config.targets)
+    backtest = Backtest(models, months, actual_prices, config)
+    provenance = Provenance(archive.folder)
+
+    ratios = []
+    for month, rows in frame.groupby("vintage"):
         assembly = archive.assemble(month)
-        for target in given["target"].unique():
+        for target in rows["target"].unique():
             assembly.refuse_gaps(f"real_{target}")
         provenance.count(assembly, [f"real_{target}" for target in config.targets])
-        record.add_vintage(assembly.vintage)
-        rows = _deflated(given, prices, assembly.vintage)
-        ratios.append(
-            rows[["model", "target"]].assign(ratio=rows[prices].median(axis=1) / rows["last"])
-        )
-        for model, own in rows.groupby("model"):
-            record.add(model, month, _predictive(own, config))
-    _check_units(pd.concat(ratios))
-    tables = score_tables(record.to_dataset(), archive.folder, config.evaluation, {})
+        backtest.add_vintage(assembly.vintage)
+        real_rows = _deflate(rows, price_columns, assembly.vintage)
+        ratios.append(_ratios_to_last_price(real_rows, price_columns, assembly.vintage))
+        for model, model_rows in real_rows.groupby("model"):
+            backtest.add_forecast(model, month, _build_predictive(model_rows, config))
+    _refuse_wrong_units(pd.concat(ratios))
+
+    tables = score_tables(backtest.to_dataset(), archive.folder, config.evaluation, equal_pools={})
     return tables, provenance.label

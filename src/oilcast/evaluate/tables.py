@@ -1,6 +1,7 @@
-"""All the tables that follow from a record."""
+"""All the tables of out-of-sample accuracy that follow from a backtest."""
 
 from collections.abc import Collection, Mapping, Sequence
+from enum import Enum, auto
 
 import pandas as pd
 import xarray as xr
@@ -14,30 +15,44 @@ from oilcast.evaluate.events import event_table
 from oilcast.evaluate.quarterly import quarterly_table
 from oilcast.evaluate.trading import trading_tables
 
-PARTS = ("point", "periods", "density", "sets", "uses")  # Each takes about as long.
+
+class TableGroup(Enum):
+    """Groups of tables that take about equally long to make, so that workers can share them."""
+
+    POINT = auto()
+    PERIODS = auto()
+    DENSITY = auto()
+    COMPARISONS = auto()
+    DECISIONS = auto()
 
 
 def score_tables(
-    record: xr.Dataset,
+    backtest: xr.Dataset,
     folder: DataFolder,
     settings: Evaluation,
+    *,
     equal_pools: Mapping[str, Sequence[str]],
-    parts: Collection[str] = PARTS,
+    groups: Collection[TableGroup] = tuple(TableGroup),
 ) -> dict[str, pd.DataFrame]:
+    """Return the tables of out-of-sample accuracy in `groups`, by name.
+
+    `folder` supplies the STEO releases and the futures prices. `equal_pools` maps each
+    equal-weight pool to its members, for the leave-one-out table.
+    """
     tables = {}
-    if "point" in parts:
-        tables["point"] = point.point_table(record)
-    if "periods" in parts:
-        tables["point_periods"] = point.period_table(record, settings.periods)
-        tables["point_recursive"] = point.recursive_table(record)
-    if "sets" in parts:
-        tables["leave_one_out"] = point.leave_one_out_table(record, equal_pools)
-        tables["confidence_set"] = point.confidence_set_table(record)
-        tables["quarterly"] = quarterly_table(record, folder.steo_releases)
-    if "density" in parts:
-        tables["density"] = density_table(record, settings.density_benchmark)
-        tables["calibration"] = calibration_table(record)
-    if "uses" in parts:
-        tables["events"] = event_table(record)
-        tables |= trading_tables(record, folder, settings.release_day)
+    if TableGroup.POINT in groups:
+        tables["point"] = point.point_table(backtest)
+    if TableGroup.PERIODS in groups:
+        tables["point_periods"] = point.period_table(backtest, settings.periods)
+        tables["point_recursive"] = point.recursive_table(backtest)
+    if TableGroup.COMPARISONS in groups:
+        tables["leave_one_out"] = point.leave_one_out_table(backtest, equal_pools)
+        tables["confidence_set"] = point.confidence_set_table(backtest)
+        tables["quarterly"] = quarterly_table(backtest, folder.steo_releases)
+    if TableGroup.DENSITY in groups:
+        tables["density"] = density_table(backtest, benchmark=settings.density_benchmark)
+        tables["calibration"] = calibration_table(backtest)
+    if TableGroup.DECISIONS in groups:
+        tables["events"] = event_table(backtest)
+        tables |= trading_tables(backtest, folder, release_day=settings.release_day)
     return tables

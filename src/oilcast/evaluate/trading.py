@@ -1,138 +1,228 @@
-"""Long or short in futures when the market is in a tail of the forecast (3.4.4, B.6 to B.9).
+"""A strategy that trades futures when their price lies in a tail of the forecast distribution.
 
-Each day, each contract may be entered on the newest forecast released before that day, and is
-held to its last trading day. It meets the forecast for the month of that last day.
+It follows section 3.4.4 and equations B.6 to B.9 of the thesis. On each day, each contract may be
+entered on the newest forecast released before that day, and is held to its last trading day. It
+is compared with the forecast for the month of that last day.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from oilcast.common.arrays import Vector
+from oilcast.common.arrays import Indices, Vector
 from oilcast.common.errors import InputError
 from oilcast.config.targets import MARKETS
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import MATURITIES
 from oilcast.evaluate.cells import Undefined, summary_horizons_of, table
 
-THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
+_THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
+_THRESHOLDS_WITHOUT_PATHS = (0.75, 0.9, 0.95)  # Figures B.3 and B.4 plot the others.
 _NO_TRADES = Undefined("no position was taken")
+# Longer than this before the first listed expiry, the front contract may be an unlisted one.
+_FRONT_CONTRACT_LIFE = pd.Timedelta(days=25)
+_KEY_COLUMNS = ("model", "target", "threshold", "horizon")
 
 
-def release_days(folder: DataFolder, months: pd.PeriodIndex, day: int) -> pd.Series:
-    """The first day to trade on each vintage: after its month, and after a stated release date."""
-    days = pd.Series((months + 1).to_timestamp() + pd.Timedelta(days=day - 1), months)
+class Strategy(NamedTuple):
+    """A model's positions at one threshold: +1 (long), -1 (short) or 0 for each opportunity."""
+
+    model: str
+    threshold: float
+    positions: Vector
+
+
+def first_trading_days(
+    folder: DataFolder, months: pd.PeriodIndex, *, release_day: int
+) -> pd.Series:
+    """Return the first day on which the forecasts from each vintage in `months` may be traded on.
+
+    By default it is day `release_day` of the next month. If the data state a vintage's release
+    date, it is the day after that, but never before the vintage's month has ended or before the
+    day of an earlier vintage.
+    """
+    next_month_starts = (months + 1).to_timestamp()
+    days = pd.Series(next_month_starts + pd.Timedelta(days=release_day - 1), index=months)
     for release in folder.all_releases:
-        for month, stated in release.contents.release_dates.items():
+        for month, release_date in release.contents.release_dates.items():
             if month in months:
-                days[month] = max(stated + pd.Timedelta(days=1), (month + 1).to_timestamp())
+                day_after_release = release_date + pd.Timedelta(days=1)
+                days[month] = max(day_after_release, (month + 1).to_timestamp())
     return days.cummax()
 
 
-def opportunities(
-    folder: DataFolder, market: str, months: pd.PeriodIndex, day: int
+def _contract_expiries(folder: DataFolder, market: str) -> pd.DatetimeIndex:
+    """Return the sorted last trading days of a market's futures, as far as the data list them."""
+    listings = []
+    for release in folder.all_releases:
+        listings.extend(release.contents.last_trading_days)
+    if not listings:
+        return pd.DatetimeIndex([])
+    contracts = pd.concat(listings)
+    last_days = contracts.loc[contracts["market"] == market, "last_trading_day"]
+    return pd.DatetimeIndex(last_days).unique().sort_values()
+
+
+def _validated_daily_prices(folder: DataFolder, name: str) -> pd.Series | None:
+    """Return a daily series, or None if it is absent. Raise InputError if it failed validation."""
+    prices = folder.daily(name)
+    if prices is None:
+        return None
+    if validation_error := folder.daily_validation_error(name):
+        raise InputError(validation_error)
+    return prices
+
+
+def trading_opportunities(
+    folder: DataFolder, market: str, months: pd.PeriodIndex, *, release_day: int
 ) -> pd.DataFrame:
-    """A row per day and contract: its origin, horizon, spread over spot and monthly return."""
-    stated = [
-        days for release in folder.all_releases for days in release.contents.last_trading_days
-    ]
-    front, spot = folder.daily(f"{market}_futures_1"), folder.daily(market)
-    if not stated or front is None:
+    """Return a row for each day and futures contract that could be entered on that day.
+
+    - `origin` is the position in `months` of the newest vintage released by that day.
+    - `horizon` is the number of months from that vintage to the contract's last trading day.
+    - `spread` is the log of the contract's price over the spot price.
+    - `monthly_return` is the return per month of buying the contract and holding it to the end.
+
+    The table is empty if the data lack daily futures prices or last trading days.
+    """
+    expiries = _contract_expiries(folder, market)
+    front_prices = folder.daily(f"{market}_futures_1")
+    spot_prices = folder.daily(market)
+    if expiries.empty or front_prices is None:
         return pd.DataFrame()
-    listed = pd.concat(stated)
-    expiries = (
-        pd.DatetimeIndex(listed.loc[listed["market"] == market, "last_trading_day"])
-        .unique()
-        .sort_values()
-    )
-    spot = front if spot is None else spot
-    edges = release_days(folder, months.append(months[-1:] + 1), day).to_numpy()
+    if spot_prices is None:
+        spot_prices = front_prices  # the nearest proxy
+    spot_prices = spot_prices[spot_prices > 0]
+    # A vintage is traded on until the next one's first day, so the last needs one more month.
+    months_and_next = months.append(months[-1:] + 1)
+    first_days = first_trading_days(folder, months_and_next, release_day=release_day).to_numpy()
+
     parts = []
-    for nearby in range(1, MATURITIES + 2):
-        prices = folder.daily(f"{market}_futures_{nearby}")
-        if prices is None or expiries.empty:
+    for nearby in range(1, MATURITIES + 2):  # 1 is the contract that expires next
+        prices = _validated_daily_prices(folder, f"{market}_futures_{nearby}")
+        if prices is None:
             continue
-        if doubt := folder.daily_validation_error(f"{market}_futures_{nearby}"):
-            raise InputError(doubt)
-        prices = prices[(prices > 0) & (prices.index >= expiries[0] - pd.Timedelta(days=25))]
-        origin = edges.searchsorted(prices.index.to_numpy(), side="right") - 1
+        prices = prices[(prices > 0) & (prices.index >= expiries[0] - _FRONT_CONTRACT_LIFE)]
+        origin = first_days.searchsorted(prices.index.to_numpy(), side="right") - 1
         contract = expiries.searchsorted(prices.index) + nearby - 1
-        known = (origin >= 0) & (origin < len(months)) & (contract < len(expiries))
-        prices, origin, expiry = prices[known], origin[known], expiries[contract[known]]
+        is_covered = (origin >= 0) & (origin < len(months)) & (contract < len(expiries))
+        prices = prices[is_covered]
+        origin = origin[is_covered]
+        expiry = expiries[contract[is_covered]]
+
         horizon = expiry.to_period("M").asi8 - months.asi8[origin]
-        gross = front.reindex(expiry).to_numpy() / prices.to_numpy()
+        # On its last trading day every contract is the front contract.
+        gross_return = front_prices.reindex(expiry).to_numpy() / prices.to_numpy()
+        monthly_return = np.maximum(gross_return, 0) ** (1 / np.maximum(horizon, 1)) - 1
+        spread = np.log(prices / spot_prices.reindex(prices.index)).to_numpy()
         columns = {
             "origin": origin,
             "horizon": horizon,
-            "spread": np.log(prices / spot[spot > 0].reindex(prices.index)).to_numpy(),
-            "monthly_return": np.maximum(gross, 0) ** (1 / np.maximum(horizon, 1)) - 1,
+            "spread": spread,
+            "monthly_return": monthly_return,
         }
-        parts.append(
-            pd.DataFrame(columns)[(horizon <= MATURITIES) & (horizon > 0) & (expiry > prices.index)]
-        )
-    return pd.concat(parts).dropna() if parts else pd.DataFrame()
+        is_tradable = (horizon > 0) & (horizon <= MATURITIES) & (expiry > prices.index)
+        parts.append(pd.DataFrame(columns)[is_tradable])
+    return pd.concat(parts).dropna()
 
 
-def positions(record: xr.Dataset, chances: pd.DataFrame) -> Iterator[tuple[str, float, Vector]]:
-    """For one target: +1 where the market's implied price (B.5) is low in the forecast, -1 high."""
-    cell = chances["origin"].to_numpy(), chances["horizon"].to_numpy() - 1
-    last, inflation = record["benchmark_point"].values[0][cell], record["inflation"].values[cell]
-    implied = last * (1 + chances["spread"].to_numpy() - inflation)
-    yield "always_long", np.nan, np.ones(len(chances))
-    for model in record["model"].values:
-        quantiles = record["quantiles"].sel(model=model)
+def _strategies(target_backtest: xr.Dataset, opportunities: pd.DataFrame) -> Iterator[Strategy]:
+    """Yield the always-long benchmark, then each density forecast's positions at each threshold.
+
+    A contract is bought if the real price that it implies (equation B.5 of the thesis) is below
+    the forecast's 1 - threshold quantile, and sold if it is above the threshold quantile.
+    """
+    # Picks from an array (vintage, horizon) the entry that belongs to each opportunity.
+    index = (opportunities["origin"].to_numpy(), opportunities["horizon"].to_numpy() - 1)
+    last_price = target_backtest["benchmark_point"].sel(benchmark="no_change").values[index]
+    inflation = target_backtest["inflation"].values[index]
+    implied_price = last_price * (1 + opportunities["spread"].to_numpy() - inflation)
+
+    yield Strategy(model="always_long", threshold=np.nan, positions=np.ones(len(opportunities)))
+    for model in target_backtest["model"].values:
+        quantiles = target_backtest["quantiles"].sel(model=model)
         if quantiles.isnull().all():
             continue
-        for threshold in THRESHOLDS:
-            low, high = (
-                quantiles.sel(probability=p, method="nearest").values[cell]
-                for p in (1 - threshold, threshold)
-            )
-            yield str(model), threshold, (implied < low).astype(float) - (implied > high)
+        for threshold in _THRESHOLDS:
+            lower = quantiles.sel(probability=1 - threshold, method="nearest").values[index]
+            upper = quantiles.sel(probability=threshold, method="nearest").values[index]
+            positions = np.zeros(len(opportunities))
+            positions[implied_price < lower] += 1
+            positions[implied_price > upper] -= 1
+            yield Strategy(model=str(model), threshold=threshold, positions=positions)
 
 
-def _summary(gains: Vector, sides: Vector, origins: Vector) -> dict[str, Any]:
-    taken = sides != 0
-    row = {
-        "trades": int(taken.sum()),
-        "long": int(np.sum(sides > 0)),
-        "cumulative_return": gains.sum(),
+def _summarise_trades(returns: Vector, positions: Vector, origins: Indices) -> dict[str, Any]:
+    """Return the number of trades, their summed return, and how often they gained or lost.
+
+    The arrays have an entry for each opportunity, whether or not a position was taken. `hit_rate`
+    is the share of gains at each origin, averaged over origins (Table 3.4 of the thesis), whereas
+    `loss_probability` counts all trades alike (Tables B.3 and B.4).
+    """
+    traded = positions != 0
+    totals = {
+        "trades": int(traded.sum()),
+        "long": int(np.sum(positions > 0)),
+        "cumulative_return": returns.sum(),
     }
-    if not taken.any():
-        return row | dict.fromkeys(("hit_rate", "loss_probability"), _NO_TRADES)
-    # Table 3.4 averages the hit rate over vintages; Tables B.3 and B.4 count all losses alike.
-    hits = pd.Series(gains[taken] > 0).groupby(origins[taken]).mean()
-    return row | {"hit_rate": hits.mean(), "loss_probability": np.mean(gains[taken] < 0)}
+    if not traded.any():
+        return totals | {"hit_rate": _NO_TRADES, "loss_probability": _NO_TRADES}
+    hit_rate_by_origin = pd.Series(returns[traded] > 0).groupby(origins[traded]).mean()
+    return totals | {
+        "hit_rate": hit_rate_by_origin.mean(),
+        "loss_probability": np.mean(returns[traded] < 0),
+    }
 
 
-def trading_tables(record: xr.Dataset, folder: DataFolder, day: int) -> dict[str, pd.DataFrame]:
-    months = record.indexes["vintage"].to_period("M")
-    rows, paths = [], []
-    for market in (market for market in MARKETS if market in record["target"]):
-        chances = opportunities(folder, market, months, day)
-        if not chances.empty:
-            chances = chances[chances["horizon"] <= record.sizes["horizon"]]
-        if chances.empty:
+def _cumulative_returns(
+    returns: Vector, origins: Indices, months: pd.PeriodIndex
+) -> dict[str, Any]:
+    """Return the columns of the running sum of returns by vintage; `origins` index `months`."""
+    running_sum = pd.Series(returns).groupby(origins).sum().cumsum()
+    return {
+        "vintage": months[running_sum.index].astype(str),
+        "cumulative_return": running_sum.to_numpy(),
+    }
+
+
+def trading_tables(
+    backtest: xr.Dataset, folder: DataFolder, *, release_day: int
+) -> dict[str, pd.DataFrame]:
+    """Tabulate the futures strategy's returns, before costs, by model, market and threshold.
+
+    `trading` summarises the trades over all horizons and at each summary horizon. `trading_paths`
+    has the cumulative return by vintage. Both are empty if the data have no daily futures prices.
+    """
+    months = backtest.indexes["vintage"].to_period("M")
+    rows = []
+    paths = []
+    for market in MARKETS:
+        if market not in backtest["target"]:
             continue
-        origins, horizons = chances["origin"].to_numpy(), chances["horizon"].to_numpy()
-        for model, threshold, sides in positions(record.sel(target=market), chances):
+        opportunities = trading_opportunities(folder, market, months, release_day=release_day)
+        if not opportunities.empty:
+            opportunities = opportunities[opportunities["horizon"] <= backtest.sizes["horizon"]]
+        if opportunities.empty:
+            continue
+        origins = opportunities["origin"].to_numpy()
+        horizons = opportunities["horizon"].to_numpy()
+        long_returns = opportunities["monthly_return"].to_numpy()
+
+        for model, threshold, positions in _strategies(backtest.sel(target=market), opportunities):
             key = {"model": model, "target": market, "threshold": threshold}
-            gains = sides * chances["monthly_return"].to_numpy()
-            rows.append(key | {"horizon": "all"} | _summary(gains, sides, origins))
-            for h in summary_horizons_of(record):
-                at = horizons == h
-                rows.append(key | {"horizon": h} | _summary(gains[at], sides[at], origins[at]))
-                if threshold not in (0.75, 0.9, 0.95):  # the thresholds of Figures B.3 and B.4
-                    path = pd.Series(gains[at]).groupby(origins[at]).sum().cumsum()
-                    columns = {
-                        "horizon": h,
-                        "vintage": months[path.index].astype(str),
-                        "cumulative_return": path.to_numpy(),
-                    }
-                    paths.append(pd.DataFrame(key | columns))
-    names = ["model", "target", "threshold", "horizon"]
-    empty = pd.DataFrame(columns=[*names, "vintage", "cumulative_return"])
-    return {"trading": table(rows, *names, "trades"), "trading_paths": pd.concat(paths or [empty])}
+            returns = positions * long_returns
+            rows.append({**key, "horizon": "all", **_summarise_trades(returns, positions, origins)})
+            for horizon in summary_horizons_of(backtest):
+                chosen = horizons == horizon
+                summary = _summarise_trades(returns[chosen], positions[chosen], origins[chosen])
+                rows.append({**key, "horizon": horizon, **summary})
+                if threshold not in _THRESHOLDS_WITHOUT_PATHS:
+                    path = _cumulative_returns(returns[chosen], origins[chosen], months)
+                    paths.append(pd.DataFrame({**key, "horizon": horizon, **path}))
+
+    if not paths:
+        paths = [pd.DataFrame(columns=[*_KEY_COLUMNS, "vintage", "cumulative_return"])]
+    return {"trading": table(rows, *_KEY_COLUMNS, "trades"), "trading_paths": pd.concat(paths)}

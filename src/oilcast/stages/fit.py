@@ -1,4 +1,4 @@
-"""What a Dask worker does with a batch of fits."""
+"""The fitting stage: compiling the kernels, and what a Dask worker does with a batch of fits."""
 
 from itertools import groupby
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import dask
 
 from oilcast.common.files import write_text
+from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
 from oilcast.plan.fits import Fit
@@ -17,39 +18,66 @@ from oilcast.store.failures import Failure
 
 
 def compile_kernels(out: Path, work: Work, kernels: str, compiled: Path) -> None:
-    """Once, before the workers each would. The machine code goes to the user's cache."""
-    blocks = [block for block in work.blocks.values() if block.kernels == kernels]
-    names = sorted({fit.model for block in blocks for fit in block.missing})
+    """Compile the numba kernels that missing fits need, so that not every worker has to.
+
+    Only the blocks of fits whose code has the hash `kernels` are considered. The machine code goes
+    to the user's cache, and the names of the models to the file `compiled`. `out` is not used,
+    but every stage is given it.
+    """
+    models: set[str] = set()
+    for block in work.blocks.values():
+        if block.kernels == kernels:
+            models.update(fit.model for fit in block.missing)
+    names = sorted(models)
     for name in names:
         build_task(name, work.plan.config).compile()
     write_text(compiled, "".join(f"{name}\n" for name in names))
 
 
+def _fit_and_store(out: Path, config: Config, vintage: Vintage, fit: Fit) -> None:
+    """Fit one model with one seed to the vintage, and write the result to its file in `out`."""
+    model = build_task(fit.model, config)
+    attrs = {
+        "model": fit.model,
+        "vintage": str(fit.month),
+        "seed": fit.seed,
+        "settings": dict(model.settings()),
+    }
+    # On a worker xarray would ask the scheduler for a lock at each step of a write.
+    with dask.config.set(scheduler="synchronous"):
+        fitted = checked_fit(model, vintage, fit.seed)
+        netcdf.write(out / fit.path, fitted, attrs)
+
+
 def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> list[Failure]:
+    """Make and store fits that all use `vintage`, and return the failures instead of raising them.
+
+    A fit whose file is already intact is skipped: if a worker dies, its batch is run again.
+    """
     failures = []
     for fit in fits:
         try:
-            # A task is run again if its worker died, perhaps after some of its fits.
-            if netcdf.is_whole(out / fit.path):
-                continue
-            model = build_task(fit.model, config)
-            attrs = {"model": fit.model, "vintage": str(fit.month), "seed": fit.seed}
-            attrs["settings"] = dict(model.settings())
-            # On a worker xarray would ask the scheduler for a lock at each step of a write.
-            with dask.config.set(scheduler="synchronous"):
-                netcdf.write(out / fit.path, checked_fit(model, vintage, fit.seed), attrs)
+            if not netcdf.is_whole(out / fit.path):
+                _fit_and_store(out, config, vintage, fit)
         except Exception as error:
             failures.append(Failure.of(str(fit), error))
     return failures
 
 
 def run_planned(out: Path, plan: Plan, fits: list[Fit]) -> list[Failure]:
+    """Make and store these fits of the plan, and return the failures.
+
+    An in-sample study is fitted to its own fixed sample, and any other model to the vintage of
+    its month. Consecutive fits that use the same data share one copy of it.
+    """
+
+    def study_and_month(fit: Fit) -> tuple[str | None, Month]:
+        """Identify a fit's data by its in-sample study, which is None if it is none, and month."""
+        study = fit.model if fit.model in plan.samples else None
+        return study, fit.month
+
     failures = []
-    for (study, month), own in groupby(fits, lambda fit: (_study(plan, fit), fit.month)):
-        seen = plan.samples[study] if study else plan.archive.vintage(month)
-        failures += run_batch(out, plan.config, seen, list(own))
+    for (study, month), batch in groupby(fits, key=study_and_month):
+        vintage = plan.archive.vintage(month) if study is None else plan.samples[study]
+        failures += run_batch(out, plan.config, vintage, list(batch))
     return failures
-
-
-def _study(plan: Plan, fit: Fit) -> str | None:
-    return fit.model if fit.model in plan.samples else None

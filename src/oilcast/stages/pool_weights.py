@@ -1,6 +1,8 @@
-"""What pools learn from: their members' losses, and the weights that follow at each vintage."""
+"""The past losses of the pools' members, and the weights that follow from them at each vintage."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,66 +10,138 @@ import pandas as pd
 from oilcast.common.arrays import Array, Cube, Mask
 from oilcast.common.fingerprint import digest
 from oilcast.common.months import Month
-from oilcast.evaluate.backtest import ahead, crps
-from oilcast.models.direct import steps
+from oilcast.evaluate.backtest import values_after
+from oilcast.evaluate.scoring_rules import crps
 from oilcast.plan.plan import Plan
-from oilcast.stages.cached_map import Executor, cached_map, fit_versions
-from oilcast.stages.draws import read_forecasts
+from oilcast.stages.cached_map import Executor, FitVersion, cached_map
+from oilcast.stages.draws import read_vintage_forecasts
 
-Losses = tuple[Mask, Cube]  # whether a member forecast, and its loss: (member, target, horizon)
+WeightsByPool = dict[str, Cube]  # Each is (member, target, horizon).
 
 
-def _members(plan: Plan) -> set[str]:
+class MemberLosses(NamedTuple):
+    """Whether each of a pool's members made a forecast, and its loss, in arrays of one shape."""
+
+    present: Mask
+    losses: Array  # NaN without a forecast or an outcome
+
+
+def _all_members(plan: Plan) -> set[str]:
     return {member for pool in plan.pools.values() for member in pool.members}
 
 
-def member_losses(out: Path, plan: Plan, month: Month) -> dict[str, Losses]:
-    """By pool, against the prices as they stood when first they could be learnt from."""
-    forecasts = read_forecasts(out, plan, month, _members(plan))
-    outcome, found = ahead(plan.settled, month, plan.config.horizons), {}
+def member_losses(out: Path, plan: Plan, month: Month) -> dict[str, MemberLosses]:
+    """Return, by pool, the losses (member, target, horizon) of the forecasts from one vintage.
+
+    The loss is the CRPS or the squared error, as the pool's rule requires. The outcomes are
+    `plan.settled`: each month's price as it stood in the first vintage that may learn from it, so
+    that later revisions cannot leak into the weights.
+    """
+    forecasts = read_vintage_forecasts(out, plan, month, models=_all_members(plan))
+    outcome = values_after(plan.settled, month, plan.config.horizons)
+    losses_by_pool = {}
     for name, pool in plan.pools.items():
-        present = np.zeros((len(pool.members), *outcome.shape), bool)
-        losses = np.full(present.shape, np.nan)
-        for m, member in enumerate(pool.members):
-            if forecast := forecasts.get(member):
-                present[m] = np.isfinite(forecast.point)
-                if pool.rule == "inverse_crps":
-                    losses[m] = crps(forecast, np.log(outcome))
-                else:
-                    losses[m] = (forecast.point - outcome) ** 2
-        found[name] = present, losses
-    return found
+        shape = (len(pool.members), *outcome.shape)
+        present = np.zeros(shape, dtype=bool)
+        losses = np.full(shape, np.nan)
+        for index, member in enumerate(pool.members):
+            if member not in forecasts:
+                continue
+            forecast = forecasts[member]
+            present[index] = np.isfinite(forecast.point)
+            if pool.rule == "inverse_crps":
+                losses[index] = crps(forecast, np.log(outcome))
+            else:
+                losses[index] = (forecast.point - outcome) ** 2
+        losses_by_pool[name] = MemberLosses(present, losses)
+    return losses_by_pool
 
 
 class PoolWeights:
-    """`history[month]` is a hash of all that the weights of that vintage depend on."""
+    """The weights of every pool at each vintage, from the losses that were known by then.
 
-    def __init__(self, out: Path, plan: Plan, execute: Executor) -> None:
-        self._plan, config = plan, plan.config
-        stored = {plan.models[name] for name in _members(plan) & plan.models.keys()}
+    `digests[month]` is a hash of all that the weights at that vintage depend on.
+    """
+
+    def __init__(
+        self, out: Path, plan: Plan, execute: Executor, *, fits: Mapping[Month, list[FitVersion]]
+    ) -> None:
+        """Gather the members' losses at all vintages, having `execute` compute those not cached.
+
+        `fits` has the versions of each vintage's fit files, of which only the members' matter.
+        """
+        self._plan = plan
+        config = plan.config
         settings = digest(plan.pools, config.targets, config.horizons, config.pools.delay)
-        inputs, so_far = {}, settings
-        self.history: dict[Month, str] = {}
+        stored_members = {plan.models[name] for name in _all_members(plan) if name in plan.models}
+        member_fits = {}
         for month in plan.months:
-            fits = fit_versions(out, (f for f in plan.fits_at(month) if f.model in stored))
-            inputs[month] = settings, fits, ahead(plan.settled, month, config.horizons).tolist()
-            newly_known = plan.settled.reindex(pd.PeriodIndex([month - config.pools.delay]))
-            self.history[month] = so_far = digest(so_far, fits, newly_known.to_numpy().tolist())
-        by_month = dict(cached_map(out, member_losses, inputs if plan.pools else {}, execute))
-        found = list(by_month.values())
-        self._present: dict[str, Mask] = {}
-        self._losses: dict[str, Array] = {}
-        for name in plan.pools:
-            self._present[name] = np.stack([piece[name][0] for piece in found], axis=1)
-            self._losses[name] = np.stack([piece[name][1] for piece in found], axis=1)
+            member_fits[month] = [fit for fit in fits[month] if fit.model in stored_members]
+        self.digests = _running_digests(plan, settings, member_fits)
+        self._losses = _gather_losses(out, plan, execute, settings, member_fits)
 
-    def at(self, month: Month) -> dict[str, Cube]:
-        """(member, target, horizon) for each pool of which any member ran."""
-        config, v = self._plan.config, self._plan.months.index(month)
-        # The index of the first vintage that may see the outcome of each origin and horizon.
-        due = np.arange(v)[:, None, None] + steps(config.horizons) + config.pools.delay
-        return {
-            name: pool.shares(present, np.where(due <= v, self._losses[name][:, :v], np.nan))
-            for name, pool in self._plan.pools.items()
-            if (present := self._present[name][:, v]).any()
-        }
+    def at(self, month: Month) -> WeightsByPool:
+        """Return the weights (member, target, horizon) of each pool that has a member at `month`.
+
+        A past loss counts only if its outcome is at least `pools.delay` months old by then.
+        """
+        config = self._plan.config
+        now = self._plan.months.index(month)  # Vintages are consecutive months.
+        earlier_origins = np.arange(now)[:, None, None]
+        horizons = np.arange(1, config.horizons + 1)
+        is_known = earlier_origins + horizons + config.pools.delay <= now  # (origin, 1, horizon)
+
+        weights = {}
+        for name, pool in self._plan.pools.items():
+            history = self._losses[name]
+            present = history.present[:, now]
+            if present.any():
+                known_losses = np.where(is_known, history.losses[:, :now], np.nan)
+                weights[name] = pool.member_weights(present, known_losses)
+        return weights
+
+
+def _running_digests(
+    plan: Plan, settings: str, member_fits: Mapping[Month, list[FitVersion]]
+) -> dict[Month, str]:
+    """Return for each vintage a hash of everything that its pool weights depend on.
+
+    Weights depend on all earlier vintages, so each hash extends the one before, starting from the
+    hash `settings`, by that vintage's fits and by the outcome that it is the first to learn from.
+    """
+    digests = {}
+    running_digest = settings
+    for month in plan.months:
+        newly_known_month = month - plan.config.pools.delay
+        new_outcome = plan.settled.reindex(pd.PeriodIndex([newly_known_month]))
+        running_digest = digest(running_digest, member_fits[month], new_outcome.to_numpy().tolist())
+        digests[month] = running_digest
+    return digests
+
+
+def _gather_losses(
+    out: Path,
+    plan: Plan,
+    execute: Executor,
+    settings: str,
+    member_fits: Mapping[Month, list[FitVersion]],
+) -> dict[str, MemberLosses]:
+    """Return each pool's member losses at all vintages, as (member, origin, target, horizon).
+
+    A vintage's losses are cached under the hash `settings`, its members' fits and its outcomes.
+    """
+    if not plan.pools:
+        return {}
+    inputs = {}
+    for month in plan.months:
+        outcome = values_after(plan.settled, month, plan.config.horizons)
+        inputs[month] = (settings, member_fits[month], outcome.tolist())
+    by_vintage = [losses for _, losses in cached_map(out, member_losses, inputs, execute)]
+
+    stacked = {}
+    for pool in plan.pools:
+        stacked[pool] = MemberLosses(
+            present=np.stack([vintage[pool].present for vintage in by_vintage], axis=1),
+            losses=np.stack([vintage[pool].losses for vintage in by_vintage], axis=1),
+        )
+    return stacked

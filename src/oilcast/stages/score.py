@@ -1,4 +1,4 @@
-"""The stage that turns the record of forecasts into tables."""
+"""The stage that turns the backtest into tables of accuracy, and describes the data behind it."""
 
 from collections.abc import Collection
 from functools import partial
@@ -13,61 +13,105 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.revisions import revision_statistics
 from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.evaluate.convergence import unconverged
-from oilcast.evaluate.tables import PARTS, score_tables
+from oilcast.evaluate.tables import TableGroup, score_tables
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, Task
 from oilcast.store import layout
 from oilcast.store.netcdf import load_backtest
 from oilcast.store.tables import read_table, write_tables
 
-_WORTH_DIVIDING = 500  # fits
+# Up to this many fits, one task makes all tables of accuracy: dividing them would cost more.
+_MAX_FITS_FOR_ONE_TASK = 500
 
 
-def _pool_weights(record: xr.Dataset) -> pd.DataFrame:
-    """At the headline horizons; scores.nc has them all."""
-    weights = record["weight"].sel(horizon=list(summary_horizons_of(record)))
+def _pool_weights_table(backtest: xr.Dataset) -> pd.DataFrame:
+    """Tabulate each pool member's weight by vintage at the summary horizons; scores.nc has all."""
+    weights = backtest["weight"].sel(horizon=list(summary_horizons_of(backtest)))
     rows = weights.to_dataframe().reset_index().dropna()
     rows["vintage"] = rows["vintage"].dt.strftime("%Y-%m")
     return rows[["pool", "member", "target", "horizon", "vintage", "weight"]]
 
 
-def _newest_vintage(plan: Plan) -> pd.DataFrame:
-    config, known = plan.config, plan.folder.catalogue
-    asked = (*CRUDES, *config.targets, "cpi", *MARKET_VARIABLES, *(config.var_variables or ()))
-    shown = [name for name in asked if name in known]
-    frame = plan.archive.vintage(plan.months[-1]).select(shown).to_frame()
-    frame = frame.rename(columns=lambda name: f"{name}, {known[name].unit}", index=str)
-    return frame.reset_index().melt("month", var_name="series").dropna()
+def _newest_vintage_table(plan: Plan) -> pd.DataFrame:
+    """Tabulate the main series of the run's newest vintage, as rows of month, series and value.
+
+    Each series is labelled with its name and unit, as in "name, unit".
+    """
+    config = plan.config
+    catalogue = plan.folder.catalogue
+    wanted = (*CRUDES, *config.targets, "cpi", *MARKET_VARIABLES, *(config.var_variables or ()))
+    names = [name for name in wanted if name in catalogue]
+    frame = plan.archive.vintage(plan.months[-1]).select(names).to_frame()
+    frame = frame.rename(columns=lambda name: f"{name}, {catalogue[name].unit}", index=str)
+    return frame.reset_index().melt(id_vars="month", var_name="series").dropna()
 
 
-def _write_parts(
-    parts: Collection[str], files: list[Path], doubts: dict[str, str], out: Path, plan: Plan
+def _with_model_remarks(table: pd.DataFrame, remarks: dict[str, str]) -> pd.DataFrame:
+    """Return a copy of the table with each model's remark, if any, added to its rows' `note`."""
+    notes = []
+    for note, model in zip(table["note"], table["model"], strict=True):
+        parts = [note, remarks.get(model, "")]
+        notes.append("; ".join(part for part in parts if part))
+    return table.assign(note=notes)
+
+
+def _write_accuracy_tables(
+    out: Path,
+    plan: Plan,
+    *,
+    groups: Collection[TableGroup],
+    backtest_files: list[Path],
+    convergence_remarks: dict[str, str],
 ) -> None:
-    wait_for_files(files)
-    equal = {name: pool.members for name, pool in plan.pools.items() if pool.rule == "equal"}
-    tables = score_tables(load_backtest(*files), plan.folder, plan.config.evaluation, equal, parts)
-    for name in tables.keys() & {"point", "density"}:
-        rows = zip(tables[name]["note"], tables[name]["model"], strict=True)
-        tables[name]["note"] = ["; ".join(filter(None, [n, doubts.get(m)])) for n, m in rows]
-    write_tables(out / layout.TABLES, tables, plan.provenance.label)
+    """Load the backtest, and write the tables of accuracy that belong to `groups`.
+
+    In the tables `point` and `density`, a model's entry in `convergence_remarks` joins its notes.
+    """
+    wait_for_files(backtest_files)
+    equal_pools = {name: pool.members for name, pool in plan.pools.items() if pool.rule == "equal"}
+    tables = score_tables(
+        load_backtest(*backtest_files),
+        plan.folder,
+        plan.config.evaluation,
+        equal_pools=equal_pools,
+        groups=groups,
+    )
+    for name in ("point", "density"):
+        if name in tables:
+            tables[name] = _with_model_remarks(tables[name], convergence_remarks)
+    write_tables(out / layout.TABLES, tables, data_label=plan.provenance.label)
 
 
-def _write_the_rest(scores: Path, out: Path, plan: Plan) -> None:
+def _write_descriptive_tables(out: Path, plan: Plan, *, scores: Path) -> None:
+    """Write the tables that describe the data, and the pool weights from the file `scores`."""
     wait_for_files([scores])
     tables = {
-        "pool_weights": _pool_weights(load_backtest(scores)),
+        "pool_weights": _pool_weights_table(load_backtest(scores)),
         "data_sources": plan.provenance.table(),
-        "newest_vintage": _newest_vintage(plan),
+        "newest_vintage": _newest_vintage_table(plan),
         "revisions": revision_statistics(plan.folder),
     }
-    write_tables(out / layout.TABLES, tables, plan.provenance.label)
+    write_tables(out / layout.TABLES, tables, data_label=plan.provenance.label)
 
 
 def write_scores(
     out: Path, plan: Plan, execute: Executor, forecasts: Path, scores: Path, convergence: Path
 ) -> None:
-    doubts, files = unconverged(read_table(convergence)), [forecasts, scores]
-    divided = [[part] for part in PARTS] if len(plan.fits) > _WORTH_DIVIDING else [list(PARTS)]
-    tasks: list[Task] = [partial(_write_parts, parts, files, doubts) for parts in divided]
-    execute([*tasks, partial(_write_the_rest, scores)])
+    """Have `execute` write all the tables in `layout.SCORE_TABLES`, and wait until they show.
+
+    `forecasts` and `scores` are the backtest's two NetCDF files. `convergence` is the CSV table
+    from which models that have not converged are marked.
+    """
+    if len(plan.fits) > _MAX_FITS_FOR_ONE_TASK:
+        groups_by_task = [[group] for group in TableGroup]
+    else:
+        groups_by_task = [list(TableGroup)]
+    write_accuracy_tables = partial(
+        _write_accuracy_tables,
+        backtest_files=[forecasts, scores],
+        convergence_remarks=unconverged(read_table(convergence)),
+    )
+    tasks: list[Task] = [partial(write_accuracy_tables, groups=groups) for groups in groups_by_task]
+    tasks.append(partial(_write_descriptive_tables, scores=scores))
+    execute(tasks)
     wait_for_files(out / table for table in layout.tables(*layout.SCORE_TABLES))

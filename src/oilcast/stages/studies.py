@@ -1,8 +1,9 @@
-"""The stage that makes the tables of the in-sample studies, and of the VARs' paths."""
+"""The stage that tabulates the in-sample studies, and the VARs' paths over time."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -18,46 +19,83 @@ from oilcast.structural.problem import Design
 from oilcast.structural.tables import Chains, structural_tables
 from oilcast.structural.task import StructuralChain
 
+_STUDY_TABLE_PATTERNS = ("elasticities*.csv", "structural_*.csv", "study_*.csv")
 
-def structural_results(out: Path, plan: Plan) -> Iterator[tuple[StructuralChain, Design, Chains]]:
-    """For each specification and supply bound: a task of it, its data, and its chains by seed."""
-    tasks, groups = study_tasks(plan.config), defaultdict(list)
+
+class StructuralResult(NamedTuple):
+    """The stored fits of the structural VAR for one specification and supply bound."""
+
+    task: StructuralChain  # the first of its chains, which all share their settings
+    design: Design  # the data that it was fitted to
+    chains: Chains  # the loaded fits, by seed
+
+
+def structural_results(out: Path, plan: Plan) -> Iterator[StructuralResult]:
+    """Load the plan's structural VAR fits, and yield them by specification and supply bound."""
+    tasks = study_tasks(plan.config)
+    groups = defaultdict(list)
     for fit in plan.study_fits:
-        if isinstance(task := tasks[fit.model], StructuralChain):
+        task = tasks[fit.model]
+        if isinstance(task, StructuralChain):
             groups[task.specification, task.supply_bound].append((task, fit))
-    for members in groups.values():
-        chains = defaultdict(list)
-        for _, fit in members:
-            chains[fit.seed].append(netcdf.load(out / fit.path))
-        first = members[0][0]
-        yield first, first.problem(plan.samples[first.name])[0], dict(chains)
+    for tasks_and_fits in groups.values():
+        chains_by_seed = defaultdict(list)
+        for _, fit in tasks_and_fits:
+            chains_by_seed[fit.seed].append(netcdf.load(out / fit.path))
+        first_task, _ = tasks_and_fits[0]
+        design, *_ = first_task.problem(plan.samples[first_task.name])
+        yield StructuralResult(first_task, design, dict(chains_by_seed))
 
 
-def study_tables(out: Path, plan: Plan, _: str) -> dict[str, pd.DataFrame]:
-    tasks, parts = study_tasks(plan.config), defaultdict(list)
+def study_tables(out: Path, plan: Plan, _label: str) -> dict[str, pd.DataFrame]:
+    """Return the tables of the plan's structural VARs and maximum-likelihood studies, by name.
+
+    The last argument is the label that `cached_map` passes, and is not used.
+    """
+    parts = defaultdict(list)
     for task, design, chains in structural_results(out, plan):
         key = {"specification": task.specification, "supply_bound": task.supply_bound}
-        sample = {"sample": f"{design.months[0]}:{design.months[-1]}"}
+        sample = f"{design.months[0]}:{design.months[-1]}"
         for name, table in structural_tables(design, chains, plan.config.structural).items():
             columns = dict(table.reset_index(drop=True).items())
-            parts[name].append(pd.DataFrame(key | columns | sample))
+            parts[name].append(pd.DataFrame({**key, **columns, "sample": sample}))
+
+    tasks = study_tasks(plan.config)
     for fit in plan.study_fits:
         if isinstance(tasks[fit.model], LikelihoodStudy):
+            # Such a fit stores each of its tables as a NetCDF group.
             for name, group in netcdf.load(out / fit.path).children.items():
                 parts[f"study_{name}"].append(group.to_dataset().to_pandas())
-    return {name: pd.concat(found) for name, found in parts.items()}
+    return {name: pd.concat(frames) for name, frames in parts.items()}
+
+
+def _var_dynamics_tables(out: Path, plan: Plan) -> dict[str, pd.DataFrame]:
+    """Return the tables of the VARs' parameter paths and impulse responses, all VARs together."""
+    parts = defaultdict(list)
+    for model, fit in plan.path_fits.items():
+        for name, table in dynamics_tables(model, netcdf.load(out / fit.path)).items():
+            parts[name].append(table)
+    return {name: pd.concat(frames) for name, frames in parts.items()}
 
 
 def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
+    """Write the tables of the in-sample studies and of the VARs' dynamics.
+
+    Which tables there are depends on the plan, so their names go to the file `listing`. New study
+    tables replace all earlier ones, but a run without studies leaves those alone.
+    """
+    folder = out / layout.TABLES
     wait_for_files(out / fit.path for fit in plan.path_fits.values())
+    # All the studies together are one cached result.
     inputs = {"all": (fit_versions(out, plan.study_fits), plan.config.structural.model_dump())}
-    tables = dict(cached_map(out, study_tables, inputs, in_this_process(out, plan)))["all"]
-    if tables:  # A run without studies leaves an earlier one's tables alone.
-        for pattern in ("elasticities*.csv", "structural_*.csv", "study_*.csv"):
-            for stale in (out / layout.TABLES).glob(pattern):
-                stale.unlink()
-    write_tables(out / layout.TABLES, tables, plan.study_label)
-    by_model = [dynamics_tables(n, netcdf.load(out / f.path)) for n, f in plan.path_fits.items()]
-    paths = {name: pd.concat([t[name] for t in by_model]) for name in next(iter(by_model), ())}
-    write_tables(out / layout.TABLES, paths, f"in sample; {plan.provenance.label}")
-    write_text(listing, "".join(f"{name}\n" for name in tables | paths))
+    results = dict(cached_map(out, study_tables, inputs, in_this_process(out, plan)))
+    studies = results["all"]
+    if studies:
+        for pattern in _STUDY_TABLE_PATTERNS:
+            for outdated in folder.glob(pattern):
+                outdated.unlink()
+    write_tables(folder, studies, data_label=plan.study_label)
+
+    dynamics = _var_dynamics_tables(out, plan)
+    write_tables(folder, dynamics, data_label=f"in sample; {plan.provenance.label}")
+    write_text(listing, "".join(f"{name}\n" for name in studies | dynamics))

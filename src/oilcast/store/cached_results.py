@@ -1,30 +1,35 @@
-"""Intermediate results, each of one vintage and named by a hash of its inputs, as a fit is."""
+"""The files of cached intermediate results, each named by its label and a hash of its inputs."""
 
 import pickle
 from collections.abc import Iterable
 from pathlib import Path
 
-from oilcast.common.files import read_pickle
 from oilcast.store import layout
 
+# What unpickling a missing or damaged file raises.
+READ_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
-def result_file(out: Path, kind: str, label: object, key: str) -> Path:
+
+def result_file(out: Path, *, kind: str, label: object, key: str) -> Path:
+    """Return where the function `kind` caches its result for `label` and the input hash `key`."""
     return out / layout.CACHED_RESULT.format(kind=kind, label=label, key=key)
 
 
-def is_whole(piece: Path) -> bool:
-    try:
-        read_pickle(piece)
-    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        return False
-    return True
+def _label_of(file: Path) -> str:
+    """Return the label in the name of a cached result's file, which is `{label}_{key}.pickle`."""
+    label, _, _ = file.name.rpartition("_")
+    return label
 
 
-def remove_replaced(pieces: Iterable[Path]) -> None:
-    """Other versions of these pieces. Those of other vintages stay, for a wider run."""
-    kept = set(pieces)
-    labels = {piece.name.rpartition("_")[0] for piece in kept}
-    for folder in {piece.parent for piece in kept}:
-        for other in set(folder.iterdir()) - kept:
-            if other.name.rpartition("_")[0] in labels:
+def remove_outdated(current_files: Iterable[Path]) -> None:
+    """Delete the cached results that have the label of one of these files, but another hash.
+
+    Results with other labels stay, since a later run over more vintages can use them.
+    """
+    current = set(current_files)
+    labels = {_label_of(file) for file in current}
+    folders = {file.parent for file in current}
+    for folder in folders:
+        for other in set(folder.iterdir()) - current:
+            if _label_of(other) in labels:
                 other.unlink(missing_ok=True)
