@@ -55,10 +55,10 @@ def api_reply(rows, total, key="none"):
     return json.dumps({"response": response, "request": {"params": {"api_key": key}}}).encode()
 
 
-def outlook(issue, years, **rows):
+def steo_workbook(month, years, **rows):
     head = [
         ["Table of Contents", "Table 2"],
-        ["", f"U.S. Energy Information Administration | Short-Term Energy Outlook  - {issue}"],
+        ["", f"U.S. Energy Information Administration | Short-Term Energy Outlook  - {month}"],
         ["", ""] + [year if m == 1 else None for year in years for m in range(1, 13)],
         ["", ""] + [dt.date(2000, m, 1).strftime("%b") for _ in years for m in range(1, 13)],
     ]
@@ -162,5 +162,5 @@ FILES = {
             ]
         ),
     ),
-    "outlook": ("rac", outlook("October 2019", [2019], RAIMUUS=VALUES + [99] * 6)),
+    "steo": ("rac", steo_workbook("October 2019", [2019], RAIMUUS=VALUES + [99] * 6)),
 }

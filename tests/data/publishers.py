@@ -16,11 +16,11 @@ import pandas as pd
 from oilcast.data.public import bundled
 from oilcast.data.read.steo import RESERVE, ROWS
 from oilcast.data.remote import sources
-from oilcast.data.remote.download import Patience
+from oilcast.data.remote.download import RetryPolicy
 from oilcast.data.remote.fetch import fetch_release
 from tests.data import layouts
 
-PATIENCE = Patience(tries=3, silence_seconds=1, first_wait_seconds=0.001)
+POLICY = RetryPolicy(tries=3, silence_seconds=1, first_wait_seconds=0.001)
 _DAYS = pd.bdate_range("2026-05-01", "2027-12-31")
 _STEPS = np.random.default_rng(0).normal(0, 0.02, (len(_DAYS), 1))
 _KNOWN = pd.DataFrame({r.series: r.values for r in bundled.read().contents.daily})["2026-01":]
@@ -43,7 +43,7 @@ def _out(today, day):
 
 
 def _printed(name, month, lag):
-    """Each printing revises the three months before its last."""
+    """Each release revises the three months before its last."""
     values = truth(name)[: month - lag].copy()
     values.iloc[-4:-1] *= 1.001
     return values
@@ -76,13 +76,13 @@ def _spot_file(last):
     return layouts.book(**{"Data 1": head + list(table.itertuples())})
 
 
-def outlook_day(month):
+def steo_day(month):
     thursday = next(d for d in pd.date_range(month.start_time, periods=7) if d.weekday() == 3)
     return (thursday + pd.Timedelta(days=5)).date()
 
 
 @cache
-def _outlook(month):
+def _steo(month):
     years, rows = range(month.year - 4, month.year + 2), {}
     for name, row in ROWS.items():
         values = truth(name)[str(years[0]) : str(years[-1])].copy()
@@ -94,7 +94,7 @@ def _outlook(month):
             / row.factor
             - 400 * row.plus_reserve
         ]
-    return layouts.outlook(month.strftime("%B %Y"), years, **rows, **{RESERVE: [400] * 72})
+    return layouts.steo_workbook(month.strftime("%B %Y"), years, **rows, **{RESERVE: [400] * 72})
 
 
 @cache
@@ -125,8 +125,8 @@ def reply(name, today, query):
     """None where there is no such file."""
     bank = f"{_out(today, 3)}/CMO-Historical-Data-Monthly.xlsx"
     for month in pd.period_range("2026-05", today, freq="M"):
-        if name == sources.issue_name(month) and outlook_day(month) <= today:
-            return _outlook(month)
+        if name == sources.steo_tag(month) and steo_day(month) <= today:
+            return _steo(month)
     activity = _activity(_out(today, 20))
     page = f'<a href="http://127.0.0.2:1/{bank}">A copy</a> <a href="/{bank}">Data</a>'
     replies = {
@@ -180,11 +180,11 @@ def serving():
         server.today, server.finished = dt.date(2026, 6, 12), threading.Event()
         root = f"http://127.0.0.1:{server.server_port}/"
         local = [
-            replace(item, url=root + ("{issue}" if item.name == sources.OUTLOOK else item.name))
+            replace(item, url=root + ("{tag}" if item.name == sources.STEO_DOWNLOAD else item.name))
             for item in sources.DOWNLOADS
         ]
         server.fetch = lambda data, *only, **options: list(
-            fetch_release(data, server.today, only=only, patience=PATIENCE, **options)
+            fetch_release(data, server.today, only=only, policy=POLICY, **options)
         )
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         with (

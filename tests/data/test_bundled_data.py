@@ -1,4 +1,4 @@
-"""The data that ship."""
+"""The bundled data."""
 
 import datetime as dt
 import io
@@ -30,7 +30,7 @@ def archive():
     return Archive(DataFolder(None), RealTime())
 
 
-def test_it_is_small_credited_and_has_no_futures(archive):
+def test_they_are_small_credited_and_have_no_futures(archive):
     sources = pd.read_csv(bundled.FOLDER / "sources.csv", index_col=0)
     assert sum(file.stat().st_size for file in bundled.FILES) < 4e6
     assert sources[["source", "terms", "last", "built"]].notna().all(axis=None)
@@ -47,7 +47,7 @@ def test_well_known_figures(archive):
     assert archive.folder.daily("wti")["2020-04-20"] == -36.98
 
 
-def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
+def test_a_steo_release_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     month = pd.Period("2020-05")
     rows = pd.read_csv(bundled.FOLDER / "steo.csv", index_col=["release", "code"])
     printed = rows.loc["2020-05", "raimuus"].iloc[1:53].to_numpy(float)  # 2016-01 to 2020-04
@@ -71,7 +71,7 @@ def test_an_outlook_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     }
     assert (
         archive.assemble(pd.Period("2022-08")).sources["rac"].timing == Timing.PSEUDO_REAL_TIME
-    )  # no issue
+    )  # no STEO release
     assert vintage.nowcast_months["rea"] == vintage.nowcast_months["raw_materials"] == 1
 
 
@@ -94,7 +94,7 @@ def test_the_default_run_skips_nothing(tmp_path, monkeypatch):
     assert not re.search(r"study_|structural_|oilcast/|\.cache", said)
 
 
-def test_own_files_are_mixed_with_it_only_on_request(tmp_path, archive):
+def test_own_files_are_mixed_with_them_only_on_request(tmp_path, archive):
     table = monthly_table()
     write_folder(tmp_path / "own", table[["wti", "rac"]])
     assert set(DataFolder(tmp_path / "own").series_releases) == {"wti", "rac"}

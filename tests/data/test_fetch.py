@@ -151,7 +151,7 @@ def test_a_source_that_stays_down_costs_its_series_and_the_forecast_says_so(serv
 
 
 def test_the_files_that_the_first_release_fetched_no_longer_spoil_a_month(server, tmp_path):
-    """It saved next month's outlook, and prices that stopped short of the month's end."""
+    """It saved next month's STEO, and prices that stopped short of the month's end."""
     (early := tmp_path / "early/releases/2026-05").mkdir(parents=True)
     (early / "spot_prices.xls").write_bytes(reply("spot_prices.xls", dt.date(2026, 6, 1), {}))
     (early / "outlook.xlsx").write_bytes(reply("jun26", dt.date(2026, 6, 30), {}))
@@ -164,7 +164,7 @@ def test_the_files_that_the_first_release_fetched_no_longer_spoil_a_month(server
     assert early.digest() == late.digest()
 
 
-def test_downloads_top_up_a_users_own_files_without_the_record(server, tmp_path):
+def test_downloads_top_up_a_users_own_files_without_the_bundled_data(server, tmp_path):
     table = pd.DataFrame({name: truth(name)[:"2026-04"] for name in ("wti", "rac", "cpi")})
     write_folder(tmp_path, table.rename_axis("month"))
     before = newest(tmp_path).vintage

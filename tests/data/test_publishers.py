@@ -77,14 +77,14 @@ def test_vintage_tables(tmp_path, content):
 def test_daily_prices_give_finished_months_only(tmp_path):
     prices = pd.Series(20.0, pd.bdate_range("2020-03-02", "2020-05-28"))
     prices["2020-04-20"], prices["2020-04-30"] = -35.0, 31.0
-    readings = folder_of(tmp_path, layouts.eia_workbook("RWTC", prices.items())).newest_sources
-    assert readings["wti"].values.to_dict() == {
+    sources = folder_of(tmp_path, layouts.eia_workbook("RWTC", prices.items())).newest_sources
+    assert sources["wti"].values.to_dict() == {
         pd.Period("2020-03"): 20,
         pd.Period("2020-04"): 20 - 44 / 22,
     }
-    assert list(readings["wti_month_end"].values) == [20, 31]
-    assert readings["wti_volatility"].values.iloc[-1] == pytest.approx(np.log(31 / 20) / 21**0.5)
-    assert "-35 on 2020-04-20 is real" in readings["wti"].notes[0].text
+    assert list(sources["wti_month_end"].values) == [20, 31]
+    assert sources["wti_volatility"].values.iloc[-1] == pytest.approx(np.log(31 / 20) / 21**0.5)
+    assert "-35 on 2020-04-20 is real" in sources["wti"].notes[0].text
     prices["2020-04-21"] = -1.0
     with pytest.raises(InputError, match="2020-04-21: wti must be positive"):
         folder_of(tmp_path / "other", layouts.eia_workbook("RWTC", prices.items()))
@@ -94,10 +94,10 @@ def test_a_month_with_most_of_its_days_missing_is_no_month(tmp_path):
     days = pd.bdate_range("2021-01-04", "2021-03-31").difference(
         pd.date_range("2021-02-05", "2021-02-26")
     )
-    readings = folder_of(
+    sources = folder_of(
         tmp_path, layouts.eia_workbook("RWTC", pd.Series(60.0, days).items())
     ).newest_sources
-    assert list(readings["wti"].values.index.month) == [1, 3]
+    assert list(sources["wti"].values.index.month) == [1, 3]
 
 
 def test_a_month_that_ends_on_a_holiday_is_finished(tmp_path):
@@ -128,7 +128,7 @@ def test_a_month_is_finished_by_the_holidays_of_its_own_market(tmp_path, key, la
 def test_eias_forecasts_stay_apart(tmp_path):
     stocks = {"COSXPUS": [400.0] * 12, "COSQPUS": [600.0] * 12}
     folder = folder_of(
-        tmp_path, layouts.outlook("July 2019", [2019], WTIPUUS=VALUES + [99] * 6, **stocks)
+        tmp_path, layouts.steo_workbook("July 2019", [2019], WTIPUUS=VALUES + [99] * 6, **stocks)
     )
     assert list(folder.newest_sources["wti"].values) == VALUES
     assert (
@@ -156,13 +156,13 @@ TABLE = monthly_table()
 )
 def test_sources_are_joined_openly_or_not_at_all(tmp_path, series, key, change, said):
     truth = TABLE[series]
-    reading = folder_of(
+    joined = folder_of(
         tmp_path, fred(key, change(truth[:"2004-12"])), fred(key, truth["2000-01":])
     ).newest_sources[series]
     np.testing.assert_allclose(
-        reading.values, truth["2000-01":] if "not used" in said else truth, atol=1e-8
+        joined.values, truth["2000-01":] if "not used" in said else truth, atol=1e-8
     )
-    assert said in reading.notes[0].text
+    assert said in joined.notes[0].text
 
 
 def test_the_users_table_decides_and_the_check_says_so(tmp_path):
@@ -201,12 +201,12 @@ def test_backcasts(tmp_path):
         "wti_futures_2": 12.0,
         "brent_futures_1": 11.0,
     }
-    readings = DataFolder(write_folder(tmp_path, pd.DataFrame(columns, months))).newest_sources
+    sources = DataFolder(write_folder(tmp_path, pd.DataFrame(columns, months))).newest_sources
     growth = 0.02 * (12.52 / 4.08 - 1) / (1.02**12 - 1)
-    assert readings["rac"].values.iloc[0] == pytest.approx(9 / (1 + growth) ** 12)
-    assert readings["oecd_petroleum_stocks"].values.iloc[0] == pytest.approx(3000 * 900 / 924)
-    assert readings["brent_futures_2"].values.iloc[0] == pytest.approx(13.2)
-    assert day(readings["rac"].values.index[0]) == dt.date(1973, 1, 1)
+    assert sources["rac"].values.iloc[0] == pytest.approx(9 / (1 + growth) ** 12)
+    assert sources["oecd_petroleum_stocks"].values.iloc[0] == pytest.approx(3000 * 900 / 924)
+    assert sources["brent_futures_2"].values.iloc[0] == pytest.approx(13.2)
+    assert day(sources["rac"].values.index[0]) == dt.date(1973, 1, 1)
 
 
 def test_the_real_downloads_give_a_complete_vintage(real_downloads):

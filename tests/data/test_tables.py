@@ -90,9 +90,9 @@ def read(tmp_path, content):
 
 @pytest.mark.parametrize("name", SAVED)
 def test_reads_as_the_clean_table(tmp_path, name):
-    readings, index = read(tmp_path, SAVED[name]), pd.period_range("2017-05", "2018-07", freq="M")
-    pd.testing.assert_series_equal(readings["wti"].values, pd.Series(WTI, index))
-    pd.testing.assert_series_equal(readings["production"].values, pd.Series(PRODUCTION, index))
+    sources, index = read(tmp_path, SAVED[name]), pd.period_range("2017-05", "2018-07", freq="M")
+    pd.testing.assert_series_equal(sources["wti"].values, pd.Series(WTI, index))
+    pd.testing.assert_series_equal(sources["production"].values, pd.Series(PRODUCTION, index))
 
 
 @pytest.mark.parametrize(
@@ -184,4 +184,4 @@ def test_damage_gives_values_or_a_message_and_never_a_crash(tmp_path_factory, pl
         )
     except InputError as error:
         assert "x.csv" in str(error)
-    assert all(np.isfinite(reading.values).all() for reading in found.monthly)
+    assert all(np.isfinite(source.values).all() for source in found.monthly)

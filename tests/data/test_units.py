@@ -44,7 +44,7 @@ def test_what_is_not_certain_is_refused(tmp_path, table, model, words):
     assert checked.returncode == 2 and "Refused" in checked.stdout
 
 
-def test_a_user_may_vouch_and_a_model_that_reads_nothing_in_doubt_runs(tmp_path):
+def test_a_user_may_vouch_and_a_model_that_reads_nothing_refused_runs(tmp_path):
     data = write_folder(tmp_path, scaled(CURVE, 100))
     assert make_plan(quick_config(data=data, models=["var-1"], vintages="2006-06")).fits
     said = succeeded(call("forecast", "--data", data, "--set", "vouch_for=[wti_futures]")).stdout

@@ -22,14 +22,14 @@ class Caveats:
     """What was used in place of each series that has a proxy. It may be the user's own text."""
 
     def pseudo_real_time_series(self) -> list[str]:
-        """Their names, with a count of vintages where only some were in pseudo real time."""
+        """List the series in pseudo real time, with a count of vintages if only some were."""
         return [
             name if affected == total else f"{name} (at {affected} of {total} vintages)"
             for name, (affected, total) in self.pseudo_real_time.items()
         ]
 
     def sentences(self, *, spell_out: Callable[[str], str] = str) -> list[str]:
-        """One sentence for each caveat. `spell_out` may put series' names into words."""
+        """Return a sentence for each caveat. `spell_out` may put series' names into words."""
         overdue = [f"{name} (ends in {month})" for name, month in self.overdue.items()]
         listings = [
             ("Late, and so nowcast for longer than usual", overdue),

@@ -1,1 +1,1 @@
-"""The public record: the data that ship, and the command that builds them."""
+"""The bundled data: the tables that ship with oilcast, and the command that builds them."""

@@ -1,4 +1,4 @@
-"""Reading the public record. Its files are tidy and trusted, so pandas reads them directly."""
+"""Reading the bundled data. Their files are tidy and trusted, so pandas reads them directly."""
 
 from functools import cache
 from pathlib import Path
@@ -16,51 +16,73 @@ NAME = "the bundled data"
 FOLDER = Path(__file__).parent
 TABLES = ("sources", "monthly", "daily", "cpi_revisions", "steo")
 FILES = [FOLDER / f"{name}.csv" for name in TABLES]
+NOTE_SEPARATOR = "|"  # in the columns `notes` and `note_kinds` of sources.csv
 
 
 @cache
 def read(folder: Path = FOLDER) -> Release:
-    sources, monthly, daily, revisions, outlooks = (
-        pd.read_csv(folder / f"{name}.csv", index_col=0) for name in TABLES
-    )
-    monthly.index, daily.index = _months(monthly.index), pd.to_datetime(daily.index)
-    contents, series, rank = (
-        Contents(steo_releases=_issues(outlooks)),
-        {},
-        Source.ORIGINAL_PUBLISHER,
-    )
-    for name, about in sources.fillna("").iterrows():
-        place, notes = f"{NAME} ({about['source']})", _notes(about)
+    """Read the five bundled tables as one release. The result is shared, so do not change it."""
+    tables = {name: pd.read_csv(folder / f"{name}.csv", index_col=0) for name in TABLES}
+    sources = tables["sources"].fillna("")
+    monthly = tables["monthly"].set_axis(_parse_months(tables["monthly"].index))
+    daily = tables["daily"].set_axis(pd.to_datetime(tables["daily"].index))
+
+    contents = Contents(steo_releases=_steo_releases(tables["steo"]))
+    series = {}
+    for name, about in sources.iterrows():
+        place = f"{NAME} ({about['source']})"
         if name in monthly:
-            values = monthly[name].dropna()
             series[name] = SourceSeries(
-                name, values, place, rank, about["stand_in"], notes, about["delay"]
+                series=name,
+                values=monthly[name].dropna(),
+                place=place,
+                source=Source.ORIGINAL_PUBLISHER,
+                proxy=about["stand_in"],
+                notes=_parse_notes(texts=about["notes"], kinds=about["note_kinds"]),
+                delay=about["delay"],
             )
         if name in daily:
-            contents.daily.append(SourceSeries(name, daily[name].dropna(), place, rank))
-    table = revisions.pivot(columns="month", values="cpi").ffill().T
-    table.index, table.columns = _months(table.index), _months(table.columns)
+            prices = daily[name].dropna()
+            contents.daily.append(SourceSeries(name, prices, place, Source.ORIGINAL_PUBLISHER))
     contents.vintage_tables["cpi"] = VintageTable(
-        table, f"{NAME} ({sources.loc['cpi_vintages', 'source']})"
+        values=_cpi_vintages(tables["cpi_revisions"]),
+        place=f"{NAME} ({sources.loc['cpi_vintages', 'source']})",
     )
-    return Release(series, contents, [])
+    return Release(series, contents, unrecognised=[])
 
 
-def _notes(about: pd.Series) -> tuple[Note, ...]:
-    if not about["notes"]:
-        return ()
-    pairs = zip(about["note_kinds"].split("|"), about["notes"].split("|"), strict=True)
-    return tuple(Note(NoteKind(kind), text) for kind, text in pairs)
-
-
-def _months(texts: pd.Index) -> pd.PeriodIndex:
+def _parse_months(texts: pd.Index) -> pd.PeriodIndex:
     return pd.to_datetime(texts, format="%Y-%m").to_period("M")
 
 
-def _issues(table: pd.DataFrame) -> dict[Month, SteoRelease]:
-    """A row for each issue and code, with values from the issue's first month on."""
-    steo_releases: dict[Month, SteoRelease] = {}
-    labels = _months(table.index), table.pop("code"), _months(pd.Index(table.pop("first"))).asi8
-    for month, code, start, values in zip(*labels, table.to_numpy(float), strict=True):
-        steo_releases.setdefault(month, SteoRelease(month, int(start), {})).rows[code] = values
-    return steo_releases
+def _parse_notes(*, texts: str, kinds: str) -> tuple[Note, ...]:
+    """Pair up the notes and their kinds in two cells of sources.csv."""
+    pairs = zip(kinds.split(NOTE_SEPARATOR), texts.split(NOTE_SEPARATOR), strict=True)
+    return tuple(Note(NoteKind(kind), text) for kind, text in pairs)
+
+
+def _cpi_vintages(revisions: pd.DataFrame) -> pd.DataFrame:
+    """Expand a list of what each vintage adds or changes into a table of months by vintages."""
+    vintages_by_months = revisions.pivot(columns="month", values="cpi").ffill()
+    table = vintages_by_months.T
+    table.index = _parse_months(table.index)
+    table.columns = _parse_months(table.columns)
+    return table
+
+
+def _steo_releases(table: pd.DataFrame) -> dict[Month, SteoRelease]:
+    """Turn steo.csv into STEO releases, by month.
+
+    It has a row for each release and code, with values for consecutive months from `first` on.
+    """
+    release_months = _parse_months(table.index)
+    first_ordinals = _parse_months(pd.Index(table["first"])).asi8
+    value_rows = table.drop(columns=["code", "first"]).to_numpy(float)
+    releases: dict[Month, SteoRelease] = {}
+    for month, code, start, values in zip(
+        release_months, table["code"], first_ordinals, value_rows, strict=True
+    ):
+        if month not in releases:
+            releases[month] = SteoRelease(month, start=int(start), rows={})
+        releases[month].rows[code] = values
+    return releases

@@ -1,4 +1,4 @@
-"""The keys that publishers give the series, and whose word counts first."""
+"""The keys that publishers give the series, and the order in which sources count."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -8,7 +8,7 @@ from oilcast.data.market import MATURITIES
 
 
 class Source(IntEnum):
-    """Where sources overlap, the first of these decides; then the one that runs later."""
+    """The rank of a source. Where sources overlap, the one with the lowest number decides."""
 
     USER_TABLE = 0
     USER_DAILY = 1
@@ -22,6 +22,8 @@ class Source(IntEnum):
 
 @dataclass(frozen=True)
 class Key:
+    """What a header or a publisher's code stands for."""
+
     series: str
     factor: float = 1.0  # to the series' unit
     delay: int = 0  # months by which this publisher is later than the series' usual lag
@@ -40,8 +42,8 @@ EIA_KEYS = dict(
     raimuus=Key("rac"),
     paprpwo=Key("production"),
     intl_57_1_worl_tbpd_m=Key("production"),
-    mcrstus1=Key("us_crude_stocks", 1e-3),
-    mttstus1=Key("us_petroleum_stocks", 1e-3),
+    mcrstus1=Key("us_crude_stocks", factor=1e-3),
+    mttstus1=Key("us_petroleum_stocks", factor=1e-3),
     crude_oil_stocks_total=Key("us_crude_stocks"),
     total_petroleum_stocks=Key("us_petroleum_stocks"),
 ) | {f"rclc{n}": Key(f"wti_futures_{n}") for n in range(1, 5)}

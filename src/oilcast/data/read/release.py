@@ -16,70 +16,110 @@ from oilcast.data.read.splice import splice
 
 RELEASES = "releases"
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".xlsm", ".ods", ""}
-_CONTRACT_NAMES = ("monthly", "daily")
+_OWN_TABLE_NAMES = ("monthly", "daily")  # what the manual tells users to call their tables
+_IGNORED_PREFIXES = (".", "~$", "readme")  # Excel's lock files start with ~$.
 
 
 @dataclass
 class Release:
-    series: dict[str, SourceSeries]
-    contents: Contents
+    """What one folder holds: its main files, or those of one month under releases/."""
+
+    series: dict[str, SourceSeries]  # monthly, each spliced from all its sources
+    contents: Contents  # everything else, such as daily prices and tables of vintages
     unrecognised: list[Path]
 
 
 def data_files(folder: Path) -> list[Path]:
-    """Every file at any depth, less releases, READMEs, and what editors and systems leave."""
-    found, visited = [], set()
-    for root, folders, names in os.walk(folder, followlinks=True):
+    """List a folder's files at any depth, less releases/, READMEs, hidden files and lock files.
+
+    Links to folders are followed, and each folder is visited once.
+    """
+    files = []
+    visited = set()
+    for root, subfolders, names in os.walk(folder, followlinks=True):
         here = Path(root)
         if here.resolve() in visited:
-            folders.clear()
+            subfolders.clear()
             continue
         visited.add(here.resolve())
-        folders[:] = sorted(f for f in folders if f[0] != "." and here / f != folder / RELEASES)
-        found += [here / n for n in names if not n.lower().startswith((".", "~$", "readme"))]
-    return sorted(found)
+        # os.walk descends only into the subfolders that are left in this list.
+        subfolders[:] = sorted(
+            name
+            for name in subfolders
+            if not name.startswith(".") and here / name != folder / RELEASES
+        )
+        files += [here / name for name in names if not name.lower().startswith(_IGNORED_PREFIXES)]
+    return sorted(files)
 
 
 def read_files(
-    paths: Iterable[Path], declared: Mapping[str, Series] | None = None
+    paths: Iterable[Path], *, declared: Mapping[str, Series] | None = None
 ) -> tuple[Contents, list[Path]]:
-    """What the files hold, and those in which nothing is known."""
-    contents, unrecognised = Contents(declared=dict(declared or {})), []
+    """Return what the files hold, and the files in which nothing was recognised.
+
+    `declared` holds the user's own columns. An unrecognised table that is called monthly or daily,
+    or lies in vintages/, is an InputError, since the user surely meant it to be read.
+    """
+    contents = Contents(declared=dict(declared or {}))
+    unrecognised = []
     for path in paths:
-        if path.suffix.lower() in _DATA_SUFFIXES and read_file(path, contents):
-            continue
-        if path.stem.lower() in _CONTRACT_NAMES and path.suffix.lower() in _DATA_SUFFIXES:
-            raise InputError(
-                f"{path}: no header with a date and a known series, such as `month,wti`"
-            )
-        if path.parent.name == "vintages" and path.suffix.lower() in _DATA_SUFFIXES:
-            raise InputError(f"{path}: no header of vintages, such as `month,2018-04,2018-05`")
+        if path.suffix.lower() in _DATA_SUFFIXES:
+            if read_file(path, into=contents):
+                continue
+            if path.stem.lower() in _OWN_TABLE_NAMES:
+                raise InputError(
+                    f"{path}: no header with a date and a known series, such as `month,wti`"
+                )
+            if path.parent.name == "vintages":
+                raise InputError(f"{path}: no header of vintages, such as `month,2018-04,2018-05`")
         unrecognised.append(path)
     return contents, unrecognised
 
 
 def read_release(folder: Path, declared: Mapping[str, Series], *, fetched: bool = False) -> Release:
-    """The series as this folder prints them, before any backcast."""
+    """Read a folder's files and splice each series, without backcasts. A slow read is cached.
+
+    `declared` holds the user's own columns. If the folder was `fetched`, the monthly series that
+    its downloads hold only as by-products are dropped.
+    """
     files = data_files(folder)
 
-    def read() -> Release:
-        contents, unrecognised = read_files(files, declared)
-        wanted = [r for r in contents.monthly if not (fetched and _is_by_product(r))]
-        contents.monthly = []
-        return Release(spliced(wanted, contents.proxies), contents, unrecognised)
+    def read_and_splice() -> Release:
+        contents, unrecognised = read_files(files, declared=declared)
+        sources = contents.monthly
+        if fetched:
+            sources = [source for source in sources if not _is_by_product(source)]
+        contents.monthly = []  # The spliced series take their place.
+        return Release(
+            splice_each_series(sources, proxies=contents.proxies), contents, unrecognised
+        )
 
-    return remembered(f"{folder} {folder.absolute()} {fetched} {declared}", files, read)
+    cache_name = f"{folder} {folder.absolute()} {fetched} {declared}"
+    return remembered(cache_name, files, read_and_splice)
 
 
-def _is_by_product(reading: SourceSeries) -> bool:
-    """A download's other columns must not stand in, unasked, for one that failed."""
-    is_crude = reading.source == Source.WORLD_BANK and reading.series != "raw_materials"
-    return is_crude or reading.source == Source.STEO
+def _is_by_product(found: SourceSeries) -> bool:
+    """Say whether a series came in a download that was fetched for something else.
+
+    Those are the World Bank's crude prices and the STEO's history. They must not silently take the
+    place of a download that failed.
+    """
+    is_world_bank_crude = found.source == Source.WORLD_BANK and found.series != "raw_materials"
+    return is_world_bank_crude or found.source == Source.STEO
 
 
-def spliced(readings: list[SourceSeries], proxies: Mapping[str, str]) -> dict[str, SourceSeries]:
-    sources = defaultdict(list)
-    for reading in readings:
-        sources[reading.series].append(reading)
-    series = {name: splice(found) for name, found in sources.items()}
-    return {n: replace(r, proxy=proxies.get(n, r.proxy)) for n, r in series.items()}
+def splice_each_series(
+    sources: Iterable[SourceSeries], *, proxies: Mapping[str, str]
+) -> dict[str, SourceSeries]:
+    """Group monthly sources by series, and splice each group into one.
+
+    `proxies` holds the user's descriptions of proxies by series, which override the sources' own.
+    """
+    by_series = defaultdict(list)
+    for source in sources:
+        by_series[source.series].append(source)
+    spliced = {}
+    for name, group in by_series.items():
+        joined = splice(group)
+        spliced[name] = replace(joined, proxy=proxies.get(name, joined.proxy))
+    return spliced

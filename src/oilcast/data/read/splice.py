@@ -1,6 +1,7 @@
 """One history from several sources. Every join and every refusal leaves a note."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,97 +11,145 @@ from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
 from oilcast.data.read.notes import Note, NoteKind, describe_span, month_span
 
-_COMPARED_MONTHS = 12
-_TOLERANCE = 0.02
+_COMPARED_MONTHS = 12  # Sources are compared over the shared year that is nearest the join.
+_MIN_OVERLAP = 3  # Fewer shared months show nothing about base or scale.
+_TOLERANCE = 0.02  # for the relative difference of two sources, and for the variation of a ratio
+_SAME_BASE_DIFFERENCE = 1e-3  # Indices that differ by less than this differ only by rounding.
+_MIN_TREND_OVERLAP = 24  # months needed to estimate both a scale and a trend
+_MAX_TREND_RESIDUAL = 0.1  # the standard deviation of that fit's residuals over the series' own
 
 
-def splice(readings: list[SourceSeries]) -> SourceSeries:
-    """Start from the first source in order, and lengthen it at its ends by those that fit."""
-    order = sorted(readings, key=lambda r: (r.source, -r.values.index[-1].ordinal, r.place))
-    joined = order.pop(0)
-    while order:
-        # A source that does not overlap waits, as another may close the distance.
-        touching = (
-            i for i, r in enumerate(order) if r.values.index.isin(joined.values.index).sum() > 2
-        )
-        other = order.pop(next(touching, 0))
-        if joined.source == Source.USER_TABLE < other.source:
-            joined = noted(
-                joined,
-                Note(NoteKind.NOT_USED, f"{other.place} is not used: your own table decides"),
-            )
+class _Link(NamedTuple):
+    """The outcome of putting one source on the scale of another."""
+
+    values: pd.Series | None  # None if it cannot be done
+    explanation: str  # how it was done, or why it cannot be
+
+
+def splice(sources: list[SourceSeries]) -> SourceSeries:
+    """Join the sources of one series: start from the best, and lengthen it by those that fit.
+
+    The best has the first rank, and within a rank runs latest. A user's monthly table is never
+    lengthened by a source of another rank.
+    """
+    waiting = sorted(sources, key=_precedence)
+    joined = waiting.pop(0)
+    while waiting:
+        other = waiting.pop(_next_to_join(joined, waiting))
+        if joined.source == Source.USER_TABLE and other.source != Source.USER_TABLE:
+            text = f"{other.place} is not used: your own table decides"
+            joined = with_notes(joined, Note(NoteKind.NOT_USED, text))
         else:
             joined = lengthen(joined, other)
     return joined
 
 
-def noted(reading: SourceSeries, *notes: Note) -> SourceSeries:
-    return replace(reading, notes=tuple(dict.fromkeys(reading.notes + notes)))
+def _precedence(found: SourceSeries) -> tuple[Source, int, str]:
+    """Sort key for sources: by rank, then the latest last month first, then by place."""
+    return found.source, -found.last_month.ordinal, found.place
+
+
+def _next_to_join(joined: SourceSeries, waiting: list[SourceSeries]) -> int:
+    """Return the position of the first waiting source that overlaps `joined`, or 0 if none does.
+
+    A source without an overlap is put off, because another may yet close the distance to it.
+    """
+    for position, other in enumerate(waiting):
+        shared_months = other.values.index.isin(joined.values.index).sum()
+        if shared_months >= _MIN_OVERLAP:
+            return position
+    return 0
+
+
+def with_notes(series: SourceSeries, *notes: Note) -> SourceSeries:
+    """Return the series with these notes appended, less any that it already has."""
+    return replace(series, notes=tuple(dict.fromkeys(series.notes + notes)))
 
 
 def lengthen(
     base: SourceSeries, other: SourceSeries, *, backward_only: bool = False
 ) -> SourceSeries:
-    before = other.values.index < base.values.index[0]
-    after = (other.values.index > base.values.index[-1]) & (not backward_only)
-    if not (before.any() or after.any() or backward_only):
-        return noted(base, Note(NoteKind.NOT_USED, f"{other.place} is not used: it adds no months"))
+    """Add to `base` the months that `other` has before it and (unless `backward_only`) after it.
+
+    Each end is joined only if the two agree near it, and gets a note either way. The values that
+    `base` already has never change.
+    """
+    earlier = other.values.index[other.values.index < base.first_month]
+    later = other.values.index[other.values.index > base.last_month]
+    if earlier.empty and later.empty and not backward_only:
+        text = f"{other.place} is not used: it adds no months"
+        return with_notes(base, Note(NoteKind.NOT_USED, text))
     shared = base.values.index.intersection(other.values.index)
-    for outside, nearest in (
-        (before, shared[:_COMPARED_MONTHS]),
-        (after, shared[-_COMPARED_MONTHS:]),
-    ):
-        if outside.any():
-            linked, how = _link(base, other, nearest)
-            if linked is None:
-                base = noted(
-                    base,
-                    Note(
-                        NoteKind.NOT_USED,
-                        f"{other.place} is not used for "
-                        f"{describe_span(other.values[outside])}: {how}",
-                    ),
-                )
-                continue
-            values = pd.concat([base.values, linked[outside]]).sort_index()
-            base = replace(base, values=values, proxy=base.proxy or other.proxy)
-            base = noted(
-                base,
-                Note(
-                    NoteKind.JOINED,
-                    f"{describe_span(linked[outside])} from {other.place}, {how}",
-                    month_span(linked[outside]),
-                ),
-                *other.notes,
-            )
+    if not earlier.empty:
+        base = _join_months(base, other, new=earlier, compared=shared[:_COMPARED_MONTHS])
+    if not later.empty and not backward_only:
+        base = _join_months(base, other, new=later, compared=shared[-_COMPARED_MONTHS:])
     return base
 
 
-def _link(
-    base: SourceSeries, other: SourceSeries, months: pd.Index
-) -> tuple[pd.Series | None, str]:
-    """The other source on the base's scale, and how it got there or why it cannot."""
-    link = SERIES[base.series].link if base.series in SERIES else None
-    if len(months) < 3:
-        if other.source == base.source and link is None:
-            return other.values, "joined without an overlap to check it on"
-        return None, "there is no overlap to check its base, scale and definition on"
-    ours, theirs = base.values[months], other.values[months]
-    if link == "trend":
-        # Releases of the activity index differ by their scale and by the trend taken out.
-        shared = base.values.index.intersection(other.values.index)
-        columns = {"level": 1.0, "month": other.values.index.asi8, "value": other.values}
-        design = pd.DataFrame(columns)
-        fit = np.linalg.lstsq(design.loc[shared], base.values[shared])[0]
-        linked = design @ fit
-        if len(shared) < 24 or (linked - base.values).std() > 0.1 * base.values[shared].std():
-            return None, "it is not the same index but for scale and trend"
-        return linked + (ours - linked[months]).mean(), f"scaled by {fit[2]:.3f} and re-trended"
-    gap = float((theirs - ours).abs().median() / ours.abs().median())
-    if link == "ratio" and gap > 1e-3:
-        ratio = ours / theirs
-        if ratio.std() < _TOLERANCE * ratio.mean():
-            return other.values * ratio.mean(), f"rebased by a factor of {ratio.mean():.4g}"
-    elif gap <= _TOLERANCE:
-        return other.values, f"which agrees within {gap:.1%} on the overlap"
-    return None, f"it differs by {gap:.1%} on the overlap, so its scale or definition is another"
+def _join_months(
+    base: SourceSeries, other: SourceSeries, *, new: pd.Index, compared: pd.Index
+) -> SourceSeries:
+    """Add the months `new` of `other` to `base`, if the two can be linked on the months `compared`.
+
+    The result has a note that says how they were joined, or why they were not.
+    """
+    link = _link(base, other, compared=compared)
+    if link.values is None:
+        refused = other.values[new]
+        text = f"{other.place} is not used for {describe_span(refused)}: {link.explanation}"
+        return with_notes(base, Note(NoteKind.NOT_USED, text, month_span(refused)))
+    added = link.values[new]
+    values = pd.concat([base.values, added]).sort_index()
+    joined = replace(base, values=values, proxy=base.proxy or other.proxy)
+    text = f"{describe_span(added)} from {other.place}, {link.explanation}"
+    return with_notes(joined, Note(NoteKind.JOINED, text, month_span(added)), *other.notes)
+
+
+def _link(base: SourceSeries, other: SourceSeries, *, compared: pd.Index) -> _Link:
+    """Put `other` on the scale of `base`, judging by the shared months `compared`.
+
+    An index on another base is rescaled if the ratio is steady, and the activity index is matched
+    in scale and trend. Any other series must already agree. With too few months to compare, only
+    sources of one rank are linked, and only if the series is not an index.
+    """
+    method = SERIES[base.series].link if base.series in SERIES else None
+    if len(compared) < _MIN_OVERLAP:
+        if other.source == base.source and method is None:
+            return _Link(other.values, "joined without an overlap to check it on")
+        return _Link(None, "there is no overlap to check its base, scale and definition on")
+    if method == "trend":
+        return _link_by_trend(base.values, other.values, compared=compared)
+
+    base_values = base.values[compared]
+    other_values = other.values[compared]
+    difference = float((other_values - base_values).abs().median() / base_values.abs().median())
+    if method == "ratio" and difference > _SAME_BASE_DIFFERENCE:
+        ratios = base_values / other_values
+        factor = ratios.mean()
+        if ratios.std() < _TOLERANCE * factor:
+            return _Link(other.values * factor, f"rebased by a factor of {factor:.4g}")
+    elif difference <= _TOLERANCE:
+        return _Link(other.values, f"which agrees within {difference:.1%} on the overlap")
+    return _Link(
+        None,
+        f"it differs by {difference:.1%} on the overlap, so its scale or definition is another",
+    )
+
+
+def _link_by_trend(base: pd.Series, other: pd.Series, *, compared: pd.Index) -> _Link:
+    """Match two releases of the activity index, which differ in scale and in the trend taken out.
+
+    `base` is regressed on a constant, time and `other` over all shared months. If the fit is close,
+    the fitted values are returned, shifted to have the mean of `base` over the months `compared`.
+    """
+    shared = base.index.intersection(other.index)
+    regressors = pd.DataFrame({"constant": 1.0, "month": other.index.asi8, "value": other})
+    coefficients = np.linalg.lstsq(regressors.loc[shared], base[shared])[0]
+    fitted = regressors @ coefficients
+    fits_badly = (fitted - base).std() > _MAX_TREND_RESIDUAL * base[shared].std()
+    if len(shared) < _MIN_TREND_OVERLAP or fits_badly:
+        return _Link(None, "it is not the same index but for scale and trend")
+    shift = (base[compared] - fitted[compared]).mean()
+    _, _, scale = coefficients
+    return _Link(fitted + shift, f"scaled by {scale:.3f} and re-trended")

@@ -1,4 +1,4 @@
-"""One issue of EIA's Short-Term Energy Outlook, in which history and forecasts share a row."""
+"""One release of EIA's Short-Term Energy Outlook (STEO), where history and forecasts share rows."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,25 +10,27 @@ from oilcast.common.arrays import Vector
 from oilcast.common.months import Month, month_at
 
 
-class Row(NamedTuple):
+class SteoRow(NamedTuple):
+    """Where the STEO has one of our series, and how to read it."""
+
     code: str
-    lag: int  # Its last reported month is this far before the issue's; later ones are estimates.
+    lag: int  # Its last reported month is this far before the release's; later ones are estimates.
     factor: float = 1.0  # to the series' unit
-    plus_reserve: bool = False  # EIA prints commercial stocks
+    plus_reserve: bool = False  # The STEO has commercial stocks, so the strategic reserve is added.
 
 
 ROWS = {
-    "rac": Row("raimuus", 4),
-    "wti": Row("wtipuus", 1),
-    "brent": Row("brepuus", 1),
-    "cpi": Row("cicpius", 2, 100.0),
-    "production": Row("copr_world", 4, 1e3),
-    "us_ip": Row("zotoius", 2),
-    "us_crude_stocks": Row("cosxpus", 3, plus_reserve=True),
-    "us_petroleum_stocks": Row("pasxpus", 3, plus_reserve=True),
-    "oecd_petroleum_stocks": Row("pasc_oecd_t3", 4, plus_reserve=True),
+    "rac": SteoRow("raimuus", lag=4),
+    "wti": SteoRow("wtipuus", lag=1),
+    "brent": SteoRow("brepuus", lag=1),
+    "cpi": SteoRow("cicpius", lag=2, factor=100.0),
+    "production": SteoRow("copr_world", lag=4, factor=1e3),
+    "us_ip": SteoRow("zotoius", lag=2),
+    "us_crude_stocks": SteoRow("cosxpus", lag=3, plus_reserve=True),
+    "us_petroleum_stocks": SteoRow("pasxpus", lag=3, plus_reserve=True),
+    "oecd_petroleum_stocks": SteoRow("pasc_oecd_t3", lag=4, plus_reserve=True),
 }
-RESERVE = "cosqpus"
+RESERVE = "cosqpus"  # the code of the US strategic reserve
 CODES = {RESERVE, *(row.code for row in ROWS.values())}
 PROXIES = {
     "oecd_petroleum_stocks": (
@@ -39,19 +41,24 @@ PROXIES = {
 
 @dataclass(frozen=True)
 class SteoRelease:
+    """The rows that we read from the STEO of one month. Each has values for consecutive months."""
+
     month: Month
     start: int  # the ordinal of every row's first month
     rows: dict[str, Vector]  # by EIA's code, in EIA's units
 
     @classmethod
     def of(cls, month: Month, table: pd.DataFrame) -> "SteoRelease":
-        """From a row per month and a column per code."""
+        """Make the release of `month` from a table with a row per month and a column per code."""
         table = table.reindex(pd.period_range(table.index.min(), table.index.max()))
         rows = {str(code): values.to_numpy(float) for code, values in table.items()}
-        return cls(month, table.index[0].ordinal, rows)
+        return cls(month, start=table.index[0].ordinal, rows=rows)
 
     def values(self, series: str) -> Vector | None:
-        """History, estimates and forecasts from `start` on, in the series' own unit."""
+        """Return a series' history, estimates and forecasts from `start` on, in its own unit.
+
+        The result is None if the release lacks its row, and NaN for stocks if it lacks the reserve.
+        """
         row = ROWS[series]
         if row.code not in self.rows:
             return None
@@ -59,20 +66,30 @@ class SteoRelease:
         return (self.rows[row.code] + reserve) * row.factor
 
     def series(self, name: str) -> pd.Series:
-        """The same by month; empty if this issue does not print it."""
+        """Return a series' history, estimates and forecasts by month; empty if it has no row."""
         values = self.values(name)
-        values = np.empty(0) if values is None else values
-        return pd.Series(
-            values, pd.period_range(month_at(self.start), periods=len(values))
-        ).dropna()
+        if values is None:
+            values = np.empty(0)
+        months = pd.period_range(month_at(self.start), periods=len(values))
+        return pd.Series(values, months).dropna()
 
     def reported(self, name: str) -> pd.Series:
-        return self.series(name)[: self.month - ROWS[name].lag]
+        """Return a series' reported history by month, without EIA's estimates and forecasts."""
+        last_reported = self.month - ROWS[name].lag
+        return self.series(name)[:last_reported]
 
     def real_prices(self, target: str, first: Month, months: int) -> Vector:
-        """EIA's prices over its own CPI, NaN where it gives none."""
-        prices, cpi = self.values(target), self.values("cpi")
+        """Return EIA's price over its own CPI for `months` months from `first`.
+
+        Months after the release's last are NaN. All are NaN if it lacks either row, or starts after
+        `first`.
+        """
+        prices = self.values(target)
+        cpi = self.values("cpi")
+        result = np.full(months, np.nan)
         if prices is None or cpi is None or first.ordinal < self.start:
-            return np.full(months, np.nan)
-        real = (prices / cpi)[first.ordinal - self.start :]
-        return np.append(real, np.full(months, np.nan))[:months]
+            return result
+        offset = first.ordinal - self.start
+        available = (prices / cpi)[offset : offset + months]
+        result[: len(available)] = available
+        return result

@@ -1,10 +1,10 @@
 """The dated rows under a header, whatever stands above, between and below them."""
 
 import datetime as dt
-from collections.abc import Container
+from collections.abc import Callable, Container
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -14,83 +14,143 @@ from oilcast.data.read import cells
 from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
 from oilcast.data.read.grids import Grid, Row
 
-_HEADER_ROWS = 60
-_TOTALS = ("total", "totals", "grand_total", "sum", "mean", "average")
 DATE_LABELS = ("month", "date", "observation_date", "period", "time", "day")
+NO_HEADER = -1  # the header row of a table whose data start on its first row
+
+_ROWS_SEARCHED = 60  # for a header, and below it for a first date
+_TOTAL_LABELS = ("total", "totals", "grand_total", "sum", "mean", "average")
+_SHORTEST_FOOTNOTE = 12  # characters; shorter text that ends in a digit is like "Juli 2018"
+# The least median number of days between rows, for each spacing.
+_WEEKLY_STEP = 5
+_MONTHLY_STEP = 20
 
 
 class Spacing(StrEnum):
+    """How far apart a table's dates are. Anything wider than weekly counts as monthly."""
+
     DAILY = "daily"
     WEEKLY = "weekly"
     MONTHLY = "monthly"
 
 
 def cell_at(row: Row, column: int) -> Any:
+    """Return a row's cell, or an empty one if the row is too short."""
     return row[column] if column < len(row) else ""
 
 
 def date_text(when: pd.Period | pd.Timestamp) -> str:
-    return str(when)[:10]
+    """Write a month as YYYY-MM, or a day as YYYY-MM-DD."""
+    return str(when)[: len("YYYY-MM-DD")]
 
 
 def labels(grid: Grid, row: int) -> list[str]:
-    return [cells.label(cell) for cell in grid.rows[row]] if 0 <= row < len(grid.rows) else []
+    """Return a row's cells as comparable headers, or an empty list if there is no such row."""
+    if not 0 <= row < len(grid.rows):
+        return []
+    return [cells.label(cell) for cell in grid.rows[row]]
 
 
 def find_header(grid: Grid, keys: Container[str]) -> int | None:
-    """The row near the top that holds most of these keys; the lower one of a tie."""
-    top = range(min(len(grid.rows), _HEADER_ROWS))
-    count, row = max(((sum(k in keys for k in labels(grid, r)), r) for r in top), default=(0, 0))
-    return row if count else None
+    """Return the row near the top that has the most labels among `keys`, or None if none has any.
+
+    Of rows that tie, the one further down is taken.
+    """
+    header = None
+    most_matches = 1
+    for row in range(min(len(grid.rows), _ROWS_SEARCHED)):
+        matches = sum(name in keys for name in labels(grid, row))
+        if matches >= most_matches:
+            header = row
+            most_matches = matches
+    return header
 
 
 def date_column(grid: Grid, header: int) -> int | None:
-    """Of the columns named like a date, then the first few, the first that holds dates."""
-    names, below = labels(grid, header), grid.rows[header + 1 : header + 1 + _HEADER_ROWS]
-    named = [i for i, name in enumerate(names) if name in DATE_LABELS]
+    """Return the column that holds dates below the row `header`, or None if none is found.
+
+    Columns whose header is a word for a date are tried first, and then the first three.
+    """
+    named = [column for column, name in enumerate(labels(grid, header)) if name in DATE_LABELS]
+    rows_below = grid.rows[header + 1 : header + 1 + _ROWS_SEARCHED]
     for column in [*named, 0, 1, 2]:
-        sample = [cell_at(row, column) for row in below]
-        # Outside a date's column, a five-digit number is a quantity and not Excel's serial day.
-        trusted = column in named or column == 0
-        if any(read_date(c) and (trusted or not cells.is_number(c)) for c in sample):
-            return column
+        # Where no date is expected, a five-digit number is a quantity and not Excel's serial day.
+        numbers_may_be_dates = column in named or column == 0
+        for row in rows_below:
+            cell = cell_at(row, column)
+            if read_date(cell) and (numbers_may_be_dates or not cells.is_number(cell)):
+                return column
     return None
 
 
 class Table:
+    """The rows of a grid that have a date in the column `dates`, below the row `header`.
+
+    Rows without numbers are skipped, and so are footnotes and totals below the data. Any other row
+    with numbers but no date is an InputError, and so is a table with no dated row.
+
+    Attributes:
+        names: The cells of the header, as they are written.
+        lines: The position in the grid of each dated row.
+        dates: The date of each dated row.
+    """
+
     def __init__(self, grid: Grid, header: int, dates: int = 0) -> None:
-        self.grid, self.header, self.date_column = grid, header, dates
+        self.grid = grid
+        self.header = header
+        self.date_column = dates
         self.names = grid.rows[header] if header >= 0 else []
-        self.lines: list[int] = []
-        readings: list[DateCandidates] = []
-        doubtful: int | None = None
-        for line in range(header + 1, len(grid.rows)):
-            row = grid.rows[line]
-            if reading := read_date(cell_at(row, dates)):
-                self._refuse_undated(doubtful)
-                self._refuse_overlong(line)
-                self.lines.append(line)
-                readings.append(reading)
-            elif any(cells.is_number(cell) for i, cell in enumerate(row) if i != dates):
-                # Below the data, a row that starts with words is a footnote or a total.
-                text = cells.clean(cell_at(row, dates))
-                if not text and cells.label(row[0]) in _TOTALS:
-                    text = cells.label(row[0])
-                if not text or (len(text) < 12 and text[-1].isdigit()) or text[0].isdigit():
-                    self._refuse_undated(line)
-                doubtful = line if doubtful is None else doubtful
-        if not readings:
+        candidates = self._find_dated_rows()
+        if not candidates:
             raise InputError(f"{grid.place(header)}: no dated rows follow this header")
-        self.dates: list[dt.date] = resolve_dates(readings, lambda i: grid.place(self.lines[i]))
+        self.lines = list(candidates)
+        self.dates: list[dt.date] = resolve_dates(
+            list(candidates.values()), place=lambda index: grid.place(self.lines[index])
+        )
 
-    def _refuse_undated(self, line: int | None) -> None:
-        if line is not None:
-            text = str(cell_at(self.grid.rows[line], self.date_column))[:40]
-            raise InputError(f"{self.grid.place(line)}: {text!r} is not a month or a date")
+    def _find_dated_rows(self) -> dict[int, DateCandidates]:
+        """Return the possible dates of each dated row, by line. A faulty row is an InputError."""
+        dated = {}
+        first_footnote = None  # the first row with numbers that starts with words
+        for line in range(self.header + 1, len(self.grid.rows)):
+            row = self.grid.rows[line]
+            candidates = read_date(cell_at(row, self.date_column))
+            if candidates:
+                if first_footnote is not None:  # More data follow it, so it was no footnote.
+                    self._refuse_undated(first_footnote)
+                self._check_row_length(line)
+                dated[line] = candidates
+            elif any(map(cells.is_number, self._value_cells(row))):
+                if not self._may_be_footnote_or_total(row):
+                    self._refuse_undated(line)
+                if first_footnote is None:
+                    first_footnote = line
+        return dated
 
-    def _refuse_overlong(self, line: int) -> None:
-        extra = self.grid.rows[line][len(self.names) :]
-        if self.grid.delimiter and self.names and any(str(cell).strip() for cell in extra):
+    def _value_cells(self, row: Row) -> list[Any]:
+        """Return a row's cells other than its date."""
+        return row[: self.date_column] + row[self.date_column + 1 :]
+
+    def _may_be_footnote_or_total(self, row: Row) -> bool:
+        """Say whether an undated row has words in place of its date, and not a mistyped date.
+
+        If that cell is empty, the row must start with a word such as "total".
+        """
+        text = cells.clean(cell_at(row, self.date_column))
+        if not text:
+            return cells.label(row[0]) in _TOTAL_LABELS
+        is_short_and_ends_in_digit = len(text) < _SHORTEST_FOOTNOTE and text[-1].isdigit()
+        return not (text[0].isdigit() or is_short_and_ends_in_digit)
+
+    def _refuse_undated(self, line: int) -> NoReturn:
+        text = str(cell_at(self.grid.rows[line], self.date_column))[:40]
+        raise InputError(f"{self.grid.place(line)}: {text!r} is not a month or a date")
+
+    def _check_row_length(self, line: int) -> None:
+        """Raise InputError if a line of a text file has filled cells beyond the header's last."""
+        if not self.grid.delimiter or not self.names:
+            return
+        extra_cells = self.grid.rows[line][len(self.names) :]
+        if not all(map(cells.is_blank, extra_cells)):
             raise InputError(
                 f"{self.grid.place(line)}: more cells than the header's {len(self.names)}; "
                 "a number with a comma needs quotes"
@@ -98,42 +158,60 @@ class Table:
 
     @cached_property
     def spacing(self) -> Spacing:
+        """Whether the rows are days, weeks or months, by their median step. One row is a month."""
         days = np.unique([day.toordinal() for day in self.dates])
-        step = np.median(np.diff(days)) if len(days) > 1 else 30
-        if step < 5:
-            return Spacing.DAILY
-        return Spacing.WEEKLY if step < 20 else Spacing.MONTHLY
+        if len(days) == 1:
+            return Spacing.MONTHLY
+        median_step = np.median(np.diff(days))
+        if median_step >= _MONTHLY_STEP:
+            return Spacing.MONTHLY
+        return Spacing.WEEKLY if median_step >= _WEEKLY_STEP else Spacing.DAILY
 
     @cached_property
     def index(self) -> pd.Index:
+        """The month of each dated row if the table is monthly, and otherwise its day."""
         days = pd.DatetimeIndex(self.dates)
         return days.to_period("M") if self.spacing is Spacing.MONTHLY else days
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        rows = (self.grid.rows[line] for line in self.lines)
-        body = (cell for row in rows for i, cell in enumerate(row) if i != self.date_column)
-        return cells.decimal_mark(body) or ("." if self.grid.delimiter in (",", " ") else None)
+        """The decimal mark that the table's numbers show, or None if it cannot be told.
+
+        If they show none, a file that is delimited by commas or spaces is taken to use a point.
+        """
+        body = (cell for line in self.lines for cell in self._value_cells(self.grid.rows[line]))
+        shown = cells.decimal_mark(body)
+        if shown is None and self.grid.delimiter in (",", " "):
+            return "."
+        return shown
 
     def column(self, column: int) -> pd.Series:
-        """A column's values by month (or by day), oldest first, without its empty cells."""
+        """Return a column's numbers by month (or by day), oldest first, without missing values.
+
+        A date may be repeated only with the same value.
+        """
         name = cell_at(self.names, column) or column + 1
 
-        def place(i: int) -> str:
-            return self.grid.place(self.lines[i], name)
+        def place(index: int) -> str:
+            return self.grid.place(self.lines[index], name)
 
-        raw = [cell_at(self.grid.rows[line], column) for line in self.lines]
-        values = cells.numbers(raw, self.decimal_mark, place)
+        column_cells = [cell_at(self.grid.rows[line], column) for line in self.lines]
+        values = cells.numbers(column_cells, mark=self.decimal_mark, place=place)
         filled = np.flatnonzero(~np.isnan(values))
         series = pd.Series(values[filled], self.index[filled])
-        if not series.index.is_unique:
-            first = series.groupby(level=0).transform("first")
-            if (clash := np.flatnonzero(series != first)).size:
-                i = int(clash[0])
-                when = str(series.index[i])[:10]
-                raise InputError(
-                    f"{place(filled[i])}: {when} appears twice, "
-                    f"as {first.iloc[i]:g} and {series.iloc[i]:g}"
-                )
-            series = series[~series.index.duplicated()]
-        return series.sort_index()
+        return _drop_repeated_dates(series, place=lambda index: place(filled[index])).sort_index()
+
+
+def _drop_repeated_dates(series: pd.Series, *, place: Callable[[int], str]) -> pd.Series:
+    """Keep one value for each date. Two different values are an InputError at `place(position)`."""
+    if series.index.is_unique:
+        return series
+    first_of_its_date = series.groupby(level=0).transform("first")
+    clashes = np.flatnonzero(series != first_of_its_date)
+    if clashes.size:
+        position = int(clashes[0])
+        raise InputError(
+            f"{place(position)}: {date_text(series.index[position])} appears twice, "
+            f"as {first_of_its_date.iloc[position]:g} and {series.iloc[position]:g}"
+        )
+    return series[~series.index.duplicated()]

@@ -1,14 +1,13 @@
-"""Topping up the public record, on any day of the month.
+"""Topping up the bundled data, on any day of the month.
 
-Each of EIA's outlooks goes to the release of its own month, and is the same whenever it is got.
-Other files go to the release of the last finished month, and are replaced only while they fall
+Each STEO release goes to the folder of its own month, and is the same whenever it is fetched.
+Other files go to the folder of the last finished month, and are replaced only while they fall
 short of it. Reading cuts them by their lags, so the day of a fetch leaves no trace in a vintage.
 """
 
 import datetime as dt
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -24,8 +23,10 @@ from oilcast.data.public import bundled
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.release import RELEASES
 from oilcast.data.remote import replies, sources
-from oilcast.data.remote.download import NotFound, Patience, Unreachable
-from oilcast.data.remote.sources import OUTLOOK, RETIRED, Download, issue_name
+from oilcast.data.remote.download import NotFound, RetryPolicy, Unreachable
+from oilcast.data.remote.sources import DOWNLOAD_NAMES, RETIRED, STEO_DOWNLOAD, Download
+
+_USUAL_POLICY = RetryPolicy()
 
 
 def fetch_release(
@@ -34,113 +35,170 @@ def fetch_release(
     *,
     only: Sequence[str] = (),
     refresh: bool = False,
-    patience: Patience = Patience(),  # noqa: B008 (it is frozen)
+    policy: RetryPolicy = _USUAL_POLICY,
 ) -> Iterator[str]:
-    """A line on each file as it is done. A failure stops no other, and is raised last."""
-    names = [*RETIRED, *(item.name for item in sources.DOWNLOADS)]
-    if unknown := [name for name in only if name not in names]:
-        raise InputError(f"--only: no download {unknown[0]!r}. {suggest(unknown[0], names)}")
-    yield from (f"skipped {name}: {RETIRED[name]}" for name in only if name in RETIRED)
-    fetch = _Fetch(data, today, refresh, patience)
+    """Download the publishers' files into `data`/releases/, and yield a line on each as it is done.
+
+    `only` names the downloads to get, and `refresh` gets files again although they are saved. A
+    backup is fetched if the download that it backs up fails or is late. One failure stops no other
+    download; those that nothing made up for are raised at the end, as one RunError.
+    """
+    for name in only:
+        if name not in DOWNLOAD_NAMES:
+            raise InputError(f"--only: no download {name!r}. {suggest(name, DOWNLOAD_NAMES)}")
+    for name in only:
+        if name in RETIRED:
+            yield f"skipped {name}: {RETIRED[name]}"
+
+    fetcher = _Fetcher(data, today, refresh=refresh, policy=policy)
     for item in sources.DOWNLOADS:
-        is_asked = item.name in only if only else not item.backs_up
-        if not (is_asked or item.backs_up in fetch.wanting):
+        is_asked_for = (item.name in only) if only else not item.backs_up
+        is_needed_as_backup = item.backs_up in fetcher.failed_or_late
+        if not (is_asked_for or is_needed_as_backup):
             continue
-        if item.name == OUTLOOK:
-            yield from fetch.outlooks(item)
-        elif not item.paged or os.environ.get(replies.KEY_VARIABLE):
-            yield fetch.file(item)
+        lacks_api_key = item.paged and not os.environ.get(replies.KEY_VARIABLE)
+        if item.name == STEO_DOWNLOAD:
+            yield from fetcher.fetch_steo_releases(item)
+        elif not lacks_api_key:
+            yield fetcher.fetch_file(item)
         elif only:
             yield f"skipped {item.name}: set {replies.KEY_VARIABLE} to a key from eia.gov/opendata"
-    if failures := fetch.failures():
+
+    failures = fetcher.unrecovered_failures()
+    if failures:
         raise RunError("\n".join(["some downloads failed; fetch again to get them.", *failures]))
 
 
-class _Fetch:
-    def __init__(self, data: Path, today: dt.date, refresh: bool, patience: Patience) -> None:
-        self.data, self.today, self.refresh, self.patience = data, today, refresh, patience
-        self.month = Month(today, "M")
-        self.wanting: set[str] = set()  # the downloads that failed or were late
-        self._failed: list[tuple[Download, RunError]] = []
-        self._held: set[str] = set()
-        self._silent_hosts: set[str] = set()
+class _Fetcher:
+    """The state of one fetch: which downloads failed, and which series were obtained anyway."""
 
-    def failures(self) -> list[str]:
-        """Those that no second source made up for."""
-        lost = [(i, e) for i, e in self._failed if i.series not in self._held or i.name == OUTLOOK]
-        return [f"{item.name}: {error}" for item, error in lost]
+    def __init__(self, data: Path, today: dt.date, *, refresh: bool, policy: RetryPolicy) -> None:
+        self.data = data
+        self.today = today
+        self.this_month = Month(today, "M")
+        self.refresh = refresh
+        self.policy = policy
+        self.failed_or_late: set[str] = set()  # names of downloads
+        self._failures: list[tuple[Download, RunError]] = []
+        self._series_obtained: set[str] = set()
+        self._unreachable_hosts: set[str] = set()
 
-    def _get(self, item: Download) -> tuple[bytes, Contents]:
-        host = urlsplit(item.url).netloc
-        patience = replace(self.patience, tries=1) if host in self._silent_hosts else self.patience
-        try:
-            return replies.get(item, patience)
-        except Unreachable:
-            self._silent_hosts.add(host)
-            raise
+    def unrecovered_failures(self) -> list[str]:
+        """Return a line on each failed download whose series no other file supplied.
 
-    def file(self, item: Download) -> str:
-        path, saved = self.data / RELEASES / str(self.month - 1) / item.name, None
-        if path.exists() and not self.refresh:
-            with suppress(RunError):
-                saved = replies.checked(item, path.read_bytes())
+        Nothing can take the place of a STEO release, so its failure is always listed.
+        """
+        return [
+            f"{item.name}: {error}"
+            for item, error in self._failures
+            if item.series not in self._series_obtained or item.name == STEO_DOWNLOAD
+        ]
+
+    def fetch_file(self, item: Download) -> str:
+        """Bring one file in last month's folder up to date, and return a line on what was done.
+
+        A saved monthly file that is not late is kept without asking the server. Otherwise the file
+        is downloaded, and replaces a saved one only if it runs later. A failure is recorded.
+        """
+        path = self.data / RELEASES / str(self.this_month - 1) / item.name
+        saved = None if self.refresh else _read_saved_file(item, path)
         if saved and not saved.daily and not self._is_late(item, saved):
-            self._held.add(item.series)
+            self._series_obtained.add(item.series)
             return f"kept {path}"
         try:
-            body, found = self._get(item)
+            body, downloaded = self._download(item)
         except RunError as error:
-            self.wanting.add(item.name)
-            self._failed.append((item, error))
+            self.failed_or_late.add(item.name)
+            self._failures.append((item, error))
             return f"failed {item.name}"
-        self._held.add(item.series)
-        if self._is_late(item, found):
-            self.wanting.add(item.name)
-        if saved and _reach(item, found) <= _reach(item, saved):
+        self._series_obtained.add(item.series)
+        if self._is_late(item, downloaded):
+            self.failed_or_late.add(item.name)
+
+        last_date = _last_date(item.series, downloaded)
+        if saved and last_date <= _last_date(item.series, saved):
             return f"kept {path}"
         _save(path, body)
-        last = _reach(item, found).strftime("%Y-%m-%d" if found.daily else "%Y-%m")
-        return f"saved {path}, to {last}"
+        date_format = "%Y-%m-%d" if downloaded.daily else "%Y-%m"
+        return f"saved {path}, to {last_date.strftime(date_format)}"
 
-    def _is_late(self, item: Download, found: Contents) -> bool:
-        if found.daily:
-            return pd.Timestamp(self.today) - _reach(item, found) > MAX_DAILY_PRICE_AGE
-        due = self.month - 1 - publication_lag(item.series, self.month)
-        if SERIES[item.series].revised:  # Otherwise a newer file costs nothing, and may help.
-            due -= max(reading.delay for reading in found.monthly)
-        return _reach(item, found) < due.start_time
+    def fetch_steo_releases(self, item: Download) -> Iterator[str]:
+        """Save each STEO release after the bundled data's last month, and yield lines on them.
 
-    def outlooks(self, item: Download) -> Iterator[str]:
-        """Every issue since the record's last month, up to the newest that exists."""
-        last = bundled.read().series["wti"].values.index[-1]
-        for month in month_range(last + 1, self.month):
-            name = issue_name(month)
-            path = self.data / RELEASES / str(month) / f"outlook_{name}.xlsx"
-            if path.exists() and not (self.refresh and month >= self.month - 1):
+        Saved ones are skipped, except this month's and last month's on a refresh. It is no failure
+        if this month's is not yet due, or if EIA has none for an earlier month.
+        """
+        last_bundled_month = bundled.read().series["wti"].last_month
+        for month in month_range(last_bundled_month + 1, self.this_month):
+            path = self.data / RELEASES / str(month) / sources.steo_file_name(month)
+            is_refreshed = self.refresh and month >= self.this_month - 1
+            if path.exists() and not is_refreshed:
                 continue
             try:
-                body, found = self._get(replace(item, url=item.url.replace("{issue}", name)))
-                if month not in found.steo_releases:
-                    raise RunError(f"the reply is not the STEO of {month}")
+                body = self._download_steo(item, month)
             except RunError as error:
-                if month == self.month and self.today.day <= STEO_LATEST_DAY:
+                if month == self.this_month and self.today.day <= STEO_LATEST_DAY:
                     yield f"the STEO of {month} is not available yet"
-                elif isinstance(error, NotFound) and month < self.month:
+                elif isinstance(error, NotFound) and month < self.this_month:
                     yield f"EIA has no STEO of {month}"
                 else:
-                    self._failed.append((item, error))
+                    self._failures.append((item, error))
                 continue
             _save(path, body)
             yield f"saved {path}"
 
+    def _download_steo(self, item: Download, month: Month) -> bytes:
+        """Return the workbook of a month's STEO. A reply that is anything else is a RunError."""
+        url = item.url.replace("{tag}", sources.steo_tag(month))
+        body, contents = self._download(replace(item, url=url))
+        if month not in contents.steo_releases:
+            raise RunError(f"the reply is not the STEO of {month}")
+        return body
 
-def _reach(item: Download, found: Contents) -> pd.Timestamp:
-    """The last day with a price, or the first day of the last month with a value."""
-    readings = [r for r in found.daily or found.monthly if r.series == item.series]
-    ends = [reading.values.index[-1] for reading in readings]
-    return max(ends) if found.daily else max(ends).start_time
+    def _download(self, item: Download) -> tuple[bytes, Contents]:
+        """Download and read a file. A host that has already been unreachable gets only one try."""
+        host = urlsplit(item.url).netloc
+        policy = replace(self.policy, tries=1) if host in self._unreachable_hosts else self.policy
+        try:
+            return replies.download_and_read(item, policy)
+        except Unreachable:
+            self._unreachable_hosts.add(host)
+            raise
+
+    def _is_late(self, item: Download, contents: Contents) -> bool:
+        """Say whether a file's daily prices are too old, or it lacks a month that is due.
+
+        The month due is the last that the vintage of last month should have.
+        """
+        last_date = _last_date(item.series, contents)
+        if contents.daily:
+            return pd.Timestamp(self.today) - last_date > MAX_DAILY_PRICE_AGE
+        last_due = self.this_month - 1 - publication_lag(item.series, self.this_month)
+        # A newer file of an unrevised series changes no vintage, so there no delay is allowed for.
+        if SERIES[item.series].revised:
+            last_due -= max(found.delay for found in contents.monthly)
+        return last_date < last_due.start_time
+
+
+def _read_saved_file(item: Download, path: Path) -> Contents | None:
+    """Return what an earlier download holds, or None if it is absent or not sound."""
+    if not path.exists():
+        return None
+    try:
+        return replies.read_reply(item, path.read_bytes())
+    except RunError:
+        return None
+
+
+def _last_date(series: str, contents: Contents) -> pd.Timestamp:
+    """Return a series' last day in a daily file, or the first day of its last month in another."""
+    if contents.daily:
+        return max(found.values.index[-1] for found in contents.daily if found.series == series)
+    last_month = max(found.last_month for found in contents.monthly if found.series == series)
+    return last_month.start_time
 
 
 def _save(path: Path, body: bytes) -> None:
+    """Write a file so that it appears whole or not at all."""
     with atomic(path) as temporary:
         temporary.write_bytes(body)

@@ -11,65 +11,80 @@ from urllib.parse import urljoin, urlsplit
 from oilcast.common.errors import InputError, RunError
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.layouts import read_file
-from oilcast.data.remote.download import Patience, download
+from oilcast.data.remote.download import RetryPolicy, download
 from oilcast.data.remote.sources import Download
 
 KEY_VARIABLE = "EIA_API_KEY"
-_MOST_PAGES = 100
+_ROWS_PER_PAGE = 5000  # the most that EIA's API gives at once
+_MAX_PAGES = 100  # far more than any series needs, so that a faulty server cannot keep us forever
 
 
-def get(item: Download, patience: Patience) -> tuple[bytes, Contents]:
+def download_and_read(item: Download, policy: RetryPolicy) -> tuple[bytes, Contents]:
+    """Download a file, and return its bytes and what they hold. Any failure is a RunError."""
     if item.paged:
-        body = _all_pages(item.url, item.query, patience)
+        body = _download_all_pages(item.url, item.query, policy)
     else:
-        body = download(_linked(item, patience) if item.link else item.url, item.query, patience)
-    return body, checked(item, body)
+        url = _find_linked_file(item, policy) if item.link else item.url
+        body = download(url, item.query, policy)
+    return body, read_reply(item, body)
 
 
-def checked(item: Download, body: bytes) -> Contents:
-    found = Contents()
+def read_reply(item: Download, body: bytes) -> Contents:
+    """Return what a downloaded file holds.
+
+    It is a RunError if the file cannot be read, lacks the expected series, or is a cut-off CSV.
+    """
+    path = Path(item.name)
+    contents = Contents()
     try:
-        read_file(Path(item.name), found, body)
+        read_file(path, into=contents, content=body)
     except InputError as error:
         raise RunError(f"{item.url}: the reply is not sound data ({error})") from None
-    if item.series not in {reading.series for reading in found.monthly}:
+    if not any(found.series == item.series for found in contents.monthly):
         raise RunError(f"{item.url}: the reply does not hold {item.series}")
     # With no length announced, a cut-off text can still parse, its last number short of digits.
-    if item.name.endswith(".csv") and not body.endswith((b"\n", b'"')):
+    if path.suffix == ".csv" and not body.endswith((b"\n", b'"')):
         raise RunError(f"{item.url}: the reply stops in the middle of a line")
-    return found
+    return contents
 
 
-def _linked(item: Download, patience: Patience) -> str:
-    """The file's address changes, so it is read off the publisher's page. It must be their own."""
-    page = download(item.url, {}, patience).decode(errors="replace")
-    site = str(urlsplit(item.url).hostname).removeprefix("www.")
+def _find_linked_file(item: Download, policy: RetryPolicy) -> str:
+    """Download the page at `item.url`, and return the address of its link to the file `item.link`.
+
+    Only a link within the publisher's own domain counts. If there is none, that is a RunError.
+    """
+    page = download(item.url, query={}, policy=policy).decode(errors="replace")
+    domain = str(urlsplit(item.url).hostname).removeprefix("www.")
     for word in re.split(r"[\s\"'<>]", page):
         if word.endswith(item.link):
             url = urljoin(item.url, html.unescape(word))
-            if f".{urlsplit(url).hostname}".endswith(f".{site}"):
+            host = str(urlsplit(url).hostname)
+            if host == domain or host.endswith(f".{domain}"):
                 return url
     raise RunError(f"{item.url}: the page has no link to {item.link}")
 
 
-def _all_pages(url: str, query: Mapping[str, str], patience: Patience) -> bytes:
-    """One reply with every page's rows, less the echo of the request, which holds the key."""
-    key = os.environ[KEY_VARIABLE].strip()
+def _download_all_pages(url: str, query: Mapping[str, str], policy: RetryPolicy) -> bytes:
+    """Download every page of a query to EIA's API, and return all their rows as one JSON reply.
+
+    The API echoes the request, which holds the user's key. No trace of that is in the result.
+    """
+    api_key = os.environ[KEY_VARIABLE].strip()
     rows: list[object] = []
-    for _ in range(_MOST_PAGES):
-        page = download(
-            url, {**query, "api_key": key, "offset": str(len(rows)), "length": "5000"}, patience
-        )
+    for _ in range(_MAX_PAGES):
+        paging = {"api_key": api_key, "offset": str(len(rows)), "length": str(_ROWS_PER_PAGE)}
+        page = download(url, {**query, **paging}, policy)
         try:
-            reply = json.loads(page.replace(key.encode(), b""))["response"]
-            total, frequency, more = int(reply["total"]), reply["frequency"], list(reply["data"])
+            response = json.loads(page.replace(api_key.encode(), b""))["response"]
+            total = int(response["total"])
+            frequency = response["frequency"]
+            new_rows = list(response["data"])
         except (ValueError, KeyError, TypeError):
             raise RunError(f"{url}: the reply is not one of EIA's API") from None
-        rows += more
+        rows += new_rows
         if len(rows) >= total:
-            return json.dumps(
-                {"response": {"total": total, "frequency": frequency, "data": rows}}
-            ).encode()
-        if not more:
+            whole = {"response": {"total": total, "frequency": frequency, "data": rows}}
+            return json.dumps(whole).encode()
+        if not new_rows:
             break
     raise RunError(f"{url}: the pages gave {len(rows):,} of {total:,} rows")

@@ -8,13 +8,16 @@ from pathlib import Path
 from oilcast.common.months import Month
 from oilcast.data.read.release import data_files
 
-OUTLOOK, FUTURES = "outlook.xlsx", "futures.xls"
-_ISSUE_FILE = re.compile(r"outlook_[a-z]{3}\d\d\.xlsx")
+STEO_DOWNLOAD = "outlook.xlsx"  # what users call it in --only; each release is saved under its tag
+_SAVED_STEO = re.compile(r"outlook_[a-z]{3}\d\d\.xlsx")
+_MONTH_TAGS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EIA = "https://www.eia.gov"
 
 
 @dataclass(frozen=True)
 class Download:
+    """One file that `oilcast fetch` gets."""
+
     name: str
     url: str
     series: str  # one that a sound reply must hold
@@ -24,66 +27,90 @@ class Download:
     paged: bool = False  # EIA's API, which needs a key
 
 
-def _fred(key: str, series: str, backs_up: str = "") -> Download:
+def _fred_download(key: str, *, series: str, backs_up: str = "") -> Download:
+    """Describe the download of the series that FRED calls `key`, as a CSV file of that name."""
     url = "https://fred.stlouisfed.org/graph/fredgraph.csv"
-    return Download(f"{key}.csv", url, series, {"id": key}, backs_up)
+    return Download(f"{key}.csv", url, series=series, query={"id": key}, backs_up=backs_up)
 
 
-_PRODUCTION = {"productId": "57", "activityId": "1", "countryRegionId": "WORL", "unit": "TBPD"}
-_OLDEST_FIRST = {"sort[0][column]": "period", "sort[0][direction]": "asc"}
+_WORLD_PRODUCTION_QUERY = {
+    "frequency": "monthly",
+    "data[0]": "value",
+    "sort[0][column]": "period",
+    "sort[0][direction]": "asc",
+    "facets[productId][]": "57",
+    "facets[activityId][]": "1",
+    "facets[countryRegionId][]": "WORL",
+    "facets[unit][]": "TBPD",
+}
+# A backup must come after the download that it backs up.
 DOWNLOADS = (
-    Download("spot_prices.xls", f"{_EIA}/dnav/pet/xls/PET_PRI_SPT_S1_D.xls", "wti"),
-    _fred("DCOILWTICO", "wti", backs_up="spot_prices.xls"),
-    _fred("DCOILBRENTEU", "brent", backs_up="spot_prices.xls"),
-    Download(OUTLOOK, _EIA + "/outlooks/steo/archives/{issue}_base.xlsx", "rac"),
-    Download("prices.csv", f"{_EIA}/totalenergy/data/browser/csv.php", "rac", {"tbl": "T09.01"}),
-    Download("crude_stocks.xls", f"{_EIA}/dnav/pet/hist_xls/MCRSTUS1m.xls", "us_crude_stocks"),
+    Download("spot_prices.xls", f"{_EIA}/dnav/pet/xls/PET_PRI_SPT_S1_D.xls", series="wti"),
+    _fred_download("DCOILWTICO", series="wti", backs_up="spot_prices.xls"),
+    _fred_download("DCOILBRENTEU", series="brent", backs_up="spot_prices.xls"),
+    Download(STEO_DOWNLOAD, _EIA + "/outlooks/steo/archives/{tag}_base.xlsx", series="rac"),
     Download(
-        "petroleum_stocks.xls", f"{_EIA}/dnav/pet/hist_xls/MTTSTUS1m.xls", "us_petroleum_stocks"
+        "prices.csv",
+        f"{_EIA}/totalenergy/data/browser/csv.php",
+        series="rac",
+        query={"tbl": "T09.01"},
+    ),
+    Download(
+        "crude_stocks.xls", f"{_EIA}/dnav/pet/hist_xls/MCRSTUS1m.xls", series="us_crude_stocks"
+    ),
+    Download(
+        "petroleum_stocks.xls",
+        f"{_EIA}/dnav/pet/hist_xls/MTTSTUS1m.xls",
+        series="us_petroleum_stocks",
     ),
     Download(
         "production.json",
         "https://api.eia.gov/v2/international/data/",
-        "production",
-        {"frequency": "monthly", "data[0]": "value", **_OLDEST_FIRST}
-        | {f"facets[{facet}][]": value for facet, value in _PRODUCTION.items()},
+        series="production",
+        query=_WORLD_PRODUCTION_QUERY,
         paged=True,
     ),
-    _fred("CPIAUCSL", "cpi"),
+    _fred_download("CPIAUCSL", series="cpi"),
     Download(
         "cpi.json",
         "https://api.bls.gov/publicAPI/v1/timeseries/data/CUSR0000SA0",
-        "cpi",
+        series="cpi",
         backs_up="CPIAUCSL.csv",
     ),
-    _fred("IGREA", "rea"),
+    _fred_download("IGREA", series="rea"),
     Download(
         "activity.xlsx",
         "https://www.dallasfed.org/-/media/Documents/research/igrea/igrea.xlsx",
-        "rea",
+        series="rea",
         backs_up="IGREA.csv",
     ),
     Download(
         "commodities.xlsx",
         "https://www.worldbank.org/en/research/commodity-markets",
-        "raw_materials",
+        series="raw_materials",
         link="CMO-Historical-Data-Monthly.xlsx",
     ),
-    _fred("INDPRO", "us_ip"),
+    _fred_download("INDPRO", series="us_ip"),
 )
-# Earlier versions saved these too.
+# Users' folders and commands may still name these, so each has the reason why it is not fetched.
 RETIRED = {
-    FUTURES: "EIA stopped publishing futures prices in April 2024",
+    "futures.xls": "EIA stopped publishing futures prices in April 2024",
     "WPU0561.csv": "it served only to backcast 1973, which the bundled data hold",
 }
-_NAMES = {*RETIRED, *(item.name for item in DOWNLOADS)}
+DOWNLOAD_NAMES = {*RETIRED, *(item.name for item in DOWNLOADS)}
 
 
-def issue_name(month: Month) -> str:
-    """As in EIA's addresses, whatever the locale: jan26."""
-    return "janfebmaraprmayjunjulaugsepoctnovdec"[3 * month.month - 3 :][:3] + month.strftime("%y")
+def steo_tag(month: Month) -> str:
+    """Return a STEO release's name in EIA's addresses, such as jan26, whatever the locale."""
+    return _MONTH_TAGS[month.month - 1] + month.strftime("%y")
+
+
+def steo_file_name(month: Month) -> str:
+    """Return the name under which a month's STEO workbook is saved."""
+    return f"outlook_{steo_tag(month)}.xlsx"
 
 
 def is_fetched(folder: Path) -> bool:
-    """Whether a release holds only what `fetch` saved."""
-    return all(f.name in _NAMES or _ISSUE_FILE.fullmatch(f.name) for f in data_files(folder))
+    """Say whether a release's folder holds only files with the names that `fetch` gives them."""
+    names = [file.name for file in data_files(folder)]
+    return all(name in DOWNLOAD_NAMES or _SAVED_STEO.fullmatch(name) for name in names)

@@ -1,68 +1,84 @@
 """The US Energy Information Administration's tables."""
 
+from typing import Any
+
 import pandas as pd
 
 from oilcast.data.read import cells
 from oilcast.data.read.contents import Contents
-from oilcast.data.read.grids import Grid
+from oilcast.data.read.grids import Grid, Row
 from oilcast.data.read.keys import EIA_KEYS, Source
-from oilcast.data.read.layouts.tidy import record_dates, records
+from oilcast.data.read.records import read_records, record_dates
 from oilcast.data.read.table import Table, find_header, labels
 
+_FIRST_MONTH_COLUMN = 2  # of the international export, after the key and the title
 
-def read_workbook(grid: Grid, into: Contents) -> bool:
-    """A "Data N" sheet, with source keys above the column titles."""
+
+def read_data_sheet(grid: Grid, into: Contents) -> bool:
+    """Add a "Data N" sheet of EIA's workbooks to `into`, and say whether this was one.
+
+    Its header is the row of source keys, of which at least one must be known.
+    """
     header = find_header(grid, ["sourcekey"])
-    if header is not None and not set(labels(grid, header)).isdisjoint(EIA_KEYS):
-        into.add_table(Table(grid, header), EIA_KEYS, Source.ORIGINAL_PUBLISHER)
-        return True
-    return False
-
-
-def _add(grid: Grid, key: str, rows: list[list[object]], into: Contents) -> None:
-    """Pass (month, value) rows through the checks of an ordinary table."""
-    table = Table(Grid(grid.path, grid.sheet, lambda: rows, grid.delimiter), 0)
-    into.add(
-        EIA_KEYS[key],
-        table.column(1),
-        place=grid.place(column=key.upper()),
-        source=Source.ORIGINAL_PUBLISHER,
-    )
-
-
-def read_review(grid: Grid, into: Contents) -> bool:
-    """The Monthly Energy Review's long CSV, in which month 13 is the year."""
-    found = records(grid, "msn", "yyyymm", "value")
-    if found is None or found.empty:
+    if header is None or set(labels(grid, header)).isdisjoint(EIA_KEYS):
         return False
-    monthly = found[
-        ~found["yyyymm"].map(lambda c: cells.clean(c).removesuffix(".0").endswith("13"))
-    ]
-    known = {
-        k: rows for k, rows in monthly.groupby(monthly["msn"].map(cells.label)) if k in EIA_KEYS
-    }
-    for key, rows in known.items():
-        spaced: list[list[object]] = [["month", key]] + [
-            [] for _ in grid.rows
-        ]  # keeps line numbers
-        for line, _, month, value in rows.itertuples():
-            spaced[line] = [month, value]
-        _add(grid, key, spaced, into)
-    return bool(known)
+    into.add_table(Table(grid, header), EIA_KEYS, Source.ORIGINAL_PUBLISHER)
+    return True
+
+
+def read_monthly_energy_review(grid: Grid, into: Contents) -> bool:
+    """Add the known series of the Monthly Energy Review's long CSV; say whether there were any."""
+    records = read_records(grid, ["msn", "yyyymm", "value"])
+    if records is None or records.empty:
+        return False
+    monthly = records[~records["yyyymm"].map(_is_annual_total)]
+    has_known_series = False
+    for key, series_records in monthly.groupby(monthly["msn"].map(cells.label)):
+        if key not in EIA_KEYS:
+            continue
+        # Each record stays on its own line, so that messages give the file's line numbers.
+        rows: list[Row] = [["month", key]] + [[] for _ in grid.rows]
+        for line, _, month, value in series_records.itertuples():
+            rows[line] = [month, value]
+        _add_series(grid, key, rows, into)
+        has_known_series = True
+    return has_known_series
+
+
+def _is_annual_total(yyyymm: Any) -> bool:
+    """Say whether a period has the month 13, under which the Review gives the whole year."""
+    return cells.clean(yyyymm).removesuffix(".0").endswith("13")
 
 
 def read_international(grid: Grid, into: Contents) -> bool:
-    """The international browser's export: a row per series, months across."""
+    """Add the known series of the international browser's export; say whether there were any.
+
+    It has a row per series, which starts with its key and title, and a column per month.
+    """
     header = find_header(grid, ["api"])
     if header is None:
         return False
-    titles = pd.Series(grid.rows[header][2:], name="month")
-    titles = titles[titles.map(cells.clean) != ""]
-    known = [
-        r for r in range(header, len(grid.rows)) if labels(grid, r)[:1] in [[k] for k in EIA_KEYS]
-    ]
-    for line in known:
-        months = record_dates(grid, titles.set_axis([header] * len(titles)))
-        pairs = [[month, value] for month, value in zip(months, grid.rows[line][2:], strict=False)]
-        _add(grid, labels(grid, line)[0], [["month", "value"], *pairs], into)
-    return bool(known)
+    titles = [cell for cell in grid.rows[header][_FIRST_MONTH_COLUMN:] if cells.clean(cell)]
+    month_cells = pd.Series(titles, index=[header] * len(titles), name="month")
+    has_known_series = False
+    for line in range(header, len(grid.rows)):
+        row = grid.rows[line]
+        key = cells.label(row[0]) if row else ""
+        if key not in EIA_KEYS:
+            continue
+        months = record_dates(grid, month_cells)
+        values = row[_FIRST_MONTH_COLUMN:]
+        rows = [[month, value] for month, value in zip(months, values, strict=False)]
+        _add_series(grid, key, [["month", "value"], *rows], into)
+        has_known_series = True
+    return has_known_series
+
+
+def _add_series(grid: Grid, key: str, rows: list[Row], into: Contents) -> None:
+    """Add the series with EIA's `key` to `into`, with the checks of an ordinary table.
+
+    `rows` is a header and then rows of [month, value], rearranged from `grid`.
+    """
+    values = Table(grid.with_rows(rows), header=0).column(1)
+    place = grid.place(column=key.upper())
+    into.add(EIA_KEYS[key], values, place=place, source=Source.ORIGINAL_PUBLISHER)

@@ -1,77 +1,127 @@
-"""EIA's Short-Term Energy Outlook: its workbooks, and many issues in one table."""
+"""EIA's Short-Term Energy Outlook (STEO): its workbooks, and many releases in one long table."""
 
 import re
 
 import pandas as pd
 
 from oilcast.common.errors import InputError
+from oilcast.common.months import Month
 from oilcast.data.read import cells
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.keys import Key, Source
-from oilcast.data.read.layouts.tidy import record_dates, records
+from oilcast.data.read.records import read_records, record_dates
 from oilcast.data.read.steo import CODES, PROXIES, ROWS, SteoRelease
 from oilcast.data.read.table import cell_at
 
-_TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(\w+ \d{4})")
+_SHEETS = ("2tab", "3atab", "4atab", "9atab")  # prices, world oil, US oil and the US economy
+_TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(?P<month>\w+ \d{4})")
+_YEAR_ROW = 2
+_MONTH_ROW = 3
+_FIRST_MONTH_COLUMN = 2  # after the code and the title
 
 
 def read_workbook(grids: list[Grid], into: Contents) -> bool:
+    """Add the workbook of one STEO release to `into`, and say whether these sheets were one.
+
+    It is added both as a release and as monthly history. If two sheets have a row with the same
+    code, the earlier sheet's is taken.
+    """
     rows: dict[str, pd.Series] = {}
-    release = None
+    release_month = None
     for grid in grids:
-        if re.fullmatch(r"(2|3a|4a|9a)tab", grid.sheet) and (found := _release(grid)):
-            release, rows = found, _rows(grid) | rows
-    if release is None:
+        month_in_title = _month_in_title(grid) if grid.sheet in _SHEETS else None
+        if month_in_title is not None:
+            release_month = month_in_title
+            rows = _known_rows(grid) | rows
+    if release_month is None:
         return False
     if rows:
-        into.steo_releases[release] = steo = SteoRelease.of(release, pd.DataFrame(rows))
-        add_history(steo, str(grids[0].path), into)
+        steo = SteoRelease.of(release_month, pd.DataFrame(rows))
+        into.steo_releases[release_month] = steo
+        add_reported_history(steo, place=str(grids[0].path), into=into)
     return True
 
 
-def add_history(steo: SteoRelease, place: str, into: Contents) -> None:
+def add_reported_history(steo: SteoRelease, *, place: str, into: Contents) -> None:
+    """Add each series of a STEO release to `into` as a monthly source, without its estimates."""
     for name, row in ROWS.items():
-        where, proxy = f"{place}, {row.code.upper()}", PROXIES.get(name, "")
-        into.add(Key(name), steo.reported(name), place=where, source=Source.STEO, proxy=proxy)
+        into.add(
+            Key(name),
+            steo.reported(name),
+            place=f"{place}, {row.code.upper()}",
+            source=Source.STEO,
+            proxy=PROXIES.get(name, ""),
+        )
 
 
-def _release(grid: Grid) -> pd.Period | None:
-    title = _TITLE.search(" ".join(str(cell) for row in grid.rows[:2] for cell in row[:2]))
-    day = single_date(title[1]) if title else None
-    return pd.Period(day, "M") if day else None
+def _month_in_title(grid: Grid) -> Month | None:
+    """Return the month of release that a sheet's top left cells name, or None if they name none."""
+    corner = " ".join(str(cell) for row in grid.rows[:2] for cell in row[:2])
+    title = _TITLE.search(corner)
+    day = single_date(title["month"]) if title else None
+    return Month(day, "M") if day else None
 
 
-def _rows(grid: Grid) -> dict[str, pd.Series]:
-    months, year = {}, ""
-    for column, name in enumerate(grid.rows[3] if len(grid.rows) > 3 else []):
-        year = str(cell_at(grid.rows[2], column))[:4] or year
-        if column > 1 and (day := single_date(f"{name} {year}")):
-            months[column] = pd.Period(day, "M")
-    if not months:
-        raise InputError(f"{grid.place(2)}: expected years here, and months in the next row")
-    found = {}
-    for line, row in enumerate(grid.rows):
-        code = cells.label(cell_at(row, 0))
-        if code in CODES:
-            values = cells.numbers([row[c] for c in months], ".", lambda _, n=line: grid.place(n))  # type: ignore[misc]
-            found[code] = pd.Series(values, pd.PeriodIndex(list(months.values())))
-    return found
+def _known_rows(grid: Grid) -> dict[str, pd.Series]:
+    """Return the values by month of each row of a sheet whose code we read, by that code."""
+    month_of_column = _month_columns(grid)
+    return {
+        cells.label(row[0]): _row_values(grid, line, month_of_column)
+        for line, row in enumerate(grid.rows)
+        if cells.label(cell_at(row, 0)) in CODES
+    }
 
 
-def read_extract(grid: Grid, into: Contents) -> bool:
-    """Many issues in one long table; it gives forecasts only."""
-    found = records(grid, "release", "series", "month", "value")
-    if found is None:
+def _row_values(grid: Grid, line: int, month_of_column: dict[int, Month]) -> pd.Series:
+    """Read the cells of one line in the given columns as numbers, indexed by their months."""
+    row_cells = [grid.rows[line][column] for column in month_of_column]
+    values = cells.numbers(row_cells, mark=".", place=lambda _: grid.place(line))
+    return pd.Series(values, pd.PeriodIndex(list(month_of_column.values())))
+
+
+def _month_columns(grid: Grid) -> dict[int, Month]:
+    """Return the month of each column of figures. A sheet with none is an InputError.
+
+    Each column has its month's name, but a year is written only above its first month.
+    """
+    month_names = grid.rows[_MONTH_ROW] if len(grid.rows) > _MONTH_ROW else []
+    month_of_column = {}
+    year = ""
+    for column, month_name in enumerate(month_names):
+        year_above = str(cell_at(grid.rows[_YEAR_ROW], column))[:4]  # It may read 2018.0.
+        year = year_above or year
+        day = single_date(f"{month_name} {year}")
+        if day and column >= _FIRST_MONTH_COLUMN:
+            month_of_column[column] = Month(day, "M")
+    if not month_of_column:
+        raise InputError(
+            f"{grid.place(_YEAR_ROW)}: expected years here, and months in the next row"
+        )
+    return month_of_column
+
+
+def read_long_table(grid: Grid, into: Contents) -> bool:
+    """Add a table of `release, series, month, value` to `into`, and say whether this was one.
+
+    It adds STEO releases, but no monthly history. A release that `into` already has is replaced
+    only by one with more series.
+    """
+    records = read_records(grid, ["release", "series", "month", "value"])
+    if records is None:
         return False
-    found["value"] = cells.numbers(list(found["value"]), ".", lambda i: grid.place(found.index[i]))
+    records["value"] = cells.numbers(
+        list(records["value"]), mark=".", place=lambda index: grid.place(records.index[index])
+    )
     for column in ("release", "month"):
-        found[column] = record_dates(grid, found[column]).to_period("M")
-    found["series"] = found["series"].map(cells.label)
-    for release, rows in found[found["series"].isin(CODES)].groupby("release"):
-        table = rows.groupby(["month", "series"])["value"].first().unstack()
-        earlier = into.steo_releases.get(release)
-        if earlier is None or len(earlier.rows) < table.shape[1]:
-            into.steo_releases[release] = SteoRelease.of(release, table)
+        records[column] = record_dates(grid, records[column]).to_period("M")
+    records["series"] = records["series"].map(cells.label)
+    known = records[records["series"].isin(CODES)]
+    for release_month, release_records in known.groupby("release"):
+        # A row per month, and a column per code.
+        table = release_records.groupby(["month", "series"])["value"].first().unstack()
+        held = into.steo_releases.get(release_month)
+        if held is None or len(held.rows) < len(table.columns):
+            into.steo_releases[release_month] = SteoRelease.of(release_month, table)
     return True
