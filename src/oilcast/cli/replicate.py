@@ -43,6 +43,6 @@ def replicate(
     chosen = [paper] if paper else list(compare.MAKERS)
     by_paper = {name: compare.replicate(name, runs) for name in chosen}
     if not any(exhibit.data for exhibits in by_paper.values() for exhibit in exhibits):
-        raise InputError(next(e.omitted for e in by_paper[chosen[0]] if "these data" in e.omitted))
+        raise InputError(next(e.omitted for e in by_paper[chosen[0]] if e.is_unavailable))
     print(output.write_replication(out, by_paper))
     print(f"Table: {out / output.TABLE}\nPage: {out / output.PAGE}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -82,10 +83,15 @@ def _pools(runs: Runs, target: str, end: str) -> Iterator[Cell]:
         yield from _cells(ratios.reindex(target=[target]), pool)
 
 
-def _variants(runs: Runs, named: dict[str, str]) -> Iterator[Cell]:
-    for column, name in named.items():
+class _Variant(NamedTuple):
+    run: str
+    short_futures: bool = False
+
+
+def _variants(runs: Runs, named: dict[str, _Variant]) -> Iterator[Cell]:
+    for column, (name, short_futures) in named.items():
         members = _members(runs[name])
-        members = _with_short_futures(members) if column.endswith("short futures") else members
+        members = _with_short_futures(members) if short_futures else members
         for end in _ENDS:
             yield from _cells(
                 _ratios(runs[name], members.mean("model"), end), f"{column}, to {end}"
@@ -184,16 +190,18 @@ def _quarterly_paths(runs: Runs) -> Iterator[Chart]:
 
 
 _REVISIONS = {
-    "all revisions": "thesis",
-    "first revision": "thesis_first",
-    "start of quarter": "thesis_quarter_start",
-    "middle of quarter": "thesis_quarter_mid",
-    "end of quarter": "thesis_quarter_end",
+    "all revisions": _Variant("thesis"),
+    "first revision": _Variant("thesis_first"),
+    "start of quarter": _Variant("thesis_quarter_start"),
+    "middle of quarter": _Variant("thesis_quarter_mid"),
+    "end of quarter": _Variant("thesis_quarter_end"),
 }
 _NOWCASTS = {
-    **dict.fromkeys(("iterated, short futures", "iterated"), "thesis_iterated"),
-    **dict.fromkeys(("nowcast, short futures", "nowcast"), "thesis"),
-    **{f"window of {months}": f"thesis_window_{months}" for months in (12, 24, 60)},
+    "iterated, short futures": _Variant("thesis_iterated", short_futures=True),
+    "iterated": _Variant("thesis_iterated"),
+    "nowcast, short futures": _Variant("thesis", short_futures=True),
+    "nowcast": _Variant("thesis"),
+    **{f"window of {months}": _Variant(f"thesis_window_{months}") for months in (12, 24, 60)},
 }
 MAKERS: dict[str, Maker] = {
     "Table 2.3": _revisions,

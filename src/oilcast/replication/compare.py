@@ -35,6 +35,7 @@ class Exhibit:
     gaps: str = ""  # what explains large ones
     absent: str = _NOT_OURS  # why a published figure may have none of ours beside it
     omitted: str = ""  # why it is not produced at all
+    is_unavailable: bool = False  # whether it is omitted for lack of data or results
     data: str = ""
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     charts: list[Chart] = field(default_factory=list)
@@ -63,11 +64,12 @@ def _made(exhibit: Exhibit, theirs: pd.DataFrame, runs: Runs) -> Exhibit:
     try:
         parts = list(MAKERS[exhibit.paper][exhibit.name](runs))
     except Unavailable as reason:
-        return replace(exhibit, omitted=f"Not with these data: {reason}")
+        return replace(exhibit, omitted=f"Not with these data: {reason}", is_unavailable=True)
     ours = pd.DataFrame([part for part in parts if isinstance(part, Cell)], columns=Cell._fields)
     charts = [part for part in parts if isinstance(part, Chart) and len(part.data)]
     if ours["ours"].isna().all() and not charts:
-        return replace(exhibit, omitted="Not with these data and settings: the run has no results")
+        omitted = "Not with these data and settings: the run has no results"
+        return replace(exhibit, omitted=omitted, is_unavailable=True)
     cells = side_by_side(exhibit, theirs, ours) if len(ours) else exhibit.cells
     return replace(exhibit, data=runs.asked[0].label, cells=cells, charts=charts)
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import pandas as pd
 
+from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.replication import trimmed_paths
 from oilcast.replication.cells import Cell, Maker, cells_of, from_page, narrowed
 from oilcast.replication.runs import Runs, Unavailable
@@ -79,7 +80,7 @@ def _events(runs: Runs, scores: tuple[str, ...]) -> Iterator[Cell]:
 
 def _convergence(runs: Runs) -> Iterator[Cell]:
     table = runs["thesis"].tables["convergence"]
-    chains = table[table["model"].str.startswith(("bvar", "sv", "tvp"))]
+    chains = table[table["model"].str.partition("-")[0].isin(BAYESIAN_VARS)]
     for model, rows in chains.groupby("model", sort=False):
         for name, limit in _LIMITS.items():
             values = rows[name].dropna()

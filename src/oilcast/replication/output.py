@@ -57,9 +57,10 @@ def _omissions(exhibits: list[Exhibit]) -> list[str]:
 def _line(exhibit: Exhibit) -> str:
     both = exhibit.cells.dropna(subset=["published", "ours"])
     gap, large = (both["ours"] - both["published"]).abs().median(), both["is_large"].sum()
-    figures = f"{len(both)} of {exhibit.cells['published'].count()}", f"{gap:.2g}", str(large)
+    gap_text = "" if pd.isna(gap) else f"{gap:.2g}"
+    figures = f"{len(both)} of {exhibit.cells['published'].count()}", gap_text, str(large)
     columns = exhibit.name, exhibit.title, *figures, exhibit.gaps if large else ""
-    return "| " + " | ".join(columns).replace("| nan |", "| |") + " |"
+    return "| " + " | ".join(columns) + " |"
 
 
 def _summary(by_paper: dict[str, list[Exhibit]]) -> str:

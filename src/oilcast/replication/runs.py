@@ -13,9 +13,11 @@ from oilcast.config.load import load_config
 from oilcast.config.run import Config, Pools
 from oilcast.config.targets import OwnSeries
 from oilcast.data.archive import Archive
+from oilcast.data.provenance import Provenance
 from oilcast.models.studies import GIVEN_CHANGES
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
+from oilcast.plan.tasks import study_tasks
 from oilcast.report.chart import Chart
 from oilcast.report.page import sections
 from oilcast.report.results import Results, read_tables
@@ -95,8 +97,16 @@ class Run:
         folder, plan = self.plan.folder, self.plan
         name = Path(str(folder.path)).resolve().name
         source = "the public record" if folder.uses_bundled_data else f"the folder {name}"
-        in_sample = "in sample" + (" with stand-ins" if "stand-ins" in plan.study_label else "")
+        in_sample = "in sample" + (" with stand-ins" if self._studies_use_proxies else "")
         return f"{source}, {plan.provenance.label if plan.fits else in_sample}"
+
+    @cached_property
+    def _studies_use_proxies(self) -> bool:
+        tasks = study_tasks(self.plan.config)
+        provenance = Provenance(self.plan.folder)
+        for name, sample in self.plan.samples.items():
+            provenance.count(self.plan.archive.assemble(sample.month), tasks[name].needs)
+        return bool(provenance.proxies)
 
 
 class Runs:

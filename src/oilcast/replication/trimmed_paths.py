@@ -70,7 +70,8 @@ def _samples(runs: Runs) -> Iterator[tuple[str, str, Matrix]]:
     rng = np.random.default_rng(plan.config.seeds[0])
     drawn = future(posterior, values.to_numpy()[-_LAGS:], _HORIZONS, rng)
     kept: Mask = within_three_deviations(drawn.series[..., [PRICE]])
-    same_month = ~posterior.indexes["coefficient"].str.contains("intercept| lag ")
+    shared, series = 1 + _LAGS * values.shape[1], values.shape[1]
+    same_month = np.concatenate([np.arange(shared + i) >= shared for i in range(series)])
     kinds = {
         "same-month coefficients": drawn.coefficients[..., same_month],
         "other coefficients": drawn.coefficients[..., ~same_month],
