@@ -1,38 +1,53 @@
-"""files -> vintages -> fits -> pools -> scores -> report. The rules only call the package."""
+"""oilcast's workflow: data files -> vintages -> fits -> pools -> scores -> report.
+
+Each rule runs one stage of the package as `python -m oilcast.run.job STAGE NAME=VALUE ...`.
+"""
 
 from contextlib import ExitStack
 from pathlib import Path
 
-from oilcast.run.snakefile import JOB, read_work, running, slurm_resources
+from oilcast.run.snakefile import JOB_COMMAND, read_work, slurm_resources, workflow_session
 from oilcast.store import layout
 
-# Checks config/config.yaml and the data, and plans the fits. Nothing is written until `onstart`.
+# This checks the config and the data, and plans the fits. Nothing is written until `onstart`.
 OUT, WORK = read_work(workflow, config)
-if "{" in str(OUT):  # Snakemake would take that for a wildcard.
+
+# Snakemake would take a brace in a path for a wildcard, so work inside such a folder.
+if "{" in str(OUT):
 
     workdir: OUT
 
     OUT = Path()
 
-# Functions, since Snakemake would look for wildcards in plain text.
-COMMON = {"job": lambda _: JOB, "out": lambda _: str(OUT)}
-SLURM = slurm_resources(WORK.plan.config.cluster)
-COMPILED = {n: OUT / layout.COMPILED.format(kernels=b.kernels) for n, b in WORK.blocks.items()}
+# These are functions because Snakemake would look for wildcards in plain strings.
+COMMON_PARAMS = {"job": lambda wildcards: JOB_COMMAND, "out": lambda wildcards: str(OUT)}
+SLURM_RESOURCES = slurm_resources(WORK.plan.config.cluster)
+
+# Working files. Blocks of fits that run the same code share one job to compile it.
+COMPILED_BY_BLOCK = {
+    name: OUT / layout.COMPILED.format(kernels=block.kernels) for name, block in WORK.blocks.items()
+}
 RECEIPTS = [OUT / receipt for receipt in WORK.receipts()]
-CHECKED = OUT / layout.CHECKED.format(version=WORK.version)
-FORECASTS, SCORES = OUT / layout.FORECASTS, OUT / layout.SCORES
+CHECKED_PLAN = OUT / layout.CHECKED.format(version=WORK.version)
+
+# Results.
+FORECASTS = OUT / layout.FORECASTS
+SCORES = OUT / layout.SCORES
 SCORE_TABLES = [OUT / table for table in layout.tables(*layout.SCORE_TABLES)]
 CHAIN_TABLES = [OUT / table for table in layout.tables(*layout.CHAIN_TABLES)]
-DAY_TABLES = [OUT / table for table in layout.tables(*layout.DAY_TABLES)]
-TABLES = SCORE_TABLES + CHAIN_TABLES + (DAY_TABLES if "outlook" in WORK.plan.models else [])
+HEADLINE_TABLES = [OUT / table for table in layout.tables(*layout.DAY_TABLES)]
+TABLES = SCORE_TABLES + CHAIN_TABLES
+if "outlook" in WORK.plan.models:
+    TABLES += HEADLINE_TABLES
 RESULTS = [FORECASTS, SCORES, *TABLES, OUT / layout.REPORT, OUT / layout.WORKBOOK]
 
 
-# Snakemake lets an intermediate file stay missing, so all that must exist is asked for.
+# Snakemake lets an intermediate file stay missing, so this lists every file that must exist.
+# A run of in-sample studies alone has no forecasts, and so none of RESULTS.
 rule all:
     input:
         RECEIPTS,
-        CHECKED,
+        CHECKED_PLAN,
         OUT / layout.STUDY_TABLES,
         RESULTS if WORK.plan.fits else [],
 
@@ -43,16 +58,17 @@ include: "workflow/rules/studies.smk"
 include: "workflow/rules/report.smk"
 
 
-held = ExitStack()
+# The lock and the cluster are held from before the first job until after the last.
+session = ExitStack()
 
 
 onstart:
-    held.enter_context(running(WORK, workflow, config))
+    session.enter_context(workflow_session(WORK, workflow, config))
 
 
 onsuccess:
-    held.close()
+    session.close()
 
 
 onerror:
-    held.close()
+    session.close()

@@ -10,52 +10,82 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 from benchmarks.common import arguments, prepared, timed
 from oilcast.config.load import load_config
 from oilcast.plan.fits import Fit
+from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
-from oilcast.run import block, cluster
-from oilcast.run.environment import CLUSTER
+from oilcast.run import block
+from oilcast.run.cluster import running_cluster
+from oilcast.run.environment import CLUSTER_VARIABLE
 from oilcast.run.locations import project_file
 from oilcast.run.workers import PlanFile, Workers
 from oilcast.store import layout
 
-
-def _sleep(scale: float, fits: list[Fit], out: Path, plan: Plan) -> tuple[dict, list]:
-    time.sleep(scale * sum(fit.seconds for fit in fits))
-    return {fit.path: [0, 0] for fit in fits}, []
+_WARM_UP_TASKS_PER_WORKER = 3  # enough for every worker to get one
 
 
-def _load(out: Path, plan: Plan) -> None:
+class _Timing(NamedTuple):
+    wall_seconds: float
+    processor_seconds: float  # of this process, which is both the job and the scheduler
+
+
+def _sleep_instead_of_fitting(
+    time_scale: float, fits: list[Fit], out: Path, plan: Plan
+) -> block.BatchResult:
+    """Sleep for the fits' estimated time multiplied by `time_scale`, and report them as written."""
+    time.sleep(time_scale * sum(fit.seconds for fit in fits))
+    return block.BatchResult(stamps={fit.path: [0, 0] for fit in fits}, failures=[])
+
+
+def _warm_up(out: Path, plan: Plan) -> None:
+    """Make a worker load the plan, and keep it busy so that the next task goes to another."""
     time.sleep(1)
 
 
+def _time_sleeping_fits(work: Work, *, worker_count: int, total_seconds: float) -> _Timing:
+    """Time the job that fits all vintages on a local cluster, with fits that only sleep.
+
+    Together they sleep for `total_seconds`. Starting the workers is not timed.
+    """
+    config = work.plan.config
+    out = config.out
+    time_scale = total_seconds / sum(fit.seconds for fit in work.missing)
+    with running_cluster(config.cluster, cores=worker_count, out=out) as connection:
+        os.environ[CLUSTER_VARIABLE] = connection.model_dump_json()
+        workers = Workers(out, work.plan, PlanFile.at(out / layout.WORK), cores=1)
+        # On a real cluster each worker has a core of its own on which to load the plan.
+        list(workers.completed([_warm_up] * _WARM_UP_TASKS_PER_WORKER * worker_count))
+
+        receipt = out / work.receipts()[0]
+        fit_all = partial(block.fit_block, out, work, layout.VINTAGES_BLOCK, workers, receipt)
+        processor_start = time.process_time()
+        with patch.object(block, "fit_batch", partial(_sleep_instead_of_fitting, time_scale)):
+            wall_seconds = timed(fit_all)
+        return _Timing(wall_seconds, time.process_time() - processor_start)
+
+
 def main() -> None:
+    """Run the simulation, and print the share of the time for which the workers were busy."""
     options = arguments(__doc__, workers=64, seeds=2, seconds=6000)
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder)
-        settings = {"data": options.data, "out": out, "seeds": list(range(options.seeds))}
-        work = prepared(make_plan(load_config(project_file("config/thesis.yaml"), settings)))
-        scale = options.seconds / sum(fit.seconds for fit in work.missing)
-        with cluster.started(work.plan.config.cluster, options.workers, out) as reached:
-            os.environ[CLUSTER] = reached.model_dump_json()
-            workers = Workers(out, work.plan, PlanFile.at(out / layout.WORK), 1)
-            # On a cluster each worker has a core of its own on which to load the plan.
-            list(workers.completed([_load] * 3 * options.workers))
-            receipt, before = out / work.receipts()[0], time.process_time()
-            with patch.object(block, "fit_batch", partial(_sleep, scale)):
-                wall = timed(
-                    partial(block.fit_block, out, work, layout.VINTAGES_BLOCK, workers, receipt)
-                )
-            spent = time.process_time() - before
+        settings = {"data": options.data, "out": Path(folder), "seeds": list(range(options.seeds))}
+        config = load_config(project_file("config/thesis.yaml"), settings)
+        work = prepared(make_plan(config))
+        timing = _time_sleeping_fits(
+            work, worker_count=options.workers, total_seconds=options.seconds
+        )
+    busy_share = options.seconds / options.workers / timing.wall_seconds
+    peak_megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     print(
-        f"Simulation: {len(work.missing):,} fits on {options.workers} workers took {wall:.0f} s; "
-        f"the workers were {options.seconds / options.workers / wall:.1%} busy. Job and scheduler "
-        f"took {spent:.0f} s of processor time, and "
-        f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB together."
+        f"Simulation: {len(work.missing):,} fits on {options.workers} workers took "
+        f"{timing.wall_seconds:.0f} s; the workers were {busy_share:.1%} busy. Job and scheduler "
+        f"took {timing.processor_seconds:.0f} s of processor time, and {peak_megabytes:.0f} MB "
+        "together."
     )
 
 

@@ -1,4 +1,4 @@
-"""Planning, and a run with nothing to do, at the full study's count of fits and ten times that."""
+"""Time planning, and a run with nothing to do, at 1 to 10 times the full study's number of fits."""
 
 import tempfile
 import time
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from benchmarks.common import arguments, plan_for, timed
+from benchmarks.common import arguments, plan_for
 from oilcast.plan.inventory import survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
@@ -16,10 +16,15 @@ from oilcast.store import layout, netcdf
 from oilcast.store.receipts import stamps, write_receipt
 
 _VINTAGES = 300
+# The first size is timed twice, because the first round also pays for importing Snakemake.
+_SIZE_MULTIPLES = (1, 1, 3, 10)
 
 
-def _pretend_finished(plan: Plan) -> None:
-    """Empty files will do, as a fit that matches its receipt is not opened."""
+def _fake_finished_run(plan: Plan) -> None:
+    """Fill the plan's output folder with empty files, so that a run finds nothing to do.
+
+    Empty fits will do, because a fit whose size and time match its block's receipt is not opened.
+    """
     out = plan.config.out
     (out / plan.fits[0].path).parent.mkdir(parents=True)
     work = survey(plan)
@@ -27,29 +32,38 @@ def _pretend_finished(plan: Plan) -> None:
         for fit in block.fits:
             (out / fit.path).touch()
         write_receipt(out / receipt, stamps(out, [fit.path for fit in block.fits]))
-    check_fits(out, work, out / layout.CHECKED.format(version=work.version))
+    check_fits(out, work, checked=out / layout.CHECKED.format(version=work.version))
+
     for name in (layout.FORECASTS, layout.SCORES):
-        netcdf.write(out / name, xr.Dataset(), {})
-    (out / "tables").mkdir()
+        netcdf.write(out / name, xr.Dataset(), attrs={})
+    (out / layout.TABLES).mkdir()
     tables = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
     for name in (*tables, layout.STUDY_TABLES, layout.REPORT, layout.WORKBOOK):
         (out / name).touch()
 
 
 def main() -> None:
+    """For each number of fits, print the time to plan them and the time of a run that is done."""
     options = arguments(__doc__, fits=13_800)
-    # The first round also pays for importing Snakemake.
-    for count in (options.fits, options.fits, 3 * options.fits, 10 * options.fits):
-        seeds = list(range(count // _VINTAGES))
+    for multiple in _SIZE_MULTIPLES:
+        seed_count = multiple * options.fits // _VINTAGES
+        seeds = list(range(seed_count))
         settings = {"models": ["no_change"], "recent_vintages": _VINTAGES, "seeds": seeds}
-        with tempfile.TemporaryDirectory() as out:
-            began = time.perf_counter()
-            plan = plan_for(options.data, Path(out), settings)
-            planned = time.perf_counter() - began
-            _pretend_finished(plan)
-            idle = timed(lambda config=plan.config: bridge.run(make_plan(config), 2))
-            assert "Nothing to be done" in (Path(out) / "logs/snakemake.log").read_text()
-        print(f"{len(plan.fits):7,} fits: planning {planned:.1f} s, nothing to do {idle:.1f} s")
+        with tempfile.TemporaryDirectory() as folder:
+            out = Path(folder)
+            started = time.perf_counter()
+            plan = plan_for(options.data, out, settings)
+            planning_seconds = time.perf_counter() - started
+
+            _fake_finished_run(plan)
+            started = time.perf_counter()
+            bridge.run(make_plan(plan.config), cores=2)
+            idle_seconds = time.perf_counter() - started
+            assert "Nothing to be done" in (out / "logs/snakemake.log").read_text()
+        print(
+            f"{len(plan.fits):7,} fits: planning {planning_seconds:.1f} s, "
+            f"nothing to do {idle_seconds:.1f} s"
+        )
 
 
 if __name__ == "__main__":

@@ -3,17 +3,19 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.runs import accounted_run
+from benchmarks.runs import measure_run
 
 
 def main() -> None:
+    """Run oilcast into a new folder, and print its time by stage and the folder's size."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True)
-    options, words = parser.parse_known_args()
+    options, run_arguments = parser.parse_known_args()
     if options.out.exists():
         parser.error(f"{options.out} exists already")
-    print(accounted_run(options.out, *words))
-    print(f"{sum(path.stat().st_size for path in options.out.rglob('*')) / 1e9:.2f} GB on disk")
+    print(measure_run(options.out, *run_arguments))
+    size_bytes = sum(path.stat().st_size for path in options.out.rglob("*"))
+    print(f"{size_bytes / 1e9:.2f} GB on disk")
 
 
 if __name__ == "__main__":

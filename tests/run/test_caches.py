@@ -8,14 +8,16 @@ from tests.commands import oilcast, succeeded
 
 
 def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path):
-    (home := tmp_path / "home").touch()  # Permissions do not bind root, but a file is no folder.
-    (temporary := tmp_path / "tmp").mkdir()
+    home = tmp_path / "home"
+    home.touch()  # Permissions do not bind root, but a file is no folder.
+    temporary = tmp_path / "tmp"
+    temporary.mkdir()
     unset = ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "MPLCONFIGDIR")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
     options = {"env": environment | {"HOME": str(home), "TMPDIR": str(temporary)}, "cwd": tmp_path}
     options["env"]["SNAKEMAKE_PROFILE"] = "of another workflow"  # which a plain run must ignore
-    line = "--data", market, "--vintages", "2008-12", "--models", "outlook", "--cores", 1
-    ran = succeeded(oilcast("run", *line, **options))
+    arguments = "--data", market, "--vintages", "2008-12", "--models", "outlook", "--cores", 1
+    ran = succeeded(oilcast("run", *arguments, **options))
     kept = list(temporary.rglob("*.nb?"))
     assert kept and "disk" not in ran.stderr
     for path in kept:

@@ -11,19 +11,20 @@ from oilcast.common.errors import InputError
 from oilcast.config.cluster import Cluster
 from oilcast.run import cluster, slurm
 from tests.commands import succeeded
-from tests.run.runs import Run, is_greeted, refuses_strangers
+from tests.run.runs import Run, accepts_connection, assert_refuses_strangers
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
 def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
-    cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
+    cert = tmp_path / "cert.pem"
+    key = tmp_path / "key.pem"
     request = ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=oilcast"]
     subprocess.run([*request, "-keyout", key, "-out", cert], check=True, capture_output=True)
     tls = {"ca_file": str(cert), "cert": str(cert), "key": str(key)}
     monkeypatch.setenv("TEST_SIGNALS", str(tmp_path))
-    with cluster.started(Cluster(tls=tls), 1, tmp_path) as reached:
-        address = reached.address
-        assert address.startswith("tls://127.0.0.1:") and reached.tls.key == key
+    with cluster.running_cluster(Cluster(tls=tls), cores=1, out=tmp_path) as connection:
+        address = connection.address
+        assert address.startswith("tls://127.0.0.1:") and connection.tls.key == key
         run = Run(
             market,
             tmp_path,
@@ -34,24 +35,27 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
         assert run.counts()["computed"] == 21
         with pytest.raises(InputError, match="cluster.address"):  # noqa: RUF043
             cluster.connect(Cluster(kind="existing", address=address))
-        with cluster.connect(reached) as client:
+        with cluster.connect(connection) as client:
             assert client.submit(abs, -1).result() == 1  # The run left it running.
 
 
 def test_a_local_cluster_is_closed_and_replaces_a_worker_that_gives_up(tmp_path):
-    with cluster.started(Cluster(), 1, tmp_path) as reached, cluster.connect(reached) as client:
+    with (
+        cluster.running_cluster(Cluster(), cores=1, out=tmp_path) as connection,
+        cluster.connect(connection) as client,
+    ):
         own = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         own.check_hostname = False
-        own.load_verify_locations(reached.tls.ca_file)
-        own.load_cert_chain(reached.tls.cert, reached.tls.key)
+        own.load_verify_locations(connection.tls.ca_file)
+        own.load_cert_chain(connection.tls.cert, connection.tls.key)
         (worker,) = client.scheduler_info()["workers"].items()
-        for address in (reached.address, worker[0], worker[1]["nanny"]):
-            assert is_greeted(address.removeprefix("tls://"), own)
-            refuses_strangers(address.removeprefix("tls://"), tmp_path)
+        for address in (connection.address, worker[0], worker[1]["nanny"]):
+            assert accepts_connection(address.removeprefix("tls://"), own)
+            assert_refuses_strangers(address.removeprefix("tls://"), tmp_path)
         (first,) = client.run(os.getpid).values()
         client.retire_workers(list(client.nthreads()), close_workers=True)
         assert client.submit(os.getpid, pure=False).result(timeout=120) != first
-    assert not reached.tls.key.exists()
+    assert not connection.tls.key.exists()
 
 
 def test_slurm_jobs_ask_for_what_the_config_says():

@@ -39,7 +39,7 @@ def project(finished, tmp_path, monkeypatch):
 
 
 def rerun(project, *options):
-    """The fits that a run adds; all earlier ones must keep their bytes and times."""
+    """Run again, and return (model, vintage, seed) of each new fit. Old fits must not change."""
     before = fit_files(project / "results")
     succeeded(oilcast("run", "--profile", NO_EXPORTS, *options, cwd=project))
     after = fit_files(project / "results")
@@ -89,9 +89,12 @@ def test_a_revision_refits_only_what_could_see_it_and_clean_removes_the_old(proj
     revised = TABLE[:"2008-11"].copy()
     revised.loc["2008-07", "production"] += 100
     write_folder(project / "data", revised)
-    said = succeeded(call("status")).stdout
-    assert "28 fits done, 5 to do, of which 5 stale" in said and "stale: data changed" in said
-    assert succeeded(call("run", "--dry-run")).stdout == said
+    status_text = succeeded(call("status")).stdout
+    assert (
+        "28 fits done, 5 to do, of which 5 stale" in status_text
+        and "stale: data changed" in status_text
+    )
+    assert succeeded(call("run", "--dry-run")).stdout == status_text
     assert {(m, v) for m, v, _ in rerun(project)} == {
         ("tvp_sv_smss-1", v) for v in ("2008-10", "2008-11")
     } | {("paths_tvp_sv_smss-1", "2008-11")}

@@ -7,7 +7,7 @@ from contextlib import redirect_stderr
 from io import StringIO
 from types import SimpleNamespace
 
-from oilcast.run.progress import watching
+from oilcast.run.progress import show_progress
 
 FITS = [SimpleNamespace(path="fits/a/one.nc", seconds=1.0)]
 
@@ -17,7 +17,7 @@ def test_on_a_terminal_the_bar_leaves_snakemakes_log_in_its_file(tmp_path, monke
     monkeypatch.setenv("TERM", "xterm")
     with open(line, "w") as terminal, redirect_stderr(StringIO()) as log:
         monkeypatch.setattr(sys, "__stderr__", terminal)
-        with watching(tmp_path, FITS, 1):
+        with show_progress(tmp_path, FITS, cores=1):
             print("localrule fit_block", file=sys.stderr)
         seen = os.read(screen, 10_000).decode()
     os.close(screen)
@@ -27,6 +27,6 @@ def test_on_a_terminal_the_bar_leaves_snakemakes_log_in_its_file(tmp_path, monke
 def test_a_notebook_gets_no_frames_of_the_bar(tmp_path, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setattr(sys, "__stderr__", output := StringIO())
-    with watching(tmp_path, FITS, 1):
+    with show_progress(tmp_path, FITS, cores=1):
         pass
     assert "\x1b" not in output.getvalue()

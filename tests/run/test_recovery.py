@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from tests.commands import fit_files, succeeded
-from tests.run.runs import NO_EXPORTS, Run, alive, wait_for
+from tests.run.runs import NO_EXPORTS, Run, is_alive, wait_for
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,9 @@ def test_a_killed_worker_is_replaced_and_a_second_run_is_refused(run, undisturbe
         second = run()
         assert second.returncode == 2 and "another run is using this folder" in second.stderr
         family = [process, *process.children(recursive=True)]
-        sockets = [c for member in family if alive(member) for c in member.net_connections("inet")]
+        sockets = [
+            c for member in family if is_alive(member) for c in member.net_connections("inet")
+        ]
         assert sockets and {c.laddr.ip for c in sockets} == {"127.0.0.1"}
         assert psutil.Process(worker) in family
         os.kill(worker, signal.SIGKILL)
@@ -49,11 +51,11 @@ def test_sigkill_sigterm_and_ctrl_c_leave_no_process_and_no_lock(run, undisturbe
             family = process.children(recursive=True)
             stop(process.pid)
             assert process.wait(60) != 0
-            wait_for(lambda family=family: not any(map(alive, family)), 20)
+            wait_for(lambda family=family: not any(map(is_alive, family)), 20)
         for path in run.folder.glob("worker-*"):
             path.unlink()
-        said = process.stderr.read()
-        assert ("interrupted" in said or process.returncode == -9) and "Traceback" not in said
+        stderr = process.stderr.read()
+        assert ("interrupted" in stderr or process.returncode == -9) and "Traceback" not in stderr
     succeeded(run())
     assert run.results() == undisturbed.results() and run.counts()["reused"] > 0
 
@@ -63,7 +65,7 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (600_000, 600_000))
 
     # Writes past the limit fail as on a full disk; only these fits are that large.
-    full = Run(run.arguments[2], tmp_path, "--set", "sampler.draws=9000")(preexec_fn=small_files)
+    full = Run(run.data, tmp_path, "--set", "sampler.draws=9000")(preexec_fn=small_files)
     assert full.returncode == 1 and "File too large" in full.stderr
     assert {path.parent.name for path in fit_files(run.out)} == {"paths_var-1"}
     assert "disk" not in full.stderr.replace(str(tmp_path), "")

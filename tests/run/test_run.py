@@ -34,7 +34,8 @@ def out(market, tmp_path_factory):
 
 
 def test_forecasts_and_tables_agree_with_the_data(out):
-    table, forecasts = monthly_table(), xr.load_dataset(out / "forecasts.nc")
+    table = monthly_table()
+    forecasts = xr.load_dataset(out / "forecasts.nc")
     assert forecasts["quantiles"].dims == ("model", "target", "vintage", "horizon", "probability")
     assert list(forecasts["model"]) == NAMES
     assert forecasts.indexes["vintage"][0] == pd.Timestamp("2007-10-01")
@@ -53,7 +54,8 @@ def test_forecasts_and_tables_agree_with_the_data(out):
 
 
 def test_the_crps_is_that_of_the_stored_draws(out):
-    table, scores = monthly_table(), []
+    table = monthly_table()
+    scores = []
     for month in pd.period_range("2007-10", "2008-03", freq="M"):
         fits = [xr.load_datatree(path)["forecast"] for path in out.glob(f"fits/sv-2/{month}*")]
         x = np.concatenate([f["log_price"].sel(target="rac", horizon=2)[0] for f in fits]).astype(
@@ -92,7 +94,8 @@ def test_arviz_opens_the_fits_and_agrees_on_convergence(out):
 
 
 def test_a_second_run_fits_nothing(market, out):
-    before, page = fit_files(out), (out / "report.html").stat().st_mtime_ns
+    before = fit_files(out)
+    page = (out / "report.html").stat().st_mtime_ns
     (market / "monthly.csv").touch()
     succeeded(oilcast("run", "--data", market, "--out", out, *OPTIONS, cwd=out.parent))
     assert fit_files(out) == before and (out / "report.html").stat().st_mtime_ns == page

@@ -36,7 +36,8 @@ def project(market, tmp_path_factory):
 
 
 def test_reading_it_changes_nothing_and_works_while_a_run_holds_the_folder(project):
-    out, more = project / "results", ["--config", "seeds=[1,2]"]
+    out = project / "results"
+    more = ["--config", "seeds=[1,2]"]
     (out / "work/failures").mkdir()
     (out / "work/failures/earlier.json").write_text("{}")
     with lock(out):

@@ -5,14 +5,20 @@ import pytest
 from oilcast.common.errors import RunError
 from oilcast.config.cluster import Cluster
 from oilcast.run import slurm
-from oilcast.run.worker_jobs import Load, WorkerJobs
+from oilcast.run.worker_jobs import SchedulerLoad, WorkerJobs
+
+
+def load(*, unfinished, finished=0, is_busy=None):
+    return SchedulerLoad(unfinished, finished, is_busy or {})
 
 
 class Queue(dict):
+    """A mock of SLURM's queue: its jobs by id, numbered from 1."""
+
     avoided = ()
 
-    def submit(self, script, logs, avoiding):
-        self.avoided = set(avoiding)
+    def submit(self, script, log_folder, *, excluded_nodes):
+        self.avoided = set(excluded_nodes)
         self[str(len(self) + 1)] = slurm.Job("PENDING", "Resources", "", "")
         return str(len(self))
 
@@ -30,8 +36,8 @@ class Queue(dict):
 @pytest.fixture
 def queue(monkeypatch):
     queue = Queue()
-    for name, mock in {"own_jobs": queue.copy, "submit": queue.submit}.items():
-        monkeypatch.setattr(slurm, name, mock)
+    monkeypatch.setattr(slurm, "list_own_jobs", queue.copy)
+    monkeypatch.setattr(slurm, "submit", queue.submit)
     monkeypatch.setattr(slurm, "cancel", queue.cancel)
     return queue
 
@@ -42,42 +48,44 @@ def jobs(queue, tmp_path):
 
 
 def test_jobs_follow_the_load(jobs, queue):
-    jobs.tend(Load(9, 0, {}), 0)
+    jobs.update(load(unfinished=9), now=0)
     assert queue.alive() == ["1", "2"]
     queue.put("1", "RUNNING")
     queue.put("2", "RUNNING")
-    jobs.tend(Load(9, 0, {"1": True, "2": True}), 10)
-    jobs.tend(Load(1, 8, {"1": True, "2": False}), 100)
+    jobs.update(load(unfinished=9, is_busy={"1": True, "2": True}), now=10)
+    jobs.update(load(unfinished=1, finished=8, is_busy={"1": True, "2": False}), now=100)
     assert queue.alive() == ["1"]
-    jobs.tend(Load(1, 8, {}), 200)  # SLURM has not yet noticed that the node is gone.
+    jobs.update(
+        load(unfinished=1, finished=8), now=200
+    )  # SLURM has not yet noticed that the node is gone.
     assert queue.alive() == ["3"]
 
 
 def test_a_broken_node_is_avoided_and_three_end_the_run(jobs, queue, tmp_path):
     (tmp_path / "worker-1.log").write_text("starting\nOSError: no route to host\nEnd worker\n")
-    jobs.tend(Load(9, 0, {}), 0)
+    jobs.update(load(unfinished=9), now=0)
     for job in "12":
         queue.put(job, "FAILED", "a")
-    jobs.tend(Load(9, 0, {}), 30)
+    jobs.update(load(unfinished=9), now=30)
     assert queue.alive() == ["3", "4"] and queue.avoided == {"a"}
     queue.put("3", "FAILED", "b")
     queue.put("4", "FAILED", "c")
     with pytest.raises(RunError, match=r"no worker connected; job 1 on a .* no route to host"):
-        jobs.tend(Load(9, 0, {}), 60)
+        jobs.update(load(unfinished=9), now=60)
 
 
 def test_a_fit_longer_than_the_wall_time_is_not_tried_for_ever(jobs, queue):
     with pytest.raises(RunError, match="walltime_minutes"):
         for now in range(9):
-            jobs.tend(Load(1, 0, {}), now)
+            jobs.update(load(unfinished=1), now=now)
             (job,) = queue.alive()
-            jobs.tend(Load(1, 0, {job: True}), now)
+            jobs.update(load(unfinished=1, is_busy={job: True}), now=now)
             queue.put(job, "COMPLETED")
     assert len(queue) == 4
 
 
 def test_a_job_that_can_never_start(jobs, queue):
-    jobs.tend(Load(1, 0, {}), 0)
-    queue.put("1", "PENDING", "", "PartitionTimeLimit")
+    jobs.update(load(unfinished=1), now=0)
+    queue.put("1", "PENDING", node="", reason="PartitionTimeLimit")
     with pytest.raises(RunError, match="PartitionTimeLimit"):
-        jobs.tend(Load(1, 0, {}), 3)
+        jobs.update(load(unfinished=1), now=3)

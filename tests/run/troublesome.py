@@ -1,4 +1,7 @@
-"""A plugin whose model dawdles and fails on request, without that changing its results."""
+"""A plugin whose model hangs or fails on request, without that changing its results.
+
+A test asks by creating the file `raise`, `raise_once` or `hold` in the folder $TEST_SIGNALS.
+"""
 
 import os
 import time

@@ -45,14 +45,19 @@ def _shell(lines):
 
 
 class Slurm:
+    """A SLURM cluster on this machine, with its configuration and state in the folder `root`."""
+
     def __init__(self, root):
-        self.root, self.daemons, self.boots = root, {}, 0
+        self.root = root
+        self.daemons = {}
+        self.boots = 0
         self.environment = {
             "SLURM_CONF": f"{root}/slurm.conf",
             "PATH": f"{root}:{os.environ['PATH']}:/usr/sbin",
         }
 
     def start(self):
+        """Write the configuration, create the networks, and start the controller and the nodes."""
         root = self.root
         root.chmod(0o755)
         (root / "slurm.conf").write_text(_CONFIG.format(root=root))
@@ -79,9 +84,10 @@ class Slurm:
             self.boot(node)
 
     def boot(self, node):
-        """All of a node's processes die with the one that is started here."""
+        """Start a node in its own namespaces. All its processes die with the one started here."""
         self.boots += 1
-        cable, ready = f"cable{self.boots}", self.root / f"booted{self.boots}"
+        cable = f"cable{self.boots}"
+        ready = self.root / f"booted{self.boots}"
         alone = ["--net", "--uts", "--pid", "--mount-proc", "--fork", "--kill-child"]
         lines = f"""
             hostname {node}; touch {ready}

@@ -1,3 +1,5 @@
+"""Runs on a real SLURM of three nodes, in both of the ways that oilcast can use one."""
+
 import signal
 
 import psutil
@@ -6,7 +8,7 @@ import yaml
 
 from oilcast.run.locations import project_file
 from tests.commands import succeeded
-from tests.run.runs import Run, refuses_strangers, wait_for
+from tests.run.runs import Run, assert_refuses_strangers, wait_for
 from tests.slurm.nodes import LOGIN, output
 
 pytestmark = pytest.mark.slurm
@@ -20,20 +22,26 @@ def local(market, tmp_path_factory):
     return run.results()
 
 
-def survives_each_mishap(run, process, job, slurm):
-    """Each strikes the job that is in the middle of a fit, and another must take that fit over."""
+def assert_survives_each_mishap(run, process, job, slurm):
+    """Kill a node, cut one off, and let a job time out. The run must still succeed.
+
+    Each mishap strikes the job that is in the middle of a fit, and another job must take it over.
+    """
     struck = set()
 
     def successor(job):
+        """Wait for another job to take over the fit that this one held, and return its id."""
         struck.add(job)
         wait_for(lambda: run.holding_jobs() - struck or process.poll() is not None)
         assert process.poll() is None, process.stderr.read()
         return min(run.holding_jobs() - struck)
 
-    slurm.kill(node := slurm.node_of(job))
+    node = slurm.node_of(job)
+    slurm.kill(node)
     job = successor(job)
     slurm.boot(node)
-    slurm.cut_off(node := slurm.node_of(job))
+    node = slurm.node_of(job)
+    slurm.cut_off(node)
     job = successor(job)
     slurm.reconnect(node)
     output("scontrol", "update", f"JobId={job}", "EndTime=now+2")
@@ -45,20 +53,22 @@ def survives_each_mishap(run, process, job, slurm):
 
 
 def test_workers_as_slurm_jobs(slurm, market, tmp_path, local):
-    (folder := tmp_path / "50% of $HOME's").mkdir()
+    folder = tmp_path / "50% of $HOME's"
+    folder.mkdir()
     run = Run(market, folder, *ONE_SEED, "--set", "cluster={kind: slurm, workers: 2}")
     with run.held() as (process, _, job):
         listening = {c.laddr for c in process.net_connections() if c.status == "LISTEN"}
         (scheduler,) = [address for address in listening if address.ip != "127.0.0.1"]
         assert scheduler.ip == LOGIN
-        refuses_strangers(f"{LOGIN}:{scheduler.port}", tmp_path)
+        assert_refuses_strangers(f"{LOGIN}:{scheduler.port}", tmp_path)
         (key,) = run.out.rglob("key.pem")
         assert (key.stat().st_mode & 0o777, key.parent.stat().st_mode & 0o777) == (0o600, 0o700)
-        secret, script = key.read_text().split("\n")[1], tmp_path / "script"
+        secret = key.read_text().split("\n")[1]
+        script = tmp_path / "script"
         output("scontrol", "write", "batch_script", str(job), script)
         lines = [p.info["cmdline"] for p in psutil.process_iter(["cmdline"])]
         assert "--tls-key" in script.read_text() and secret not in script.read_text() + str(lines)
-        survives_each_mishap(run, process, job, slurm)
+        assert_survives_each_mishap(run, process, job, slurm)
     assert run.results() == local and not key.exists()
     assert not [log for log in run.out.glob("logs/*") if secret in log.read_text()]
 
@@ -77,7 +87,7 @@ def test_snakemakes_executor(slurm, market, tmp_path, local):
     options = "--profile", tmp_path, "--set", "cluster.kind=slurm"
     run = Run(market, tmp_path, *ONE_SEED, *options)
     with run.held() as (process, _, job):
-        survives_each_mishap(run, process, job, slurm)
+        assert_survives_each_mishap(run, process, job, slurm)
     assert run.results() == local and not list(run.out.glob("logs/worker-*"))
     assert len(list(run.out.glob("work/receipts/*/*.json"))) == 2  # a job for each year
 

@@ -1,6 +1,7 @@
+# Combine each model's seeds, form the pools, and score every forecast against its outcome.
 rule pool_forecasts:
     input:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
     output:
         forecasts=FORECASTS,
         scores=SCORES,
@@ -9,19 +10,20 @@ rule pool_forecasts:
     benchmark:
         OUT / "logs/pool.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     priority: 1
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} pool out={params.out:q} "
         "plan={input.plan:q} cores={threads} "
         "forecasts={output.forecasts:q} scores={output.scores:q} > {log:q} 2>&1"
 
 
+# Average the scores over vintages and test them, for the tables of out-of-sample accuracy.
 rule score_forecasts:
     input:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
         forecasts=FORECASTS,
         scores=SCORES,
         convergence=OUT / layout.tables("convergence")[0],
@@ -32,9 +34,9 @@ rule score_forecasts:
     benchmark:
         OUT / "logs/score.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} score out={params.out:q} "
         "plan={input.plan:q} cores={threads} "
@@ -42,9 +44,10 @@ rule score_forecasts:
         "convergence={input.convergence:q} > {log:q} 2>&1"
 
 
+# Tabulate the Markov chains' convergence, constant coefficients and trimmed draws.
 rule diagnose_chains:
     input:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
     output:
         tables=CHAIN_TABLES,
     log:
@@ -52,28 +55,29 @@ rule diagnose_chains:
     benchmark:
         OUT / "logs/diagnose.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     priority: 1
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} diagnose out={params.out:q} "
         "plan={input.plan:q} cores={threads} > {log:q} 2>&1"
 
 
+# Tabulate the headline forecast, and its accuracy beside EIA's STEO.
 rule forecast_today:
     input:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
     output:
-        tables=DAY_TABLES,
+        tables=HEADLINE_TABLES,
     log:
         OUT / "logs/today.log",
     benchmark:
         OUT / "logs/today.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} today out={params.out:q} "
         "plan={input.plan:q} cores={threads} > {log:q} 2>&1"

@@ -1,5 +1,6 @@
-# The fit store is no rule's output: Snakemake deletes a rule's outputs before it runs again.
-# A receipt stands for a block's fits, and its name changes whenever one of them is to do.
+# The fits' files are not the output of any rule, because Snakemake deletes a rule's outputs before
+# it runs the rule again. Each block of fits has a receipt as its output instead: a list of its
+# files. The receipt's name changes whenever one of the block's fits has to be computed.
 
 
 localrules:
@@ -7,6 +8,7 @@ localrules:
     check_fits,
 
 
+# Compile the models' numba kernels once, before every worker would do so for itself.
 rule compile_kernels:
     output:
         models=OUT / layout.COMPILED,
@@ -15,18 +17,19 @@ rule compile_kernels:
     benchmark:
         OUT / "logs/compile_{kernels}.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
         work=OUT / layout.WORK,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} compile out={params.out:q} "
         "work={params.work:q} kernels={wildcards.kernels} compiled={output.models:q} > {log:q} 2>&1"
 
 
+# Compute one block's missing fits on Dask workers, and list the block's files in a receipt.
 rule fit_block:
     input:
-        compiled=lambda wildcards: COMPILED[wildcards.block],
+        compiled=lambda wildcards: COMPILED_BY_BLOCK[wildcards.block],
     output:
         receipt=OUT / layout.RECEIPT,
     log:
@@ -34,27 +37,28 @@ rule fit_block:
     benchmark:
         OUT / "logs/fit_{block}_{version}.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
         work=OUT / layout.WORK,
-    # The studies' fits are by far the longest, and would leave cores idle at the end.
-    priority: lambda wildcards: int(wildcards.block == layout.STUDIES_BLOCK)
+    # The studies' fits are by far the longest. Started last, they would leave other cores idle.
+    priority: lambda wildcards: 1 if wildcards.block == layout.STUDIES_BLOCK else 0
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} fit out={params.out:q} "
         "work={params.work:q} block={wildcards.block} cores={threads} "
         "receipt={output.receipt:q} > {log:q} 2>&1"
 
 
+# Hand the plan on to the later rules, once the receipts list every one of its fits.
 rule check_fits:
     input:
         receipts=RECEIPTS,
     output:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
     log:
         OUT / "logs/check.log",
     params:
-        **COMMON,
+        **COMMON_PARAMS,
         work=OUT / layout.WORK,
     shell:
         "{params.job} check out={params.out:q} "

@@ -1,3 +1,4 @@
+# Write the HTML report.
 rule write_report:
     input:
         forecasts=FORECASTS,
@@ -11,13 +12,14 @@ rule write_report:
     benchmark:
         OUT / "logs/report.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"
 
 
+# Write the PDF figures, the LaTeX tables and the workbook.
 rule write_exports:
     input:
         forecasts=FORECASTS,
@@ -31,8 +33,8 @@ rule write_exports:
     benchmark:
         OUT / "logs/export.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} export out={params.out:q} workbook={output.workbook:q} > {log:q} 2>&1"

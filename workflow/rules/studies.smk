@@ -1,7 +1,7 @@
-# Which tables there are depends on the data, so the output is their list.
+# Tabulate the in-sample studies. The tables depend on the data, so the output is their list.
 rule tabulate_studies:
     input:
-        plan=CHECKED,
+        plan=CHECKED_PLAN,
     output:
         listing=OUT / layout.STUDY_TABLES,
     log:
@@ -9,9 +9,9 @@ rule tabulate_studies:
     benchmark:
         OUT / "logs/studies.tsv"
     params:
-        **COMMON,
+        **COMMON_PARAMS,
     resources:
-        **SLURM,
+        **SLURM_RESOURCES,
     shell:
         "{params.job} studies out={params.out:q} "
         "plan={input.plan:q} listing={output.listing:q} > {log:q} 2>&1"

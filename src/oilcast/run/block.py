@@ -1,6 +1,7 @@
-"""One block of vintages: its missing fits go to Dask, longest first.
+"""The job that fits one block of vintages: it sends the missing fits to Dask, longest first.
 
-The job imports no model: the workers do.
+Only the workers run models. The job collects what they report and writes the block's receipt, a
+list of the size and modification time (the "stamp") of every complete fit file.
 """
 
 import time
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 from oilcast.common.files import disk_note
 from oilcast.plan.fits import Fit
@@ -18,68 +20,122 @@ from oilcast.store import layout
 from oilcast.store.failures import Failure, failure_file
 from oilcast.store.receipts import Stamps, stamps, write_receipt, write_stamps
 
-# A task costs the scheduler time and memory, so short fits travel together.
-_BATCH_SECONDS, _MOST_BATCHES = 0.3, 5000
-_INTERIM_SECONDS = 15
-_KILLED = "its worker died each time it was tried, perhaps for lack of memory"
+# Every Dask task costs the scheduler time and memory, so short fits are sent in batches.
+_MIN_BATCH_SECONDS = 0.3
+# A large block gets longer batches, so that at most this many of them reach the full length.
+# The total can be higher, because each vintage may end with one shorter batch.
+_MAX_FULL_BATCHES = 5000
+# How often progress is saved, so that a resumed run need not open the finished fits to check them.
+_INTERIM_RECEIPT_SECONDS = 15
+
+
+class BatchResult(NamedTuple):
+    """The size and modification time of each fit file that a batch left, and its failed fits."""
+
+    stamps: Stamps
+    failures: list[Failure]
 
 
 def fit_block(out: Path, work: Work, block: str, workers: Workers, receipt: Path) -> None:
-    """A fit that fails stops no other. The job fails afterwards, so that it can be tried again."""
-    fits, missing = work.blocks[block].fits, work.blocks[block].missing
-    to_do, batches = set(missing), _longest_first(missing)
-    whole = stamps(out, [fit.path for fit in fits if fit not in to_do])
-    if (out / layout.FAILURES).exists():  # This may be another try.
-        for fit in missing:
-            failure_file(out, str(fit)).unlink(missing_ok=True)
-    interim, noted = out / layout.INTERIM_RECEIPT.format(block=block), time.monotonic()
-    tasks = [partial(fit_batch, batch) for batch in batches]
-    priority = int(block == layout.STUDIES_BLOCK)  # Theirs are by far the longest.
-    for place, result in workers.completed(tasks, priority=priority) if tasks else ():
-        written, failures = (
-            _killed(out, batches[place]) if isinstance(result, Exception) else result
-        )
-        whole |= written
-        for failure in failures:
+    """Compute the missing fits of the named block on the workers, and write the block's receipt.
+
+    The receipt lists the size and modification time of every fit file in the block. A fit that
+    fails is recorded under the output folder `out` and stops no other. In that case the job writes
+    only an interim receipt and exits with an error, so that Snakemake can try it again.
+    """
+    fits = work.blocks[block].fits
+    missing = work.blocks[block].missing
+    missing_set = set(missing)
+    complete = stamps(out, [fit.path for fit in fits if fit not in missing_set])
+    _clear_earlier_failures(out, missing)
+
+    interim_receipt = out / layout.INTERIM_RECEIPT.format(block=block)
+    last_saved = time.monotonic()
+    # The studies' fits are by far the longest, so they go before those of any other block.
+    priority = 1 if block == layout.STUDIES_BLOCK else 0
+    for result in _fit_on_workers(out, missing, workers, priority=priority):
+        complete |= result.stamps
+        for failure in result.failures:
             failure.write(out)
-        if time.monotonic() - noted > _INTERIM_SECONDS:  # A resumed run need not open these.
-            write_stamps(interim, whole)
-            noted = time.monotonic()
-    if len(whole) < len(fits):
-        write_stamps(interim, whole)
-        raise SystemExit(f"{len(fits) - len(whole):,} fits failed")
-    write_receipt(receipt, whole)
+        if time.monotonic() - last_saved > _INTERIM_RECEIPT_SECONDS:
+            write_stamps(interim_receipt, complete)
+            last_saved = time.monotonic()
+
+    if len(complete) < len(fits):
+        write_stamps(interim_receipt, complete)
+        raise SystemExit(f"{len(fits) - len(complete):,} fits failed")
+    write_receipt(receipt, complete)
 
 
-def _longest_first(missing: list[Fit]) -> list[list[Fit]]:
-    least = max(_BATCH_SECONDS, _seconds(missing) / _MOST_BATCHES)
-    return sorted(_batches(missing, least), key=_seconds, reverse=True)
+def _clear_earlier_failures(out: Path, fits: list[Fit]) -> None:
+    """Delete the failure records that an earlier attempt at these fits may have left."""
+    if (out / layout.FAILURES).exists():
+        for fit in fits:
+            failure_file(out, str(fit)).unlink(missing_ok=True)
 
 
-def _seconds(fits: list[Fit]) -> float:
+def _fit_on_workers(
+    out: Path, fits: list[Fit], workers: Workers, *, priority: int
+) -> Iterator[BatchResult]:
+    """Send the fits to the workers in batches, and yield each batch's result as it finishes."""
+    batches = _batch_longest_first(fits)
+    if not batches:
+        return  # There is no need to start a cluster, or to connect to one.
+    tasks = [partial(fit_batch, batch) for batch in batches]
+    for index, result in workers.completed(tasks, priority=priority):
+        if isinstance(result, Exception):
+            yield _killed_batch_result(out, batches[index])
+        else:
+            yield result
+
+
+def _batch_longest_first(fits: list[Fit]) -> list[list[Fit]]:
+    """Group fits into batches, in falling order of estimated time.
+
+    Starting with the longest keeps the workers evenly busy until the end.
+    """
+    min_seconds = max(_MIN_BATCH_SECONDS, _estimated_seconds(fits) / _MAX_FULL_BATCHES)
+    batches = _batch_by_vintage(fits, min_seconds=min_seconds)
+    return sorted(batches, key=_estimated_seconds, reverse=True)
+
+
+def _estimated_seconds(fits: list[Fit]) -> float:
     return sum(fit.seconds for fit in fits)
 
 
-def _batches(missing: list[Fit], least_seconds: float) -> Iterator[list[Fit]]:
-    for _, fits in groupby(missing, lambda fit: fit.month):
+def _batch_by_vintage(fits: list[Fit], *, min_seconds: float) -> Iterator[list[Fit]]:
+    """Cut each run of consecutive fits of one vintage into batches, taking the longest fits first.
+
+    A batch is closed once its estimated time reaches `min_seconds`. The last batch of a vintage
+    may be shorter, since no batch mixes vintages.
+    """
+    for _, vintage_fits in groupby(fits, key=lambda fit: fit.month):
         batch: list[Fit] = []
-        for fit in sorted(fits, key=lambda fit: -fit.seconds):
+        for fit in sorted(vintage_fits, key=lambda fit: -fit.seconds):
             batch.append(fit)
-            if _seconds(batch) >= least_seconds:
+            if _estimated_seconds(batch) >= min_seconds:
                 yield batch
                 batch = []
         if batch:
             yield batch
 
 
-def fit_batch(fits: list[Fit], out: Path, plan: Plan) -> tuple[Stamps, list[Failure]]:
-    """The worker takes the stamps, as its files may be slow to show on other nodes."""
+def fit_batch(fits: list[Fit], out: Path, plan: Plan) -> BatchResult:
+    """On a worker, compute these fits and write their files under the output folder `out`.
+
+    The worker itself reads the sizes and modification times of the files, because on a shared
+    file system they may take a while to appear on other nodes.
+    """
     from oilcast.stages.fit import run_planned
 
     failures = run_planned(out, plan, fits)
-    failed = {failure.what for failure in failures}
-    return stamps(out, [fit.path for fit in fits if str(fit) not in failed]), failures
+    failed_names = {failure.what for failure in failures}
+    written_paths = [fit.path for fit in fits if str(fit) not in failed_names]
+    return BatchResult(stamps=stamps(out, written_paths), failures=failures)
 
 
-def _killed(out: Path, fits: list[Fit]) -> tuple[Stamps, list[Failure]]:
-    return {}, [Failure(str(fit), _KILLED + disk_note(out / fit.path)) for fit in fits]
+def _killed_batch_result(out: Path, fits: list[Fit]) -> BatchResult:
+    """Report every fit of a batch as failed, after Dask gave up because its workers kept dying."""
+    cause = "its worker died each time it was tried, perhaps for lack of memory"
+    failures = [Failure(str(fit), cause + disk_note(out / fit.path)) for fit in fits]
+    return BatchResult(stamps={}, failures=failures)

@@ -1,9 +1,13 @@
 """The environment variables of jobs and workers."""
 
-# How a run tells its local jobs where it is, and how to reach its cluster.
-OWNER, CLUSTER = "OILCAST_OWNER_PID", "OILCAST_CLUSTER"
+# A run sets these for its local jobs: its process id, and how to reach its cluster, as JSON.
+OWNER_PID_VARIABLE = "OILCAST_OWNER_PID"
+CLUSTER_VARIABLE = "OILCAST_CLUSTER"
 
-# Threads would only slow matrices this small, and could change the order of their sums.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
+# More threads would only slow matrices this small, and could change the order of their sums.
+ONE_THREAD = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+}

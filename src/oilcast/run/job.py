@@ -1,6 +1,8 @@
 """One job of the workflow: `python -m oilcast.run.job STAGE out=FOLDER NAME=VALUE ...`."""
 
 import gc
+import inspect
+import json
 import os
 import pkgutil
 import sys
@@ -12,15 +14,15 @@ from typing import Any
 import psutil
 
 from oilcast.common.files import read_pickle
-from oilcast.run.environment import OWNER
+from oilcast.run.environment import OWNER_PID_VARIABLE
 from oilcast.store import layout
 from oilcast.store.failures import Failure, failure_file
 
-# The last line in the log of a job that succeeded.
-ACCOUNT = "processor seconds: {:.1f} here, {:.1f} on workers"
+# A job that succeeds ends its log with this, followed by a JSON object that the benchmarks read.
+PROCESSOR_TIME_PREFIX = "processor seconds: "
 
-# Each stage imports only what it needs, as every job pays for its imports anew.
-_STAGES = {
+# The functions are named and not imported, since every job pays for its imports anew.
+_STAGE_FUNCTIONS = {
     "compile": "oilcast.stages.fit:compile_kernels",
     "fit": "oilcast.run.block:fit_block",
     "check": "oilcast.stages.check:check_fits",
@@ -32,61 +34,98 @@ _STAGES = {
     "export": "oilcast.report.exports:write_exports",
     "report": "oilcast.report.page:write_report",
 }
+_OWNER_POLL_SECONDS = 0.2
+# Imports create many objects and no garbage, so the collector is told to run less often.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 
-def _value(name: str, text: str) -> Any:
+def main(stage: str, *assignments: str) -> None:
+    """Run one stage of the workflow with arguments of the form NAME=VALUE.
+
+    An exception is recorded in the output folder, for the run to report, and then raised again. A
+    job that succeeds prints the processor time that it used.
+    """
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    argument_texts = dict(assignment.split("=", 1) for assignment in assignments)
+    out = Path(argument_texts["out"])
+    job_name = f"stage {stage}"
+    if "block" in argument_texts:
+        job_name += f" {argument_texts['block']}"
+
+    owner_pid = os.environ.get(OWNER_PID_VARIABLE)
+    if owner_pid:
+        watched = (int(owner_pid), out / layout.STOPPING)
+        threading.Thread(target=_exit_when_run_stops, args=watched, daemon=True).start()
+
+    failure_file(out, job_name).unlink(missing_ok=True)  # Snakemake may be trying again.
+    try:
+        seconds_on_workers = _run_stage(stage, argument_texts)
+    except Exception as error:
+        Failure.of(job_name, error).write(out)
+        raise
+    seconds = {"in_job": round(time.process_time(), 1), "on_workers": round(seconds_on_workers, 1)}
+    print(PROCESSOR_TIME_PREFIX + json.dumps(seconds))
+    gc.freeze()  # This spares Python a search of every library for garbage as it exits.
+
+
+def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
+    """Call the stage's function, and return the processor seconds that it used on Dask workers.
+
+    `argument_texts` holds its arguments by name, as the command line gave them. A stage that is
+    given `cores` runs tasks in parallel. In place of `cores` its function gets whichever of these
+    it has a parameter for: `workers`, or `execute`, which runs a list of tasks on them.
+    """
+    arguments = {name: _parse_argument(name, text) for name, text in argument_texts.items()}
+    stage_function = pkgutil.resolve_name(_STAGE_FUNCTIONS[stage])
+    if "cores" not in arguments:
+        stage_function(**arguments)
+        return 0.0
+
+    from oilcast.run.workers import PlanFile, Workers
+
+    if "plan" in arguments:
+        plan = arguments["plan"]
+        plan_file = PlanFile.at(Path(argument_texts["plan"]))
+    else:
+        plan = arguments["work"].plan
+        plan_file = PlanFile.at(Path(argument_texts["work"]))
+    workers = Workers(arguments["out"], plan, plan_file, cores=arguments.pop("cores"))
+
+    parameters = inspect.signature(stage_function).parameters
+    offered = {"workers": workers, "execute": workers.execute}
+    wanted = {name: value for name, value in offered.items() if name in parameters}
+    stage_function(**arguments, **wanted)
+    return workers.processor_seconds
+
+
+def _parse_argument(name: str, text: str) -> Any:
+    """Convert a job's command-line argument to the value that the stage's function expects.
+
+    `plan` and `work` name pickle files, which are loaded. Any argument not listed here is a path.
+    """
     if name in ("plan", "work"):
         return read_pickle(Path(text))
     if name == "cores":
         return int(text)
-    return text if name in ("block", "kernels") else Path(text).absolute()
+    if name in ("block", "kernels"):
+        return text
+    return Path(text).absolute()
 
 
-def _follow_owner(pid: int, stopping: Path) -> None:
-    """A killed run cannot stop its jobs, and its lock is gone: they must stop themselves."""
+def _exit_when_run_stops(owner_pid: int, stop_file: Path) -> None:
+    """Wait until the run that started this job dies or creates `stop_file`, then end this process.
+
+    A run that was killed cannot stop its jobs, and its lock on the output folder is gone. So each
+    job watches for that in a background thread.
+    """
     try:
-        owner = psutil.Process(pid)
+        owner = psutil.Process(owner_pid)
         while owner.is_running() and owner.status() != psutil.STATUS_ZOMBIE:
-            if stopping.exists():
+            if stop_file.exists():
                 break
-            time.sleep(0.2)
-    finally:
+            time.sleep(_OWNER_POLL_SECONDS)
+    finally:  # psutil raises an error if the owner is already gone.
         os._exit(1)
-
-
-def _run(stage: str, given: dict[str, str]) -> float:
-    """Returns the processor seconds on workers. A stage that is given cores divides."""
-    arguments = {name: _value(name, text) for name, text in given.items()}
-    function = pkgutil.resolve_name(_STAGES[stage])
-    if "cores" not in arguments:
-        function(**arguments)
-        return 0.0
-    from oilcast.run.workers import PlanFile, Workers
-
-    plan = arguments.get("plan") or arguments["work"].plan
-    file = PlanFile.at(Path(given.get("plan") or given["work"]))
-    workers = Workers(arguments["out"], plan, file, arguments.pop("cores"))
-    function(
-        **arguments, **{"workers": workers} if stage == "fit" else {"execute": workers.execute}
-    )
-    return workers.seconds
-
-
-def main(stage: str, *words: str) -> None:
-    gc.set_threshold(50_000)  # Imports make many objects, and no garbage.
-    given = dict(word.split("=", 1) for word in words)
-    out, what = Path(given["out"]), f"stage {stage} {given.get('block', '')}".strip()
-    if owner := os.environ.get(OWNER):
-        following = int(owner), out / layout.STOPPING
-        threading.Thread(target=_follow_owner, args=following, daemon=True).start()
-    failure_file(out, what).unlink(missing_ok=True)  # Snakemake may be trying again.
-    try:
-        seconds_on_workers = _run(stage, given)
-    except Exception as error:
-        Failure.of(what, error).write(out)
-        raise
-    print(ACCOUNT.format(time.process_time(), seconds_on_workers))
-    gc.freeze()  # Exiting need not search these libraries for garbage either.
 
 
 if __name__ == "__main__":

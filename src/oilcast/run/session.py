@@ -1,10 +1,10 @@
-"""What surrounds the jobs of a run that holds the lock: plan, cluster, progress and manifest."""
+"""What a run sets up around its jobs: the stored plan, the cluster, progress and the manifest."""
 
 import hashlib
 import os
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from oilcast.common.files import PARTIAL_SUFFIX, write_pickle
@@ -13,103 +13,147 @@ from oilcast.config.run import Config
 from oilcast.data.archive import DEFAULT_FOLDER
 from oilcast.plan.inventory import Work
 from oilcast.run import slurm
-from oilcast.run.environment import CLUSTER, OWNER
-from oilcast.run.progress import watching
-from oilcast.run.waiting import Wait, repeating, say
+from oilcast.run.environment import CLUSTER_VARIABLE, OWNER_PID_VARIABLE
+from oilcast.run.progress import show_progress
+from oilcast.run.waiting import explain_waits, tell_user
 from oilcast.store import layout
 from oilcast.store.manifest import write_manifest
 
+# The hidden temporary files of atomic writes, at each depth at which a run writes.
+_PARTIAL_FILE_PATTERNS = (".*", "*/.*", "*/*/.*", "work/*/*/.*")
+
 
 @contextmanager
-def session(work: Work, cores: int, *, jobs_are_local: bool) -> Iterator[None]:
-    """Local jobs share the one cluster that starts here. Others start their own."""
-    config, missing = work.plan.config, work.missing
+def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[None]:
+    """Prepare the output folder for Snakemake's jobs, and support them during the block.
+
+    This clears what an earlier run left, stores `work` for the jobs to read, shows progress, and
+    writes the manifest at the end, even after a failure. The caller must hold the folder's lock.
+
+    Local jobs share one Dask cluster, which starts here and which they find through an environment
+    variable. Jobs that are submitted to a batch system start their own.
+    """
+    config = work.plan.config
+    missing = work.missing
     _clear_leftovers(work)
     write_pickle(config.out / layout.WORK, work)
     for name, reason in work.plan.skipped.items():
-        say(f"Skipping {name}: {reason}")
+        tell_user(f"Skipping {name}: {reason}")
+
     with ExitStack() as stack:
-
-        def export(name: str, value: object) -> None:
-            os.environ[name] = str(value)
-            stack.callback(os.environ.pop, name, None)
-
-        stack.callback(_give_account, work)
+        enter = stack.enter_context
+        stack.callback(_write_run_manifest, work)
         if missing:
-            reused = len(work.plan.all_fits) - len(missing)
-            say(f"{len(missing):,} fits to do, {reused:,} reused.")
-            stack.enter_context(watching(config.out, missing, config.cluster.width(cores)))
+            reused_count = len(work.plan.all_fits) - len(missing)
+            tell_user(f"{len(missing):,} fits to do, {reused_count:,} reused.")
+            enter(show_progress(config.out, missing, cores=config.cluster.width(cores)))
         if jobs_are_local:
-            export(OWNER, os.getpid())
+            enter(_environment_variable(OWNER_PID_VARIABLE, str(os.getpid())))
+            if missing or work.is_new:
+                connection = enter(_shared_cluster(config, cores=cores))
+                enter(_environment_variable(CLUSTER_VARIABLE, connection.model_dump_json()))
         else:
-            stack.enter_context(_explaining(lambda: _why_queued(config.out)))
-        if jobs_are_local and (missing or work.is_new):
-            export(CLUSTER, stack.enter_context(_shared_cluster(config, cores)).model_dump_json())
+            enter(explain_waits(lambda: _why_jobs_are_queued(config.out)))
         yield
 
 
 @contextmanager
-def _shared_cluster(config: Config, cores: int) -> Iterator[Cluster]:
-    from oilcast.run.cluster import connect, started
+def _environment_variable(name: str, value: str) -> Iterator[None]:
+    """Set a variable for the processes started during the block, and remove it afterwards."""
+    os.environ[name] = value
+    try:
+        yield
+    finally:
+        os.environ.pop(name, None)
 
-    with started(config.cluster, cores, config.out) as reached:
+
+@contextmanager
+def _shared_cluster(config: Config, *, cores: int) -> Iterator[Cluster]:
+    """Start the Dask cluster that all local jobs share, and yield the settings to connect to it.
+
+    Someone else's scheduler is watched instead, and the user is told if it can do no work.
+    """
+    from oilcast.run.cluster import connect, running_cluster
+
+    with running_cluster(config.cluster, cores=cores, out=config.out) as connection:
         if config.cluster.kind != "existing":
-            yield reached
+            yield connection
             return
-        with connect(reached) as client:
+        with connect(connection) as client:
 
-            def why_idle() -> str | None:
-                with suppress(OSError):
-                    return None if client.nthreads() else f"{reached.address} has no worker"
-                return f"{reached.address} does not answer"
+            def why_scheduler_is_idle() -> str | None:
+                """Say why the scheduler can do no work, or return None if it has a worker."""
+                try:
+                    threads_by_worker = client.nthreads()
+                except OSError:
+                    return f"{connection.address} does not answer"
+                return None if threads_by_worker else f"{connection.address} has no worker"
 
-            with _explaining(why_idle):
-                yield reached
-
-
-def _explaining(reason: Callable[[], str | None]) -> AbstractContextManager[None]:
-    wait = Wait()
-    return repeating(lambda: wait.because(reason()), seconds=10)
+            with explain_waits(why_scheduler_is_idle):
+                yield connection
 
 
-def _why_queued(out: Path) -> str | None:
-    with suppress(slurm.SlurmError):  # The profile may be another batch system's.
-        folders = {out.resolve(), Path.cwd()}
-        jobs = [job for job in slurm.own_jobs().values() if Path(job.folder) in folders]
-        queued = [job for job in jobs if job.state == "PENDING"]
-        if queued and not any(job.state == "RUNNING" for job in jobs):
-            return slurm.why_queued(queued)
+def _why_jobs_are_queued(out: Path) -> str | None:
+    """Give SLURM's reasons if some of this run's jobs are pending and none is running, else None.
+
+    The run's jobs are taken to be those that work in the output folder or in the current one.
+    """
+    try:
+        user_jobs = slurm.list_own_jobs().values()
+    except slurm.SlurmError:  # The profile may be for another batch system.
+        return None
+    run_folders = {out.resolve(), Path.cwd()}
+    run_jobs = [job for job in user_jobs if Path(job.folder) in run_folders]
+    pending = [job for job in run_jobs if job.state == "PENDING"]
+    any_is_running = any(job.state == "RUNNING" for job in run_jobs)
+    if pending and not any_is_running:
+        return slurm.describe_queue_wait(pending)
     return None
 
 
 def _clear_leftovers(work: Work) -> None:
-    """Whatever a killed run left is ours to remove: we hold the lock, and writes are atomic."""
+    """Delete what an earlier run left: failure records, keys, half-written files and damaged fits.
+
+    This is safe because the caller holds the output folder's lock, so no other run is writing.
+    """
     out = work.plan.config.out
     for folder in (layout.FAILURES, layout.CREDENTIALS):
         shutil.rmtree(out / folder, ignore_errors=True)
     (out / layout.STOPPING).unlink(missing_ok=True)
-    for pattern in (".*", "*/.*", "*/*/.*", "work/*/*/.*"):
+    for pattern in _PARTIAL_FILE_PATTERNS:
         for path in out.glob(pattern + PARTIAL_SUFFIX):
             path.unlink(missing_ok=True)
-    for fit in work.missing:
+    for fit in work.missing:  # A fit that counts as missing and has a file is damaged.
         (out / fit.path).unlink(missing_ok=True)
 
 
-def _give_account(work: Work) -> None:
-    plan, out, folder = work.plan, work.plan.config.out, work.plan.folder
-    computed = sum((out / fit.path).exists() for fit in work.missing)
-    failed, reused = len(work.missing) - computed, len(plan.all_fits) - len(work.missing)
-    with suppress(OSError):  # On a full disk the first failure is the one to report.
-        hashes = {n: hashlib.sha256(f.read_bytes()).hexdigest() for n, f in folder.files().items()}
-        account = {
+def _write_run_manifest(work: Work) -> None:
+    """Write manifest.json: the run's config and data, and its computed, reused and failed fits.
+
+    A fit counts as failed if it was missing when the run began and still has no file.
+    """
+    plan = work.plan
+    out = plan.config.out
+    computed_count = sum((out / fit.path).exists() for fit in work.missing)
+    fit_counts = {
+        "computed": computed_count,
+        "reused": len(plan.all_fits) - len(work.missing),
+        "failed": len(work.missing) - computed_count,
+    }
+    with suppress(OSError):  # On a full disk, the failure to report is the earlier one.
+        data_hashes = {
+            name: hashlib.sha256(file.read_bytes()).hexdigest()
+            for name, file in plan.folder.files().items()
+        }
+        manifest = {
             "config": plan.config.model_dump(mode="json"),
             "vintages": f"{plan.months[0]}:{plan.months[-1]}",
             "seeds": plan.config.seeds,
             "data": plan.provenance.label,
-            "data_folder": str((folder.path or DEFAULT_FOLDER).absolute()),
-            "data_sha256": hashes,
-            "fits": {"computed": computed, "reused": reused, "failed": failed},
+            "data_folder": str((plan.folder.path or DEFAULT_FOLDER).absolute()),
+            "data_sha256": data_hashes,
+            "fits": fit_counts,
             "skipped": plan.skipped,
             "fit_files": [fit.path for fit in plan.all_fits],
         }
-        write_manifest(out, account)
+        write_manifest(out, manifest)

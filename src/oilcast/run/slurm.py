@@ -1,9 +1,8 @@
-"""SLURM's commands, and the job that runs one Dask worker."""
+"""SLURM's commands, and the script of the job that runs one Dask worker."""
 
 import os
 import shlex
 import signal
-import socket
 import subprocess
 import sys
 from collections import Counter
@@ -13,155 +12,181 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import psutil
-
 from oilcast.common.errors import InputError
 from oilcast.config.cluster import Cluster
-from oilcast.run.dask_settings import HEALTH_CHECK, LOOPBACK, SETTINGS
+from oilcast.run.dask_settings import DASK_SETTINGS, HEALTH_CHECK_ADDRESS, LOOPBACK
 from oilcast.run.environment import ONE_THREAD
 
-_CONNECT_SECONDS = 20
-_NODES_ASKED = 5
+_COMMAND_TIMEOUT_SECONDS = 45
+_WORKER_CONNECT_SECONDS = 20  # A worker exits if it cannot reach the scheduler in this time.
+# A worker retires at 85% of its job's wall time, give or take 5%, and is then replaced. So SLURM
+# need not kill it, and the workers do not all retire at once.
+_LIFETIME_SECONDS_PER_MINUTE = 51
+_STAGGER_SECONDS_PER_MINUTE = 3
 
 
 class SlurmError(RuntimeError):
-    """A command failed, in these words."""
+    """A SLURM command is missing, did not answer, or failed. The message says which."""
 
 
 class Job(NamedTuple):
-    state: str
-    reason: str
-    node: str
-    folder: str
+    """One job, as `squeue` lists it."""
+
+    state: str  # SLURM's code, such as PENDING or RUNNING
+    reason: str  # SLURM's code for why it is in that state, such as Resources
+    node: str  # empty until it starts
+    folder: str  # its working directory
 
 
-def _call(*words: str, script: str = "") -> str:
+def _run_command(*command: str, stdin: str = "") -> str:
+    """Run a SLURM command and return its standard output. Raise SlurmError if it fails."""
     try:
-        # In a session of its own, so that Ctrl-C cannot stop a `scancel`.
-        done = subprocess.run(
-            words, input=script, capture_output=True, text=True, timeout=45, start_new_session=True
+        process = subprocess.run(
+            command,
+            input=stdin,
+            capture_output=True,
+            text=True,
+            timeout=_COMMAND_TIMEOUT_SECONDS,
+            start_new_session=True,  # so that Ctrl-C cannot stop a `scancel`
         )
     except FileNotFoundError:
-        raise SlurmError(f"there is no {words[0]} on the PATH") from None
+        raise SlurmError(f"there is no {command[0]} on the PATH") from None
     except subprocess.TimeoutExpired:
-        raise SlurmError(f"{words[0]} does not answer") from None
-    if done.returncode:
-        raise SlurmError(" ".join(done.stderr.split()))
-    return done.stdout
+        raise SlurmError(f"{command[0]} does not answer") from None
+    if process.returncode != 0:
+        message_on_one_line = " ".join(process.stderr.split())
+        raise SlurmError(message_on_one_line)
+    return process.stdout
 
 
-def own_jobs() -> dict[str, Job]:
-    """By their id, with those that ended in the last minutes."""
-    asked = "--noheader", f"--user={os.getuid()}", "--states=all", "--format=%i|%T|%r|%N|%Z"
-    rows = (line.split("|", 4) for line in _call("squeue", *asked).splitlines())
-    return {number: Job(*rest) for number, *rest in rows}
+def list_own_jobs() -> dict[str, Job]:
+    """Return this user's SLURM jobs by id, including those that ended in the last few minutes."""
+    listing = _run_command(
+        "squeue", "--noheader", f"--user={os.getuid()}", "--states=all", "--format=%i|%T|%r|%N|%Z"
+    )
+    jobs = {}
+    for line in listing.splitlines():
+        # The folder comes last, since its name may contain the separator.
+        job_id, state, reason, node, folder = line.split("|", maxsplit=4)
+        jobs[job_id] = Job(state, reason, node, folder)
+    return jobs
 
 
-def submit(script: str, logs: Path, avoiding: Collection[str] = ()) -> str:
-    output = f"--output={str(logs).replace('%', '%%')}/worker-%j.log"
-    excluded = [f"--exclude={','.join(sorted(avoiding))}"] if avoiding else []
-    answer = _call("sbatch", "--parsable", output, *excluded, script=script)
-    return answer.split()[-1].partition(";")[0]
+def list_node_addresses(partition: str | None) -> list[str]:
+    """Return the distinct addresses or host names of the nodes in one partition, or in all."""
+    options = ["--noheader", "--Node", "--format=%o"]
+    if partition:
+        options.append(f"--partition={partition}")
+    addresses = _run_command("sinfo", *options).split()
+    return list(dict.fromkeys(addresses))
 
 
-def cancel(jobs: Collection[str]) -> None:
-    with suppress(SlurmError):  # A worker that has lost its scheduler ends by itself.
-        if jobs:
-            _call("scancel", *jobs)
+def submit(script: str, log_folder: Path, *, excluded_nodes: Collection[str] = ()) -> str:
+    """Submit a worker's batch script and return the job's id. Its log is `worker-ID.log`."""
+    # In sbatch's file patterns, %j is the job's id and %% is a percent sign.
+    escaped_folder = str(log_folder).replace("%", "%%")
+    options = ["--parsable", f"--output={escaped_folder}/worker-%j.log"]
+    if excluded_nodes:
+        options.append(f"--exclude={','.join(sorted(excluded_nodes))}")
+    reply = _run_command("sbatch", *options, stdin=script)
+    # The reply ends with "ID" or "ID;CLUSTER".
+    job_id, _, _ = reply.split()[-1].partition(";")
+    return job_id
 
 
-def why_queued(jobs: Iterable[Job]) -> str:
+def cancel(job_ids: Collection[str]) -> None:
+    """Cancel these jobs. Errors are ignored: a worker that loses its scheduler ends by itself."""
+    if job_ids:
+        with suppress(SlurmError):
+            _run_command("scancel", *job_ids)
+
+
+def describe_queue_wait(jobs: Iterable[Job]) -> str:
+    """Say for the user why these jobs are pending, with a count for each of SLURM's reasons."""
     reasons = Counter(job.reason for job in jobs)
-    counted = ", ".join(f"{count} for {reason}" for reason, count in reasons.most_common())
-    return f"no job has left SLURM's queue, where they wait: {counted}"
+    counts = ", ".join(f"{count} for {reason}" for reason, count in reasons.most_common())
+    return f"all jobs are still waiting in SLURM's queue: {counts}"
 
 
-def try_out(settings: Cluster) -> None:
-    """Whether SLURM would take a worker's job."""
+def check_worker_job(settings: Cluster) -> None:
+    """Raise InputError if SLURM would refuse a worker's job. Nothing is submitted."""
+    placeholder_address = f"tls://{LOOPBACK}:1"
+    script = worker_script(settings, scheduler_address=placeholder_address)
     try:
-        _call("sbatch", "--test-only", script=worker_script(settings, f"tls://{LOOPBACK}:1"))
+        _run_command("sbatch", "--test-only", stdin=script)
     except SlurmError as error:
         raise InputError(f"cluster: SLURM cannot take a worker's job: {error}") from None
 
 
-def address_for_nodes(settings: Cluster) -> str:
-    """This machine's address on the named interface, or else on its route to the compute nodes."""
-    if settings.interface:
-        addresses = {
-            name: address.address
-            for name, listed in psutil.net_if_addrs().items()
-            for address in reversed(listed)
-            if address.family == socket.AF_INET
-        }
-        if settings.interface not in addresses:
-            raise InputError(
-                f"cluster.interface: {settings.interface} has no address here. "
-                f"These have: {', '.join(addresses)}."
-            )
-        return str(addresses[settings.interface])
-    partition = [f"--partition={settings.partition}"] if settings.partition else []
-    try:
-        nodes = _call("sinfo", "--noheader", "--Node", "--format=%o", *partition).split()
-    except SlurmError as error:
-        raise InputError(
-            f"cluster: SLURM lists no nodes ({error}); set cluster.interface"
-        ) from None
-    asked = list(dict.fromkeys(nodes))[:_NODES_ASKED]
-    routes = [address for node in asked if (address := _route_to(node))]
-    if not routes:
-        raise InputError(
-            f"cluster: this machine has no route to {', '.join(asked) or 'any node'}; "
-            "set cluster.interface to the network that they share"
-        )
-    return next((address for address in routes if not address.startswith("127.")), LOOPBACK)
+def worker_script(settings: Cluster, scheduler_address: str) -> str:
+    """Return the batch script of a one-core job that runs a Dask worker for this scheduler.
 
-
-def _route_to(node: str) -> str | None:
-    with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.connect((node, 1))  # This only asks the routing table: nothing is sent.
-        return str(probe.getsockname()[0])
-    return None
-
-
-@cache
-def _job_class() -> Any:
-    handler = signal.getsignal(signal.SIGINT)
-    from dask_jobqueue.slurm import SLURMJob
-
-    signal.signal(signal.SIGINT, handler)  # That import makes Ctrl-C exit as if all were well.
-    return SLURMJob
-
-
-def worker_script(settings: Cluster, scheduler: str) -> str:
-    """The worker takes its job's id as its name, and by default its route to the scheduler."""
-    minutes = settings.walltime_minutes
-    # Workers retire early and at different times, and are replaced.
-    options = ["--lifetime", f"{minutes * 51}s", "--lifetime-stagger", f"{minutes * 3}s"]
-    options += ["--dashboard-address", HEALTH_CHECK, "--no-dashboard"]
-    if settings.interface:
-        options += ["--interface", settings.interface]
-    for name, path in settings.tls or ():
-        options += [f"--tls-{name.replace('_', '-')}", str(path)]
-    environment = ONE_THREAD | {
-        "DASK_" + key.upper().replace(".", "__").replace("-", "_"): repr(value)
-        for key, value in SETTINGS.items()
-    }
-    job = _job_class()(
-        scheduler,
+    The worker takes the job's id as its name, by which the run matches workers to jobs.
+    """
+    hours, minutes = divmod(settings.walltime_minutes, 60)
+    exports = [
+        f"export {name}={shlex.quote(value)}" for name, value in _worker_environment().items()
+    ]
+    slurm_job_class = _import_slurm_job_class()
+    job = slurm_job_class(
+        scheduler_address,
         name='"$SLURM_JOB_ID"',
         cores=1,
         processes=1,
         memory=f"{settings.memory_mb}MiB",
         job_mem=f"{settings.memory_mb}M",
-        walltime=f"{minutes // 60}:{minutes % 60:02d}:00",
+        walltime=f"{hours}:{minutes:02d}:00",
         account=settings.account,
         queue=settings.partition,
         job_name="oilcast",
         python=shlex.quote(sys.executable),
-        death_timeout=_CONNECT_SECONDS,
-        job_directives_skip=["-e ", "-o "],
-        job_extra_directives=["--no-requeue"],
-        job_script_prologue=[f"export {n}={shlex.quote(v)}" for n, v in environment.items()],
-        worker_extra_args=[shlex.quote(option) for option in options],
+        death_timeout=_WORKER_CONNECT_SECONDS,
+        job_directives_skip=["-e ", "-o "],  # `submit` names the log.
+        job_extra_directives=["--no-requeue"],  # The run replaces lost jobs itself.
+        job_script_prologue=exports,
+        worker_extra_args=[shlex.quote(option) for option in _worker_options(settings)],
     )
     return str(job.job_script())
+
+
+def _worker_options(settings: Cluster) -> list[str]:
+    """Return a Dask worker's command-line options: when it retires, its network and its TLS files.
+
+    With no `settings.interface`, the worker uses the network of its route to the scheduler.
+    """
+    lifetime_seconds = settings.walltime_minutes * _LIFETIME_SECONDS_PER_MINUTE
+    stagger_seconds = settings.walltime_minutes * _STAGGER_SECONDS_PER_MINUTE
+    options = ["--lifetime", f"{lifetime_seconds}s", "--lifetime-stagger", f"{stagger_seconds}s"]
+    options += ["--dashboard-address", HEALTH_CHECK_ADDRESS, "--no-dashboard"]
+    if settings.interface:
+        options += ["--interface", settings.interface]
+    if settings.tls:
+        options += ["--tls-ca-file", str(settings.tls.ca_file)]
+        options += ["--tls-cert", str(settings.tls.cert)]
+        options += ["--tls-key", str(settings.tls.key)]
+    return options
+
+
+def _worker_environment() -> dict[str, str]:
+    """Return the environment variables that give a worker one thread and oilcast's Dask settings.
+
+    Dask reads the setting `a.b-c` from the variable `DASK_A__B_C`, as a Python literal.
+    """
+    environment = dict(ONE_THREAD)
+    for setting, value in DASK_SETTINGS.items():
+        variable = "DASK_" + setting.upper().replace(".", "__").replace("-", "_")
+        environment[variable] = repr(value)
+    return environment
+
+
+@cache
+def _import_slurm_job_class() -> Any:
+    """Import dask-jobqueue's SLURMJob, and keep the present handler of Ctrl-C.
+
+    The import installs a handler of its own, which would exit as if the run had succeeded.
+    """
+    own_handler = signal.getsignal(signal.SIGINT)
+    from dask_jobqueue.slurm import SLURMJob
+
+    signal.signal(signal.SIGINT, own_handler)
+    return SLURMJob

@@ -1,4 +1,8 @@
-"""What the Snakefile calls."""
+"""The functions that the Snakefile calls.
+
+The Snakefile is read in three situations: by `oilcast run`, which has already made the plan and
+sets the config value `planned`; by a plain `snakemake`; and by each job sent to a batch system.
+"""
 
 import os
 import shlex
@@ -15,54 +19,79 @@ from oilcast.config.load import load_config
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.planner import make_plan
 from oilcast.run.lock import lock
-from oilcast.run.session import session
-from oilcast.run.stopping import stoppable, take_back_sigterm
+from oilcast.run.session import run_session
+from oilcast.run.stopping import stop_on_signals, treat_sigterm_as_ctrl_c
 from oilcast.store import layout
 from oilcast.store.failures import describe_failures
 
-JOB = f"{shlex.quote(sys.executable)} -m oilcast.run.job"
+JOB_COMMAND = f"{shlex.quote(sys.executable)} -m oilcast.run.job"
+_INPUT_ERROR_EXIT_CODE = 2  # as for oilcast's own commands
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def _exit_on_input_error() -> Iterator[None]:
+    """Turn an InputError into a one-line message, and end the process at once.
+
+    Snakemake would show the exception as a traceback with exit code 1.
+    """
     try:
         yield
     except InputError as error:
         print(f"Error: {error}", file=sys.__stderr__, flush=True)
-        os._exit(2)  # Snakemake would turn any exception into a traceback and exit code 1.
+        os._exit(_INPUT_ERROR_EXIT_CODE)
 
 
-@_plain_errors()
-def read_work(workflow: Any, values: Mapping[str, Any]) -> tuple[Path, Work]:
-    """The output folder and what is to do there. Writes nothing, and needs no lock."""
-    given = workflow.config_settings.configfiles
-    settings = {key: value for key, value in values.items() if key != "planned"}
-    config = load_config(Path(given[0]) if given else None, settings)
-    # `oilcast run` has planned already, and so has the run whose job this is.
-    if values.get("planned") or workflow.remote_exec:
+@_exit_on_input_error()
+def read_work(workflow: Any, snakemake_config: Mapping[str, Any]) -> tuple[Path, Work]:
+    """Return the output folder, and the plan together with the fits that the folder still lacks.
+
+    The arguments are the Snakefile's globals `workflow` and `config`. This writes nothing and needs
+    no lock, so a dry run is safe while another run is using the folder.
+    """
+    config_files = workflow.config_settings.configfiles
+    config_file = Path(config_files[0]) if config_files else None
+    overrides = {key: value for key, value in snakemake_config.items() if key != "planned"}
+    config = load_config(config_file, overrides)
+    # The plan is already stored if `oilcast run` made it, or if this is a job of a batch system.
+    if snakemake_config.get("planned") or workflow.remote_exec:
         return config.out, read_pickle(config.out / layout.WORK)
-    submits_jobs = workflow.resource_settings.nodes is not None  # --jobs, which such executors need
+    # `nodes` is Snakemake's --jobs, which every executor that submits jobs requires.
+    submits_jobs = workflow.resource_settings.nodes is not None
     return config.out, survey(make_plan(config), by_calendar=submits_jobs)
 
 
 @contextmanager
-def running(work: Work, workflow: Any, values: Mapping[str, Any]) -> Iterator[None]:
-    if values.get("planned"):
-        take_back_sigterm()
+def workflow_session(
+    work: Work, workflow: Any, snakemake_config: Mapping[str, Any]
+) -> Iterator[None]:
+    """Hold the lock, the signal handlers and the cluster while Snakemake runs its jobs.
+
+    `workflow` and `snakemake_config` are the Snakefile's globals `workflow` and `config`. This is
+    for a plain `snakemake`, and prints any failures at the end. `oilcast run` holds all three
+    already, and only needs its handler of SIGTERM back.
+    """
+    if snakemake_config.get("planned"):
+        treat_sigterm_as_ctrl_c()
         yield
         return
-    out, cores = work.plan.config.out, workflow.resource_settings.cores or 1
+    out = work.plan.config.out
+    cores = workflow.resource_settings.cores or 1
     with (
-        _plain_errors(),
+        _exit_on_input_error(),
         lock(out),
-        stoppable(out),
-        session(work, cores, jobs_are_local=workflow.local_exec),
+        stop_on_signals(out),
+        run_session(work, cores=cores, jobs_are_local=workflow.local_exec),
     ):
         yield
     print(describe_failures(out), file=sys.stderr)
 
 
 def slurm_resources(cluster: Cluster) -> dict[str, object]:
-    place = {"slurm_account": cluster.account, "slurm_partition": cluster.partition}
-    limits = {"runtime": cluster.walltime_minutes, "mem_mb_per_cpu": cluster.memory_mb}
-    return {name: value for name, value in (place | limits).items() if value}
+    """Translate the cluster settings that are set into the resources of a Snakemake rule."""
+    resources = {
+        "slurm_account": cluster.account,
+        "slurm_partition": cluster.partition,
+        "runtime": cluster.walltime_minutes,
+        "mem_mb_per_cpu": cluster.memory_mb,
+    }
+    return {name: value for name, value in resources.items() if value}

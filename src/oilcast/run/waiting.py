@@ -1,49 +1,68 @@
-"""Chores beside a run, among them saying why it waits."""
+"""Background activity beside a run, such as telling the user why it is waiting."""
 
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
-_PATIENCE_SECONDS, _REPEAT_SECONDS = 20, 300
+_FIRST_NOTICE_SECONDS = 20  # Shorter waits are normal, and are not mentioned.
+_LATER_NOTICE_SECONDS = 300
+_WAIT_POLL_SECONDS = 10
 
 
-def say(text: str) -> None:
-    """To the user: `sys.stderr` is Snakemake's log while it runs."""
+def tell_user(text: str) -> None:
+    """Print to the original standard error: while Snakemake runs, `sys.stderr` is its log file."""
     print(text, file=sys.__stderr__, flush=True)
 
 
 @contextmanager
-def repeating(chore: Callable[[], object], *, seconds: float) -> Iterator[None]:
-    done = threading.Event()
+def repeat_in_background(action: Callable[[], object], *, seconds: float) -> Iterator[None]:
+    """During the block, call `action` again and again in a thread, pausing `seconds` before each.
 
-    def repeat() -> None:
-        while not done.wait(seconds):
-            chore()
+    Leaving the block waits for a call that is under way.
+    """
+    stop = threading.Event()
 
-    thread = threading.Thread(target=repeat, daemon=True)
+    def repeat_until_stopped() -> None:
+        while not stop.wait(seconds):
+            action()
+
+    thread = threading.Thread(target=repeat_until_stopped, daemon=True)
     thread.start()
     try:
         yield
     finally:
-        done.set()
+        stop.set()
         thread.join()
 
 
-class Wait:
-    """Tells of a wait once it has lasted, and again every few minutes."""
+class WaitNotifier:
+    """Tells the user why the run is waiting: once the wait has lasted, then every few minutes."""
 
     def __init__(self) -> None:
-        self._due: float | None = None
+        self._next_notice: float | None = None  # on the monotonic clock; None while not waiting
 
-    def because(self, reason: str | None) -> None:
-        """Call it often, with None while there is no wait."""
+    def update(self, reason: str | None) -> None:
+        """Take the present reason for waiting, and print it if a notice is due.
+
+        Call this regularly. A reason of None means that the run is not waiting, and resets the
+        timer.
+        """
         now = time.monotonic()
         if reason is None:
-            self._due = None
-        elif self._due is None:
-            self._due = now + _PATIENCE_SECONDS
-        elif now >= self._due:
-            say(f"Waiting: {reason}.")
-            self._due = now + _REPEAT_SECONDS
+            self._next_notice = None
+        elif self._next_notice is None:
+            self._next_notice = now + _FIRST_NOTICE_SECONDS
+        elif now >= self._next_notice:
+            tell_user(f"Waiting: {reason}.")
+            self._next_notice = now + _LATER_NOTICE_SECONDS
+
+
+def explain_waits(find_reason: Callable[[], str | None]) -> AbstractContextManager[None]:
+    """Return a context that polls `find_reason` in the background, and reports lasting waits.
+
+    `find_reason` returns why the run is waiting, or None if it is not.
+    """
+    notifier = WaitNotifier()
+    return repeat_in_background(lambda: notifier.update(find_reason()), seconds=_WAIT_POLL_SECONDS)

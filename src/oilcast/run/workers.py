@@ -1,4 +1,4 @@
-"""A job's way to have its tasks done: on the run's cluster, or on one of its own."""
+"""How a job has its tasks run by Dask workers: on the run's cluster, or on one of its own."""
 
 import os
 import sys
@@ -14,92 +14,141 @@ from oilcast.common.files import LATENCY_SECONDS, read_pickle, wait_for_files
 from oilcast.config.cluster import Cluster
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
-from oilcast.run.environment import CLUSTER
+from oilcast.run.environment import CLUSTER_VARIABLE
 from oilcast.stages.cached_map import Task, in_this_process
 
-# scoringrules does without these, which compile for seconds on import. We use its NumPy code.
-_UNUSED_IMPORTS = ("scoringrules.core.crps._gufuncs", "scoringrules.core.kernels._gufuncs")
-_FEW_PIECES = 3  # are done sooner than a worker has loaded their code
+_SCORINGRULES_NUMBA_MODULES = (
+    "scoringrules.core.crps._gufuncs",
+    "scoringrules.core.kernels._gufuncs",
+)
+# The job finishes this many tasks itself sooner than a worker could import their code.
+_MAX_TASKS_IN_JOB = 3
+_PLAN_POLL_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
 class PlanFile:
-    """Workers read the plan once, rather than get it with each task. They may outlive a run."""
+    """One version of a pickled plan, which workers read once and do not receive with each task.
+
+    Workers may outlive a run, and the next run writes its plan to the same path. The modification
+    time tells the two apart.
+    """
 
     path: Path
-    written: int
+    modified_ns: int
 
     @classmethod
     def at(cls, path: Path) -> "PlanFile":
+        """Identify the version of the file that is at `path` now."""
         return cls(path.absolute(), path.stat().st_mtime_ns)
 
+    def wait_until_visible(self) -> None:
+        """Wait until this node sees this version of the file. Raise OSError if it never does.
 
-@lru_cache(maxsize=2)
-def _plan(file: PlanFile) -> Plan:
-    wait_for_files([file.path])
-    deadline = time.monotonic() + LATENCY_SECONDS
-    while PlanFile.at(file.path) != file:  # This node may still see the last run's.
-        if time.monotonic() > deadline:
-            raise OSError(f"{file.path} is not the one that this run wrote")
-        time.sleep(0.5)
-    content = read_pickle(file.path)
+        On a shared file system a node may see no file at first, which `wait_for_files` covers. It
+        may also go on seeing the previous run's file, which only the modification time reveals.
+        """
+        wait_for_files([self.path])
+        deadline = time.monotonic() + LATENCY_SECONDS
+        while PlanFile.at(self.path) != self:
+            if time.monotonic() > deadline:
+                raise OSError(f"{self.path} is not the one that this run wrote")
+            time.sleep(_PLAN_POLL_SECONDS)
+
+
+@lru_cache(maxsize=2)  # A run has two: the plan that is to be fitted, and the checked plan.
+def _load_plan(plan_file: PlanFile) -> Plan:
+    """Read the plan from a file that holds a pickled Plan or Work, once in each process."""
+    plan_file.wait_until_visible()
+    content = read_pickle(plan_file.path)
     return content.plan if isinstance(content, Work) else content
 
 
-def _spare_imports() -> None:
-    for name in _UNUSED_IMPORTS:
+def _skip_scoringrules_numba() -> None:
+    """Keep scoringrules from importing its numba kernels, which take seconds to compile.
+
+    None in `sys.modules` makes an import fail. scoringrules allows for that, and oilcast uses only
+    its NumPy code.
+    """
+    for name in _SCORINGRULES_NUMBA_MODULES:
         sys.modules.setdefault(name, None)  # type: ignore[arg-type]
 
 
-def perform(task: Task, out: Path, file: PlanFile) -> tuple[Any, float]:
-    _spare_imports()
-    plan, started = _plan(file), time.thread_time()
-    return task(out, plan), time.thread_time() - started
+def run_task(task: Task, out: Path, plan_file: PlanFile) -> tuple[Any, float]:
+    """On a worker, call `task(out, plan)`. Return its result and the processor seconds it took."""
+    _skip_scoringrules_numba()
+    plan = _load_plan(plan_file)
+    started = time.thread_time()
+    result = task(out, plan)
+    return result, time.thread_time() - started
 
 
 class Workers:
-    def __init__(self, out: Path, plan: Plan, file: PlanFile, cores: int) -> None:
-        self._out, self._plan, self._file, self._cores = out, plan, file, cores
-        self.seconds = 0.0  # of the workers' processors
+    """Runs one job's tasks on Dask workers. Each is called with the output folder and the plan.
 
-    @contextmanager
-    def _client(self) -> Iterator[Any]:
-        from oilcast.run import cluster
+    The workers are those of the run's shared cluster, if the environment names one. Otherwise the
+    job starts `cores` workers of its own, or connects to the config's existing scheduler.
+    """
 
-        with ExitStack() as stack:
-            if shared := os.environ.get(CLUSTER):
-                reached = Cluster.model_validate_json(shared)
-            else:
-                settings = self._plan.config.cluster
-                if settings.kind == "slurm":  # This job has its cores, and must not ask for more.
-                    settings = settings.model_copy(update={"kind": "local"})
-                reached = stack.enter_context(cluster.started(settings, self._cores, self._out))
-            yield stack.enter_context(cluster.connect(reached))
-
-    def completed(self, tasks: Sequence[Task], *, priority: int = 0) -> Iterator[tuple[int, Any]]:
-        """Each task's place and result, or else KilledWorker. They start in the order given."""
-        from distributed import KilledWorker, as_completed
-
-        with self._client() as client:
-            each = partial(perform, out=self._out, file=self._file)
-            futures = client.map(each, tasks, pure=False, key="task", priority=priority)
-            places = {future.key: place for place, future in enumerate(futures)}
-            arriving = as_completed(futures, loop=client.loop)
-            del futures
-            for future in arriving:
-                try:
-                    result, seconds = future.result()
-                    self.seconds += seconds
-                except KilledWorker as error:
-                    result = error
-                yield places[future.key], result
+    def __init__(self, out: Path, plan: Plan, plan_file: PlanFile, *, cores: int) -> None:
+        self._out = out
+        self._plan = plan
+        self._plan_file = plan_file
+        self._cores = cores
+        self.processor_seconds = 0.0  # used on the workers by all tasks so far
 
     def execute(self, tasks: Sequence[Task]) -> None:
-        is_alone = self._cores == 1 and CLUSTER not in os.environ
-        if is_alone or len(tasks) <= _FEW_PIECES:
-            _spare_imports()
-            in_this_process(self._out, self._plan)(tasks)
+        """Run all the tasks for their side effects, and raise the first error among them.
+
+        They run in this process if they are very few, or if there is one core and no cluster.
+        """
+        has_only_one_core = self._cores == 1 and CLUSTER_VARIABLE not in os.environ
+        if has_only_one_core or len(tasks) <= _MAX_TASKS_IN_JOB:
+            _skip_scoringrules_numba()
+            execute_here = in_this_process(self._out, self._plan)
+            execute_here(tasks)
             return
         for _, result in self.completed(tasks):
             if isinstance(result, Exception):
                 raise result
+
+    def completed(self, tasks: Sequence[Task], *, priority: int = 0) -> Iterator[tuple[int, Any]]:
+        """Run the tasks on the workers, and yield each one's index and result as it completes.
+
+        They start in the order given, and before other jobs' tasks of a lower `priority`. If a
+        task's workers keep dying, its result is Dask's KilledWorker exception. Any other error in
+        a task is raised.
+        """
+        from distributed import KilledWorker, as_completed
+
+        with self._connect() as client:
+            run_on_worker = partial(run_task, out=self._out, plan_file=self._plan_file)
+            futures = client.map(run_on_worker, tasks, pure=False, key="task", priority=priority)
+            index_by_key = {future.key: index for index, future in enumerate(futures)}
+            completed_futures = as_completed(futures, loop=client.loop)
+            del futures  # Dask keeps a task's result for as long as its future is referenced.
+            for future in completed_futures:
+                try:
+                    result, seconds = future.result()
+                    self.processor_seconds += seconds
+                except KilledWorker as error:
+                    result = error
+                yield index_by_key[future.key], result
+
+    @contextmanager
+    def _connect(self) -> Iterator[Any]:
+        """Yield a Dask client of the run's shared cluster, or else of a cluster for this job."""
+        from oilcast.run.cluster import connect, running_cluster
+
+        with ExitStack() as stack:
+            shared_cluster_json = os.environ.get(CLUSTER_VARIABLE)
+            if shared_cluster_json:
+                connection = Cluster.model_validate_json(shared_cluster_json)
+            else:
+                settings = self._plan.config.cluster
+                if settings.kind == "slurm":
+                    # This job has been given its cores, and must not submit jobs for more.
+                    settings = settings.model_copy(update={"kind": "local"})
+                own_cluster = running_cluster(settings, cores=self._cores, out=self._out)
+                connection = stack.enter_context(own_cluster)
+            yield stack.enter_context(connect(connection))
