@@ -27,6 +27,7 @@ SHORT = [
 
 
 def in_this_process(plan, cores, profile):
+    """Replace `bridge.run`: compute a run's results without Snakemake or Dask."""
     if plan.fits:
         write_results(plan)
     else:
@@ -44,14 +45,9 @@ def out(tmp_path_factory):
     settings = [word for setting in SHORT for word in ("--set", setting)]
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(runs.bridge, "run", in_this_process)
-        patch.setitem(
-            runs.RUNS,
-            "structural_I",
-            runs.RUNS["structural_I"] | {"structural.sample": None, "structural.lags": 1},
-        )
-        patch.setitem(
-            runs.RUNS, "structural_II", runs.RUNS["structural_II"] | {"structural.sample": None}
-        )
+        patch.setitem(runs.RECIPES["structural_I"].settings, "structural.sample", None)
+        patch.setitem(runs.RECIPES["structural_I"].settings, "structural.lags", 1)
+        patch.setitem(runs.RECIPES["structural_II"].settings, "structural.sample", None)
         succeeded(call("replicate", "--data", root / "data", "--out", root, *settings))
     return root
 
@@ -77,17 +73,17 @@ def test_every_numbered_table_and_figure_is_made_or_has_its_reason():
             (k, *re.split(r"(\d+)$", end)[:2]) for k, text in kinds.items() for end in text.split()
         ]
         numbered = {f"{k} {part}{n}" for k, part, count in ends for n in range(1, int(count) + 1)}
-        listed = compare.papers()[paper]["exhibits"]
+        listed = compare.read_papers()[paper]["exhibits"]
         assert listed.keys() == numbered
-        made = {name for name, entry in listed.items() if "omitted" not in entry}
-        assert made == compare.MAKERS[paper].keys()
-        tables = compare.published().query("paper == @paper")["table"]
+        made = {name for name, entry in listed.items() if "omitted_reason" not in entry}
+        assert made == compare.BUILDERS_BY_PAPER[paper].keys()
+        tables = compare.read_published().query("paper == @paper")["table"]
         assert set(tables) == {name for name in made if name.startswith("Table")}
 
 
 def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     notes = table["note"].groupby(["paper", "table"]).first()
-    lacking = notes[notes.str.startswith("Not with", na=False)]
+    lacking = notes[notes.str.startswith("It cannot be produced", na=False)]
     assert "daily futures" in lacking["thesis", "Table 3.4"]
     assert "canada_ip" in lacking["seasonal", "Table 7"]
     assert set(lacking["thesis"].index.str.split().str[1]) <= {
@@ -106,7 +102,7 @@ def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     assert all(f'id="{paper}-{name.replace(" ", "-")}-' in page for paper, name, _ in drawn)
 
 
-def test_our_figures_are_those_of_the_runs_own_tables(table, out):
+def test_our_numbers_are_those_of_the_runs_own_tables(table, out):
     def own(name, **where):
         rows = pd.read_csv(out / f"runs/thesis/tables/{name}.csv")
         return rows[(rows[list(where)] == pd.Series(where)).all(axis=1)].iloc[0]
@@ -133,13 +129,17 @@ def test_only_a_large_gap_gets_the_reason():
     key = {"panel": "", "column": "c", "row": ["near", "far", "aic", "theirs"]}
     theirs = pd.DataFrame(key | {"published": [1.0, 1.0, 9.0, 1.0]})
     ours = pd.DataFrame(key | {"ours": [1.04, 1.06, 9.1, np.nan]})
-    exhibit = compare.Exhibit("p", "Table 1", "", large=0.01, gaps="why", absent="none")
-    assert list(compare.side_by_side(exhibit, theirs, ours)["note"]) == ["", "why", "why", "none"]
+    exhibit = compare.Exhibit(
+        "p", "Table 1", "", gap_tolerance=0.01, gap_reason="why", missing_reason="none"
+    )
+    assert list(compare.compare_cells(exhibit, theirs, ours)["note"]) == ["", "why", "why", "none"]
 
 
 def test_with_no_nowcast_a_member_forecasts_on_from_the_last_whole_month(market):
-    config = quick_config(data=market, plugins=runs.RUNS["thesis_iterated"]["plugins"])
-    archive, month, rng = Archive.open(config), pd.Period("2008-06"), np.random.default_rng(0)
+    config = quick_config(data=market, plugins=runs.RECIPES["thesis_iterated"].settings["plugins"])
+    archive = Archive.open(config)
+    month = pd.Period("2008-06")
+    rng = np.random.default_rng(0)
     point = build_model("iterated_var", config).fit(archive.vintage(month), rng)["forecast/point"]
     whole = archive.vintage(month)
     cut = type(whole)(month - 3, {name: values[:-3] for name, values in whole.series.items()})
@@ -160,15 +160,18 @@ def test_the_pools_invariance_counts_an_absent_lag_as_constant():
 
 
 def test_future_parameters_give_the_prices_that_the_kernel_does():
-    rng, draws, used = np.random.default_rng(0), 40_000, np.arange(7) < np.array([[5], [6]])
+    rng = np.random.default_rng(0)
+    draws = 40_000
+    used = np.arange(7) < np.array([[5], [6]])  # (equation, regressor)
     constant, scale = (np.tile(v * used, (draws, 1, 1)) for v in (rng.normal(0, 0.3, (2, 7)), 0.03))
-    root, level = np.tile([[0.2, 0], [0.1, 0.1]], (draws, 1, 1)), np.tile([-1.0, 0.5], (draws, 1))
+    root = np.tile([[0.2, 0], [0.1, 0.1]], (draws, 1, 1))
+    level = np.tile([-1.0, 0.5], (draws, 1))
     wide = {"constant": constant, "last_drift": 0 * constant, "scale": scale}
     posterior = xr.Dataset({n: (("draw", "coefficient"), v[:, used]) for n, v in wide.items()})
     posterior["last_log_volatility"] = ("draw", "equation"), level
     posterior["volatility_covariance"] = ("draw", "equation", "other"), root @ root.mT
     recent = np.array([[3.0, -2.0], [1.0, 4.0]])
-    ours = trimmed_paths.future(posterior, recent, 4, rng).series
+    ours = trimmed_paths.simulate_future(posterior, recent, horizons=4, rng=rng).series
     theirs = simulate_paths(recent, constant, scale, level, root, 4, rng)
     np.testing.assert_allclose(ours.mean(axis=0), theirs.mean(axis=0), atol=0.04)
     np.testing.assert_allclose(ours.std(axis=0), theirs.std(axis=0), rtol=0.03)

@@ -1,12 +1,18 @@
 """The command that reproduces the papers."""
 
+from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
 from oilcast.cli import options
 from oilcast.common.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from oilcast.replication.compare import Exhibit
+
+_DEFAULT_OUT = Path("results-replication")
 
 app = Typer()
 Paper = Annotated[
@@ -24,7 +30,7 @@ def replicate(
     settings: options.Settings = None,
     profile: options.Profile = None,
 ) -> None:
-    """Every table and figure of the papers, with ours beside the published numbers.
+    """Reproduce the papers' tables and figures, with our numbers beside the published ones.
 
     Example: oilcast replicate --paper breaks
     """
@@ -33,16 +39,32 @@ def replicate(
     from oilcast.replication import compare, output
     from oilcast.replication.runs import Runs
 
-    if paper is not None and paper not in compare.MAKERS:
-        raise InputError(f"--paper: no paper {paper!r}. {suggest(paper, compare.MAKERS)}")
+    known_papers = compare.BUILDERS_BY_PAPER
+    if paper is not None and paper not in known_papers:
+        raise InputError(f"--paper: there is no paper {paper!r}. {suggest(paper, known_papers)}")
     if data and not data.is_dir():
-        open_folder(data)  # for its message
-    out = out or Path("results-replication")
-    changes = parse_settings(settings or [])
-    runs = Runs(data, out / "runs", changes, options.core_count(cores), profile)
-    chosen = [paper] if paper else list(compare.MAKERS)
-    by_paper = {name: compare.replicate(name, runs) for name in chosen}
-    if not any(exhibit.data for exhibits in by_paper.values() for exhibit in exhibits):
-        raise InputError(next(e.omitted for e in by_paper[chosen[0]] if e.is_unavailable))
-    print(output.write_replication(out, by_paper))
-    print(f"Table: {out / output.TABLE}\nPage: {out / output.PAGE}")
+        open_folder(data)  # This raises the usual error about a missing data folder.
+    out = out or _DEFAULT_OUT
+    runs = Runs(
+        data=data,
+        out=out / "runs",
+        settings=parse_settings(settings or []),
+        cores=options.core_count(cores),
+        profile=profile,
+    )
+    papers = [paper] if paper else list(known_papers)
+    exhibits_by_paper = {name: compare.replicate(name, runs) for name in papers}
+    _require_some_result(exhibits_by_paper)
+    summary = output.write_replication(out, exhibits_by_paper)
+    print(summary)
+    print(f"Table: {out / output.TABLE_FILE}")
+    print(f"Page: {out / output.PAGE_FILE}")
+
+
+def _require_some_result(exhibits_by_paper: dict[str, list["Exhibit"]]) -> None:
+    """Raise InputError if no table or figure could be produced, with the first one's reason."""
+    exhibits = list(chain.from_iterable(exhibits_by_paper.values()))
+    if all(exhibit.omitted_reason for exhibit in exhibits):
+        # Some exhibits are never produced, and their reasons say nothing about the data.
+        unavailable = [exhibit for exhibit in exhibits if exhibit.is_unavailable]
+        raise InputError(unavailable[0].omitted_reason)

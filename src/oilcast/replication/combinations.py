@@ -1,139 +1,160 @@
-"""Chapter 2 of the thesis: Baumeister and Kilian's combination, and what it is sensitive to."""
+"""Chapter 2 of the thesis: Baumeister and Kilian's forecast combination, and its sensitivity."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
 import xarray as xr
 
-from oilcast.common.months import Month
-from oilcast.evaluate.quarterly import eia_forecasts
-from oilcast.replication.cells import Cell, Maker, cells_of, from_page
+from oilcast.replication.accuracy_ratios import (
+    MEASURES,
+    final_ratio_cells,
+    member_forecasts,
+    monthly_ratios,
+    quarterly_ratios,
+    ratio_chart_data,
+)
+from oilcast.replication.cells import Cell, ExhibitBuilder, cells_from_table, report_charts
 from oilcast.replication.runs import Run, Runs, Unavailable
 from oilcast.report.chart import Chart, Layer
 
-_ENDS = ("2012-09", "2016-12")  # of the outcomes: Baumeister and Kilian's, and the thesis's
-_HORIZONS = [1, 3, 6, 9, 12, 15, 18, 21, 24]
-_POOLS = ("bk_equal", "bk_inverse_mspe", *(f"bk_inverse_mspe-{n}" for n in (36, 24, 12)))
-_LONGEST_FUTURES = {"rac": 18, "wti": 18, "brent": 9}  # that Baumeister and Kilian had
-_FIRST_DRAWN = "2008-03"
-_MEASURES = ("mspe_ratio", "success_ratio")
+# The last outcome that Baumeister and Kilian score, and the last that the thesis does.
+_BAUMEISTER_KILIAN_END = "2012-09"
+_THESIS_END = "2016-12"
+_SAMPLE_ENDS = (_BAUMEISTER_KILIAN_END, _THESIS_END)
 
+# The horizons that the thesis's tables and figures show.
+_TABLE_HORIZONS = (1, 3, 6, 9, 12, 15, 18, 21, 24)
+_TABLE_QUARTERS = range(1, 9)
+_FIGURE_HORIZONS = (1, 12, 24)
+_FIGURE_QUARTERS = range(1, 5)
 
-def running_ratios(point: xr.DataArray, last: xr.DataArray, outcome: xr.DataArray) -> xr.Dataset:
-    """Against no change, as they stood after each vintage."""
-    known = (point + last + outcome).notnull()
-    moves = abs(point - last) >= 1e-9 * last
-
-    def summed(values: xr.DataArray) -> xr.DataArray:
-        return values.where(known, 0).cumsum("vintage").where(known.cumsum("vintage") > 0)
-
-    right = moves & ((point > last) == (outcome > last))
-    ratio = summed((point - outcome) ** 2) / summed((last - outcome) ** 2)
-    return xr.Dataset({"mspe_ratio": ratio, "success_ratio": summed(right) / summed(known)})
-
-
-def _outcomes(record: xr.Dataset, end: str) -> xr.DataArray:
-    origins = xr.DataArray(record.indexes["vintage"].to_period("M").asi8, dims="vintage")
-    return record["outcome"].where(origins + record["horizon"] <= Month(end, "M").ordinal)
-
-
-def _last(record: xr.Dataset) -> xr.DataArray:
-    return record["benchmark_point"].sel(benchmark="no_change", drop=True)
-
-
-def _ratios(run: Run, point: xr.DataArray, end: str) -> xr.Dataset:
-    record = run.results.forecasts
-    return running_ratios(point, _last(record), _outcomes(record, end))
-
-
-def _cells(ratios: xr.Dataset, column: str, horizons: Iterable[int] = _HORIZONS) -> Iterator[Cell]:
-    final = ratios.isel(vintage=-1).reindex(horizon=list(horizons)).to_dataframe().reset_index()
-    for measure in _MEASURES:
-        yield from cells_of(final, f"{{target}}, {measure}", "{horizon}", column, measure)
-
-
-def _members(run: Run) -> xr.DataArray:
-    ran = [name for name in run.plan.config.pools.members if name in run.plan.models]
-    points = run.results.forecasts["point"].sel(model=ran)
-    return points.assign_coords(model=[name.removeprefix("iterated_") for name in ran])
-
-
-def _with_short_futures(members: xr.DataArray) -> xr.DataArray:
-    longest = xr.DataArray([_LONGEST_FUTURES[t] for t in members["target"].values], dims="target")
-    return members.where((members["model"] != "futures") | (members["horizon"] <= longest))
-
-
-def _revisions(runs: Runs) -> Iterator[Cell]:
-    table = runs["thesis"].tables["revisions"].copy()
-    if table.empty:
-        raise Unavailable("no series has true vintages")
-    for report in ("in", "post"):
-        table[f"{report}_report_sd_percent"] = 100 * table[f"{report}_report_relative_sd"]
-    kept = table.filter(regex="series|percent|revision").melt("series")
-    return cells_of(kept, "", "{series}", "{variable}", "value")
-
-
-def _pools(runs: Runs, target: str, end: str) -> Iterator[Cell]:
-    run = runs["thesis"]
-    for pool in (pool for pool in _POOLS if pool in run.plan.pools):
-        ratios = _ratios(run, run.results.forecasts["point"].sel(model=pool, drop=True), end)
-        yield from _cells(ratios.reindex(target=[target]), pool)
+_POOLS = (
+    "bk_equal",
+    "bk_inverse_mspe",
+    "bk_inverse_mspe-36",
+    "bk_inverse_mspe-24",
+    "bk_inverse_mspe-12",
+)
+# The longest futures contracts that Baumeister and Kilian had, in months.
+_LONGEST_FUTURES = {"rac": 18, "wti": 18, "brent": 9}
+_REVISION_STATISTICS = [
+    "in_report_percent",
+    "post_report_percent",
+    "first_revision",
+    "second_revision",
+    "third_revision",
+    "revisions",
+    "in_report_sd_percent",
+    "post_report_sd_percent",
+]
+_MEASURE_LABELS = {"mspe_ratio": "MSPE ratio", "success_ratio": "success ratio"}
+# What a forecast with no skill would score.
+_NO_SKILL = {"mspe_ratio": 1, "success_ratio": 0.5}
 
 
 class _Variant(NamedTuple):
-    run: str
-    short_futures: bool = False
+    """One way of making the equal-weight pool's forecasts."""
+
+    run_name: str
+    short_futures: bool = False  # whether to use only the futures that Baumeister and Kilian had
 
 
-def _variants(runs: Runs, named: dict[str, _Variant]) -> Iterator[Cell]:
-    for column, (name, short_futures) in named.items():
-        members = _members(runs[name])
-        members = _with_short_futures(members) if short_futures else members
-        for end in _ENDS:
-            yield from _cells(
-                _ratios(runs[name], members.mean("model"), end), f"{column}, to {end}"
-            )
+def _revision_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 2.3: the size and number of revisions, with a row for each series that has vintages."""
+    table = runs["thesis"].tables["revisions"].copy()
+    if table.empty:
+        raise Unavailable("no series has true vintages")
+    table["in_report_sd_percent"] = 100 * table["in_report_relative_sd"]
+    table["post_report_sd_percent"] = 100 * table["post_report_relative_sd"]
+    statistics = table.melt(id_vars="series", value_vars=_REVISION_STATISTICS)
+    return cells_from_table(statistics, row="{series}", column="{variable}", value="value")
 
 
-def _left_out(run: Run, end: str) -> dict[str, xr.Dataset]:
-    members = _members(run)
-    whole = _ratios(run, members.mean("model"), end)
-    return {
-        str(name): _ratios(run, members.drop_sel(model=name).mean("model"), end) - whole
-        for name in members["model"].values
-    }
+def _pool_accuracy_cells(runs: Runs, *, target: str, last_outcome: str) -> Iterator[Cell]:
+    """Tables 2.4 to 2.8: each pool's MSPE and success ratios for one price, by horizon.
+
+    Only outcomes up to the month `last_outcome` count. Pools that the run lacks are left out.
+    """
+    run = runs["thesis"]
+    for pool in _POOLS:
+        if pool in run.plan.pools:
+            point = run.results.forecasts["point"].sel(model=pool, drop=True)
+            ratios = monthly_ratios(run, point, last_outcome=last_outcome)
+            target_ratios = ratios.reindex(target=[target])
+            yield from final_ratio_cells(target_ratios, column=pool, horizons=_TABLE_HORIZONS)
 
 
-def _leave_one_out(runs: Runs) -> Iterator[Cell]:
-    for end in _ENDS:
-        for name, change in _left_out(runs["thesis"], end).items():
-            yield from _cells(change, f"without {name}, to {end}")
+def _variant_accuracy_cells(runs: Runs, *, variants: dict[str, _Variant]) -> Iterator[Cell]:
+    """Tables 2.9 and 2.10: the equal-weight pool's MSPE and success ratios under other assumptions.
+
+    Each variant, by its label in the table, gives a column for each of the two sample ends.
+    """
+    for label, variant in variants.items():
+        run = runs[variant.run_name]
+        members = member_forecasts(run)
+        if variant.short_futures:
+            members = _without_long_futures(members)
+        equal_weight_pool = members.mean("model")
+        for last_outcome in _SAMPLE_ENDS:
+            ratios = monthly_ratios(run, equal_weight_pool, last_outcome=last_outcome)
+            column = f"{label}, to {last_outcome}"
+            yield from final_ratio_cells(ratios, column=column, horizons=_TABLE_HORIZONS)
 
 
-def _long(paths: dict[str, xr.Dataset], name: str) -> pd.DataFrame:
-    """From the first month that the thesis draws, if the run reaches that far."""
-    parts = [path.to_dataframe().reset_index().assign(**{name: key}) for key, path in paths.items()]
-    rows = pd.concat(parts).dropna(subset="mspe_ratio")
-    rows["vintage"] = rows["vintage"].dt.strftime("%Y-%m")
-    drawn = rows[rows["vintage"] >= _FIRST_DRAWN]
-    return drawn if len(drawn) else rows
+def _without_long_futures(members: xr.DataArray) -> xr.DataArray:
+    """Set the futures model's forecasts to NaN beyond the contracts that Baumeister and Kilian had.
+
+    `members` is (model, target, vintage, horizon). A mean over models then skips those forecasts.
+    """
+    longest_by_target = [_LONGEST_FUTURES[target] for target in members["target"].values]
+    has_contract = members["horizon"] <= xr.DataArray(longest_by_target, dims="target")
+    is_other_model = members["model"] != "futures"
+    return members.where(is_other_model | has_contract)
 
 
-def _leave_one_out_paths(runs: Runs, measure: str) -> list[Chart]:
-    rows = _long(_left_out(runs["thesis"], _ENDS[1]), "without")
+def _leave_one_out_changes(run: Run, *, last_outcome: str) -> dict[str, xr.Dataset]:
+    """For each member, how the equal-weight pool's recursive ratios change when it is left out.
+
+    Each value is the MSPE and success ratios (target, vintage, horizon) without that member, minus
+    those of the whole pool, on outcomes up to the month `last_outcome`.
+    """
+    members = member_forecasts(run)
+    whole_pool_ratios = monthly_ratios(run, members.mean("model"), last_outcome=last_outcome)
+    changes = {}
+    for member in members["model"].values:
+        smaller_pool = members.drop_sel(model=member).mean("model")
+        ratios = monthly_ratios(run, smaller_pool, last_outcome=last_outcome)
+        changes[str(member)] = ratios - whole_pool_ratios
+    return changes
+
+
+def _leave_one_out_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 2.11: the change in the equal-weight pool's ratios when each member is left out."""
+    for last_outcome in _SAMPLE_ENDS:
+        changes = _leave_one_out_changes(runs["thesis"], last_outcome=last_outcome)
+        for member, change in changes.items():
+            column = f"without {member}, to {last_outcome}"
+            yield from final_ratio_cells(change, column=column, horizons=_TABLE_HORIZONS)
+
+
+def _leave_one_out_charts(runs: Runs, *, measure: str) -> list[Chart]:
+    """Figures 2.3 and 2.4: the change in one ratio without each member, as vintages accumulate."""
+    changes = _leave_one_out_changes(runs["thesis"], last_outcome=_THESIS_END)
+    rows = ratio_chart_data(changes, name_column="without")
     chart = Chart(
         "leave_one_out",
-        "The equal-weight pool without each member, as the record grew",
-        "A member helps where the MSPE ratio rises, or the success ratio falls, without it.",
-        rows[rows["horizon"].isin([1, 12, 24])],
+        title="The equal-weight pool without each member, as the backtest lengthens",
+        caption=(
+            "A member helps the pool if leaving it out raises the MSPE ratio or lowers the "
+            "success ratio."
+        ),
+        data=rows[rows["horizon"].isin(_FIGURE_HORIZONS)],
         select=("horizon",),
         x="vintage",
         layers=(Layer("line", measure),),
         x_label="last vintage counted",
-        y_label=f"change in the {measure.replace('_', ' ').replace('mspe', 'MSPE')}",
+        y_label=f"change in the {_MEASURE_LABELS[measure]}",
         colour="target",
         facet="without",
         reference=0,
@@ -141,81 +162,69 @@ def _leave_one_out_paths(runs: Runs, measure: str) -> list[Chart]:
     return [chart]
 
 
-def _quarterly_ratios(run: Run, end: str) -> dict[str, xr.Dataset]:
-    """By quarters ahead, from each quarter's last vintage. EIA's issue is that of a month later."""
-    record, members = run.results.forecasts, _members(run)
-    at_ends = {"vintage": record.indexes["vintage"].month % 3 == 0}
-
-    def by_quarter(monthly: xr.DataArray) -> xr.DataArray:
-        means = monthly.isel(at_ends).coarsen(horizon=3, boundary="trim").reduce(np.mean)
-        return means.assign_coords(horizon=np.arange(1, means.sizes["horizon"] + 1))
-
-    four = members.drop_sel(model=["no_change", "gasoline_spread"], errors="ignore")
-    points = {
-        name: by_quarter(kept.mean("model"))
-        for name, kept in (("six models", members), ("four models", four))
-    }
-    if "rac" in record["target"]:
-        steo_releases = {
-            month: issue.series("rac") for month, issue in run.plan.folder.steo_releases.items()
-        }
-        theirs = eia_forecasts(record.isel(at_ends).sel(target="rac"), steo_releases, 1)
-        like = points["six models"].sel(target=["rac"]).transpose("target", "vintage", "horizon")
-        points["eia"] = like.copy(data=theirs[None]).reindex(target=record["target"])
-    last, outcome = by_quarter(_last(record)), by_quarter(_outcomes(record, end))
-    return {name: running_ratios(point, last, outcome) for name, point in points.items()}
+def _quarterly_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 2.12: the MSPE and success ratios of two pools' and EIA's quarterly forecasts."""
+    ratios_by_forecast = quarterly_ratios(runs["thesis"], last_outcome=_BAUMEISTER_KILIAN_END)
+    for forecast, ratios in ratios_by_forecast.items():
+        yield from final_ratio_cells(ratios, column=forecast, horizons=_TABLE_QUARTERS)
 
 
-def _quarterly(runs: Runs) -> Iterator[Cell]:
-    for name, ratios in _quarterly_ratios(runs["thesis"], _ENDS[0]).items():
-        yield from _cells(ratios, name, range(1, 9))
-
-
-def _quarterly_paths(runs: Runs) -> Iterator[Chart]:
-    rows = _long(_quarterly_ratios(runs["thesis"], _ENDS[1]), "forecast")
-    for measure, reference in zip(_MEASURES, (1, 0.5), strict=True):
+def _quarterly_charts(runs: Runs) -> Iterator[Chart]:
+    """Figure 2.5: the recursive MSPE and success ratios of the quarterly forecasts of RAC."""
+    ratios_by_forecast = quarterly_ratios(runs["thesis"], last_outcome=_THESIS_END)
+    rows = ratio_chart_data(ratios_by_forecast, name_column="forecast")
+    is_drawn = (rows["target"] == "rac") & rows["horizon"].isin(_FIGURE_QUARTERS)
+    for measure in MEASURES:
         yield Chart(
             measure,
-            "Quarterly forecasts of RAC, as the record grew",
-            "The panels are quarters ahead. EIA's line needs its outlooks in the data.",
-            rows.query("target == 'rac' and horizon <= 4").astype({"horizon": str}),
+            title="Quarterly forecasts of RAC, as the backtest lengthens",
+            caption=(
+                "Each panel is a number of quarters ahead. EIA's line appears only if the data "
+                "include its STEO releases."
+            ),
+            data=rows[is_drawn].astype({"horizon": str}),
             x="vintage",
             layers=(Layer("line", measure),),
             x_label="last vintage counted",
-            y_label=measure.replace("_", " ").replace("mspe", "MSPE"),
+            y_label=_MEASURE_LABELS[measure],
             colour="forecast",
             facet="horizon",
-            reference=reference,
+            reference=_NO_SKILL[measure],
         )
 
 
-_REVISIONS = {
+# The keys are the labels of the tables' columns in published.csv.
+_REVISION_VARIANTS = {
     "all revisions": _Variant("thesis"),
     "first revision": _Variant("thesis_first"),
     "start of quarter": _Variant("thesis_quarter_start"),
     "middle of quarter": _Variant("thesis_quarter_mid"),
     "end of quarter": _Variant("thesis_quarter_end"),
 }
-_NOWCASTS = {
+_NOWCAST_VARIANTS = {
     "iterated, short futures": _Variant("thesis_iterated", short_futures=True),
     "iterated": _Variant("thesis_iterated"),
     "nowcast, short futures": _Variant("thesis", short_futures=True),
     "nowcast": _Variant("thesis"),
-    **{f"window of {months}": _Variant(f"thesis_window_{months}") for months in (12, 24, 60)},
+    "window of 12": _Variant("thesis_window_12"),
+    "window of 24": _Variant("thesis_window_24"),
+    "window of 60": _Variant("thesis_window_60"),
 }
-MAKERS: dict[str, Maker] = {
-    "Table 2.3": _revisions,
-    "Table 2.4": partial(_pools, target="rac", end=_ENDS[0]),
-    "Table 2.5": partial(_pools, target="wti", end=_ENDS[0]),
-    "Table 2.6": partial(_pools, target="rac", end=_ENDS[1]),
-    "Table 2.7": partial(_pools, target="wti", end=_ENDS[1]),
-    "Table 2.8": partial(_pools, target="brent", end=_ENDS[1]),
-    "Table 2.9": partial(_variants, named=_REVISIONS),
-    "Table 2.10": partial(_variants, named=_NOWCASTS),
-    "Table 2.11": _leave_one_out,
-    "Table 2.12": _quarterly,
-    "Figure 2.2": from_page("thesis", "recursive_mspe", "recursive_success", model=["bk_equal"]),
-    "Figure 2.3": partial(_leave_one_out_paths, measure="mspe_ratio"),
-    "Figure 2.4": partial(_leave_one_out_paths, measure="success_ratio"),
-    "Figure 2.5": _quarterly_paths,
+BUILDERS: dict[str, ExhibitBuilder] = {
+    "Table 2.3": _revision_cells,
+    "Table 2.4": partial(_pool_accuracy_cells, target="rac", last_outcome=_BAUMEISTER_KILIAN_END),
+    "Table 2.5": partial(_pool_accuracy_cells, target="wti", last_outcome=_BAUMEISTER_KILIAN_END),
+    "Table 2.6": partial(_pool_accuracy_cells, target="rac", last_outcome=_THESIS_END),
+    "Table 2.7": partial(_pool_accuracy_cells, target="wti", last_outcome=_THESIS_END),
+    "Table 2.8": partial(_pool_accuracy_cells, target="brent", last_outcome=_THESIS_END),
+    "Table 2.9": partial(_variant_accuracy_cells, variants=_REVISION_VARIANTS),
+    "Table 2.10": partial(_variant_accuracy_cells, variants=_NOWCAST_VARIANTS),
+    "Table 2.11": _leave_one_out_cells,
+    "Table 2.12": _quarterly_cells,
+    "Figure 2.2": report_charts(
+        "thesis", "recursive_mspe", "recursive_success", model=["bk_equal"]
+    ),
+    "Figure 2.3": partial(_leave_one_out_charts, measure="mspe_ratio"),
+    "Figure 2.4": partial(_leave_one_out_charts, measure="success_ratio"),
+    "Figure 2.5": _quarterly_charts,
 }

@@ -1,160 +1,234 @@
-"""The two papers on the seasonal QVAR and its switching form."""
+"""The exhibits of Blazsek, Escribano and Licht's papers on the seasonal and the switching QVAR.
+
+A study is one model fitted in sample to one pair of series, and is named `PAIR.MODEL`.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-import pandas as pd
-
 from oilcast.likelihood.diagnostics import likelihood_ratio
-from oilcast.replication.cells import Cell, Maker, cells_of, narrowed
+from oilcast.replication.cells import (
+    Cell,
+    ExhibitBuilder,
+    cells_from_table,
+    cells_of_column,
+    study_charts,
+)
 from oilcast.replication.runs import Runs, Tables
 from oilcast.report.chart import Chart
-from oilcast.report.study_sections import regime_section
 
-_RIVALS = ("seasonal_qvar", "basic_structural", "seasonal_varma")
-_PAIRS = ("us", "canada", "us_canada")
-_FIGURES = re.compile(r"loglik_per_obs|aic|bic|hqc|C\d.*|invertibility.*|stability|starts.*")
-
-
-def _volatile_first(name: str, fit: Tables) -> str:
-    """The paper's first regime is the volatile one."""
-    if "regimes" not in fit or fit["regimes"]["regime"].iloc[0] == 1:
-        return name
-    return re.sub(r"\(([12])\)", lambda match: f"({3 - int(match[1])})", name)
-
-
-def _parameters(fit: Tables) -> dict[str, float]:
-    values = fit["parameters"].set_index("parameter")["estimate"]
-    return {_volatile_first(name, fit): value for name, value in values.items()}
+# The seasonal QVAR and its two benchmarks, and those of them whose updates the papers plot.
+_SEASONAL_MODELS = ("seasonal_qvar", "basic_structural", "seasonal_varma")
+_SCORE_DRIVEN_MODELS = ("seasonal_qvar", "seasonal_varma")
+# The columns of a study's table `fits` to compare. C1 to C4 are the papers' conditions for
+# consistency and asymptotic normality. Some columns end with a regime's number, as in `C1(2)`.
+_DIAGNOSTIC_COLUMNS = re.compile(
+    r"loglik_per_obs|aic|bic|hqc|C\d.*|invertibility.*|stability|starts.*"
+)
+_OTHER_REGIME = {1: 2, 2: 1}
+_SERIES_NUMBERS = (1, 2)  # as in the parameters' names
 
 
-def _diagnostics(fit: Tables) -> dict[str, float]:
-    overview, tests = fit["fits"].iloc[0], fit["tests"]
-    found = {_volatile_first(n, fit): v for n, v in overview.items() if _FIGURES.fullmatch(n)}
-    for number, series in enumerate(overview["columns"].split(", "), 1):
-        own = tests[tests["series"] == series]
-        found |= {f"{row.test} {number}": row.p_value for row in own.itertuples()}
-    return found
+def _volatile_regime(tables: Tables) -> int:
+    """Return the number, 1 or 2, that a switching study gave to its more volatile regime."""
+    return int(tables["regimes"]["regime"].iloc[0])
 
 
-def _column(name: str, values: dict[str, float]) -> Iterator[Cell]:
-    return (Cell("", row, name, value) for row, value in values.items())
+def _number_regimes_as_in_paper(values: dict[str, float], tables: Tables) -> dict[str, float]:
+    """Rename values such as `nu(2)` so that regime 1 is the volatile one, as it is in the paper.
+
+    `tables` are those of the study that the values come from. A model with one regime is unchanged.
+    """
+    if "regimes" not in tables or _volatile_regime(tables) == 1:
+        return values
+    renamed = {}
+    for name, value in values.items():
+        swapped = name.replace("(1)", "(2)") if "(1)" in name else name.replace("(2)", "(1)")
+        renamed[swapped] = value
+    return renamed
 
 
-def _descriptives(runs: Runs, paper: str, *studies: str, by_month: bool = True) -> Iterator[Cell]:
+def _parameter_estimates(tables: Tables) -> dict[str, float]:
+    """Return a study's parameter estimates by name, with its regimes numbered as in the paper."""
+    estimates = tables["parameters"].set_index("parameter")["estimate"]
+    return _number_regimes_as_in_paper(estimates.to_dict(), tables)
+
+
+def _model_diagnostics(tables: Tables) -> dict[str, float]:
+    """Return a study's log likelihood, criteria, conditions and residual tests' p-values by name.
+
+    A test's name is followed by the number of the series that it was applied to.
+    """
+    summary = tables["fits"].iloc[0]
+    selected = {
+        name: value for name, value in summary.items() if _DIAGNOSTIC_COLUMNS.fullmatch(name)
+    }
+    diagnostics = _number_regimes_as_in_paper(selected, tables)
+    tests = tables["tests"]
+    for number, series in enumerate(tables["descriptives"]["series"], start=1):
+        for row in tests[tests["series"] == series].itertuples():
+            diagnostics[f"{row.test} {number}"] = row.p_value
+    return diagnostics
+
+
+def _descriptive_cells(
+    runs: Runs, *, paper: str, studies: Sequence[str], seasonal_means: bool = True
+) -> Iterator[Cell]:
+    """Give the descriptive statistics of the data in these studies, with a column for each series.
+
+    With `seasonal_means`, each series' mean in every calendar month follows.
+    """
     for study in studies:
-        fit = runs[paper].study(study)
-        moments = fit["descriptives"].assign(months=fit["fits"]["n_obs"].iloc[0])
-        long = moments.drop(columns=["model", "columns", "adf_p"]).melt("series")
-        yield from cells_of(long, "", "{variable}", "{series}", "value")
-        if by_month:
-            yield from cells_of(fit["seasonal_means"], "", "{calendar_month}", "{series}", "mean")
+        tables = runs[paper].study(study)
+        moments = tables["descriptives"].drop(columns=["model", "columns", "adf_p"])
+        moments["months"] = tables["fits"]["n_obs"].iloc[0]
+        statistics = moments.melt(id_vars="series")
+        yield from cells_from_table(statistics, row="{variable}", column="{series}", value="value")
+        if seasonal_means:
+            yield from cells_from_table(
+                tables["seasonal_means"], row="{calendar_month}", column="{series}", value="mean"
+            )
 
 
-def _without_seasons(runs: Runs) -> Iterator[Cell]:
-    studies = {"qvar": "qvar", "qvar, diagonal psi": "qvar_diagonal", "varma": "varma"}
-    for column, study in studies.items():
-        fit = runs["seasonal"].study(f"activity.{study}")
-        values = _parameters(fit)
-        if study == "varma":  # The paper prints the intercept, and the moving-average matrix.
-            means = {j: values[f"c[{j}]"] for j in (1, 2)}
-            for i in means:
-                values[f"c[{i}]"] -= sum(values[f"phi[{i},{j}]"] * means[j] for j in means)
-            values |= {n: v - values[f"phi{n[3:]}"] for n, v in values.items() if "psi" in n}
-        yield from _column(column, values | _diagnostics(fit))
+def _non_seasonal_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 2 of the seasonal paper: estimates and diagnostics of two QVARs and of the VARMA."""
+    run = runs["seasonal"]
+    for column, model in {"qvar": "qvar", "qvar, diagonal psi": "qvar_diagonal"}.items():
+        tables = run.study(f"activity.{model}")
+        yield from cells_of_column(
+            column, _parameter_estimates(tables) | _model_diagnostics(tables)
+        )
+    tables = run.study("activity.varma")
+    estimates = _in_standard_varma_form(_parameter_estimates(tables))
+    yield from cells_of_column("varma", estimates | _model_diagnostics(tables))
 
 
-def _estimates(runs: Runs, paper: str, pair: str, models: Sequence[str]) -> Iterator[Cell]:
+def _in_standard_varma_form(estimates: dict[str, float]) -> dict[str, float]:
+    """Convert a bivariate VARMA(1,1) from the form of a filter to the form that the paper prints.
+
+    The filter has the mean c and the matrices phi and psi. In the result, the entries of c hold the
+    intercept (I - phi) c, and those of psi the moving-average matrix psi - phi.
+    """
+    converted = dict(estimates)
+    for i in _SERIES_NUMBERS:
+        phi_times_mean = sum(
+            estimates[f"phi[{i},{j}]"] * estimates[f"c[{j}]"] for j in _SERIES_NUMBERS
+        )
+        converted[f"c[{i}]"] -= phi_times_mean
+        for j in _SERIES_NUMBERS:
+            if f"psi[{i},{j}]" in estimates:  # The config may restrict psi.
+                converted[f"psi[{i},{j}]"] -= estimates[f"phi[{i},{j}]"]
+    return converted
+
+
+def _estimate_cells(
+    runs: Runs, *, paper: str, pair: str, models: Sequence[str] = _SEASONAL_MODELS
+) -> Iterator[Cell]:
+    """Give a column of estimates and diagnostics for each model, fitted to one pair of series."""
     for model in models:
-        fit = runs[paper].study(f"{pair}.{model}")
-        yield from _column(model, _parameters(fit) | _diagnostics(fit))
+        tables = runs[paper].study(f"{pair}.{model}")
+        yield from cells_of_column(model, _parameter_estimates(tables) | _model_diagnostics(tables))
 
 
-def _switching(runs: Runs) -> dict[str, Tables]:
+def _switching_studies(runs: Runs) -> dict[str, Tables]:
+    """Return the tables of the two Markov-switching QVARs, by their option `switching`."""
     return {kind: runs["switching"].study(f"us.switching_{kind}") for kind in ("level", "mean")}
 
 
-def _switching_parameters(runs: Runs) -> Iterator[Cell]:
-    for kind, fit in _switching(runs).items():
-        yield from _column(kind, _parameters(fit))
+def _switching_parameter_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 3 of the switching paper: a column of estimates for each Markov-switching QVAR."""
+    for kind, tables in _switching_studies(runs).items():
+        yield from cells_of_column(kind, _parameter_estimates(tables))
 
 
-def _switching_diagnostics(runs: Runs) -> Iterator[Cell]:
-    fits = _switching(runs)
-    for kind, fit in fits.items():
-        yield from _column(kind, _diagnostics(fit))
-    added = len(fits["level"]["parameters"]) - len(fits["mean"]["parameters"])
-    general, nested = (fit["fits"].iloc[0] for fit in fits.values())
-    statistic, p_value = likelihood_ratio(general, nested, added)
-    yield from _column("level", {"likelihood ratio": statistic, "likelihood ratio's p": p_value})
+def _switching_diagnostic_cells(runs: Runs) -> Iterator[Cell]:
+    """Table 4 of the switching paper: the diagnostics of both Markov-switching QVARs.
+
+    It ends with the likelihood-ratio test of the `mean` model against the `level` one, which nests
+    it.
+    """
+    studies = _switching_studies(runs)
+    for kind, tables in studies.items():
+        yield from cells_of_column(kind, _model_diagnostics(tables))
+    general = studies["level"]
+    nested = studies["mean"]
+    added_parameters = len(general["parameters"]) - len(nested["parameters"])
+    statistic, p_value = likelihood_ratio(
+        general["fits"].iloc[0], nested["fits"].iloc[0], added=added_parameters
+    )
+    test = {"likelihood ratio": statistic, "likelihood ratio's p": p_value}
+    yield from cells_of_column("level", test)
 
 
-def drawn(paper: str, names: Sequence[str], *studies: str, **kept: Sequence[object]) -> Maker:
-    """Figures of the page's section on regimes, for these fits."""
-
-    def charts(runs: Runs) -> Iterator[Chart]:
-        fits = [runs[paper].study(study) for study in studies]
-        tables = {
-            f"study_{table}": pd.concat(fit[table] for fit in fits if table in fit)
-            for table in {table for fit in fits for table in fit}
-        }
-        for chart in regime_section(tables).charts:
-            if chart.name.removeprefix("study_") in names:
-                yield narrowed(chart, kept)
-
-    return charts
+def _regime_component_charts(runs: Runs, *, volatile: bool) -> Iterable[Cell] | Iterable[Chart]:
+    """Figures 6 and 7 of the switching paper: the components in the volatile or the calm regime."""
+    volatile_regime = _volatile_regime(_switching_studies(runs)["level"])
+    regime = volatile_regime if volatile else _OTHER_REGIME[volatile_regime]
+    build_charts = study_charts(
+        "switching", "study_regime_components", studies=["us.switching_level"], regime=[regime]
+    )
+    return build_charts(runs)
 
 
-def _regime_components(runs: Runs, volatile: bool) -> Iterable[Cell] | Iterable[Chart]:
-    number = _switching(runs)["level"]["regimes"]["regime"].iloc[0]
-    regime = [number if volatile else 3 - number]
-    return drawn("switching", ["regime_components"], "us.switching_level", regime=regime)(runs)
-
-
-def _all(pair: str, models: Sequence[str] = _RIVALS) -> list[str]:
+def _study_names(pair: str, models: Sequence[str] = _SEASONAL_MODELS) -> list[str]:
+    """Name the studies that fit each of these models to one pair of series."""
     return [f"{pair}.{model}" for model in models]
 
 
-_QVARS, _SCORES = [f"{pair}.seasonal_qvar" for pair in _PAIRS], _RIVALS[::2]
-SEASONAL: dict[str, Maker] = {
-    "Table 1": lambda runs: _descriptives(runs, "seasonal", "activity.qvar"),
-    "Table 2": _without_seasons,
-    "Table 3": partial(_estimates, paper="seasonal", pair="activity", models=_RIVALS[:2]),
-    "Table 4": partial(_estimates, paper="seasonal", pair="activity", models=_RIVALS[2:]),
-    "Table 5": lambda runs: _descriptives(runs, "seasonal", *_QVARS[:2], by_month=False),
-    **{
-        f"Table {number}": partial(_estimates, paper="seasonal", pair=pair, models=_RIVALS)
-        for number, pair in enumerate(_PAIRS, 6)
-    },
-    "Figure 1": drawn("seasonal", ["responses"], "activity.qvar_diagonal", "activity.varma"),
-    "Figure 2": drawn("seasonal", ["invertibility"], "activity.seasonal_qvar"),
-    **{
-        f"Figure {number}": drawn("seasonal", ["components"], study)
-        for number, study in [*enumerate(_all("activity"), 3), *enumerate(_QVARS, 9)]
-    },
-    "Figure 6": drawn("seasonal", ["responses"], *_all("activity")),
-    "Figure 7": drawn("seasonal", ["scores"], *_all("activity", _SCORES)),
-    "Figure 8": drawn("seasonal", ["invertibility"], *_QVARS),
-    "Figure 12": drawn("seasonal", ["scores"], *_QVARS),
-    **{
-        f"Figure {number}": drawn("seasonal", ["responses"], *_all(pair))
-        for number, pair in enumerate(_PAIRS, 13)
-    },
+_INDUSTRY_QVARS = ["us.seasonal_qvar", "canada.seasonal_qvar", "us_canada.seasonal_qvar"]
+_seasonal_estimates = partial(_estimate_cells, paper="seasonal")
+_seasonal_charts = partial(study_charts, "seasonal")
+SEASONAL_BUILDERS: dict[str, ExhibitBuilder] = {
+    "Table 1": partial(_descriptive_cells, paper="seasonal", studies=["activity.qvar"]),
+    "Table 2": _non_seasonal_cells,
+    "Table 3": partial(
+        _seasonal_estimates, pair="activity", models=["seasonal_qvar", "basic_structural"]
+    ),
+    "Table 4": partial(_seasonal_estimates, pair="activity", models=["seasonal_varma"]),
+    "Table 5": partial(
+        _descriptive_cells,
+        paper="seasonal",
+        studies=["us.seasonal_qvar", "canada.seasonal_qvar"],
+        seasonal_means=False,
+    ),
+    "Table 6": partial(_seasonal_estimates, pair="us"),
+    "Table 7": partial(_seasonal_estimates, pair="canada"),
+    "Table 8": partial(_seasonal_estimates, pair="us_canada"),
+    "Figure 1": _seasonal_charts(
+        "study_responses", studies=["activity.qvar_diagonal", "activity.varma"]
+    ),
+    "Figure 2": _seasonal_charts("study_invertibility", studies=["activity.seasonal_qvar"]),
+    "Figure 3": _seasonal_charts("study_components", studies=["activity.seasonal_qvar"]),
+    "Figure 4": _seasonal_charts("study_components", studies=["activity.basic_structural"]),
+    "Figure 5": _seasonal_charts("study_components", studies=["activity.seasonal_varma"]),
+    "Figure 6": _seasonal_charts("study_responses", studies=_study_names("activity")),
+    "Figure 7": _seasonal_charts(
+        "study_scores", studies=_study_names("activity", _SCORE_DRIVEN_MODELS)
+    ),
+    "Figure 8": _seasonal_charts("study_invertibility", studies=_INDUSTRY_QVARS),
+    "Figure 9": _seasonal_charts("study_components", studies=["us.seasonal_qvar"]),
+    "Figure 10": _seasonal_charts("study_components", studies=["canada.seasonal_qvar"]),
+    "Figure 11": _seasonal_charts("study_components", studies=["us_canada.seasonal_qvar"]),
+    "Figure 12": _seasonal_charts("study_scores", studies=_INDUSTRY_QVARS),
+    "Figure 13": _seasonal_charts("study_responses", studies=_study_names("us")),
+    "Figure 14": _seasonal_charts("study_responses", studies=_study_names("canada")),
+    "Figure 15": _seasonal_charts("study_responses", studies=_study_names("us_canada")),
 }
-SWITCHING: dict[str, Maker] = {
-    "Table 1": lambda runs: _descriptives(runs, "switching", "us.seasonal_qvar"),
-    "Table 2": partial(_estimates, paper="switching", pair="us", models=_RIVALS),
-    "Table 3": _switching_parameters,
-    "Table 4": _switching_diagnostics,
-    **{
-        f"Figure {number}": drawn("switching", ["components"], study)
-        for number, study in enumerate(_all("us"), 1)
-    },
-    "Figure 4": drawn("switching", ["scores"], *_all("us", _SCORES)),
-    "Figure 5": drawn("switching", ["responses"], *_all("us")),
-    "Figure 6": partial(_regime_components, volatile=True),
-    "Figure 7": partial(_regime_components, volatile=False),
-    "Figure 8": drawn("switching", ["regimes"], "us.switching_level"),
-    "Figure 9": drawn("switching", ["responses"], "us.switching_level"),
+
+_switching_charts = partial(study_charts, "switching")
+SWITCHING_BUILDERS: dict[str, ExhibitBuilder] = {
+    "Table 1": partial(_descriptive_cells, paper="switching", studies=["us.seasonal_qvar"]),
+    "Table 2": partial(_estimate_cells, paper="switching", pair="us"),
+    "Table 3": _switching_parameter_cells,
+    "Table 4": _switching_diagnostic_cells,
+    "Figure 1": _switching_charts("study_components", studies=["us.seasonal_qvar"]),
+    "Figure 2": _switching_charts("study_components", studies=["us.basic_structural"]),
+    "Figure 3": _switching_charts("study_components", studies=["us.seasonal_varma"]),
+    "Figure 4": _switching_charts("study_scores", studies=_study_names("us", _SCORE_DRIVEN_MODELS)),
+    "Figure 5": _switching_charts("study_responses", studies=_study_names("us")),
+    "Figure 6": partial(_regime_component_charts, volatile=True),
+    "Figure 7": partial(_regime_component_charts, volatile=False),
+    "Figure 8": _switching_charts("study_regimes", studies=["us.switching_level"]),
+    "Figure 9": _switching_charts("study_responses", studies=["us.switching_level"]),
 }

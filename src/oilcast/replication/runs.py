@@ -1,10 +1,10 @@
-"""The runs of the workflow behind the papers' results, each made when first it is asked for."""
+"""The runs of the workflow behind the papers' results, each made when it is first needed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -24,44 +24,77 @@ from oilcast.report.results import Results, read_tables
 from oilcast.report.study_sections import structural_section
 from oilcast.run import bridge
 from oilcast.run.locations import project_file
-from oilcast.run.waiting import say
+from oilcast.run.waiting import tell_user
 from oilcast.store import netcdf
 
 Tables = dict[str, pd.DataFrame]
-_POOL = {"models": ["bk_equal"], "seeds": [1]}
-_IN_SAMPLE: dict[str, Any] = {"models": [], "vintages": None}
-_MARKET = _IN_SAMPLE | {"studies": ["structural"], "structural.sample": "1973-02:2009-08"}
-_PAPERS = ("seasonal", "switching", "breaks")
-# Each run's changes to config/thesis.yaml. Its name starts with that of its data.
-RUNS: dict[str, dict[str, Any]] = {
-    "thesis": {"pools.density": "averaged"},
-    **{
-        f"thesis_{rule}": _POOL | {"real_time.revisions": rule}
-        for rule in ("first", "quarter_start", "quarter_mid", "quarter_end")
-    },
-    **{
-        f"thesis_window_{n}": _POOL | {"real_time": {"nowcast": "window", "nowcast_window": n}}
-        for n in (12, 24, 60)
-    },
-    "thesis_iterated": _POOL
-    | {
-        "plugins": [Path(__file__).with_name("iterated.py")],
-        "pools.members": [f"iterated_{member}" for member in Pools().members],
-    },
-    "structural_I": _MARKET | {"structural.specifications": ["I"]},
-    "structural_II": _MARKET | {"structural.supply_bounds": [0.0258, 0.05, 0.1, 0.5]},
-    **{paper: _IN_SAMPLE | {"studies": [f"{paper}_paper"]} for paper in _PAPERS},
+
+
+class RunRecipe(NamedTuple):
+    """How to set up one of the replication's runs."""
+
+    data_subfolder: str  # used in place of the user's data folder, if that has one of this name
+    settings: dict[str, Any]  # its changes to config/thesis.yaml
+    accepts_transformed_series: bool = False  # whether the data may hold growth rates, not levels
+
+
+SUPPLY_BOUNDS = [0.0258, 0.05, 0.1, 0.5]  # the thesis's upper bounds on the elasticity of supply
+_POOL_ONLY = {"models": ["bk_equal"], "seeds": [1]}
+_NO_BACKTEST: dict[str, Any] = {"models": [], "vintages": None}
+_STRUCTURAL = _NO_BACKTEST | {"studies": ["structural"], "structural.sample": "1973-02:2009-08"}
+
+
+def _pool_recipe(settings: dict[str, Any]) -> RunRecipe:
+    """Return the recipe of a backtest of the equal-weight pool alone, with these settings."""
+    return RunRecipe("thesis", _POOL_ONLY | settings)
+
+
+def _paper_recipe(paper: str) -> RunRecipe:
+    """Return the recipe of a run of one paper's in-sample studies, with no backtest."""
+    settings = _NO_BACKTEST | {"studies": [f"{paper}_paper"]}
+    return RunRecipe(paper, settings, accepts_transformed_series=True)
+
+
+RECIPES = {
+    "thesis": RunRecipe("thesis", {"pools.density": "averaged"}),
+    "thesis_first": _pool_recipe({"real_time.revisions": "first"}),
+    "thesis_quarter_start": _pool_recipe({"real_time.revisions": "quarter_start"}),
+    "thesis_quarter_mid": _pool_recipe({"real_time.revisions": "quarter_mid"}),
+    "thesis_quarter_end": _pool_recipe({"real_time.revisions": "quarter_end"}),
+    "thesis_window_12": _pool_recipe({"real_time": {"nowcast": "window", "nowcast_window": 12}}),
+    "thesis_window_24": _pool_recipe({"real_time": {"nowcast": "window", "nowcast_window": 24}}),
+    "thesis_window_60": _pool_recipe({"real_time": {"nowcast": "window", "nowcast_window": 60}}),
+    "thesis_iterated": _pool_recipe(
+        {
+            "plugins": [Path(__file__).with_name("iterated.py")],
+            "pools.members": [f"iterated_{member}" for member in Pools().members],
+        }
+    ),
+    "structural_I": RunRecipe("structural", _STRUCTURAL | {"structural.specifications": ["I"]}),
+    "structural_II": RunRecipe(
+        "structural", _STRUCTURAL | {"structural.supply_bounds": SUPPLY_BOUNDS}
+    ),
+    "seasonal": _paper_recipe("seasonal"),
+    "switching": _paper_recipe("switching"),
+    "breaks": _paper_recipe("breaks"),
 }
 
 
 class Unavailable(Exception):
-    """Why a table or figure cannot be produced."""
+    """A table or figure cannot be produced from these data. The message says why."""
 
 
 @dataclass
 class Run:
+    """A finished run, whose results are read from its output folder as they are needed."""
+
     plan: Plan
-    _studies: dict[str, Tables] = field(default_factory=dict)
+    _tables_by_study: dict[str, Tables] = field(default_factory=dict)
+
+    @property
+    def has_backtest(self) -> bool:
+        """Whether the run made forecasts at past vintages, and not only in-sample studies."""
+        return bool(self.plan.fits)
 
     @cached_property
     def results(self) -> Results:
@@ -69,39 +102,59 @@ class Run:
 
     @cached_property
     def tables(self) -> Tables:
-        return self.results.tables if self.plan.fits else read_tables(self.plan.config.out)
+        """The run's CSV tables, by name."""
+        return self.results.tables if self.has_backtest else read_tables(self.plan.config.out)
 
     @cached_property
     def _charts(self) -> dict[str, Chart]:
-        parts = sections(self.results) if self.plan.fits else [structural_section(self.tables)]
-        return {chart.name: chart for section in parts for chart in section.charts}
+        """The charts of the run's report by name: with no backtest, the structural VAR's alone."""
+        if self.has_backtest:
+            report_sections = sections(self.results)
+        else:
+            report_sections = [structural_section(self.tables)]
+        return {chart.name: chart for section in report_sections for chart in section.charts}
 
     def chart(self, name: str) -> Chart:
-        """One of the run's own page."""
+        """Return the named chart of the run's report, or raise Unavailable if it has none."""
         if name not in self._charts:
             raise Unavailable("the run has nothing to draw")
         return self._charts[name]
 
     def study(self, name: str) -> Tables:
-        """The tables of one in-sample fit."""
+        """Return the tables of an in-sample study, such as `us.seasonal_qvar`, from its fit's file.
+
+        If the study was skipped, this raises Unavailable with the first of the plan's reasons for
+        skipping anything.
+        """
         fits = [fit for fit in self.plan.study_fits if fit.model == f"study_{name}"]
         if not fits:
-            raise Unavailable(next(iter(self.plan.skipped.values())))
-        if name not in self._studies:
-            groups = netcdf.load(self.plan.config.out / fits[0].path).children.items()
-            self._studies[name] = {table: g.to_dataset().to_pandas() for table, g in groups}
-        return self._studies[name]
+            first_reason = next(iter(self.plan.skipped.values()))
+            raise Unavailable(first_reason)
+        if name not in self._tables_by_study:
+            tree = netcdf.load(self.plan.config.out / fits[0].path)
+            self._tables_by_study[name] = {
+                table_name: group.to_dataset().to_pandas()
+                for table_name, group in tree.children.items()
+            }
+        return self._tables_by_study[name]
 
     @property
-    def label(self) -> str:
-        folder, plan = self.plan.folder, self.plan
-        name = Path(str(folder.path)).resolve().name
-        source = "the public record" if folder.uses_bundled_data else f"the folder {name}"
-        in_sample = "in sample" + (" with stand-ins" if self._studies_use_proxies else "")
-        return f"{source}, {plan.provenance.label if plan.fits else in_sample}"
+    def data_label(self) -> str:
+        """The run's data in words, such as "the folder thesis, pseudo real time"."""
+        folder = self.plan.folder
+        if folder.uses_bundled_data:
+            source = "the bundled data"
+        else:
+            source = f"the folder {Path(str(folder.path)).resolve().name}"
+        if self.has_backtest:
+            return f"{source}, {self.plan.provenance.label}"
+        if self._studies_use_proxies:
+            return f"{source}, in sample with proxies"
+        return f"{source}, in sample"
 
     @cached_property
     def _studies_use_proxies(self) -> bool:
+        """Whether any series in the run's in-sample studies is a proxy for the intended one."""
         tasks = study_tasks(self.plan.config)
         provenance = Provenance(self.plan.folder)
         for name, sample in self.plan.samples.items():
@@ -110,50 +163,79 @@ class Run:
 
 
 class Runs:
-    """`runs[name]` raises Unavailable where the data cannot support that run."""
+    """The replication's runs by name. `runs[name]` runs the workflow the first time it is used.
+
+    Each run has its own folder under `out`. `settings` are the user's changes to the config, over
+    which a run's own recipe takes precedence.
+    """
 
     def __init__(
         self,
+        *,
         data: Path | None,
         out: Path,
         settings: Mapping[str, Any],
         cores: int,
         profile: str | None = None,
     ) -> None:
-        self._data, self._out, self._settings = data, out, settings
-        self._cores, self._profile = cores, profile
-        self._made: dict[str, Run | str] = {}
-        self.asked: list[Run] = []  # since the caller last cleared it
+        self._data = data
+        self._out = out
+        self._settings = settings
+        self._cores = cores
+        self._profile = profile
+        self._finished: dict[str, Run] = {}
+        self._skip_reasons: dict[str, str] = {}
+        self.requested: list[Run] = []  # the runs returned since the caller last cleared this list
 
     def __getitem__(self, name: str) -> Run:
-        if name not in self._made:
-            self._made[name] = self._make(name)
-        if isinstance(run := self._made[name], str):
-            raise Unavailable(run)
-        self.asked.append(run)
+        """Return the named run, making it first if need be, and add it to `requested`.
+
+        Raises Unavailable if the data cannot support it.
+        """
+        if name not in self._finished and name not in self._skip_reasons:
+            self._run_or_skip(name)
+        if name in self._skip_reasons:
+            raise Unavailable(self._skip_reasons[name])
+        run = self._finished[name]
+        self.requested.append(run)
         return run
 
-    def _make(self, name: str) -> Run | str:
-        config = self._config(name)
+    def _run_or_skip(self, name: str) -> None:
+        """Plan the named run and run its workflow, or record why it cannot be planned."""
+        config = self._load_config(name)
         try:
             plan = make_plan(config)
         except InputError as error:
-            say(f"Skipping {name}: {error}")
-            return str(error)
-        say(f"Running {name}.")
-        bridge.run(plan, self._cores, profile=self._profile)
-        return Run(plan)
+            tell_user(f"Skipping {name}: {error}")
+            self._skip_reasons[name] = str(error)
+            return
+        tell_user(f"Running {name}.")
+        bridge.run(plan, cores=self._cores, profile=self._profile)
+        self._finished[name] = Run(plan)
 
-    def _config(self, name: str) -> Config:
-        own = self._data and self._data / name.partition("_")[0]
-        places = {"data": own if own and own.is_dir() else self._data, "out": self._out / name}
-        config = load_config(project_file("config/thesis.yaml"), self._settings, RUNS[name], places)
-        return _with_given_changes(config) if name in _PAPERS else config
+    def _load_config(self, name: str) -> Config:
+        """Return config/thesis.yaml as changed by the user, then by the named run's recipe."""
+        recipe = RECIPES[name]
+        data = self._data
+        if data is not None and (data / recipe.data_subfolder).is_dir():
+            data = data / recipe.data_subfolder
+        folders = {"data": data, "out": self._out / name}
+        thesis_file = project_file("config/thesis.yaml")
+        config = load_config(thesis_file, self._settings, recipe.settings, folders)
+        if recipe.accepts_transformed_series:
+            return _declare_transformed_series(config)
+        return config
 
 
-def _with_given_changes(config: Config) -> Config:
-    """The papers' own files have growth rates, where a data folder has levels."""
-    column = OwnSeries(unit="as in the paper", lag=0, price=False)
-    declared = config.series | dict.fromkeys(GIVEN_CHANGES.values(), column)
-    held = Archive.open(config.model_copy(update={"series": declared})).folder.series_releases
-    return config.model_copy(update={"series": {n: s for n, s in declared.items() if n in held}})
+def _declare_transformed_series(config: Config) -> Config:
+    """Copy the config, declaring those of the papers' transformed series that its data hold.
+
+    The papers' own files have growth rates and logs, such as `us_ip_growth`, where a data folder
+    usually has levels. A study uses such a series as it is, but only if the config declares it.
+    """
+    as_in_paper = OwnSeries(unit="as in the paper", lag=0, price=False)
+    candidates = config.series | dict.fromkeys(GIVEN_CHANGES.values(), as_in_paper)
+    trial_config = config.model_copy(update={"series": candidates})
+    series_in_data = Archive.open(trial_config).folder.series_releases
+    declared = {name: series for name, series in candidates.items() if name in series_in_data}
+    return config.model_copy(update={"series": declared})
