@@ -7,7 +7,8 @@ from scipy import stats
 
 from oilcast.config.prior import PRESETS
 from oilcast.kernels.tvp.sampler import sweep
-from oilcast.kernels.tvp.state import make_data, make_state, make_work, used_columns
+from oilcast.kernels.tvp.state import make_data, make_state, used_columns
+from oilcast.kernels.tvp.work import make_work
 from oilcast.models.bayesian_var import VARIANTS
 from oilcast.models.var_priors import build_prior
 
@@ -58,14 +59,20 @@ def summaries(constant, scale, drift, log_volatility, root, shrinkage, variant):
 def steps_from_the_prior(prior, variant, count, rng):
     if not variant.correlated:
         return np.abs(rng.normal(0, prior.volatility_step, (count, SERIES, 1))) * np.eye(SERIES)
-    scale = prior.volatility_step**2 * (prior.volatility_freedom - SERIES - 1) * np.eye(SERIES)
-    return np.linalg.cholesky(stats.invwishart(prior.volatility_freedom, scale).rvs(count, rng))
+    scale = (
+        prior.volatility_step**2
+        * (prior.volatility_degrees_of_freedom - SERIES - 1)
+        * np.eye(SERIES)
+    )
+    return np.linalg.cholesky(
+        stats.invwishart(prior.volatility_degrees_of_freedom, scale).rvs(count, rng)
+    )
 
 
 def from_the_prior(prior, variant, used, rng, count=200_000, size=7):
     shapes, rates = (
-        (prior.drift_shape, prior.shrinkage_shape),
-        (prior.drift_rate, prior.shrinkage_rate),
+        (prior.scale_lasso_shape, prior.constant_lasso_shape),
+        (prior.scale_lasso_rate, prior.constant_lasso_rate),
     )
     shrinkage = np.sqrt(rng.gamma(shapes, np.reciprocal(rates), (count, 2)))
     constant = rng.normal(0, np.sqrt(prior.constant_variance[used]), (count, size))
@@ -93,9 +100,11 @@ def alternate(data, prior, variant, state, work, cells, rng):
         for t in range(MONTHS):
             for i in range(SERIES):
                 value = np.exp(state.log_volatility[t + 1, i] / 2) * rng.standard_normal()
-                for j in range(data.shared + i):
+                for j in range(data.shared_columns + i):
                     value += data.rows[t, j] * (state.constant[i, j] + state.drift[i, j, t])
-                data.rows[t, data.shared + i] = data.columns[data.shared + i, t] = value
+                data.rows[t, data.shared_columns + i] = data.columns[data.shared_columns + i, t] = (
+                    value
+                )
                 if t + 1 < MONTHS:
                     data.rows[t + 1, 1 + i] = data.columns[1 + i, t + 1] = value
         sweep(data, prior, variant, state, work, rng)
@@ -140,13 +149,13 @@ def test_the_normal_prior_keeps_it_too(preset):
     assert worst_z_score(variant_of("tvp_sv_smss", preset, lasso=False), preset) < LIMIT
 
 
-BROKEN = [(name, "thesis", "shrinkage_rate") for name in VARIANTS] + [
+BROKEN = [(name, "thesis", "constant_lasso_rate") for name in VARIANTS] + [
     ("sv", "thesis", "volatility_step"),
     ("sv", "thesis", "first_volatility_variance"),
-    ("tvp_sv_smss", "thesis", "volatility_freedom"),
+    ("tvp_sv_smss", "thesis", "volatility_degrees_of_freedom"),
     ("tvp_smss", "thesis", "variance_scale"),
     ("sv", "robust", "volatility_step"),
-    ("tvp", "robust", "drift_rate"),
+    ("tvp", "robust", "scale_lasso_rate"),
     ("tvp_sv", "robust", "largest_scale"),
     ("tvp_sv_smss", "robust", "drifting_share"),
 ]

@@ -6,10 +6,12 @@ from scipy import stats
 
 from oilcast.config.prior import PRESETS
 from oilcast.kernels import spread_regression
-from oilcast.kernels.tvp import paths, volatility
-from oilcast.kernels.tvp.scales_joint import add_block_likelihoods
-from oilcast.kernels.tvp.state import Variant, make_data, make_state, make_work
-from oilcast.kernels.tvp.walks import add_log_likelihoods
+from oilcast.kernels.tvp import paths
+from oilcast.kernels.tvp.scales_joint import add_block_log_likelihoods
+from oilcast.kernels.tvp.state import Variant, make_data, make_state
+from oilcast.kernels.tvp.volatility_correlated import draw_correlated_volatilities
+from oilcast.kernels.tvp.walks import add_walk_log_likelihoods
+from oilcast.kernels.tvp.work import make_work
 from oilcast.models.var_priors import build_prior
 
 MONTHS, DRAWS = 12, 20_000
@@ -42,11 +44,11 @@ def sampler_for(rng, series=2, lags=5, months=MONTHS):
 def test_constants_and_paths_are_the_dense_posterior(active):
     rng = np.random.default_rng(1)
     data, state, work = sampler_for(rng)
-    size, scales = data.shared + 1, rng.uniform(0.05, 0.5, len(active))
+    size, scales = data.shared_columns + 1, rng.uniform(0.05, 0.5, len(active))
     state.scale[1, active] = scales
-    states, draws = paths.filter_gains(data, state, work, 1), []
+    states, draws = paths.compute_kalman_gains(data, state, work, 1), []
     for _ in range(DRAWS):
-        paths.draw_constants_without_paths(data, state, work, 1, states, rng)
+        paths.draw_constants_marginal_of_paths(data, state, work, 1, states, rng)
         paths.draw_paths(data, state, work, 1, states, rng)
         draws.append(np.append(state.constant[1, :size], state.drift[1, active, :MONTHS]))
     prior = np.zeros((len(draws[0]),) * 2)
@@ -67,16 +69,16 @@ def test_log_volatilities_are_the_dense_posterior(series):
     state.volatility_root[:] = root = np.tril(rng.normal(0, 0.3, (series, series))) + 0.4 * np.eye(
         series
     )
-    work.measurement[0, :, :months] = readings = rng.normal(size=(series, months))
-    work.measurement[1, :, :months] = noise = rng.uniform(0.1, 3, (series, months))
+    work.measurement[:, :months] = measurements = rng.normal(size=(series, months))
+    work.measurement_variance[:, :months] = noise = rng.uniform(0.1, 3, (series, months))
     draws = []
     for _ in range(DRAWS):
-        volatility.draw_log_volatilities(thesis, state, work, rng)
+        draw_correlated_volatilities(thesis, state, work, rng)
         draws.append(state.log_volatility[:, :series].ravel())
     steps = walk_covariance(months + 1) - 1
     prior = np.kron(np.ones_like(steps), np.eye(series)) + np.kron(steps, root @ root.T)
     assert_drawn_from(
-        draws, prior, np.eye(len(prior))[series:], noise.T.ravel(), readings.T.ravel()
+        draws, prior, np.eye(len(prior))[series:], noise.T.ravel(), measurements.T.ravel()
     )
 
 
@@ -102,14 +104,14 @@ def test_the_spread_regressions_path_is_the_dense_posterior():
 def test_the_collapsed_likelihood_is_the_dense_one():
     rng, months = np.random.default_rng(4), 300
     (z, target), precision = rng.normal(size=(2, months)), rng.uniform(0.5, 4, months)
-    lanes = np.zeros((3, 8))
-    lanes[0] = [0, 1e-3, 0.01, 0.05, 0.2, 1, 3, 8]
-    add_log_likelihoods(precision * z * z, precision * z * target, months, 0.4, lanes)
-    paths_of = [np.outer(z, z) * (0.4 + scale**2 * walk_covariance(months)) for scale in lanes[0]]
+    scales = np.array([0, 1e-3, 0.01, 0.05, 0.2, 1, 3, 8])
+    found = np.zeros(8)
+    add_walk_log_likelihoods(precision * z * z, precision * z * target, months, 0.4, scales, found)
+    paths_of = [np.outer(z, z) * (0.4 + scale**2 * walk_covariance(months)) for scale in scales]
     dense = np.array(
         [stats.multivariate_normal(cov=c + np.diag(1 / precision)).logpdf(target) for c in paths_of]
     )
-    np.testing.assert_allclose(lanes[1] - lanes[1, 0], dense - dense[0], atol=1e-6)
+    np.testing.assert_allclose(found - found[0], dense - dense[0], atol=1e-6)
 
 
 def test_the_likelihood_of_four_scales_and_a_level_is_the_dense_one():
@@ -123,5 +125,5 @@ def test_the_likelihood_of_four_scales_and_a_level_is_the_dense_one():
         covariance = (x * first) @ x.T + (x * np.square(scales)) @ x.T * walk_covariance(months)
         density = stats.multivariate_normal(cov=covariance + np.diag(noise / precision))
         dense.append(density.logpdf(target))
-    add_block_likelihoods(x, target, precision, first, lanes, found)
+    add_block_log_likelihoods(x, target, precision, first, lanes, found)
     np.testing.assert_allclose(found - found[0], np.subtract(dense, dense[0]), atol=1e-8)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from oilcast.kernels import fastmath, variates
-from oilcast.kernels.tvp.volatility import MIXTURE
+from oilcast.kernels.tvp.mixture import MIXTURE
 
 
 def test_bulk_normals_are_independent_standard_normals():
@@ -27,14 +27,14 @@ def test_fast_log_and_exp_are_good_to_single_precision():
 @pytest.mark.parametrize("mean", [2.0, 0.0, -1.0, -30.0])
 def test_positive_normal(mean):
     rng = np.random.default_rng(1)
-    draws = [variates.positive_normal(mean, 2.0, rng) for _ in range(5000)]
+    draws = [variates.draw_positive_normal(mean, 2.0, rng) for _ in range(5000)]
     assert stats.kstest(draws, stats.truncnorm(-mean / 2, np.inf, mean, 2).cdf).pvalue > 0.01
 
 
 @pytest.mark.parametrize("value", [0.5, 1e-4])
 def test_lasso_precision_is_inverse_gaussian(value):
     rng = np.random.default_rng(2)
-    draws = [1 / variates.lasso_variance(value, 3.0, rng) for _ in range(5000)]
+    draws = [1 / variates.draw_lasso_variance(value, 3.0, rng) for _ in range(5000)]
     assert stats.kstest(draws, stats.invgauss(3.0 / value / 9.0, scale=9.0).cdf).pvalue > 0.01
 
 
@@ -44,9 +44,9 @@ def test_the_mixture_is_log_chi_squared():
     np.testing.assert_allclose(mixed, stats.chi2(1).pdf(np.exp(x)) * np.exp(x), atol=5e-4)
 
 
-def test_the_mirrored_choice_keeps_its_law_and_swings_to_the_other_side():
+def test_the_antithetic_draw_keeps_its_distribution_and_swings_to_the_other_side():
     rng, chances = np.random.default_rng(0), np.array([0.05, 0.3, 0.1, 0.25, 0.0001, 0.2999])
     before = rng.choice(6, 40_000, p=chances)
-    after = np.array([variates.choose_opposite(np.log(chances), i, rng) for i in before])
+    after = np.array([variates.draw_antithetic_index(np.log(chances), i, rng) for i in before])
     assert stats.chisquare(np.bincount(after, minlength=6), 40_000 * chances).pvalue > 0.01
     assert np.corrcoef(before, after)[0, 1] < -0.8

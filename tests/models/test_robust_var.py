@@ -12,8 +12,9 @@ MONTHS = pd.period_range("1950-01", periods=900, freq="M")
 
 def test_it_finds_fat_tails_and_reverting_volatility_where_they_are():
     rng = np.random.default_rng(1)
-    tails, waves = rng.standard_t(4, 900), np.exp(walk(rng, 900, 0.4, 0.9) / 2)
-    frame = pd.DataFrame({"tails": tails, "waves": waves * rng.normal(size=900)}, MONTHS)
+    tails = rng.standard_t(4, 900)
+    volatility = np.exp(walk(rng, 900, 0.4, 0.9) / 2)
+    frame = pd.DataFrame({"tails": tails, "volatile": volatility * rng.normal(size=900)}, MONTHS)
     median = oilcast.fit("robust_var-1", frame)["posterior"].to_dataset().median(["chain", "draw"])
     assert median["freedom"][0] == pytest.approx(4, abs=1.2) and median["freedom"][1] > 10
     assert median["volatility_persistence"][1] == pytest.approx(0.9, abs=0.07)

@@ -32,14 +32,16 @@ def without_breaks(seed):
     return simulated(seed, np.full(len(MONTHS), 0.9), np.full(len(MONTHS), 20.0))
 
 
-def test_bands_cover_the_true_paths_and_a_constant_stays_flat():
+def test_credible_intervals_cover_the_true_paths_and_a_constant_stays_flat():
     inside, swings = [], []
     for seed in range(12):
         fitted = oilcast.fit("tvp_sv_smss-1", simulated(seed), settings={"sampler.draws": 200})
         paths, shares = fitted["paths"].to_dataset(), {}
         for quantity, truth in (BREAKS | STILL).items():
-            band, truth = paths.sel(quantity=quantity), np.resize(truth, len(MONTHS))[11:]
-            shares[quantity] = float(((band["q16"] <= truth) & (truth <= band["q84"])).mean())
+            interval = paths.sel(quantity=quantity)
+            truth = np.resize(truth, len(MONTHS))[11:]
+            covered = (interval["q16"] <= truth) & (truth <= interval["q84"])
+            shares[quantity] = float(covered.mean())
         inside.append(shares)
         swings.append(np.ptp(paths["q50"].sel(quantity=["a: a lag 1", "b: b lag 1"]).values, 1))
     coverage, (broken, constant) = pd.DataFrame(inside).mean(), np.median(swings, axis=0)

@@ -5,12 +5,13 @@ from statsmodels.tsa.api import VAR
 
 from oilcast.config.prior import PRESETS
 from oilcast.data.vintage import Vintage
+from oilcast.kernels.tvp.draws import in_sample_crps
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.kernels.tvp.sampler import in_sample_crps
 from oilcast.kernels.tvp.state import make_data, make_state
-from oilcast.models.bayesian_var import VARIANTS, within_three_deviations
+from oilcast.models.bayesian_var import VARIANTS
 from oilcast.models.compute import compute
 from oilcast.models.var import market_frame
+from oilcast.models.var_outliers import within_three_deviations
 from oilcast.models.var_priors import build_prior
 from oilcast.plan.registry import build_model
 from tests.synthetic import quick_config
@@ -60,8 +61,8 @@ def test_least_squares_is_statsmodels(vintage, lags):
     np.testing.assert_allclose(forecast["point"].sel(target="rac"), expected, rtol=1e-8)
     ratio = vintage["brent"][-1] / vintage["rac"][-1]
     np.testing.assert_allclose(forecast["point"].sel(target="brent"), expected * ratio, rtol=1e-8)
-    spread = forecast["log_price"].sel(target="rac").std(["chain", "draw"])
-    np.testing.assert_allclose(spread, np.sqrt(oracle.mse(24)[:, 2, 2]), rtol=0.02)
+    scale = forecast["log_price"].sel(target="rac").std(["chain", "draw"])
+    np.testing.assert_allclose(scale, np.sqrt(oracle.mse(24)[:, 2, 2]), rtol=0.02)
 
 
 @pytest.mark.parametrize("name", VARIANTS)
@@ -73,19 +74,19 @@ def test_simulated_parameters_are_recovered(name):
     for t in range(1, n):
         values[t, 0] = slope[t] * values[t - 1, 0] + deviation[t] * rng.normal()
         values[t, 1] = 0.5 * values[t, 0] + 0.3 * values[t - 1, 1] + rng.normal()
-    frame, spread = pd.DataFrame(values, columns=["a", "b"]), values.std(axis=0)
+    frame, scale = pd.DataFrame(values, columns=["a", "b"]), values.std(axis=0)
     posterior = model(f"{name}-1").simulate(frame, rng).posterior
     last = posterior["constant"] + posterior.get("last_drift", 0)
     truth = {
         "a: a lag 1": 0.8,
         "a: b lag 1": 0,
-        "b: a": 0.5 * spread[0] / spread[1],
+        "b: a": 0.5 * scale[0] / scale[1],
         "b: b lag 1": 0.3,
     }
     for coefficient, value in truth.items():
         draws = last.sel(coefficient=coefficient)
         assert abs(draws.mean() - value) < 3 * draws.std() < 0.4
-    deviations = np.exp(posterior["last_log_volatility"].mean("draw") / 2) * spread
+    deviations = np.exp(posterior["last_log_volatility"].mean("draw") / 2) * scale
     np.testing.assert_allclose(deviations, [1.5, 1.0], rtol=0.15)
     if variant.selecting:
         drifting = (posterior["scale"] > 0).mean("draw")
@@ -114,11 +115,11 @@ def test_weighting_trimming_and_drift_switch_off(vintage):
     assert usual["weight"].std() > 0 and usual["kept"].all()
     assert forecast(weighting=False)["weight"].std() == 0
     assert not forecast(trimming=True)["kept"].all()
-    spreads = [
+    widths = [
         f["log_price"][0, :, 0, -1].quantile([0.1, 0.9]).diff("quantile")
         for f in (forecast(drift=False), usual)
     ]
-    assert spreads[0].item() < spreads[1].item()
+    assert widths[0].item() < widths[1].item()
 
 
 def test_the_thesis_trims_unless_told_not_to(vintage):
@@ -201,8 +202,10 @@ def test_a_chain_runs_to_its_target_or_is_flagged(vintage):
 def test_more_lags_do_not_bring_more_drift(vintage):
     def total_variance(name):
         chain, _ = model(name).start(market_frame(vintage), np.random.default_rng(1))
-        count = chain.data.shared * (chain.prior.drifting_share if chain.variant.selecting else 1)
-        return count * chain.prior.drift_rate, count * chain.prior.largest_scale**2
+        count = chain.data.shared_columns * (
+            chain.prior.drifting_share if chain.variant.selecting else 1
+        )
+        return count * chain.prior.scale_lasso_rate, count * chain.prior.largest_scale**2
 
     for name in ("tvp-1", "tvp_sv-12", "tvp_sv_smss-12"):
         assert total_variance(name) == pytest.approx((2 * 1e-6, 2 * 0.03**2))

@@ -1,4 +1,4 @@
-"""A Cholesky factor for matrices of a few rows."""
+"""The Cholesky factorisation of a matrix with a few rows."""
 
 import math
 
@@ -8,10 +8,19 @@ from oilcast.kernels.jit import kernel
 
 @kernel
 def lower_cholesky(matrix: Matrix) -> None:
-    for j in range(matrix.shape[0]):
-        for i in range(j, matrix.shape[0]):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= matrix[i, k] * matrix[j, k]
-            matrix[j, i] = 0.0
-            matrix[i, j] = math.sqrt(rest) if i == j else rest / matrix[j, j]
+    """Overwrite a positive definite matrix with its lower Cholesky factor L, where L L' = matrix.
+
+    Only the lower triangle is read, and the upper one is set to zero. Nothing is raised if the
+    matrix is not positive definite: the factor then has a zero or NaN on its diagonal.
+    """
+    size = matrix.shape[0]
+    for column in range(size):
+        for row in range(column, size):
+            remainder = matrix[row, column]
+            for earlier in range(column):
+                remainder -= matrix[row, earlier] * matrix[column, earlier]
+            if row == column:
+                matrix[row, column] = math.sqrt(remainder)
+            else:
+                matrix[row, column] = remainder / matrix[column, column]
+                matrix[column, row] = 0.0

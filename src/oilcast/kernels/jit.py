@@ -1,4 +1,4 @@
-"""The decorators that compile kernels, and where the machine code is kept."""
+"""The decorators that compile kernels with numba, and the cache of their machine code."""
 
 import os
 from collections.abc import Callable
@@ -20,57 +20,86 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, so arrays carry no reference counts."""
-    return _compile(function, _nrt=False)
+    """Compile, with numba, a function that creates no arrays.
+
+    Such a function needs no reference counts on arrays, which makes slices and calls cheap.
+    """
+    return _compile_with_cache(function, allocates=False)
 
 
 def allocating_kernel(function: Function) -> Function:
-    """Compile a function that may create arrays."""
-    return _compile(function, _nrt=True)
+    """Compile, with numba, a function that may create arrays."""
+    return _compile_with_cache(function, allocates=True)
 
 
-class _ForgivingCache(FunctionCache):
-    """A damaged or unwritable entry costs a compile."""
+class _FaultTolerantCache(FunctionCache):
+    """numba's disk cache, changed so that a bad entry causes a recompile and never an error."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the cached machine code for these argument types, or None to have it compiled."""
         try:
             loaded = super().load_overload(signature, context)
         except Exception:
+            # The entry is damaged. Emptying the index lets the recompiled code replace it.
             with suppress(OSError):
                 self.flush()
             return None
-        # numba numbers its files without a lock, so two writers can swap theirs.
-        wanted = tuple(sigutils.normalize_signature(signature)[0])
-        return loaded if loaded and tuple(loaded.signature.args) == wanted else None
+        if not loaded:
+            return None
+        # numba numbers its files without a lock, so two processes that write at once can leave
+        # the index pointing to the code for other argument types.
+        wanted_types, _ = sigutils.normalize_signature(signature)
+        if tuple(loaded.signature.args) != tuple(wanted_types):
+            return None
+        return loaded
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Write machine code to the cache if possible. A failure only costs a later compile."""
         with suppress(Exception):
             super().save_overload(signature, compiled)
 
 
 @cache
-def _processor() -> str:
-    """Nodes that share a home folder must never be handed each other's machine code."""
+def _processor_digest() -> str:
+    """Return a hash of the processor model and instruction sets that numba compiles for.
+
+    It keeps cluster nodes that share a home folder from loading each other's machine code.
+    """
     name = numba.config.CPU_NAME or binding.get_host_cpu_name()
-    return digest(name, numba.config.CPU_FEATURES or get_host_cpu_features())
+    features = numba.config.CPU_FEATURES or get_host_cpu_features()
+    return digest(name, features)
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    # Without the GIL, a worker can answer its scheduler while a kernel runs.
-    compiled = numba.njit(error_model="numpy", fastmath={"contract"}, nogil=True, **options)(
-        function
-    )
-    # numba misses changes to a callee in another file, so the folder is named after all of them.
+def _cache_folder(function: Callable[..., Any]) -> Path:
+    """Return the folder for a kernel's machine code, named after the processor and the source.
+
+    numba does not notice a change to a called function in another file. So the name is a hash of
+    the kernel's file and of every oilcast file that it imports.
+    """
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("oilcast") / "kernels")
-    previous = numba.config.CACHE_DIR
-    folder = root / _processor() / code_digest(Path(function.__code__.co_filename))
+    source_file = Path(function.__code__.co_filename)
+    return root / _processor_digest() / code_digest(source_file)
+
+
+def _compile_with_cache(function: Function, *, allocates: bool) -> Function:
+    """Wrap a function so that numba compiles it at its first call, and caches the code on disk."""
+    decorator = numba.njit(
+        error_model="numpy",  # A division by zero gives inf or NaN, and raises nothing.
+        fastmath={"contract"},  # Fused multiply-adds are allowed, but no reordering.
+        nogil=True,  # A worker can answer its scheduler while a kernel runs.
+        _nrt=allocates,  # numba's runtime allocates arrays and counts references to them.
+    )
+    compiled = decorator(function)
+    folder = _cache_folder(function)
+    # A cache reads its folder from this global setting when it is created.
+    previous_folder = numba.config.CACHE_DIR
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             numba.config.CACHE_DIR = str(folder)
-            compiled._cache = _ForgivingCache(function)
+            compiled._cache = _FaultTolerantCache(function)
     except OSError:
         pass  # With nowhere to write, each process compiles for itself.
     finally:
-        numba.config.CACHE_DIR = previous
+        numba.config.CACHE_DIR = previous_folder
     return cast(Function, compiled)

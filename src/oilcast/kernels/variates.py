@@ -1,7 +1,7 @@
-"""Random numbers in bulk, and the scalar draws that Generator lacks.
+"""Random numbers in bulk, and the scalar draws that NumPy's Generator lacks.
 
 A bulk fill takes one key from the Generator and hashes a counter with SplitMix64 (Steele, Lea
-and Flood 2014), which has no serial dependency and so runs in vector registers.
+and Flood 2014). No number depends on the one before, so the loop runs in vector registers.
 """
 
 import math
@@ -15,117 +15,166 @@ from oilcast.common.arrays import AnyArray, Vector
 from oilcast.kernels.fastmath import log32
 from oilcast.kernels.jit import kernel
 
-_TO_UNIT = np.float32(2.0**-31)
+# Of 64 random bits, the top 31 make a uniform, the next is a sign, and the low 32 make an angle.
+_UNIFORM_SHIFT = np.uint64(33)
+_UNIFORM_SPACING = np.float32(2.0**-31)
+_SIGN_BIT = np.uint64(1 << 32)
+_HALF_ANGLE_SPACING = np.float32(math.pi / 4 * 2.0**-31)
+
+# From this many standard deviations above the mean, most plain normal draws would be rejected.
+_TAIL_FROM = 0.3
+# A weight below exp(-40) of the largest is lost in the rounding of their sum.
+_NEGLIGIBLE_LOG_RATIO = 40.0
+# A quantile of exactly one would lie past the last index.
+_HIGHEST_QUANTILE = 1.0 - 1e-15
 
 
 @kernel
-def _key(rng: Generator) -> Any:
+def _draw_key(rng: Generator) -> Any:
+    """Draw a random 53-bit integer, which seeds one bulk fill."""
     return uint64(rng.random() * 2.0**53)
 
 
 @kernel
-def _hash(key: Any, counter: int) -> Any:
-    z = key + uint64(counter) * uint64(0x9E3779B97F4A7C15)
-    z = (z ^ (z >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return z ^ (z >> uint64(31))
+def _splitmix64(key: Any, counter: int) -> Any:
+    """Return the 64 random bits at position `counter` of the SplitMix64 stream seeded by `key`.
+
+    The multipliers and shifts are the generator's standard constants.
+    """
+    bits = key + uint64(counter) * uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> uint64(31))
 
 
 @kernel
-def _unit(bits: Any) -> Any:
-    return (float32(int32(bits >> uint64(33))) + float32(0.5)) * _TO_UNIT
+def _uniform_from_bits(bits: Any) -> Any:
+    """Turn the top 31 of 64 random bits into a float32 that is uniform on (0, 1]."""
+    whole_number = float32(int32(bits >> _UNIFORM_SHIFT))
+    return (whole_number + float32(0.5)) * _UNIFORM_SPACING
 
 
 @kernel
 def fill_uniform(out: AnyArray, rng: Generator) -> None:
-    key = _key(rng)
+    """Fill a vector with independent uniforms on (0, 1], of single precision."""
+    key = _draw_key(rng)
     for i in range(out.size):
-        out[i] = _unit(_hash(key, i))
+        out[i] = _uniform_from_bits(_splitmix64(key, i))
 
 
 @kernel
 def fill_normal(out: Vector, rng: Generator) -> None:
-    """Standard normals by Box-Muller in single precision: the tails end at 6.6 deviations."""
-    key = _key(rng)
-    half = out.size // 2
-    first, second = out[:half], out[half:]
-    for i in range(half):
-        bits = _hash(key, i)
-        radius = np.sqrt(np.abs(float32(-2) * log32(_unit(bits))))
-        radius = -radius if bits & uint64(1 << 32) else radius
-        # A quarter turn either way, doubled below; the radius's sign gives the other half circle.
-        angle = float32(int32(bits)) * float32(math.pi / 4 * 2.0**-31)
-        square = angle * angle
-        series = float32(1 / 120) - square * float32(1 / 5040)
-        sine = angle * (float32(1) + square * (square * series - float32(1 / 6)))
-        series = float32(1 / 24) + square * (square * float32(1 / 40320) - float32(1 / 720))
-        cosine = float32(1) + square * (square * series - float32(0.5))
-        first[i] = radius * float32(2) * sine * cosine
-        second[i] = radius * (cosine - sine) * (cosine + sine)
-    if out.size % 2:
+    """Fill a vector with independent standard normals, by the Box-Muller transform.
+
+    A random radius and angle give two normals, radius * sin(angle) and radius * cos(angle). The
+    arithmetic is in single precision, so the tails end at 6.6 standard deviations.
+    """
+    key = _draw_key(rng)
+    pairs = out.size // 2
+    first_half = out[:pairs]
+    second_half = out[pairs:]
+    for i in range(pairs):
+        bits = _splitmix64(key, i)
+        radius = np.sqrt(np.abs(float32(-2) * log32(_uniform_from_bits(bits))))
+        # The angle covers half of the circle, and a random sign on the radius gives the other.
+        radius = -radius if bits & _SIGN_BIT else radius
+        # Half of the angle is within pi / 4 of zero, where short Taylor series are accurate.
+        half_angle = float32(int32(bits)) * _HALF_ANGLE_SPACING
+        square = half_angle * half_angle
+        sine_terms = float32(1 / 120) - square * float32(1 / 5040)
+        sine = half_angle * (float32(1) + square * (square * sine_terms - float32(1 / 6)))
+        cosine_terms = float32(1 / 24) + square * (square * float32(1 / 40320) - float32(1 / 720))
+        cosine = float32(1) + square * (square * cosine_terms - float32(0.5))
+        # The double-angle formulas give the sine and cosine of the whole angle.
+        first_half[i] = radius * float32(2) * sine * cosine
+        second_half[i] = radius * (cosine - sine) * (cosine + sine)
+    if out.size % 2 == 1:
         out[-1] = rng.standard_normal()
 
 
 @kernel
-def positive_normal(mean: float, deviation: float, rng: Generator) -> float:
-    """A normal truncated to positive values; in the tail, by Robert's (1995) exponential."""
-    bound = -mean / deviation
-    rate = 0.5 * (bound + math.sqrt(bound * bound + 4.0))
+def draw_positive_normal(mean: float, deviation: float, rng: Generator) -> float:
+    """Draw from N(mean, deviation^2) truncated to positive values, by rejection sampling.
+
+    Where zero lies in the upper tail, the proposal is the exponential of Robert (1995).
+    """
+    bound = -mean / deviation  # Zero, in standard units.
+    best_rate = 0.5 * (bound + math.sqrt(bound * bound + 4.0))
     while True:
-        if bound < 0.3:
+        if bound < _TAIL_FROM:
             excess = rng.standard_normal() - bound
-            accepted = not excess <= 0.0
+            rejected = excess <= 0.0
         else:
-            excess = rng.standard_exponential() / rate
-            accepted = not rng.standard_exponential() < 0.5 * (bound + excess - rate) ** 2
-        if accepted:  # Written so that NaN ends the loop too.
+            excess = rng.standard_exponential() / best_rate
+            rejected = rng.standard_exponential() < 0.5 * (bound + excess - best_rate) ** 2
+        if not rejected:  # NaN is never rejected, so it cannot make the loop endless.
             return deviation * excess
 
 
 @kernel
-def lasso_variance(value: float, shrinkage: float, rng: Generator) -> float:
-    """The normal variance behind a Laplace value: one over an inverse Gaussian.
+def draw_lasso_variance(value: float, shrinkage: float, rng: Generator) -> float:
+    """Draw a coefficient's prior variance in the Bayesian lasso (Park and Casella 2008).
 
-    This form of Michael, Schucany and Haas (1976) stays exact as the value goes to zero.
+    A Laplace distribution with rate `shrinkage` is a mixture of normals over their variance. Given
+    the coefficient's `value`, one over that variance is inverse Gaussian. The method of Michael,
+    Schucany and Haas (1976) draws it by solving a quadratic and picking one of the two roots at
+    random. This form of it stays accurate as the value goes to zero.
     """
-    size = abs(value) / shrinkage
-    half = 0.5 * (rng.standard_normal() / shrinkage) ** 2
-    larger = size + half + math.sqrt(half * (half + 2.0 * size))
-    return larger if rng.random() * (larger + size) <= larger else size * size / larger
+    geometric_mean = abs(value) / shrinkage  # of the two roots
+    half_chi_square = 0.5 * (rng.standard_normal() / shrinkage) ** 2
+    half_gap = math.sqrt(half_chi_square * (half_chi_square + 2.0 * geometric_mean))
+    larger_root = geometric_mean + half_chi_square + half_gap
+    if rng.random() * (larger_root + geometric_mean) <= larger_root:
+        return larger_root
+    return geometric_mean * geometric_mean / larger_root
 
 
 @kernel
-def _cumulate(log_weights: Vector) -> float:
-    """Turn log weights into running sums of weights, and return the last. NaN weighs nothing."""
+def _accumulate_weights(log_weights: Vector) -> float:
+    """Overwrite log weights with the cumulative sums of the weights, and return their total.
+
+    The weights are scaled so that the largest is one. A NaN gets no weight.
+    """
     highest = -np.inf
-    for weight in log_weights:
-        highest = weight if weight > highest else highest
-    running = 0.0
+    for log_weight in log_weights:
+        if log_weight > highest:
+            highest = log_weight
+    cumulative = 0.0
     for i in range(log_weights.size):
-        if log_weights[i] > highest - 40.0:
-            running += math.exp(log_weights[i] - highest)
-        log_weights[i] = running
-    return running
+        if log_weights[i] > highest - _NEGLIGIBLE_LOG_RATIO:
+            cumulative += math.exp(log_weights[i] - highest)
+        log_weights[i] = cumulative
+    return cumulative
 
 
 @kernel
-def _first_above(sums: Vector, threshold: float) -> int:
-    for i in range(sums.size):
-        if threshold < sums[i]:
+def _first_index_above(values: Vector, threshold: float) -> int:
+    """Return the index of the first value above the threshold, or 0 if there is none."""
+    for i in range(values.size):
+        if threshold < values[i]:
             return i
     return 0
 
 
 @kernel
-def choose(log_weights: Vector, rng: Generator) -> int:
-    """An index drawn in proportion to exp(log_weights), which it overwrites."""
-    return _first_above(log_weights, rng.random() * _cumulate(log_weights))
+def draw_index(log_weights: Vector, rng: Generator) -> int:
+    """Draw an index with a probability proportional to exp(log_weights), which is overwritten."""
+    total_weight = _accumulate_weights(log_weights)
+    cumulative = log_weights
+    return _first_index_above(cumulative, rng.random() * total_weight)
 
 
 @kernel
-def choose_opposite(log_weights: Vector, current: int, rng: Generator) -> int:
-    """From `current` to the mirrored quantile: that keeps the law, and outruns a random walk."""
-    whole = _cumulate(log_weights)
-    below = log_weights[current - 1] if current else 0.0
-    share = (below + rng.random() * (log_weights[current] - below)) / whole
-    return _first_above(log_weights, whole * min(1.0 - share, 1.0 - 1e-15))
+def draw_antithetic_index(log_weights: Vector, current: int, rng: Generator) -> int:
+    """Move a Markov chain from the index `current` to the index at the opposite quantile.
+
+    The probabilities are proportional to exp(log_weights), which is overwritten. A quantile u is
+    drawn among those that belong to `current`, and the index at 1 - u is returned. That leaves the
+    distribution invariant, and explores it faster than a random walk would.
+    """
+    total_weight = _accumulate_weights(log_weights)
+    cumulative = log_weights
+    weight_below = cumulative[current - 1] if current > 0 else 0.0
+    quantile = (weight_below + rng.random() * (cumulative[current] - weight_below)) / total_weight
+    opposite_quantile = min(1.0 - quantile, _HIGHEST_QUANTILE)
+    return _first_index_above(cumulative, total_weight * opposite_quantile)

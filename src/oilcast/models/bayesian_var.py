@@ -1,31 +1,29 @@
-"""The six Bayesian VARs of Table 3.1, and their forecasts (section 3.2.3)."""
+"""The six Bayesian VARs of Table 3.1 of Zhang (2019), and their forecasts (section 3.2.3)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 from oilcast.common.errors import InputError
+from oilcast.kernels.tvp.draws import Draws
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.kernels.tvp.sampler import Draws
-from oilcast.kernels.tvp.state import Data, Variant, make_data, used_columns
-from oilcast.models.base import COARSE, FINE
+from oilcast.kernels.tvp.state import CONSTANT_LASSO, SCALE_LASSO, Variant, make_data
 from oilcast.models.var import Simulation, Var
-from oilcast.models.var_chain import Chain, effective_target, sample
-from oilcast.models.var_forms import ReducedForm
+from oilcast.models.var_chain import Chain, sample_to_target_ess, target_ess
+from oilcast.models.var_outliers import clip_exploded_paths, within_three_deviations
+from oilcast.models.var_posterior import further_reduced_forms, posterior_dataset, rescale_draws
 from oilcast.models.var_priors import build_prior, usual_shocks
-
-_MAD_TO_DEVIATION = 1.482602218505602
-_EXPLODED = 1e6  # times the largest value seen; past this a path would overflow its storage
 
 
 class BayesianVar(Var):
-    """What the six share. Each series y is regressed on x: an intercept, the lags
-    of all series, and the current values of those before it.
+    """The base class of the Bayesian VARs, which are estimated by Gibbs sampling.
+
+    Each series y is regressed on x: an intercept, the lags of all series, and the current values
+    of those before it.
 
         y[t] = x[t]' (constant + scale * drift[t]) + exp(h[t] / 2) e[t],    e[t] ~ N(0, 1)
 
@@ -34,9 +32,11 @@ class BayesianVar(Var):
     """
 
     traits: ClassVar[Variant]
+    """Whether the coefficients drift, the data select which do, and the volatilities move."""
 
     @property
     def variant(self) -> Variant:
+        """The sampler's switches: the model's own traits, and those that the config sets."""
         sampler = self.config.sampler
         return self.traits._replace(
             correlated=self.config.prior.resolved()["volatility_steps"] == "correlated",
@@ -46,145 +46,188 @@ class BayesianVar(Var):
 
     @property
     def varies(self) -> bool:
+        """Whether coefficients or volatilities change over time."""
         return self.traits.drifting or self.traits.volatile
 
     @property
     def units(self) -> str:
+        """The units in which the prior measures the series: "shocks", "standardised" or "raw"."""
         return str(self.config.prior.resolved()["units"])
 
     @property
-    def weighs(self) -> bool:
+    def weights_draws(self) -> bool:
+        """Whether each forecast draw is weighted by the inverse of its in-sample CRPS."""
         return self.config.forecast.weighting
 
     @property
-    def trims(self) -> bool:
+    def trims_draws(self) -> bool:
+        """Whether forecast paths far from the median are dropped."""
         return self.config.trims
 
     def settings(self) -> Mapping[str, Any]:
-        """Only what this variant reads, so that no other key refits it."""
-        found = self.config.sampler.model_dump() | self.config.forecast.model_dump()
-        found |= self.config.prior.resolved() | {"trimming": self.trims, "variables": self.needs}
-        variant, idle = self.variant, {"converge"}
-        found["target_ess"] = effective_target(self.config.sampler)
-        if not found["target_ess"]:
-            idle |= {"max_sweeps"}
-        if not variant.volatile:
-            idle |= {"volatility_steps", "volatility_step", "first_volatility_variance"}
-        if not variant.drifting:
-            idle |= {"drift_shrinkage", "largest_drift", "expected_drifting"}
-        if not (variant.drifting or variant.volatile):
-            idle |= {"drift"}
-        return {key: value for key, value in found.items() if key not in idle}
+        """Return the settings that this model reads, whose change makes its stored fits stale.
+
+        Those that have no effect on this variant are left out, so that they cause no refit.
+        """
+        settings = {
+            **self.config.sampler.model_dump(),
+            **self.config.forecast.model_dump(),
+            **self.config.prior.resolved(),
+            "trimming": self.trims_draws,
+            "variables": self.needs,
+            "target_ess": target_ess(self.config.sampler),
+        }
+        unused = {"converge"}  # It acts only through the target above.
+        if not settings["target_ess"]:
+            unused |= {"max_sweeps"}
+        if not self.traits.volatile:
+            unused |= {"volatility_steps", "volatility_step", "first_volatility_variance"}
+        if not self.traits.drifting:
+            unused |= {"drift_shrinkage", "largest_drift", "expected_drifting"}
+        if not self.varies:
+            unused |= {"drift"}
+        return {key: value for key, value in settings.items() if key not in unused}
 
     def megabytes(self) -> float:
-        return 0.03 + (0.14 + 0.018 * self.lags) * self.draws / 500
+        """Estimate the size of one fit's file, which grows with the lags and the draws."""
+        overhead = 0.03
+        per_500_draws = 0.14 + 0.018 * self.lags
+        return overhead + per_500_draws * self.draws / 500
 
     def seconds(self, months: int) -> float:
-        sampler, variant, size = self.config.sampler, self.variant, self.lags / 12
-        drift = 0.35 + 0.3 * size if variant.selecting else 0.5 + 5.5 * size**1.5
-        microseconds = 0.05 + 0.5 * size + (0.25 if variant.volatile else 0)
-        if variant.drifting:
-            microseconds += drift
-        sweeps = sampler.draws * sampler.thin
-        if target := effective_target(sampler):
-            inefficiency = 12 if not variant.drifting else 15 + 25 * size
-            if variant.drifting and (variant.correlated or not variant.volatile):
-                inefficiency = 500
-            sweeps = max(sweeps, min(sampler.max_sweeps, int(target * inefficiency)))
-        return 0.05 + 1e-6 * microseconds * months * (sampler.burn_in + sweeps)
+        """Estimate the time of one fit on so many months, as the sweeps times the cost of each.
 
-    def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
+        The numbers are rough and empirical. They stay inside this method because it is left out of
+        the hash of a model's code, so that they can change without making stored fits stale.
+        """
+        sampler = self.config.sampler
+        variant = self.variant
+        lag_years = self.lags / 12
+
+        microseconds = 0.05 + 0.5 * lag_years  # for one month in one sweep
+        if variant.volatile:
+            microseconds += 0.25
+        if variant.selecting:
+            microseconds += 0.35 + 0.3 * lag_years
+        elif variant.drifting:
+            microseconds += 0.5 + 5.5 * lag_years**1.5
+
+        if not variant.drifting:
+            sweeps_per_effective_draw = 12.0
+        elif variant.volatile and not variant.correlated:
+            sweeps_per_effective_draw = 15 + 25 * lag_years
+        else:
+            sweeps_per_effective_draw = 500
+        sweeps_to_target = int(target_ess(sampler) * sweeps_per_effective_draw)
+        sweeps = max(sampler.draws * sampler.thin, min(sampler.max_sweeps, sweeps_to_target))
+
+        overhead = 0.05
+        return overhead + 1e-6 * microseconds * months * (sampler.burn_in + sweeps)
+
+    def _centre_and_scale(self, values: Matrix) -> tuple[Vector, Vector]:
+        """Return each column's mean and standard deviation, or 0 and 1 for a prior in raw units."""
         if self.units == "raw":
             return np.zeros(values.shape[1]), np.ones(values.shape[1])
-        return super()._centre_and_spread(values)
+        return super()._centre_and_scale(values)
 
     def start(self, frame: pd.DataFrame, rng: Generator) -> tuple[Chain, Vector]:
-        """A chain on these series, and the unit in which it measures each."""
-        settings, values = self.config.prior.resolved(), frame.to_numpy()
+        """Return a new Markov chain for these series, and the unit that each was divided by."""
+        values = frame.to_numpy()
         unit = usual_shocks(values) if self.units == "shocks" else np.ones(values.shape[1])
         data = make_data(values / unit, self.lags)
-        prior = build_prior(data, settings, selecting=self.variant.selecting)
+        prior = build_prior(data, self.config.prior.resolved(), selecting=self.variant.selecting)
         return Chain(data, prior, self.variant, rng), unit
 
-    def _simulate(self, frame: pd.DataFrame, focus: int | None, rng: Generator) -> Simulation:
-        (chain, unit), values = self.start(frame, rng), frame.to_numpy()
+    def _simulate_standardised(
+        self, frame: pd.DataFrame, rng: Generator, *, focus: int | None
+    ) -> Simulation:
+        """Sample the posterior, and simulate one future path for each draw, in the frame's units.
 
-        def watch(draws: Draws) -> Matrix:
-            watched = self.watched(_rescaled(chain.data, draws, unit), focus or 0)
-            return np.column_stack(list(watched.values())).T
+        `focus` is the position of the series whose own lag must converge and by which paths are
+        trimmed. If it is None, the first series' lag is watched and all series count in trimming.
+        """
+        values = frame.to_numpy()
+        watched_series = 0 if focus is None else focus
+        chain, unit = self.start(frame, rng)
 
-        found = sample(chain, self.config.sampler, watch)
-        draws = _rescaled(chain.data, found.draws, unit)
-        if broken := int(
-            (~np.isfinite(draws.in_sample_crps + draws.constant.sum(axis=(1, 2)))).sum()
-        ):
-            raise InputError(
-                f"{self.name}: {broken} of {self.draws} draws are not finite; is a series, or a "
-                "combination of them, constant for a long stretch?"
-            )
-        paths = self._future(np.ascontiguousarray(values[-self.lags :]), draws, rng)
-        bound = _EXPLODED * np.abs(values).max(axis=0)
-        attrs = {
-            "sweeps": found.sweeps,
-            "hit_cap": int(found.hit_cap),
-            "exploded": int((~(np.abs(paths) < bound)).any(axis=(1, 2)).sum()),
-            "units": "raw" if self.units == "raw" else "standardised",
-        }
-        paths = np.where(np.isnan(paths), bound, paths).clip(-bound, bound)
-        watched = paths if focus is None else paths[..., [focus]]
-        posterior = self._posterior(chain.data, draws, list(frame), focus or 0)
+        def watched_matrix(chain_draws: Draws) -> Matrix:
+            """Stack the quantities that must converge as (quantity, draw)."""
+            quantities = self.watched(rescale_draws(chain_draws, chain.data, unit), watched_series)
+            return np.column_stack(list(quantities.values())).T
+
+        sample = sample_to_target_ess(chain, self.config.sampler, watch=watched_matrix)
+        draws = rescale_draws(sample.draws, chain.data, unit)
+        self._check_finite(draws)
+
+        recent = np.ascontiguousarray(values[-self.lags :])
+        paths, exploded = clip_exploded_paths(self._simulate_future(recent, draws, rng), values)
+        kept = None
+        if self.trims_draws:
+            kept = within_three_deviations(paths if focus is None else paths[..., [focus]])
+
+        watched = self.watched(draws, watched_series)
+        posterior = posterior_dataset(chain, draws, watched=watched, names=list(frame))
+        posterior = posterior.assign_attrs(
+            sweeps=sample.sweeps,
+            hit_cap=int(sample.hit_cap),
+            exploded=exploded,
+            units="raw" if self.units == "raw" else "standardised",
+        )
+        sweeps_per_draw = sample.sweeps // self.draws
         return Simulation(
-            paths,
-            _history(chain, unit, self.draws, found.sweeps // self.draws),
-            posterior=posterior.assign_attrs(attrs),
-            weight=1 / draws.in_sample_crps if self.weighs else None,
-            kept=within_three_deviations(watched) if self.trims else None,
+            paths=paths,
+            history=further_reduced_forms(chain, unit, count=self.draws, thin=sweeps_per_draw),
+            posterior=posterior,
+            weight=1 / draws.in_sample_crps if self.weights_draws else None,
+            kept=kept,
         )
 
-    def _future(self, recent: Matrix, draws: Draws, rng: Generator) -> Cube:
-        drift = self.config.forecast.drift
+    def _check_finite(self, draws: Draws) -> None:
+        """Raise an InputError if any draw's constants or in-sample CRPS are NaN or infinite."""
+        checksum = draws.in_sample_crps + draws.constant.sum(axis=(1, 2))
+        not_finite = np.count_nonzero(~np.isfinite(checksum))
+        if not_finite:
+            raise InputError(
+                f"{self.name}: {not_finite} of {self.draws} draws are not finite; is a series, or "
+                "a combination of them, constant for a long stretch?"
+            )
+
+    def _simulate_future(self, recent: Matrix, draws: Draws, rng: Generator) -> Cube:
+        """Simulate a path for each draw, as (draw, horizon, series), after the `recent` months.
+
+        Coefficients and volatilities start from their last values. They keep drifting, unless
+        `forecast.drift` is off.
+        """
+        step_factor = 1.0 if self.config.forecast.drift else 0.0
         return simulate_paths(
-            recent,
-            draws.constant + draws.last_drift,
-            draws.scale * drift,
-            draws.last_log_volatility,
-            draws.volatility_root * drift,
-            self.horizons,
-            rng,
+            recent=recent,
+            coefficient=draws.constant + draws.last_drift,
+            scale=draws.scale * step_factor,
+            log_volatility=draws.last_log_volatility,
+            volatility_root=draws.volatility_root * step_factor,
+            horizons=self.horizons,
+            rng=rng,
         )
 
     def watched(self, draws: Draws, focus: int) -> dict[str, Array]:
-        """What must converge, by draw or by draw and equation. The own lag is that of `focus`."""
-        found = {"own_lag_constant": draws.constant[:, focus, 1 + focus]}
-        if self.variant.lasso:
-            found["constant_shrinkage"] = draws.shrinkage[:, 1]
-        if self.variant.drifting:
-            found["own_lag_last"] = (
-                found["own_lag_constant"] + draws.last_drift[:, focus, 1 + focus]
-            )
-            found["scale_sum"] = draws.scale.sum(axis=(1, 2))
-            found["scale_shrinkage"] = draws.shrinkage[:, 0]
-            found["equation_scale"] = draws.scale.sum(axis=2)
-        found["last_log_volatility"] = draws.last_log_volatility
-        if self.variant.volatile:
-            found["volatility_step"] = np.linalg.norm(draws.volatility_root, axis=2)
-        return found
+        """Return the quantities whose convergence is checked, each (draw) or (draw, equation).
 
-    def _posterior(self, data: Data, draws: Draws, names: list[str], focus: int) -> xr.Dataset:
-        used = used_columns(data)
-        lagged = [f"{name} lag {lag}" for lag in range(1, self.lags + 1) for name in names]
-        regressors = ["intercept", *lagged, *names]
-        labels = [f"{names[i]}: {regressors[j]}" for i, j in np.argwhere(used)]
-        wide = ["constant", "scale", "last_drift"] if self.variant.drifting else ["constant"]
-        variables: dict[str, Any] = {
-            n: (("draw", "coefficient"), getattr(draws, n)[:, used], COARSE) for n in wide
-        }
-        for name, values in self.watched(draws, focus).items():
-            variables[name] = (("draw", "equation")[: values.ndim], values, FINE)
+        The own lag is the coefficient of the series at position `focus` on its own first lag.
+        """
+        own_lag_column = 1 + focus
+        own_lag_constant = draws.constant[:, focus, own_lag_column]
+        watched = {"own_lag_constant": own_lag_constant}
+        if self.variant.lasso:
+            watched["constant_shrinkage"] = draws.shrinkage[:, CONSTANT_LASSO]
+        if self.variant.drifting:
+            watched["own_lag_last"] = own_lag_constant + draws.last_drift[:, focus, own_lag_column]
+            watched["scale_sum"] = draws.scale.sum(axis=(1, 2))
+            watched["scale_shrinkage"] = draws.shrinkage[:, SCALE_LASSO]
+            watched["equation_scale"] = draws.scale.sum(axis=2)
+        watched["last_log_volatility"] = draws.last_log_volatility
         if self.variant.volatile:
-            covariance = draws.volatility_root @ draws.volatility_root.transpose(0, 2, 1)
-            variables["volatility_covariance"] = (("draw", "equation", "other"), covariance, FINE)
-        return xr.Dataset(variables, {"coefficient": labels, "equation": names})
+            watched["volatility_step"] = np.linalg.norm(draws.volatility_root, axis=2)
+        return watched
 
 
 class Bvar(BayesianVar):
@@ -274,30 +317,3 @@ BAYESIAN_VARS: dict[str, type[BayesianVar]] = {
     "tvp_sv_smss": TvpSvSmss,
 }
 VARIANTS = {name: model.traits for name, model in BAYESIAN_VARS.items()}
-
-
-def _history(chain: Chain, unit: Vector, count: int, thin: int) -> Iterator[ReducedForm]:
-    for _ in range(count):
-        chain.run(1, thin)
-        yield chain.reduced_form().in_units(0 * unit, unit)
-
-
-def _rescaled(data: Data, draws: Draws, unit: Vector) -> Draws:
-    """The draws for the series times `unit`."""
-    regressors = np.ones(data.rows.shape[1])
-    regressors[1 : data.shared + data.series] = np.resize(unit, data.shared + data.series - 1)
-    factor = unit[:, None] / regressors
-    return draws._replace(
-        constant=draws.constant * factor,
-        scale=draws.scale * factor,
-        last_drift=draws.last_drift * factor,
-        last_log_volatility=draws.last_log_volatility + 2 * np.log(unit),
-        volatility_level=draws.volatility_level + 2 * np.log(unit),
-    )
-
-
-def within_three_deviations(paths: Cube) -> Mask:
-    """Paths that stay within three scaled median absolute deviations at every horizon."""
-    distance = np.abs(paths - np.median(paths, axis=0))
-    kept = (distance <= 3 * _MAD_TO_DEVIATION * np.median(distance, axis=0)).all(axis=(1, 2))
-    return np.asarray(kept if kept.any() else ~kept)

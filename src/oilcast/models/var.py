@@ -1,4 +1,4 @@
-"""The oil market VAR by least squares, and what all the VARs share."""
+"""The oil market VAR by least squares, which is also the base class of the other VARs."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -15,47 +15,62 @@ from oilcast.config.targets import CRUDES
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.tvp.forecast import simulate_paths
-from oilcast.kernels.tvp.state import Data, make_data, used_columns
+from oilcast.kernels.tvp.state import make_data
 from oilcast.models.base import Model, extend_to_targets, forecast_tree, market_of
 from oilcast.models.var_forms import ReducedForm
+from oilcast.models.var_least_squares import fit_least_squares, flat_prior_draws
 
-PRICE = MARKET_VARIABLES.index("real_rac")
+PRICE = MARKET_VARIABLES.index("real_rac")  # the oil price's position among the market variables
+_REAL_PREFIX = "real_"  # The real price of the target "wti" is the series "real_wti".
+_SPARE_MONTHS = 12  # The shortest sample leaves a year of degrees of freedom.
 
 
 @dataclass
 class Simulation:
+    """A VAR that has been fitted, with its simulated future."""
+
     paths: Cube  # (draw, horizon, series), in the units of the data
-    history: Iterator[ReducedForm]  # more draws, each made when it is asked for
-    estimate: ReducedForm | None = None  # by least squares
-    posterior: xr.Dataset | None = None
-    mean_path: Matrix | None = None
-    weight: Matrix | None = None
-    kept: Mask | None = None
+    # Further posterior draws of the parameters over the sample, each made when it is asked for.
+    history: Iterator[ReducedForm]
+    estimate: ReducedForm | None = None  # the least-squares estimate
+    posterior: xr.Dataset | None = None  # a Bayesian VAR's parameter draws
+    mean_path: Matrix | None = None  # (horizon, series); the least-squares point forecast
+    weight: Vector | None = None  # (draw); None if the draws have equal weights
+    kept: Mask | None = None  # (draw); those that trimming keeps, or None without trimming
 
 
 def least_months(series: int, lags: int) -> int:
-    """The lags themselves, a month for each coefficient of the longest equation, and a year."""
-    return lags + series * (lags + 1) + 12
+    """Return the length of the shortest sample on which a VAR of this size is fitted."""
+    most_regressors = series * (lags + 1)  # those of the last equation
+    return lags + most_regressors + _SPARE_MONTHS
 
 
 def market_frame(vintage: Vintage, names: tuple[str, ...] = MARKET_VARIABLES) -> pd.DataFrame:
-    """Real prices are in logs."""
-    values, is_price = vintage.matrix(*names), [name.startswith("real_") for name in names]
+    """Return the named series over the months that all of them cover, with real prices in logs."""
+    values = vintage.matrix(*names)
+    is_price = [name.startswith(_REAL_PREFIX) for name in names]
     values[:, is_price] = np.log(values[:, is_price])
-    return pd.DataFrame(values, pd.period_range(end=vintage.month, periods=len(values)), names)
+    months = pd.period_range(end=vintage.month, periods=len(values))
+    return pd.DataFrame(values, index=months, columns=names)
 
 
-def _variables(config: Config) -> tuple[str, ...]:
-    """A price stands for its real price."""
-    usual = [*MARKET_VARIABLES, *(target for target in config.targets if target not in CRUDES)]
-    names = (f"real_{n}" if n in config.prices else n for n in config.var_variables or usual)
+def _series_names(config: Config) -> tuple[str, ...]:
+    """Return the names of a VAR's series, without repeats. A price stands for its real price.
+
+    They are the config's `var_variables`, or else the oil market's variables and every target that
+    is not a crude.
+    """
+    other_targets = [target for target in config.targets if target not in CRUDES]
+    chosen = config.var_variables or [*MARKET_VARIABLES, *other_targets]
+    names = [_REAL_PREFIX + name if name in config.prices else name for name in chosen]
     return tuple(dict.fromkeys(names))
 
 
 def with_few_draws(config: Config) -> Config:
-    """The same with the shortest chains, which is enough to compile a sampler."""
+    """Return a copy of the config with very short chains, for when the draws are not needed."""
     lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None, "converge": False}
-    return config.model_copy(update={"sampler": config.sampler.model_copy(update=lengths)})
+    short_sampler = config.sampler.model_copy(update=lengths)
+    return config.model_copy(update={"sampler": short_sampler})
 
 
 class Var(Model):
@@ -74,11 +89,11 @@ class Var(Model):
 
     def __init__(self, name: str, config: Config, lags: int = 0) -> None:
         super().__init__(name, config, lags)
-        self.needs = _variables(config)
-        self._prices = {
-            name.removeprefix("real_"): i
-            for i, name in enumerate(self.needs)
-            if name.startswith("real_")
+        self.needs = _series_names(config)
+        self._price_positions = {
+            series.removeprefix(_REAL_PREFIX): position
+            for position, series in enumerate(self.needs)
+            if series.startswith(_REAL_PREFIX)
         }
 
     @property
@@ -88,93 +103,115 @@ class Var(Model):
 
     @property
     def focus(self) -> int:
-        """The place of the first price, which trimming and the diagnostics watch."""
-        return min(self._prices.values(), default=0)
+        """The position among the series of the first price, which trimming and diagnostics use."""
+        return min(self._price_positions.values(), default=0)
 
     def serves(self, target: str) -> bool:
-        has_crude = not self._prices.keys().isdisjoint(CRUDES)
-        return target in self._prices or (has_crude and market_of(self, target) is not None)
+        """Return whether the target is among the VAR's series, or can follow a crude that is."""
+        if target in self._price_positions:
+            return True
+        has_crude = any(crude in self._price_positions for crude in CRUDES)
+        return has_crude and market_of(self, target) is not None
 
     def settings(self) -> Mapping[str, Any]:
+        """Return the settings whose change makes stored fits stale, including the VAR's series."""
         return {**super().settings(), "variables": self.needs}
 
     def least_months(self) -> int:
-        return least_months(len(self.needs), self.lags)
+        return least_months(series=len(self.needs), lags=self.lags)
 
     def compile(self) -> None:
+        """Have numba compile and cache this model's kernels, by a very short fit to white noise."""
         rng = np.random.default_rng(0)
-        frame = pd.DataFrame(rng.normal(size=(self.least_months(), len(self.needs))))
-        type(self)(self.name, with_few_draws(self.config), self.lags).simulate(frame, rng)
+        noise = pd.DataFrame(rng.normal(size=(self.least_months(), len(self.needs))))
+        short_model = type(self)(self.name, with_few_draws(self.config), self.lags)
+        short_model.simulate(noise, rng)
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
+        """Return the VAR's monthly series at this vintage, with real prices in logs."""
         return market_frame(vintage, self.needs)
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
-        def by_target(paths: Cube) -> dict[str, Matrix]:
-            prices = {name: paths[..., i] for name, i in self._prices.items()}
-            return extend_to_targets(self, vintage, prices)
-
-        result, points = self.simulate(self.frame(vintage), rng, self.focus), None
-        if result.mean_path is not None:
-            points = {target: np.exp(mean) for target, mean in by_target(result.mean_path).items()}
+        """Fit the VAR to a vintage, and return its forecast draws of the targets' real prices."""
+        simulation = self.simulate(self.frame(vintage), rng, focus=self.focus)
+        points = None
+        if simulation.mean_path is not None:
+            mean_log_prices = self._log_prices_by_target(vintage, simulation.mean_path)
+            points = {target: np.exp(mean) for target, mean in mean_log_prices.items()}
         return forecast_tree(
-            by_target(result.paths),
+            self._log_prices_by_target(vintage, simulation.paths),
             points=points,
-            weight=result.weight,
-            kept=result.kept,
-            posterior=result.posterior,
+            weight=simulation.weight,
+            kept=simulation.kept,
+            posterior=simulation.posterior,
         )
 
-    def simulate(self, frame: pd.DataFrame, rng: Generator, focus: int | None = None) -> Simulation:
-        """Fit any monthly series and simulate them. Trimming watches `focus`, or else all."""
-        values = frame.to_numpy()
-        centre, spread = self._centre_and_spread(values)
-        scaled = pd.DataFrame((values - centre) / spread, columns=frame.columns)
-        scaled.attrs["spread"] = spread
-        result = self._simulate(scaled, focus, rng)
-        result.history = (form.in_units(centre, spread) for form in result.history)
-        result.estimate = result.estimate and result.estimate.in_units(centre, spread)
-        result.paths = centre + spread * result.paths
-        if result.mean_path is not None:
-            result.mean_path = centre + spread * result.mean_path
-        return result
+    def _log_prices_by_target(self, vintage: Vintage, paths: Cube) -> dict[str, Matrix]:
+        """Pick each target's log real price out of `paths` (..., horizon, series).
 
-    def _centre_and_spread(self, values: Matrix) -> tuple[Vector, Vector]:
+        A target that is not among the series keeps its last ratio to a crude that is.
+        """
+        prices = {name: paths[..., position] for name, position in self._price_positions.items()}
+        return extend_to_targets(self, vintage, prices)
+
+    def simulate(
+        self, frame: pd.DataFrame, rng: Generator, *, focus: int | None = None
+    ) -> Simulation:
+        """Fit the VAR to any monthly series, and simulate their future.
+
+        The series are standardised for the fit. The paths and reduced forms are returned in the
+        data's units, while `posterior` stays in those of the fit. `focus` is the position of the
+        one series by which paths are trimmed; by default all series count.
+        """
+        values = frame.to_numpy()
+        centre, scale = self._centre_and_scale(values)
+        standardised = pd.DataFrame((values - centre) / scale, columns=frame.columns)
+        standardised.attrs["scale"] = scale  # for a prior that needs the original units
+        simulation = self._simulate_standardised(standardised, rng, focus=focus)
+        simulation.paths = centre + scale * simulation.paths
+        simulation.history = (
+            form.in_units(centre=centre, scale=scale) for form in simulation.history
+        )
+        if simulation.estimate is not None:
+            simulation.estimate = simulation.estimate.in_units(centre=centre, scale=scale)
+        if simulation.mean_path is not None:
+            simulation.mean_path = centre + scale * simulation.mean_path
+        return simulation
+
+    def _centre_and_scale(self, values: Matrix) -> tuple[Vector, Vector]:
+        """Return what to subtract from each column, and what to divide it by, before the fit."""
         return values.mean(axis=0), values.std(axis=0)
 
-    def _simulate(self, frame: pd.DataFrame, focus: int | None, rng: Generator) -> Simulation:
+    def _simulate_standardised(
+        self, frame: pd.DataFrame, rng: Generator, *, focus: int | None
+    ) -> Simulation:
+        """Estimate the VAR by least squares, and simulate paths with normal errors.
+
+        The parameters are held at their estimates. Nothing is trimmed, so `focus` is not used.
+        """
         values = frame.to_numpy()
         data = make_data(values, self.lags)
-        coefficient, log_variance = np.zeros(used_columns(data).shape), np.empty(data.series)
-        for i in range(data.series):
-            design, target = data.rows[:, : data.shared + i], data.rows[:, data.shared + i]
-            coefficient[i, : data.shared + i] = fitted = np.linalg.lstsq(design, target)[0]
-            squares = np.sum((target - design @ fitted) ** 2)
-            log_variance[i] = np.log(squares / (len(target) - data.shared))
-        # One more path than asked for, without shocks, is the mean.
+        coefficient, log_variance = fit_least_squares(data)
+        # An extra first path has errors of zero variance, and so is the mean.
         count = self.draws + 1
+        coefficients = np.tile(coefficient, (count, 1, 1))
         log_variances = np.tile(log_variance, (count, 1))
         log_variances[0] = -np.inf
-        coefficients = np.tile(coefficient, (count, 1, 1))
-        still = np.zeros_like(coefficients), np.zeros((count, data.series, data.series))
-        recent = np.ascontiguousarray(values[-self.lags :])
         paths = simulate_paths(
-            recent, coefficients, still[0], log_variances, still[1], self.horizons, rng
+            recent=np.ascontiguousarray(values[-self.lags :]),
+            coefficient=coefficients,
+            scale=np.zeros_like(coefficients),
+            log_volatility=log_variances,
+            volatility_root=np.zeros((count, data.series, data.series)),
+            horizons=self.horizons,
+            rng=rng,
         )
-        estimate = ReducedForm.of(coefficient[None], log_variance[None], data.shared)
-        history = _flat_prior_draws(data, self.draws, rng)
-        return Simulation(paths[1:], history, estimate, mean_path=paths[0])
-
-
-def _flat_prior_draws(data: Data, count: int, rng: Generator) -> Iterator[ReducedForm]:
-    """The posterior around least squares, which gives its bands."""
-    upper = np.linalg.qr(data.rows[:, : data.shared + data.series]).R
-    sizes = data.shared + np.arange(data.series)
-    inverses = [np.linalg.pinv(upper[:size, :size]) for size in sizes]
-    for _ in range(count):
-        variance = upper[sizes, sizes] ** 2 / rng.chisquare(len(data.rows) - sizes)
-        coefficient = np.zeros((data.series, len(upper)))
-        for i, size in enumerate(sizes):
-            noise = rng.normal(0, np.sqrt(variance[i]), size)
-            coefficient[i, :size] = inverses[i] @ (upper[:size, size] + noise)
-        yield ReducedForm.of(coefficient[None], np.log(variance)[None], data.shared)
+        estimate = ReducedForm.from_triangular(
+            coefficient[None], log_variance[None], shared_columns=data.shared_columns
+        )
+        return Simulation(
+            paths=paths[1:],
+            history=flat_prior_draws(data, self.draws, rng),
+            estimate=estimate,
+            mean_path=paths[0],
+        )

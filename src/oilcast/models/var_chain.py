@@ -1,4 +1,4 @@
-"""One Markov chain of a Bayesian VAR, run until its watched quantities have converged."""
+"""One Markov chain of a Bayesian VAR, and the rule that decides when it has run long enough."""
 
 import math
 from collections.abc import Callable
@@ -9,82 +9,146 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import AnyArray, Matrix
 from oilcast.config.fitting import Sampler
-from oilcast.kernels.tvp.sampler import Draws, make_draws, run_chain
-from oilcast.kernels.tvp.state import Data, Prior, Variant, make_state, make_work
+from oilcast.kernels.tvp.draws import Draws, make_draws
+from oilcast.kernels.tvp.sampler import run_chain
+from oilcast.kernels.tvp.state import Data, Prior, Variant, make_state
+from oilcast.kernels.tvp.work import make_work
 from oilcast.models.var_forms import ReducedForm
 
-_EFFECTIVE_SHARE = 1 / 10
-_LEAST_GROWTH, _MOST_GROWTH = 0.2, 1.0
+_DEFAULT_ESS_SHARE = 1 / 10  # of the number of draws
+# A chain is extended by a share of its length within these bounds: enough to be worth another
+# check, but not so much that a noisy estimate of the ESS wastes many sweeps.
+_LEAST_GROWTH = 0.2
+_MOST_GROWTH = 1.0
+_MOST_STORED = 3  # times the draws wanted; then every second one is dropped, to bound the memory
+_BURN_IN_DIVISOR = 10  # A chain that had to be extended counts its first tenth as burn-in.
 
 
 class Chain:
-    """A sampler and its state, from a dispersed start."""
+    """A Markov chain of a Bayesian VAR's Gibbs sampler, from a dispersed random start."""
 
     def __init__(self, data: Data, prior: Prior, variant: Variant, rng: Generator) -> None:
-        self.data, self.prior, self.variant, self.rng = data, prior, variant, rng
-        self.state, self.work = make_state(data, prior, variant, rng), make_work(data)
+        self.data = data
+        self.prior = prior
+        self.variant = variant
+        self.rng = rng
+        self.state = make_state(data, prior, variant, rng)
+        self.work = make_work(data)
 
-    def run(self, draws: int, thin: int = 1, burn_in: int = 0) -> Draws:
+    def run(self, draws: int, thin: int = 1, *, burn_in: int = 0) -> Draws:
+        """Advance the chain by `burn_in` sweeps, and then return `draws` draws, `thin` apart."""
         out = make_draws(self.data, draws)
-        sampler = self.data, self.prior, self.variant, self.state, self.work
-        run_chain(*sampler, burn_in, thin, out, self.rng)
+        run_chain(
+            data=self.data,
+            prior=self.prior,
+            variant=self.variant,
+            state=self.state,
+            work=self.work,
+            burn_in=burn_in,
+            thin=thin,
+            out=out,
+            rng=self.rng,
+        )
         return out
 
     def reduced_form(self) -> ReducedForm:
-        """The current draw, month by month."""
-        state, months, series = self.state, len(self.data.rows), self.data.series
-        coefficient = state.constant[None]
+        """Return the chain's current draw in reduced form, month by month for what varies."""
+        months = len(self.data.rows)
+        coefficient = self.state.constant[None]  # (month, equation, column)
         if self.variant.drifting:
-            coefficient = coefficient + state.drift[..., :months].transpose(2, 0, 1)
-        log_variance = state.log_volatility[1 : None if self.variant.volatile else 2, :series]
-        return ReducedForm.of(coefficient, log_variance, self.data.shared)
+            coefficient = coefficient + self.state.drift[..., :months].transpose(2, 0, 1)
+        log_variance = self.state.log_volatility[1:, : self.data.series]
+        if not self.variant.volatile:
+            log_variance = log_variance[:1]
+        return ReducedForm.from_triangular(
+            coefficient, log_variance, shared_columns=self.data.shared_columns
+        )
 
 
 @dataclass
-class Sample:
+class PosteriorSample:
+    """The draws that a chain kept, and how long it ran."""
+
     draws: Draws
-    sweeps: int
-    hit_cap: bool
+    sweeps: int  # after the burn-in
+    hit_cap: bool  # It stopped at `max_sweeps`, short of its target effective sample size.
 
 
-def _pick(draws: Draws, which: AnyArray | slice) -> Draws:
-    return Draws(*(values[which] for values in draws))
+def _select_draws(draws: Draws, positions: AnyArray | slice) -> Draws:
+    return Draws(*(values[positions] for values in draws))
 
 
-def _least_ess(watched: Matrix) -> float:
-    """Of a chain split in two, so that halves which disagree count for little."""
+def _concatenate_draws(earlier: Draws, later: Draws) -> Draws:
+    return Draws(*(np.concatenate(pair) for pair in zip(earlier, later, strict=True)))
+
+
+def _every_second_draw(draws: Draws) -> Draws:
+    """Return every second draw, including the last, so that later ones stay evenly spaced."""
+    last = len(draws.constant) - 1
+    return _select_draws(draws, slice(last % 2, None, 2))
+
+
+def _smallest_ess(quantities: Matrix) -> float:
+    """Return the smallest bulk effective sample size among `quantities` (quantity, draw).
+
+    The estimator splits the chain in two, so halves that disagree give a small value. Constant
+    quantities are left out. The result is infinite if all are constant or any is not finite: more
+    sweeps would not help then, and the diagnostics report both cases.
+    """
     from arviz_stats.base import array_stats
 
-    moving = watched[np.ptp(watched, axis=1) > 0]
-    if not len(moving) or not np.isfinite(watched).all():
-        return math.inf  # More sweeps would not help; the diagnostics report both.
-    return float(np.min(array_stats.ess(moving[:, None], method="bulk")))
+    varying = quantities[np.ptp(quantities, axis=1) > 0]
+    if len(varying) == 0 or not np.isfinite(quantities).all():
+        return math.inf
+    as_one_chain = varying[:, None]  # (quantity, chain, draw)
+    return float(np.min(array_stats.ess(as_one_chain, method="bulk")))
 
 
-def effective_target(options: Sampler) -> float:
-    """The effective draws at which a chain stops. At zero its length is fixed."""
-    return options.target_ess or (_EFFECTIVE_SHARE * options.draws if options.converge else 0)
+def target_ess(options: Sampler) -> float:
+    """Return the effective sample size at which a chain stops, or zero if its length is fixed."""
+    if options.target_ess:
+        return options.target_ess
+    if options.converge:
+        return _DEFAULT_ESS_SHARE * options.draws
+    return 0
 
 
-def sample(chain: Chain, options: Sampler, watch: Callable[[Draws], Matrix]) -> Sample:
-    """`options.draws` draws, spread evenly over as many sweeps as the slowest quantity needs.
+def sample_to_target_ess(
+    chain: Chain, options: Sampler, *, watch: Callable[[Draws], Matrix]
+) -> PosteriorSample:
+    """Run a chain until every watched quantity reaches the target effective sample size (ESS).
 
-    `watch` gives the quantities as rows.
+    `watch` turns draws into those quantities, shaped (quantity, draw). The result has
+    `options.draws` draws, evenly spaced over the chain. The chain stops early at
+    `options.max_sweeps`, and without a target it is not extended at all.
     """
-    wanted, thin, target = options.draws, options.thin, effective_target(options)
-    kept = held = chain.run(wanted, thin, options.burn_in)
+    wanted = options.draws
+    thin = options.thin
+    target = target_ess(options)
+    stored = chain.run(wanted, thin=thin, burn_in=options.burn_in)
     sweeps = wanted * thin
-    while target and (found := _least_ess(watch(kept))) < target:
-        growth = min(max(target / found - 1, _LEAST_GROWTH), _MOST_GROWTH)
-        more = min(math.ceil(growth * sweeps / thin), (options.max_sweeps - sweeps) // thin)
-        if more < 1:
-            return Sample(kept, sweeps, hit_cap=True)
-        held = Draws(*map(np.concatenate, zip(held, chain.run(more, thin), strict=True)))
-        sweeps += more * thin
-        if len(held.constant) >= 3 * wanted:  # Memory stays a multiple of the draws.
-            held, thin = _pick(held, slice(1 - len(held.constant) % 2, None, 2)), 2 * thin
-        # A chain this slow needed a longer burn-in too, so its first tenth is left out.
-        count = len(held.constant)
-        first = min(max(0, sweeps // 10 - options.burn_in) // thin, count - wanted)
-        kept = _pick(held, np.linspace(first, count - 1, wanted).round().astype(int))
-    return Sample(kept, sweeps, hit_cap=False)
+    if not target:
+        return PosteriorSample(stored, sweeps=sweeps, hit_cap=False)
+
+    kept = stored
+    ess = _smallest_ess(watch(kept))
+    while ess < target:
+        growth = min(max(target / ess - 1, _LEAST_GROWTH), _MOST_GROWTH)
+        draws_allowed = (options.max_sweeps - sweeps) // thin
+        more_draws = min(math.ceil(growth * sweeps / thin), draws_allowed)
+        if more_draws < 1:
+            return PosteriorSample(kept, sweeps=sweeps, hit_cap=True)
+        stored = _concatenate_draws(stored, chain.run(more_draws, thin=thin))
+        sweeps += more_draws * thin
+        if len(stored.constant) >= _MOST_STORED * wanted:
+            stored = _every_second_draw(stored)
+            thin *= 2
+
+        # A chain that mixes this slowly needed a longer burn-in too.
+        extra_burn_in = max(0, sweeps // _BURN_IN_DIVISOR - options.burn_in)
+        count = len(stored.constant)
+        first = min(extra_burn_in // thin, count - wanted)
+        evenly_spaced = np.linspace(first, count - 1, wanted).round().astype(int)
+        kept = _select_draws(stored, evenly_spaced)
+        ess = _smallest_ess(watch(kept))
+    return PosteriorSample(kept, sweeps=sweeps, hit_cap=False)

@@ -1,67 +1,119 @@
-"""From the `prior` settings to the numbers that the sampler reads."""
+"""Turns the `prior` settings into the hyperparameters that the Bayesian VARs' sampler reads."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from oilcast.common.arrays import Mask, Matrix, Vector
-from oilcast.kernels.tvp.state import Data, Prior, used_columns
+from oilcast.common.arrays import Indices, Mask, Matrix, Vector
+from oilcast.kernels.tvp.state import LEAST_SQUARE_OFFSET, Data, Prior, used_columns
 
-_SHOCK_LAGS = 4
-# Where a series stands still its errors can be zero, and its log volatility would sink for ever.
-_FLAT_MONTHS, _FLAT_OFFSET = 7, 1e-4
+_SHOCK_LAGS = 4  # of the autoregression that measures a series' usual shock
 _LEAST_SHOCK = 1e-3  # in standard deviations; a trend or a cycle can be fitted exactly
+# Where a series stands still its errors can be zero, and its log volatility would sink for ever.
+# With this many flat months, squared errors get an offset of this share of a usual squared shock.
+_FLAT_MONTHS = 7
+_FLAT_OFFSET_SHARE = 1e-4
+_ROUNDING_ERROR = 1e-9  # in standard deviations; a smaller change counts as none
+_LARGEST_DRIFTING_SHARE = 0.5  # the thesis's own value
+# The inverse Wishart of the volatilities' steps has this many degrees of freedom beyond the number
+# of series, which gives the thesis's 15 for its four.
+_EXTRA_DEGREES_OF_FREEDOM = 11.0
+
+
+class LagLayout(NamedTuple):
+    """What each column of a VAR's design matrix is to each equation, as (equation, column)."""
+
+    lag: Indices  # zero for the intercept, the current values and the padding
+    is_own_lag: Mask
+    is_other_lag: Mask
 
 
 def usual_shocks(values: Matrix) -> Vector:
-    """Each series' residual deviation after its own lags: the unit of a Minnesota prior."""
-    shocks = []
+    """Return the residual standard deviation of an AR(4) for each column of `values`.
+
+    This is the unit in which a Minnesota prior measures a series. It is at least a small share of
+    the series' own standard deviation.
+    """
+    deviations = []
     for series in values.T:
-        window = np.lib.stride_tricks.sliding_window_view(series, _SHOCK_LAGS + 1)
-        design, target = np.column_stack([np.ones(len(window)), window[:, :-1]]), window[:, -1]
-        shocks.append(np.std(target - design @ np.linalg.lstsq(design, target)[0]))
-    return np.maximum(shocks, _LEAST_SHOCK * values.std(axis=0))
+        windows = sliding_window_view(series, _SHOCK_LAGS + 1)
+        design = np.column_stack([np.ones(len(windows)), windows[:, :-1]])
+        target = windows[:, -1]
+        coefficients = np.linalg.lstsq(design, target)[0]
+        deviations.append(np.std(target - design @ coefficients))
+    return np.maximum(deviations, _LEAST_SHOCK * values.std(axis=0))
 
 
-def lag_and_owner(data: Data) -> tuple[Matrix, Mask]:
-    """For each (equation, column): the regressor's lag or zero, and whether it is an own lag."""
-    column = np.tile(np.arange(data.rows.shape[1]), (data.series, 1))
-    lag = np.where((column > 0) & (column < data.shared), (column - 1) // data.series + 1, 0)
-    return lag, (lag > 0) & ((column - 1) % data.series == np.arange(data.series)[:, None])
+def lag_layout(data: Data) -> LagLayout:
+    """Return each regressor's lag, and whether it lags the equation's own series or another."""
+    width = data.rows.shape[1]
+    column = np.tile(np.arange(width), (data.series, 1))
+    equation = np.arange(data.series)[:, None]
+    # After the intercept come all the series at lag 1, then all at lag 2, and so on.
+    is_lag = (column > 0) & (column < data.shared_columns)
+    earlier_lags, lagged_series = np.divmod(column - 1, data.series)
+    return LagLayout(
+        lag=np.where(is_lag, earlier_lags + 1, 0),
+        is_own_lag=is_lag & (lagged_series == equation),
+        is_other_lag=is_lag & (lagged_series != equation),
+    )
 
 
 def square_offset(data: Data) -> float:
-    """What keeps the log of a squared error finite. It matters only if a series stands still."""
-    values = data.rows[:, data.shared : data.shared + data.series]
-    changes, rounding = np.diff(values, axis=0), 1e-9 * values.std(axis=0)
-    still = (np.abs(changes[1:]) <= rounding) | (np.abs(np.diff(changes, axis=0)) <= rounding)
-    if still.sum(axis=0).max() < _FLAT_MONTHS:
-        return 1e-30
-    return _FLAT_OFFSET * float(usual_shocks(values).min() ** 2) + 1e-30
+    """Return what to add to a squared error so that its log is finite and does not sink.
+
+    It is negligible, unless some series is constant or exactly linear in several months.
+    """
+    values = data.rows[:, data.shared_columns : data.shared_columns + data.series]
+    changes = np.diff(values, axis=0)
+    tolerance = _ROUNDING_ERROR * values.std(axis=0)
+    is_constant = np.abs(changes[1:]) <= tolerance
+    is_linear = np.abs(np.diff(changes, axis=0)) <= tolerance
+    flat_months = (is_constant | is_linear).sum(axis=0)
+    if flat_months.max() < _FLAT_MONTHS:
+        return LEAST_SQUARE_OFFSET
+    least_shock_variance = float(usual_shocks(values).min() ** 2)
+    return _FLAT_OFFSET_SHARE * least_shock_variance + LEAST_SQUARE_OFFSET
 
 
 def build_prior(data: Data, settings: Mapping[str, Any], *, selecting: bool = True) -> Prior:
-    """`settings` are those of `PriorSettings.resolved`."""
-    share = min(0.5, settings.get("expected_drifting", np.inf) / data.shared)
-    # Where all drift they share the variance of those few, or more lags would mean more drift.
-    dilution = share if "expected_drifting" in settings and not selecting else 1.0
-    variance, in_lasso = np.ones((data.series, data.rows.shape[1])), used_columns(data)
+    """Build a Bayesian VAR's hyperparameters from the `settings` of `PriorSettings.resolved`.
+
+    `selecting` says whether the data select which coefficients drift. If not, all of them drift,
+    and they share the variance of the few that are expected to. Otherwise more lags would mean
+    more drift.
+    """
+    expected_drifting = settings.get("expected_drifting")
+    drifting_share = _LARGEST_DRIFTING_SHARE
+    drift_variance_factor = 1.0
+    if expected_drifting is not None:
+        drifting_share = min(_LARGEST_DRIFTING_SHARE, expected_drifting / data.shared_columns)
+        if not selecting:
+            drift_variance_factor = drifting_share
+
+    in_lasso = used_columns(data)
+    constant_variance = np.ones(in_lasso.shape)
     if settings["lasso_on"] == "other_lags":
         # One lasso for all would crush a persistent series' own lags, and drift would replace them.
-        lag, own = lag_and_owner(data)
-        variance[own], in_lasso = 1.0 / lag[own] ** 2, (lag > 0) & ~own
+        layout = lag_layout(data)
+        in_lasso = layout.is_other_lag
+        constant_variance[layout.is_own_lag] = 1.0 / layout.lag[layout.is_own_lag] ** 2
+
+    constant_lasso_shape, constant_lasso_rate = settings["constant_shrinkage"]
+    scale_lasso_shape, scale_lasso_rate = settings["drift_shrinkage"]
     return Prior(
         volatility_step=settings["volatility_step"],
-        volatility_freedom=data.series + 11.0,
+        volatility_degrees_of_freedom=data.series + _EXTRA_DEGREES_OF_FREEDOM,
         first_volatility_variance=settings["first_volatility_variance"],
-        constant_variance=variance,
+        constant_variance=constant_variance,
         in_lasso=in_lasso.astype(float),
-        shrinkage_shape=settings["constant_shrinkage"][0],
-        shrinkage_rate=settings["constant_shrinkage"][1],
-        drift_shape=settings["drift_shrinkage"][0],
-        drift_rate=settings["drift_shrinkage"][1] * dilution,
-        drifting_share=share,
-        largest_scale=settings.get("largest_drift", np.inf) * dilution**0.5,
+        constant_lasso_shape=constant_lasso_shape,
+        constant_lasso_rate=constant_lasso_rate,
+        scale_lasso_shape=scale_lasso_shape,
+        scale_lasso_rate=scale_lasso_rate * drift_variance_factor,
+        drifting_share=drifting_share,
+        largest_scale=settings.get("largest_drift", np.inf) * drift_variance_factor**0.5,
         square_offset=square_offset(data),
     )

@@ -1,1 +1,1 @@
-"""The sampler of `robust_var`. It shares its data, state and regression with `kernels.tvp`."""
+"""The Gibbs sampler of `robust_var`, which builds on the data, state and steps of `kernels.tvp`."""

@@ -1,4 +1,4 @@
-"""The Minnesota prior's tightnesses, each drawn given the coefficients and interwoven."""
+"""The tightnesses of the Minnesota prior, one for each group of coefficients on lags."""
 
 import math
 
@@ -6,67 +6,87 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Matrix
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.lanes import WIDTH, load, splat, store, total
+from oilcast.kernels.lanes import WIDTH, load, splat, total
 from oilcast.kernels.robust.state import RobustPrior, RobustState
-from oilcast.kernels.tvp.state import Data, State, Work
-from oilcast.kernels.variates import positive_normal
+from oilcast.kernels.tvp.residuals import fill_group_fit, rescale_group
+from oilcast.kernels.tvp.state import Data, State
+from oilcast.kernels.tvp.work import Work
+from oilcast.kernels.variates import draw_positive_normal
 
 
 @kernel
-def _given_coefficients(
-    decay: Matrix, constant: Matrix, current: float, scale: float, rng: Generator
+def _draw_tightness_given_coefficients(
+    lag_decay: Matrix, coefficient: Matrix, current: float, prior_scale: float, rng: Generator
 ) -> float:
-    """An inverse gamma proposal, which leaves only the prior's tail to accept or refuse."""
-    count, squares = 0, 0.0
-    for i in range(decay.shape[0]):
-        for j in range(decay.shape[1]):
-            if decay[i, j] > 0.0:
-                count, squares = count + 1, squares + constant[i, j] ** 2 / decay[i, j]
-    if count < 2:
+    """Return the next value of a Minnesota prior's tightness, by a Metropolis-Hastings step.
+
+    Each coefficient with a positive `lag_decay` is N(0, tightness^2 lag_decay), and the tightness
+    is half-normal with `prior_scale`. The proposal for its square is the inverse gamma posterior
+    under a flat prior, so only the half-normal's ratio decides whether it is accepted.
+    """
+    count = 0
+    sum_of_squares = 0.0
+    for equation in range(lag_decay.shape[0]):
+        for j in range(lag_decay.shape[1]):
+            if lag_decay[equation, j] > 0.0:
+                count += 1
+                sum_of_squares += coefficient[equation, j] ** 2 / lag_decay[equation, j]
+    if count < 2:  # The proposal would be improper.
         return current
-    tried = 0.5 * squares / rng.standard_gamma(0.5 * (count - 1))
-    accepted = rng.standard_exponential() > 0.5 * (tried - current**2) / scale**2
-    return math.sqrt(tried) if accepted else current
+    proposed_square = 0.5 * sum_of_squares / rng.standard_gamma(0.5 * (count - 1))
+    fall_in_log_prior = 0.5 * (proposed_square - current**2) / prior_scale**2
+    if rng.standard_exponential() > fall_in_log_prior:
+        return math.sqrt(proposed_square)
+    return current
 
 
 @kernel
-def _rescale(
-    data: Data, decay: Matrix, state: State, work: Work, precision: float, rng: Generator
+def _draw_group_factor(
+    state: State, group_fit: Matrix, prior_precision: float, rng: Generator
 ) -> float:
-    """Draw a factor on the group's coefficients, whose prior has this precision, and apply it."""
-    fits, information, score = work.measurement[3], splat(0.0), splat(0.0)
-    for i in range(data.series):
-        fits[i] = 0.0
-        for j in range(data.shared):
-            if decay[i, j] > 0.0:
-                value = state.constant[i, j]
-                for t in range(0, fits.shape[1], WIDTH):
-                    store(fits, (i, t), load(fits, (i, t)) + load(data.columns, (j, t)) * value)
-        for t in range(0, fits.shape[1], WIDTH):
-            weighted = load(fits, (i, t)) * load(state.precision, (i, t))
-            information += weighted * load(fits, (i, t))
-            score += weighted * (load(state.residual, (i, t)) + load(fits, (i, t)))
-    variance = 1.0 / (precision + total(information))
-    factor = positive_normal(variance * total(score), math.sqrt(variance), rng)
-    for i in range(data.series):
-        for j in range(data.shared):
-            if decay[i, j] > 0.0:
-                state.constant[i, j] *= factor
-        for t in range(fits.shape[1]):
-            state.residual[i, t] -= (factor - 1.0) * fits[i, t]
-    return factor
+    """Draw a positive factor on a group of coefficients, which has a half-normal prior.
+
+    `group_fit` (equation, month) is the group's part of the fit. The factor is the coefficient in
+    a weighted regression of the residual plus that part on that part.
+    """
+    information = splat(0.0)
+    score = splat(0.0)
+    for equation in range(group_fit.shape[0]):
+        for t in range(0, group_fit.shape[1], WIDTH):
+            fit = load(group_fit, (equation, t))
+            weighted_fit = fit * load(state.precision, (equation, t))
+            information += weighted_fit * fit
+            score += weighted_fit * (load(state.residual, (equation, t)) + fit)
+    variance = 1.0 / (prior_precision + total(information))
+    return draw_positive_normal(variance * total(score), math.sqrt(variance), rng)
 
 
 @kernel
 def draw_tightness(
     data: Data, prior: RobustPrior, state: State, robust: RobustState, work: Work, rng: Generator
 ) -> None:
+    """Update `robust.tightness`, the Minnesota prior's tightness for each group of coefficients.
+
+    Each is drawn twice, which is interweaving (Kastner and Fruehwirth-Schnatter 2014): given the
+    coefficients, and then given their ratios to it, which rescales them too. The coefficients,
+    their prior variances and the residuals in `state` are updated to match.
+    """
+    group_fit = work.equation_scratch
     for group in range(robust.tightness.size):
-        decay, scale = prior.decay[group], prior.tightness_scale
-        value = _given_coefficients(decay, state.constant, robust.tightness[group], scale, rng)
-        value *= _rescale(data, decay, state, work, (value / scale) ** 2, rng)
-        robust.tightness[group] = value
-        for i in range(data.series):
-            for j in range(data.shared):
-                if decay[i, j] > 0.0:
-                    state.constant_variance[i, j] = value * value * decay[i, j]
+        lag_decay = prior.lag_decay[group]  # (equation, column); positive for the group's members
+        tightness = _draw_tightness_given_coefficients(
+            lag_decay, state.constant, robust.tightness[group], prior.tightness_scale, rng
+        )
+
+        fill_group_fit(data, state.constant, lag_decay, group_fit)
+        factor_precision = (tightness / prior.tightness_scale) ** 2
+        factor = _draw_group_factor(state, group_fit, factor_precision, rng)
+        rescale_group(state, lag_decay, group_fit, factor)
+        tightness *= factor
+
+        robust.tightness[group] = tightness
+        for equation in range(data.series):
+            for j in range(data.shared_columns):
+                if lag_decay[equation, j] > 0.0:
+                    variance = tightness * tightness * lag_decay[equation, j]
+                    state.constant_variance[equation, j] = variance

@@ -19,32 +19,43 @@ def simulate_paths(
     horizons: int,
     rng: Generator,
 ) -> Cube:
-    """Paths (draw, horizon, series) after `recent`, the last months with the newest last.
+    """Simulate a VAR's future (draw, horizon, series), once for each draw of its parameters.
 
-    Coefficients and log volatilities start from their last values and step before each month.
+    `recent` (lag, series) holds the last months, with the newest last. Equation i regresses series
+    i on an intercept, the lags, and the current values of the series before it.
+
+    `coefficient` (draw, equation, column) and `log_volatility` (draw, equation), the log of the
+    error's variance, are those of the last month. Both take a random-walk step before each future
+    month. `scale` gives the standard deviation of each coefficient's step, and `volatility_root`
+    (draw, equation, equation) the lower Cholesky factor of the covariance of the others' steps.
     """
-    (lags, series), draws = recent.shape, coefficient.shape[0]
-    shared = 1 + lags * series
-    paths, row = np.empty((draws, horizons, series)), np.ones(shared + series)
+    lags, series = recent.shape
+    draws = coefficient.shape[0]
+    shared_columns = 1 + lags * series
+    paths = np.empty((draws, horizons, series))
+    regressors = np.ones(shared_columns + series)  # the intercept, the lags, the current values
     for draw in range(draws):
-        beta, level = coefficient[draw].copy(), log_volatility[draw].copy()
+        current_coefficient = coefficient[draw].copy()
+        log_variance = log_volatility[draw].copy()
         for lag in range(lags):
             for i in range(series):
-                row[1 + lag * series + i] = recent[lags - 1 - lag, i]
-        for h in range(horizons):
+                regressors[1 + lag * series + i] = recent[lags - 1 - lag, i]
+        for horizon in range(horizons):
             for j in range(series):
-                step = rng.standard_normal()
+                volatility_shock = rng.standard_normal()
                 for i in range(j, series):
-                    level[i] += volatility_root[draw, i, j] * step
+                    log_variance[i] += volatility_root[draw, i, j] * volatility_shock
             for i in range(series):
-                value = math.exp(0.5 * level[i]) * rng.standard_normal()
-                for j in range(shared + i):
+                value = math.exp(0.5 * log_variance[i]) * rng.standard_normal()  # the error
+                for j in range(shared_columns + i):
                     if scale[draw, i, j] > 0.0:
-                        beta[i, j] += scale[draw, i, j] * rng.standard_normal()
-                    value += beta[i, j] * row[j]
-                paths[draw, h, i] = row[shared + i] = value
-            for j in range(shared - 1, series, -1):
-                row[j] = row[j - series]
+                        current_coefficient[i, j] += scale[draw, i, j] * rng.standard_normal()
+                    value += current_coefficient[i, j] * regressors[j]
+                paths[draw, horizon, i] = value
+                regressors[shared_columns + i] = value
+            # Move each lag back by a month, and make the current values the first lag.
+            for j in range(shared_columns - 1, series, -1):
+                regressors[j] = regressors[j - series]
             for i in range(series):
-                row[1 + i] = row[shared + i]
+                regressors[1 + i] = regressors[shared_columns + i]
     return paths

@@ -1,66 +1,50 @@
-"""One sampler for the six Bayesian VARs of Table 3.1, in two schemes with the same posterior."""
+"""One Gibbs sampler for the six Bayesian VARs of Table 3.1, in two schemes with one posterior.
+
+The textbook scheme draws each parameter given all the others, as in appendix B.1. The collapsed
+scheme integrates the coefficients' paths out of several steps, and so mixes faster.
+"""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
-from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.normal_crps import normal_crps
-from oilcast.kernels.tvp import paths, shrinkage, volatility, volatility_steps
+from oilcast.kernels.tvp import paths, shrinkage
+from oilcast.kernels.tvp.draws import Draws, store_draw
+from oilcast.kernels.tvp.mixture import draw_volatility_measurements
 from oilcast.kernels.tvp.scales_joint import draw_joint_scales
 from oilcast.kernels.tvp.scales_single import draw_single_scales
 from oilcast.kernels.tvp.scales_textbook import draw_scales_given_paths
-from oilcast.kernels.tvp.state import Data, Prior, State, Variant, Work
-from oilcast.kernels.tvp.volatility_apart import draw_step_and_path
+from oilcast.kernels.tvp.state import Data, Prior, State, Variant
+from oilcast.kernels.tvp.variances import draw_homoskedastic_variances, update_precisions
+from oilcast.kernels.tvp.volatility_correlated import draw_correlated_volatilities
+from oilcast.kernels.tvp.volatility_covariance import (
+    draw_step_covariance,
+    interweave_step_covariance,
+)
+from oilcast.kernels.tvp.volatility_independent import draw_independent_volatility
+from oilcast.kernels.tvp.work import Work
 
-_VOLATILITY_ROUNDS = 2  # They cost little beside the coefficients, and mix more slowly.
-
-
-class Draws(NamedTuple):
-    constant: Cube  # (draw, equation, column)
-    scale: Cube
-    last_drift: Cube
-    last_log_volatility: Matrix  # (draw, equation)
-    volatility_root: Cube
-    shrinkage: Matrix
-    in_sample_crps: Vector
-    volatility_level: Matrix  # These four are `robust_var`'s.
-    volatility_persistence: Matrix
-    freedom: Matrix
-    other_tightness: Matrix
-
-
-def make_draws(data: Data, count: int) -> Draws:
-    series, width = data.series, data.rows.shape[1]
-    return Draws(
-        constant=np.zeros((count, series, width)),
-        scale=np.zeros((count, series, width)),
-        last_drift=np.zeros((count, series, width)),
-        last_log_volatility=np.zeros((count, series)),
-        volatility_root=np.zeros((count, series, series)),
-        shrinkage=np.zeros((count, 2)),
-        in_sample_crps=np.zeros(count),
-        volatility_level=np.zeros((count, series)),
-        volatility_persistence=np.zeros((count, series)),
-        freedom=np.zeros((count, series)),
-        other_tightness=np.zeros((count, series)),
-    )
+# The volatilities cost little beside the coefficients and mix more slowly, so a sweep repeats them.
+VOLATILITY_ROUNDS = 2
 
 
 @kernel
-def _collapsed_coefficients(
+def _draw_coefficients_collapsed(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
-    # With bounded scales and a free volatility, drift cannot stand in for the errors.
-    confounded = not variant.volatile or math.isinf(prior.largest_scale)
+    """Update the constants, drift paths and scales in `state`, and then the scales' shrinkage.
+
+    The constants and the scales are drawn with drift paths integrated out.
+    """
+    # Drift can take the place of the errors, unless its scales are bounded and the volatility is
+    # free to move. The scales and the error variance must then move together.
+    drift_can_mimic_errors = not variant.volatile or math.isinf(prior.largest_scale)
     for equation in range(data.series):
-        if variant.drifting and confounded:
+        if variant.drifting and drift_can_mimic_errors:
             draw_joint_scales(data, prior, state, work, equation, variant.volatile, rng)
-        states = paths.filter_gains(data, state, work, equation)
-        paths.draw_constants_without_paths(data, state, work, equation, states, rng)
+        states = paths.compute_kalman_gains(data, state, work, equation)
+        paths.draw_constants_marginal_of_paths(data, state, work, equation, states, rng)
         paths.draw_paths(data, state, work, equation, states, rng)
         if variant.drifting:
             draw_single_scales(data, prior, state, work, equation, variant.selecting, rng)
@@ -69,12 +53,16 @@ def _collapsed_coefficients(
 
 
 @kernel
-def _textbook_coefficients(
+def _draw_coefficients_textbook(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
+    """Update the constants, drift paths and scales in `state`, and then the scales' lasso prior.
+
+    Each is drawn given all the others, as in appendix B.1 of Zhang (2019).
+    """
     for equation in range(data.series):
         paths.draw_constants_given_paths(data, state, work, equation, rng)
-        states = paths.filter_gains(data, state, work, equation)
+        states = paths.compute_kalman_gains(data, state, work, equation)
         paths.draw_paths(data, state, work, equation, states, rng)
         if variant.drifting:
             draw_scales_given_paths(data, prior, state, work, equation, variant.selecting, rng)
@@ -84,48 +72,42 @@ def _textbook_coefficients(
 
 
 @kernel
-def _volatilities(
+def _draw_stochastic_volatility(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
+    """Update the log volatilities in `state`, their steps' covariance, and the error precisions."""
     if variant.correlated:
-        volatility.draw_mixture(prior, state, work, rng)
-        volatility.draw_log_volatilities(prior, state, work, rng)
-        volatility_steps.draw_step_covariance(prior, state, work, rng)
+        draw_volatility_measurements(prior, state, work, rng)
+        draw_correlated_volatilities(prior, state, work, rng)
+        draw_step_covariance(prior, state, work, rng)
         if variant.collapsed:
-            volatility_steps.interweave_step_covariance(prior, state, work, rng)
+            interweave_step_covariance(prior, state, work, rng)
     else:
-        for _ in range(_VOLATILITY_ROUNDS):
-            volatility.draw_mixture(prior, state, work, rng)
+        for _ in range(VOLATILITY_ROUNDS):
+            draw_volatility_measurements(prior, state, work, rng)
             for equation in range(data.series):
-                draw_step_and_path(prior, state, work, equation, rng)
-    volatility.update_precisions(state)
+                draw_independent_volatility(prior, state, work, equation, rng)
+    update_precisions(state)
 
 
 @kernel
 def sweep(
     data: Data, prior: Prior, variant: Variant, state: State, work: Work, rng: Generator
 ) -> None:
+    """Run one iteration of the Bayesian VAR's Gibbs sampler, which updates `state` in place."""
     if variant.collapsed:
-        _collapsed_coefficients(data, prior, variant, state, work, rng)
+        _draw_coefficients_collapsed(data, prior, variant, state, work, rng)
     else:
-        _textbook_coefficients(data, prior, variant, state, work, rng)
+        _draw_coefficients_textbook(data, prior, variant, state, work, rng)
     if variant.lasso:
-        shrinkage.draw_constant_shrinkage(data, prior, state, work, variant.collapsed, rng)
+        shrinkage.draw_constant_shrinkage(data, prior, state, rng)
+        if variant.collapsed:
+            shrinkage.interweave_constant_shrinkage(data, prior, state, work, rng)
+        shrinkage.draw_constant_prior_variances(data, prior, state, rng)
     if variant.volatile:
-        _volatilities(data, prior, variant, state, work, rng)
+        _draw_stochastic_volatility(data, prior, variant, state, work, rng)
     else:
-        volatility.draw_constant_variances(prior, state, rng)
-
-
-@kernel
-def in_sample_crps(state: State, months: int) -> float:
-    """The mean Gaussian CRPS over months and equations (3.10)."""
-    summed = 0.0
-    for i in range(state.residual.shape[0]):
-        for t in range(months):
-            root = math.sqrt(state.precision[i, t])
-            summed += normal_crps(state.residual[i, t] * root) / root
-    return summed / (months * state.residual.shape[0])
+        draw_homoskedastic_variances(prior, state, rng)
 
 
 @kernel
@@ -140,19 +122,9 @@ def run_chain(
     out: Draws,
     rng: Generator,
 ) -> None:
-    """Advance `state`, and fill `out` with every `thin`-th sweep after the burn-in."""
-    months = data.rows.shape[0]
-    for draw in range(out.in_sample_crps.size):
-        for _ in range(thin + (burn_in if draw == 0 else 0)):
+    """Advance `state` by `burn_in` sweeps, and then fill `out` with every `thin`-th sweep."""
+    for draw in range(out.constant.shape[0]):
+        sweeps = burn_in + thin if draw == 0 else thin
+        for _ in range(sweeps):
             sweep(data, prior, variant, state, work, rng)
-        for i in range(data.series):
-            for j in range(data.shared + i):
-                out.constant[draw, i, j] = state.constant[i, j]
-                out.scale[draw, i, j] = state.scale[i, j]
-                out.last_drift[draw, i, j] = state.drift[i, j, months - 1]
-            out.last_log_volatility[draw, i] = state.log_volatility[months, i]
-            for j in range(i + 1 if variant.volatile else 0):
-                out.volatility_root[draw, i, j] = state.volatility_root[i, j]
-        for k in range(2):
-            out.shrinkage[draw, k] = state.shrinkage[k]
-        out.in_sample_crps[draw] = in_sample_crps(state, months)
+        store_draw(data, state, variant.volatile, out, draw)

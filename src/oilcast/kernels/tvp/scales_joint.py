@@ -1,8 +1,10 @@
-"""Four scales and the level of the volatility together, with their paths integrated out.
+"""A joint update of four drift scales and the level of an equation's error variance.
 
-A drifting intercept, drifting own lags and the error all explain the same surprises, so each is
-pinned while the others are held. Seven candidates are scattered about a point near the current
-one, which makes all eight exchangeable (Tjelmeland 2004), and are filtered side by side in lanes.
+A drifting intercept, drifting own lags and the error all explain the same surprises, so none of
+them can move far while the others are held. This step moves them together, with the constants and
+paths of a block of four coefficients integrated out. Seven candidates are scattered about a point
+near the current one, which makes all eight exchangeable (Tjelmeland 2004). One is then drawn in
+proportion to its posterior density.
 """
 
 import math
@@ -13,78 +15,185 @@ from numpy.random import Generator
 from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store
-from oilcast.kernels.tvp.paths import subtract_constants, subtract_drift
-from oilcast.kernels.tvp.state import Data, Prior, State, Work
-from oilcast.kernels.variates import choose
+from oilcast.kernels.tvp.candidates import MONTHS_PER_LOG, subtract_half_log
+from oilcast.kernels.tvp.residuals import fill_target_less_constants, subtract_drift
+from oilcast.kernels.tvp.state import SCALE_LASSO, Data, Prior, State
+from oilcast.kernels.tvp.work import Work
+from oilcast.kernels.variates import draw_index
 
-BLOCK = 4
-_ROUNDS = 2
-_LEAST_STEP, _MOST_STEP = 0.05, 0.25  # in logs
-_VOLATILITY_STEP = 0.4  # as a share of the scales' step
-_MONTHS_A_LOG = 16
+_BLOCK_SIZE = 4  # The filter is written out for this many states, so that it runs in registers.
+# A candidate is the block's scales and then, at this index, a factor on the error variance.
+_VARIANCE_FACTOR = _BLOCK_SIZE
+_PARAMETERS = _BLOCK_SIZE + 1
+_ROUNDS = 2  # A second round of candidates reuses the block's target and regressors.
+# The standard deviation of the proposals' log scales is drawn between these, so it needs no tuning.
+_LEAST_PROPOSAL_SIZE = 0.05
+_LARGEST_PROPOSAL_SIZE = 0.25
+_VARIANCE_PROPOSAL_SHARE = 0.4  # The data pin the error variance more tightly than the scales.
 
 
 @kernel
 def _pick_block(data: Data, scale: Vector, equation: int, block: Indices, rng: Generator) -> int:
-    """The intercept, the first own lags, and another active state by lot. Returns the count.
+    """Fill `block` with the columns of up to four coefficients to update, and return their number.
 
-    The move leaves zero scales zero and positive ones positive, so it would pick the same again.
+    They are the intercept, the first two own lags (or the only one), and one other coefficient
+    with a positive `scale`, picked at random if there is any. The update keeps zero scales zero and
+    positive ones positive, so the reverse move would pick the same block with the same probability.
     """
-    block[0], block[1], block[2] = 0, 1 + equation, 1 + equation + data.series
-    fixed, seen = 3 if data.shared > 1 + data.series else 2, 0
-    for j in range(1, data.shared + equation):
-        if scale[j] > 0.0 and j != block[1] and j != block[fixed - 1]:
-            seen += 1
-            if rng.random() * seen < 1.0:
-                block[fixed] = j
-    return fixed + min(seen, 1)
+    first_own_lag = 1 + equation
+    second_own_lag = first_own_lag + data.series
+    block[0] = 0
+    block[1] = first_own_lag
+    count = 2
+    if second_own_lag < data.shared_columns:
+        block[2] = second_own_lag
+        count = 3
+    last_own_lag = block[count - 1]
+    # Reservoir sampling: the n-th eligible coefficient replaces the pick with probability 1 / n.
+    eligible = 0
+    for j in range(1, data.shared_columns + equation):
+        if scale[j] > 0.0 and j != first_own_lag and j != last_own_lag:
+            eligible += 1
+            if rng.random() * eligible < 1.0:
+                block[count] = j
+    return count + 1 if eligible > 0 else count
 
 
 @kernel
-def _dot(a: Any, b: Any, c: Any, d: Any, x: Vector) -> Any:
-    return (a * x[0] + b * x[1]) + (c * x[2] + d * x[3])
+def _dot4(first: Any, second: Any, third: Any, fourth: Any, x: Vector) -> Any:
+    """Return the dot product of four values, which may be SIMD vectors, with x[:4]."""
+    return (first * x[0] + second * x[1]) + (third * x[2] + fourth * x[3])
 
 
 @kernel
-def add_block_likelihoods(
-    x: Matrix, target: Vector, precision: Vector, first: Vector, lanes: Matrix, out: Vector
+def add_block_log_likelihoods(
+    regressors: Matrix,
+    target: Vector,
+    error_precision: Vector,
+    first_variance: Vector,
+    candidates: Matrix,
+    log_weights: Vector,
 ) -> None:
-    """Add to `out` each lane's log likelihood, up to a constant, by a Kalman filter in registers.
+    """Add to `log_weights` eight log likelihoods of a regression with four drifting coefficients.
 
-    `lanes` holds the four scales, a factor on the error variance, and a row to scribble on.
-    `first` holds the constants' prior variances.
+    Each column of `candidates` (5, lane) holds the standard deviations of the four coefficients'
+    steps, and then a factor on the error variance. `regressors` is (month, coefficient), and the
+    coefficients start from N(0, first_variance). A term common to all candidates is dropped.
+
+    A Kalman filter integrates the coefficients out, with one candidate in each SIMD lane. It is
+    written out so that it runs in registers: `cov01` is the covariance of coefficients 0 and 1.
     """
-    s0, s1, s2, s3 = load(lanes[0], 0), load(lanes[1], 0), load(lanes[2], 0), load(lanes[3], 0)
-    q0, q1, q2, q3, noise = s0 * s0, s1 * s1, s2 * s2, s3 * s3, load(lanes[BLOCK], 0)
-    p00, p11, p22, p33 = splat(first[0]), splat(first[1]), splat(first[2]), splat(first[3])
-    p01 = p02 = p03 = p12 = p13 = p23 = m0 = m1 = m2 = m3 = squares = splat(0.0)
-    months, logged = x.shape[0], lanes[BLOCK + 1]
-    for start in range(0, months, _MONTHS_A_LOG):
-        product = splat(1.0)
-        for t in range(start, min(start + _MONTHS_A_LOG, months)):
-            row, p00, p11, p22, p33 = x[t], p00 + q0, p11 + q1, p22 + q2, p33 + q3
-            c0, c1 = _dot(p00, p01, p02, p03, row), _dot(p01, p11, p12, p13, row)
-            c2, c3 = _dot(p02, p12, p22, p23, row), _dot(p03, p13, p23, p33, row)
-            variance = _dot(c0, c1, c2, c3, row) + noise * (1.0 / precision[t])
-            error, inverse = target[t] - _dot(m0, m1, m2, m3, row), 1.0 / variance
-            g0, g1, g2, g3 = c0 * inverse, c1 * inverse, c2 * inverse, c3 * inverse
-            m0, m1, m2, m3 = m0 + g0 * error, m1 + g1 * error, m2 + g2 * error, m3 + g3 * error
-            p00, p01, p02, p03 = p00 - g0 * c0, p01 - g0 * c1, p02 - g0 * c2, p03 - g0 * c3
-            p11, p12, p13 = p11 - g1 * c1, p12 - g1 * c2, p13 - g1 * c3
-            p22, p23, p33 = p22 - g2 * c2, p23 - g2 * c3, p33 - g3 * c3
-            squares += error * error * inverse
-            product *= variance * precision[t]
-        store(logged, 0, product)
-        for lane in range(WIDTH):
-            out[lane] -= 0.5 * math.log(logged[lane])
-    store(out, 0, load(out, 0) - squares * 0.5)
+    step_variance0 = load(candidates, (0, 0)) * load(candidates, (0, 0))
+    step_variance1 = load(candidates, (1, 0)) * load(candidates, (1, 0))
+    step_variance2 = load(candidates, (2, 0)) * load(candidates, (2, 0))
+    step_variance3 = load(candidates, (3, 0)) * load(candidates, (3, 0))
+    variance_factor = load(candidates, (_VARIANCE_FACTOR, 0))
+    mean0 = splat(0.0)
+    mean1 = splat(0.0)
+    mean2 = splat(0.0)
+    mean3 = splat(0.0)
+    cov00 = splat(first_variance[0])
+    cov11 = splat(first_variance[1])
+    cov22 = splat(first_variance[2])
+    cov33 = splat(first_variance[3])
+    cov01 = splat(0.0)
+    cov02 = splat(0.0)
+    cov03 = splat(0.0)
+    cov12 = splat(0.0)
+    cov13 = splat(0.0)
+    cov23 = splat(0.0)
+    sum_of_squares = splat(0.0)
+    months = regressors.shape[0]
+    for start in range(0, months, MONTHS_PER_LOG):
+        determinant = splat(1.0)
+        for t in range(start, min(start + MONTHS_PER_LOG, months)):
+            # Predict.
+            x = regressors[t]
+            cov00 += step_variance0
+            cov11 += step_variance1
+            cov22 += step_variance2
+            cov33 += step_variance3
+            with_target0 = _dot4(cov00, cov01, cov02, cov03, x)  # covariances with the target
+            with_target1 = _dot4(cov01, cov11, cov12, cov13, x)
+            with_target2 = _dot4(cov02, cov12, cov22, cov23, x)
+            with_target3 = _dot4(cov03, cov13, cov23, cov33, x)
+            fit_variance = _dot4(with_target0, with_target1, with_target2, with_target3, x)
+            innovation_variance = fit_variance + variance_factor * (1.0 / error_precision[t])
+            innovation = target[t] - _dot4(mean0, mean1, mean2, mean3, x)
+            innovation_precision = 1.0 / innovation_variance
+            # Update.
+            gain0 = with_target0 * innovation_precision
+            gain1 = with_target1 * innovation_precision
+            gain2 = with_target2 * innovation_precision
+            gain3 = with_target3 * innovation_precision
+            mean0 += gain0 * innovation
+            mean1 += gain1 * innovation
+            mean2 += gain2 * innovation
+            mean3 += gain3 * innovation
+            cov00 -= gain0 * with_target0
+            cov01 -= gain0 * with_target1
+            cov02 -= gain0 * with_target2
+            cov03 -= gain0 * with_target3
+            cov11 -= gain1 * with_target1
+            cov12 -= gain1 * with_target2
+            cov13 -= gain1 * with_target3
+            cov22 -= gain2 * with_target2
+            cov23 -= gain2 * with_target3
+            cov33 -= gain3 * with_target3
+            sum_of_squares += innovation * innovation * innovation_precision
+            # The precision is common to all candidates, and keeps the product near one.
+            determinant *= innovation_variance * error_precision[t]
+        subtract_half_log(log_weights, determinant)
+    store(log_weights, 0, load(log_weights, 0) - sum_of_squares * 0.5)
 
 
 @kernel
-def _log_prior_of_level(prior: Prior, volatile: bool, level: float) -> float:
+def _log_prior_of_log_variance(prior: Prior, volatile: bool, log_variance: float) -> float:
+    """Return the log prior density, up to a constant, of an equation's first log error variance.
+
+    Under stochastic volatility it is normal. Otherwise the variance itself is inverse gamma.
+    """
     if volatile:
-        return -0.5 * level * level / prior.first_volatility_variance
-    return -prior.variance_shape * level - prior.variance_scale * math.exp(-level)
+        return -0.5 * log_variance * log_variance / prior.first_volatility_variance
+    return -prior.variance_shape * log_variance - prior.variance_scale * math.exp(-log_variance)
+
+
+@kernel
+def _propose_candidates(
+    prior: Prior,
+    volatile: bool,
+    shrinkage: float,
+    log_variance: float,
+    current: Vector,
+    candidates: Matrix,
+    log_weights: Vector,
+    rng: Generator,
+) -> None:
+    """Fill `candidates` (parameter, lane) with proposals, and `log_weights` with their log priors.
+
+    The parameters are four drift scales, and a factor on the error variance exp(log_variance).
+    Lane 0 keeps the `current` values. In logs, the other seven are normal about a centre that is
+    itself normal about the current values. A scale's prior is exponential with the rate
+    `shrinkage`, up to `prior.largest_scale`.
+    """
+    size_range = _LARGEST_PROPOSAL_SIZE - _LEAST_PROPOSAL_SIZE
+    proposal_size = _LEAST_PROPOSAL_SIZE + size_range * rng.random()
+    log_weights[:] = 0.0
+    for parameter in range(_PARAMETERS):
+        is_variance = parameter == _VARIANCE_FACTOR
+        size = proposal_size * _VARIANCE_PROPOSAL_SHARE if is_variance else proposal_size
+        centre = rng.standard_normal()
+        for lane in range(WIDTH):
+            log_change = size * (centre + rng.standard_normal()) if lane > 0 else 0.0
+            value = current[parameter] * math.exp(log_change)
+            candidates[parameter, lane] = value
+            if is_variance:
+                proposed = log_variance + math.log(value)
+                log_weights[lane] += _log_prior_of_log_variance(prior, volatile, proposed)
+            elif value > prior.largest_scale:
+                log_weights[lane] = -math.inf
+            elif value > 0.0:  # The change is the Jacobian, as the density is that of the log.
+                log_weights[lane] += log_change - shrinkage * value
 
 
 @kernel
@@ -97,59 +206,64 @@ def draw_joint_scales(
     volatile: bool,
     rng: Generator,
 ) -> None:
-    """The equation's constants and paths are stale afterwards, and must be drawn next."""
-    months, scale, block, target = (
-        data.rows.shape[0],
-        state.scale[equation],
-        work.active,
-        work.target,
-    )
-    lanes, first, held, weights = (
-        work.candidates,
-        work.spread[0],
-        work.spread[1],
-        work.candidates[-1],
-    )
+    """Update up to four of an equation's drift scales together with the level of its volatility.
+
+    Each round draws one of eight candidates in proportion to its posterior density, with the
+    constants and paths of these coefficients integrated out. It changes `state.scale`, and shifts
+    the whole of `state.log_volatility` and `state.precision`. The equation's constants and paths
+    are out of date afterwards, and must be drawn next.
+    """
+    months = data.rows.shape[0]
+    scale = state.scale[equation]
+    precision = state.precision[equation]
+    block = work.active
+    target = work.month_scratch[0]
+    first_variance = work.column_scratch[0]
+    current = work.column_scratch[1]
+    candidates = work.lane_scratch[:_PARAMETERS]
+    log_weights = work.lane_scratch[_PARAMETERS]
+
+    # The block must explain the residual plus its own part of the fit.
     count = _pick_block(data, scale, equation, block, rng)
-    subtract_constants(data, state.constant[equation], data.shared + equation, target)
+    fill_target_less_constants(data, state.constant[equation], equation, target)
     subtract_drift(data, state, equation, target)
-    for a in range(BLOCK):
-        j, used = (block[a], 1.0) if a < count else (0, 0.0)
-        first[a], held[a] = used * state.constant_variance[equation, j], used * scale[j]
-        column, drift, constant = (
-            data.columns[j],
-            state.drift[equation, j],
-            state.constant[equation, j],
-        )
+    for slot in range(_BLOCK_SIZE):
+        if slot < count:
+            column = block[slot]
+            weight = 1.0
+        else:  # A spare slot gets a coefficient that is fixed at zero.
+            column = 0
+            weight = 0.0
+        first_variance[slot] = weight * state.constant_variance[equation, column]
+        current[slot] = weight * scale[column]
+        regressor = data.columns[column]
+        drift = state.drift[equation, column]
+        constant = state.constant[equation, column]
         for t in range(months):
-            work.loading[t, a] = column[t]
+            work.loading[t, slot] = regressor[t]
         for t in range(0, target.size, WIDTH):
-            store(target, t, load(target, t) + (load(drift, t) + constant) * load(column, t) * used)
-    held[BLOCK], level = 1.0, state.log_volatility[0, equation]
+            own_fit = (load(drift, t) + constant) * load(regressor, t)
+            store(target, t, load(target, t) + own_fit * weight)
+    current[_VARIANCE_FACTOR] = 1.0
+
+    shrinkage = state.shrinkage[SCALE_LASSO]
+    log_variance = state.log_volatility[0, equation]
     for _ in range(_ROUNDS):
-        step = _LEAST_STEP + (_MOST_STEP - _LEAST_STEP) * rng.random()
-        weights[:] = 0.0
-        for a in range(BLOCK + 1):
-            size, centre = step * (_VOLATILITY_STEP if a == BLOCK else 1.0), rng.standard_normal()
-            for lane in range(WIDTH):
-                change = size * (centre + rng.standard_normal()) if lane else 0.0
-                lanes[a, lane] = value = held[a] * math.exp(change)
-                if a == BLOCK:
-                    weights[lane] += _log_prior_of_level(prior, volatile, level + math.log(value))
-                elif value > prior.largest_scale:
-                    weights[lane] = -math.inf
-                elif value > 0.0:  # The exponential prior, as a density of the log.
-                    weights[lane] += change - state.shrinkage[0] * value
-        add_block_likelihoods(
-            work.loading, target, state.precision[equation], first, lanes, weights
+        _propose_candidates(
+            prior, volatile, shrinkage, log_variance, current, candidates, log_weights, rng
         )
-        chosen = choose(weights, rng)
-        for a in range(BLOCK + 1):
-            held[a] = lanes[a, chosen]
-    for a in range(count):
-        scale[block[a]] = held[a]
-    shift, factor = math.log(held[BLOCK]), 1.0 / held[BLOCK]
+        add_block_log_likelihoods(
+            work.loading, target, precision, first_variance, candidates, log_weights
+        )
+        chosen = draw_index(log_weights, rng)
+        for parameter in range(_PARAMETERS):
+            current[parameter] = candidates[parameter, chosen]
+
+    for slot in range(count):
+        scale[block[slot]] = current[slot]
+    log_factor = math.log(current[_VARIANCE_FACTOR])
+    inverse_factor = 1.0 / current[_VARIANCE_FACTOR]
     for t in range(months + 1):
-        state.log_volatility[t, equation] += shift
+        state.log_volatility[t, equation] += log_factor
     for t in range(months):
-        state.precision[equation, t] *= factor
+        precision[t] *= inverse_factor

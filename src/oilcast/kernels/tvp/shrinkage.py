@@ -1,112 +1,164 @@
-"""The two Bayesian lassos, on scales and on constants. Each has lambda^2 ~ Gamma(shape, rate)."""
+"""The two Bayesian lassos (Park and Casella 2008), on the constants and on the drift scales.
+
+A lasso's shrinkage, lambda, is the rate of its Laplace prior, and its square has a gamma prior.
+"""
 
 import math
 
 from numpy.random import Generator
 
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.lanes import WIDTH, load, splat, store, total
-from oilcast.kernels.tvp.state import Data, Prior, State, Work
-from oilcast.kernels.variates import lasso_variance, positive_normal
+from oilcast.kernels.lanes import WIDTH, load, splat, total
+from oilcast.kernels.tvp.residuals import fill_group_fit, rescale_group
+from oilcast.kernels.tvp.state import CONSTANT_LASSO, SCALE_LASSO, Data, Prior, State
+from oilcast.kernels.tvp.work import Work
+from oilcast.kernels.variates import draw_lasso_variance, draw_positive_normal
 
-_TRIES = 8
+_LEAST_SHRINKAGE = 1e-100  # A draw can underflow to zero, and other steps divide by it.
+_METROPOLIS_STEPS = 8  # They cost almost nothing once the sums over the months are known.
 
 
 @kernel
-def _draw_lambda(hyper_shape: float, rate: float, count: int, size: float, rng: Generator) -> float:
-    """lambda given `count` Laplace values whose absolute sum is `size`.
+def _draw_shrinkage(
+    prior_shape: float, prior_rate: float, count: int, absolute_sum: float, rng: Generator
+) -> float:
+    """Draw the rate of a Laplace distribution, given `count` values and their absolute sum.
 
-    The density is a gamma's times exp(-rate lambda^2); the tangent at the mode bounds that factor.
+    The rate's square has a gamma prior. So the posterior of the rate r is a gamma density times
+    exp(-prior_rate r^2). Rejection sampling replaces -r^2 with its tangent near the mode, which
+    bounds it from above and leaves a gamma proposal.
     """
-    shape = 2.0 * hyper_shape + count
-    centre = 2.0 * shape / (size + math.sqrt(size * size + 8.0 * rate * shape))
+    shape = 2.0 * prior_shape + count
+    discriminant = absolute_sum * absolute_sum + 8.0 * prior_rate * shape
+    tangent_point = 2.0 * shape / (absolute_sum + math.sqrt(discriminant))
     while True:
-        value = rng.standard_gamma(shape) / (size + 2.0 * rate * centre)
-        if not rng.standard_exponential() < rate * (value - centre) ** 2:
-            return max(value, 1e-100)
+        proposal = rng.standard_gamma(shape) / (absolute_sum + 2.0 * prior_rate * tangent_point)
+        rejected = rng.standard_exponential() < prior_rate * (proposal - tangent_point) ** 2
+        if not rejected:  # NaN is never rejected, so it cannot make the loop endless.
+            return max(proposal, _LEAST_SHRINKAGE)
 
 
 @kernel
-def _interweave_shrinkage(
+def draw_constant_shrinkage(data: Data, prior: Prior, state: State, rng: Generator) -> None:
+    """Update the shrinkage of the constants' lasso in `state`, given the constants in that lasso.
+
+    Their prior variances are integrated out, and so must be drawn again before they are used.
+    """
+    count = 0
+    absolute_sum = 0.0
+    for equation in range(data.series):
+        for j in range(data.shared_columns + equation):
+            if prior.in_lasso[equation, j]:
+                count += 1
+                absolute_sum += abs(state.constant[equation, j])
+    state.shrinkage[CONSTANT_LASSO] = _draw_shrinkage(
+        prior.constant_lasso_shape, prior.constant_lasso_rate, count, absolute_sum, rng
+    )
+
+
+@kernel
+def interweave_constant_shrinkage(
     data: Data, prior: Prior, state: State, work: Work, rng: Generator
 ) -> None:
-    """Redraw lambda with lambda times each constant held, which suits constants near zero."""
-    fits, information, score = work.measurement[3], splat(0.0), splat(0.0)
-    for i in range(data.series):
-        fits[i] = 0.0
-        for j in range(data.shared + i):
-            if prior.in_lasso[i, j]:
-                value = state.constant[i, j]
-                for t in range(0, fits.shape[1], WIDTH):
-                    store(fits, (i, t), load(fits, (i, t)) + load(data.columns, (j, t)) * value)
-        for t in range(0, fits.shape[1], WIDTH):
-            weighted = load(fits, (i, t)) * load(state.precision, (i, t))
-            information += weighted * load(fits, (i, t))
-            score += weighted * load(state.residual, (i, t))
-    factor, held = 1.0, -prior.shrinkage_rate * state.shrinkage[1] ** 2
-    for _ in range(_TRIES):
-        tried = factor * math.exp(2.0 * rng.standard_normal() / math.sqrt(4.0 + total(information)))
-        density = (tried - 1.0) * (total(score) - 0.5 * (tried - 1.0) * total(information))
-        density -= 2.0 * prior.shrinkage_shape * math.log(tried)
-        density -= prior.shrinkage_rate * (state.shrinkage[1] / tried) ** 2
-        if rng.standard_exponential() > held - density:
-            factor, held = tried, density
-    state.shrinkage[1] /= factor
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            if prior.in_lasso[i, j]:
-                state.constant[i, j] *= factor
-        for t in range(fits.shape[1]):
-            state.residual[i, t] -= (factor - 1.0) * fits[i, t]
+    """Draw the shrinkage of the constants' lasso again, holding each constant times it fixed.
+
+    This is interweaving (Kastner and Fruehwirth-Schnatter 2014), which mixes well where the
+    constants are near zero. Random-walk Metropolis steps draw a factor that multiplies the lasso's
+    constants and divides its shrinkage. Both, and the residuals, are updated in `state`.
+    """
+    lasso_fit = work.equation_scratch
+    fill_group_fit(data, state.constant, prior.in_lasso, lasso_fit)
+    # With change = factor - 1, the log likelihood is score * change - information * change^2 / 2.
+    information_by_lane = splat(0.0)
+    score_by_lane = splat(0.0)
+    for equation in range(data.series):
+        for t in range(0, lasso_fit.shape[1], WIDTH):
+            fit = load(lasso_fit, (equation, t))
+            weighted_fit = fit * load(state.precision, (equation, t))
+            information_by_lane += weighted_fit * fit
+            score_by_lane += weighted_fit * load(state.residual, (equation, t))
+    information = total(information_by_lane)
+    score = total(score_by_lane)
+
+    shrinkage = state.shrinkage[CONSTANT_LASSO]
+    factor = 1.0
+    log_density = -prior.constant_lasso_rate * shrinkage**2
+    for _ in range(_METROPOLIS_STEPS):
+        # A step has about twice the posterior's standard deviation, and at most one, in logs.
+        log_step = 2.0 * rng.standard_normal() / math.sqrt(4.0 + information)
+        proposal = factor * math.exp(log_step)
+        change = proposal - 1.0
+        proposed_log_density = change * (score - 0.5 * change * information)
+        proposed_log_density -= 2.0 * prior.constant_lasso_shape * math.log(proposal)
+        proposed_log_density -= prior.constant_lasso_rate * (shrinkage / proposal) ** 2
+        if rng.standard_exponential() > log_density - proposed_log_density:
+            factor = proposal
+            log_density = proposed_log_density
+    state.shrinkage[CONSTANT_LASSO] /= factor
+    rescale_group(state, prior.in_lasso, lasso_fit, factor)
 
 
 @kernel
-def draw_constant_shrinkage(
-    data: Data, prior: Prior, state: State, work: Work, interweave: bool, rng: Generator
-) -> None:
-    count, size = 0, 0.0
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            if prior.in_lasso[i, j]:
-                count, size = count + 1, size + abs(state.constant[i, j])
-    state.shrinkage[1] = _draw_lambda(prior.shrinkage_shape, prior.shrinkage_rate, count, size, rng)
-    if interweave:
-        _interweave_shrinkage(data, prior, state, work, rng)
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            if prior.in_lasso[i, j]:
-                variance = lasso_variance(state.constant[i, j], state.shrinkage[1], rng)
-                state.constant_variance[i, j] = variance
+def draw_constant_prior_variances(data: Data, prior: Prior, state: State, rng: Generator) -> None:
+    """Draw `state.constant_variance` for each constant in the lasso, given it and the shrinkage.
+
+    Given these variances, the constants' Laplace priors are normal.
+    """
+    shrinkage = state.shrinkage[CONSTANT_LASSO]
+    for equation in range(data.series):
+        for j in range(data.shared_columns + equation):
+            if prior.in_lasso[equation, j]:
+                variance = draw_lasso_variance(state.constant[equation, j], shrinkage, rng)
+                state.constant_variance[equation, j] = variance
 
 
 @kernel
 def draw_scale_shrinkage(data: Data, prior: Prior, state: State, rng: Generator) -> None:
-    """lambda given the positive scales alone: the variances and latent scales integrate out."""
-    count, size = 0, 0.0
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            count, size = count + (state.scale[i, j] > 0.0), size + state.scale[i, j]
-    state.shrinkage[0] = _draw_lambda(prior.drift_shape, prior.drift_rate, count, size, rng)
+    """Update the shrinkage of the drift scales' lasso in `state`, given the positive scales.
+
+    The scales' prior variances are integrated out, and zero scales then carry no information.
+    """
+    positive_count = 0
+    scale_sum = 0.0
+    for equation in range(data.series):
+        for j in range(data.shared_columns + equation):
+            if state.scale[equation, j] > 0.0:
+                positive_count += 1
+            scale_sum += state.scale[equation, j]
+    state.shrinkage[SCALE_LASSO] = _draw_shrinkage(
+        prior.scale_lasso_shape, prior.scale_lasso_rate, positive_count, scale_sum, rng
+    )
 
 
 @kernel
 def draw_scale_variances(data: Data, state: State, rng: Generator) -> None:
-    """Step 5 of appendix B.1. A zero scale's latent value is drawn first."""
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            latent = state.scale[i, j]
-            if latent == 0.0:
-                latent = positive_normal(0.0, math.sqrt(state.scale_variance[i, j]), rng)
-            state.scale_variance[i, j] = lasso_variance(latent, state.shrinkage[0], rng)
+    """Draw `state.scale_variance`, each drift scale's prior variance in the lasso.
+
+    This is step 5 of appendix B.1 of Zhang (2019). A zero scale stands for a latent value below
+    zero, whose size is first drawn from its half-normal prior.
+    """
+    shrinkage = state.shrinkage[SCALE_LASSO]
+    for equation in range(data.series):
+        for j in range(data.shared_columns + equation):
+            latent_size = state.scale[equation, j]
+            if latent_size == 0.0:
+                prior_deviation = math.sqrt(state.scale_variance[equation, j])
+                latent_size = draw_positive_normal(0.0, prior_deviation, rng)
+            state.scale_variance[equation, j] = draw_lasso_variance(latent_size, shrinkage, rng)
 
 
 @kernel
 def draw_scale_shrinkage_given_variances(
     data: Data, prior: Prior, state: State, rng: Generator
 ) -> None:
-    """Step 6 of appendix B.1."""
-    shape, rate = prior.drift_shape, prior.drift_rate
-    for i in range(data.series):
-        for j in range(data.shared + i):
-            shape, rate = shape + 1.0, rate + 0.5 * state.scale_variance[i, j]
-    state.shrinkage[0] = math.sqrt(rng.standard_gamma(shape) / rate)
+    """Update the shrinkage of the drift scales' lasso in `state`, given their prior variances.
+
+    Its square has a gamma posterior. This is step 6 of appendix B.1 of Zhang (2019).
+    """
+    shape = prior.scale_lasso_shape
+    rate = prior.scale_lasso_rate
+    for equation in range(data.series):
+        for j in range(data.shared_columns + equation):
+            shape += 1.0
+            rate += 0.5 * state.scale_variance[equation, j]
+    state.shrinkage[SCALE_LASSO] = math.sqrt(rng.standard_gamma(shape) / rate)

@@ -1,8 +1,18 @@
-"""What the sampler reads, updates and scribbles on.
+"""The sampler's data, prior and current draw.
 
-Equation i regresses series i on an intercept, the lags and the series before it. So one design
-matrix [1, lags, y] serves all equations: equation i reads its first `shared + i` columns, and the
-next column is its target. Its coefficient j in month t is constant[i, j] + drift[i, j, t].
+Equation i regresses series i on an intercept, the lags of all series, and the current values of
+the series before it. So one design matrix [1, lags, y] serves all equations: equation i has its
+first `shared_columns + i` columns as regressors, and the next column as its target.
+
+Coefficient j in month t is constant[i, j] + drift[i, j, t]. The drift is a random walk from zero,
+whose monthly step has the standard deviation scale[i, j]. A coefficient with a positive scale is
+called active. The error's log variance is called its log volatility.
+
+In the symbols of Zhang (2019), the constant is alpha, the scale omega, the drift omega gamma, the
+scale's variance tau^2, a lasso's shrinkage lambda and the log volatility h. R is the covariance of
+the log volatilities' steps.
+
+Arrays are padded with zeros along their last axis, so that they can be read in SIMD vectors.
 """
 
 from typing import NamedTuple
@@ -10,153 +20,165 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.common.arrays import AnyArray, Cube, Indices, Matrix, Vector
-from oilcast.kernels.lanes import WIDTH, aligned_zeros, padded
+from oilcast.common.arrays import Array, Cube, Mask, Matrix, Vector
+from oilcast.kernels.lanes import aligned_zeros, padded
+
+# The positions in `State.shrinkage` of the two Bayesian lassos.
+SCALE_LASSO = 0
+CONSTANT_LASSO = 1
+# Keeps the log of a squared error finite where the error is exactly zero.
+LEAST_SQUARE_OFFSET = 1e-30
+
+# The values about which chains start.
+_TYPICAL_SHRINKAGE = (300.0, 30.0)  # of the scales, and of the constants
+_TYPICAL_VOLATILITY_STEP = 0.15
+_FIRST_SCALE_VARIANCE = 0.01
+_LEAST_MEAN_SQUARE = 1e-8  # Keeps the start finite where a fit is exact or a regressor is zero.
 
 
 class Data(NamedTuple):
+    """The design matrix [1, lags, y] of a VAR, in both memory orders."""
+
     rows: Matrix  # (month, column)
-    columns: Matrix  # its transpose, months padded with zeros
-    shared: int
-    series: int
+    columns: Matrix  # (column, month)
+    shared_columns: int  # the number of regressors in every equation: the intercept and the lags
+    series: int  # the number of series, and so of equations
 
 
 class Variant(NamedTuple):
-    drifting: bool
-    selecting: bool  # a scale may be exactly zero (SMSS)
-    volatile: bool
-    correlated: bool = True  # the volatilities' steps; otherwise each walks on its own
-    lasso: bool = True  # on the constants; otherwise they are normal
-    collapsed: bool = True  # otherwise the textbook Gibbs sweep of appendix B.1
+    """Which Bayesian VAR is sampled, and by which scheme."""
+
+    drifting: bool  # The coefficients follow random walks (TVP).
+    selecting: bool  # A scale may be exactly zero (SMSS).
+    volatile: bool  # The log volatilities follow random walks (SV).
+    correlated: bool = True  # Their steps are correlated across equations.
+    lasso: bool = True  # The constants have a lasso prior; otherwise they are normal.
+    collapsed: bool = True  # Otherwise the sweep is the textbook one of appendix B.1.
 
 
 class Prior(NamedTuple):
-    volatility_step: float  # the half-normal's scale; if correlated, the root of R's mean diagonal
-    volatility_freedom: float  # of R's inverse Wishart
-    first_volatility_variance: float
-    constant_variance: Matrix  # (equation, column), of the constants that the lasso leaves alone
-    in_lasso: Matrix  # (equation, column), one or zero
-    shrinkage_shape: float  # lambda^2 of the constants is gamma
-    shrinkage_rate: float
-    drift_shape: float  # and so is that of the scales
-    drift_rate: float
-    drifting_share: float  # the chance of a positive scale, under selection
-    largest_scale: float  # the whole prior is conditioned on no scale being larger
+    """The hyperparameters of a Bayesian VAR."""
+
+    # The typical standard deviation of a log volatility's step. If the steps are independent, it
+    # is the scale of a half-normal. Otherwise its square is their inverse Wishart's mean variance.
+    volatility_step: float
+    volatility_degrees_of_freedom: float  # of that inverse Wishart
+    first_volatility_variance: float  # of the log volatilities before the first month
+    constant_variance: Matrix  # (equation, column); of the constants outside the lasso
+    in_lasso: Matrix  # (equation, column); one for a constant in the lasso, otherwise zero
+    # The square of each lasso's shrinkage has a gamma prior.
+    constant_lasso_shape: float
+    constant_lasso_rate: float
+    scale_lasso_shape: float
+    scale_lasso_rate: float
+    drifting_share: float  # the probability of a positive scale, under selection
+    largest_scale: float  # The whole prior is conditioned on no scale being larger.
+    # An error variance that is constant has an inverse gamma prior.
     variance_shape: float = 1.0
     variance_scale: float = 0.01
-    square_offset: float = 1e-30  # added to a squared error before its log is taken
+    square_offset: float = LEAST_SQUARE_OFFSET  # added to a squared error before its log is taken
 
 
 class State(NamedTuple):
-    constant: Matrix  # (equation, column); alpha
-    constant_variance: Matrix
-    scale: Matrix  # (equation, column); omega
-    scale_variance: Matrix  # tau squared; textbook sweep only
-    drift: Cube  # (equation, column, month); omega gamma, zero where the scale is
-    shrinkage: Vector  # lambda of the scales, then of the constants
-    log_volatility: Matrix  # (1 + month, equation); h, from the month before the sample
-    volatility_root: Matrix  # lower Cholesky factor of R
-    precision: Matrix  # (equation, month); exp(-h)
+    """The current draw of a chain. The sampler updates the arrays in place."""
+
+    constant: Matrix  # (equation, column)
+    constant_variance: Matrix  # (equation, column); each constant's prior variance
+    scale: Matrix  # (equation, column)
+    scale_variance: Matrix  # (equation, column); each scale's prior variance, in the textbook sweep
+    drift: Cube  # (equation, column, month); zero where the scale is
+    shrinkage: Vector  # the lassos' rates, at SCALE_LASSO and CONSTANT_LASSO
+    log_volatility: Matrix  # (1 + month, equation); row 0 is the month before the sample
+    volatility_root: Matrix  # the lower Cholesky factor of the covariance of its steps
+    precision: Matrix  # (equation, month); one over the error's variance
     residual: Matrix  # (equation, month)
 
 
-class Work(NamedTuple):
-    active: Indices
-    active_scale: Vector
-    loading: Matrix  # (month, active state)
-    gain: Matrix
-    step: Matrix
-    inverse_variance: Vector
-    innovation: Vector
-    memory: Cube  # (block of lanes, active state, lane)
-    spread: Matrix
-    whitened: Matrix
-    products: Matrix
-    target: Vector
-    normal: Vector
-    monthly: Matrix
-    candidates: Matrix
-    mixture: AnyArray
-    measurement: Cube
-    volatility_gain: Cube
-    small: Cube
-
-
 def make_data(values: Matrix, lags: int) -> Data:
-    months, series = values.shape[0] - lags, values.shape[1]
+    """Build a VAR's design matrix from `values` (month, series), which loses `lags` months."""
+    months = values.shape[0] - lags
+    series = values.shape[1]
     lagged = [values[lags - lag : -lag] for lag in range(1, lags + 1)]
     design = np.column_stack([np.ones(months), *lagged, values[lags:]])
     rows = aligned_zeros(months, padded(design.shape[1]))
     rows[:, : design.shape[1]] = design
     columns = aligned_zeros(rows.shape[1], padded(months))
     columns[:, :months] = rows.T
-    return Data(rows, columns, 1 + series * lags, series)
+    return Data(rows=rows, columns=columns, shared_columns=1 + series * lags, series=series)
 
 
-def used_columns(data: Data) -> AnyArray:
-    """Which (equation, column) cells hold a coefficient."""
-    return np.arange(data.rows.shape[1]) < data.shared + np.arange(data.series)[:, None]
+def used_columns(data: Data) -> Mask:
+    """Return a mask (equation, column) of the design matrix's columns that are regressors."""
+    regressor_counts = data.shared_columns + np.arange(data.series)
+    columns = np.arange(data.rows.shape[1])
+    return columns < regressor_counts[:, None]
+
+
+def design_and_target(data: Data, equation: int) -> tuple[Matrix, Vector]:
+    """Return views of one equation's regressors (month, regressor) and of its target (month)."""
+    regressors = data.shared_columns + equation
+    return data.rows[:, :regressors], data.rows[:, regressors]
+
+
+def draw_dispersion(rng: Generator, *, up_to: float, shape: tuple[int, ...] = ()) -> Array:
+    """Draw log-uniform factors between 1 / up_to and up_to, to disperse a chain's start."""
+    return up_to ** rng.uniform(-1, 1, shape)
 
 
 def make_state(data: Data, prior: Prior, variant: Variant, rng: Generator) -> State:
-    """A start drawn far more widely than the posterior, so that chains which agree have mixed."""
-    (months, width), series = data.rows.shape, data.series
+    """Draw the starting state of a chain.
 
-    def scattered(factor: float, *shape: int) -> AnyArray:
-        return factor ** rng.uniform(-1, 1, shape)
-
+    The variances, scales and shrinkages are dispersed far more widely than in the posterior, so
+    that agreement between chains is evidence that they have converged.
+    """
+    months, width = data.rows.shape
+    series = data.series
+    shrinkage = np.array(_TYPICAL_SHRINKAGE) * draw_dispersion(rng, up_to=10, shape=(2,))
+    volatility_steps = _TYPICAL_VOLATILITY_STEP * draw_dispersion(rng, up_to=5, shape=(series,))
     state = State(
         constant=aligned_zeros(series, width),
         constant_variance=prior.constant_variance.copy(),
         scale=aligned_zeros(series, width),
-        scale_variance=np.full((series, width), 0.01),
+        scale_variance=np.full((series, width), _FIRST_SCALE_VARIANCE),
         drift=aligned_zeros(series, width, padded(months)),
-        shrinkage=np.array([300.0, 30.0]) * scattered(10, 2),
+        shrinkage=shrinkage,
         log_volatility=aligned_zeros(months + 1, padded(series)),
-        volatility_root=np.diag(0.15 * scattered(5, series)),
+        volatility_root=np.diag(volatility_steps),
         precision=aligned_zeros(series, padded(months)),
         residual=aligned_zeros(series, padded(months)),
     )
     if variant.lasso:
-        state.constant_variance[prior.in_lasso > 0] = 2 / state.shrinkage[1] ** 2
-    for i in range(series):
-        design, target = data.rows[:, : data.shared + i], data.rows[:, data.shared + i]
-        size = design.shape[1]
-        ridge = np.linalg.solve(design.T @ design + np.eye(size), design.T @ target)
-        variance = (np.mean((target - design @ ridge) ** 2) + 1e-8) * scattered(5)
-        state.constant[i, :size] = ridge
-        state.log_volatility[:, i] = np.log(variance)
-        state.precision[i, :months] = 1.0 / variance
+        laplace_variance = 2 / shrinkage[CONSTANT_LASSO] ** 2
+        state.constant_variance[prior.in_lasso > 0] = laplace_variance
+    for equation in range(series):
+        design, target = design_and_target(data, equation)
+        regressors = design.shape[1]
+        ridge_estimate = np.linalg.solve(design.T @ design + np.eye(regressors), design.T @ target)
+        residual_variance = np.mean((target - design @ ridge_estimate) ** 2) + _LEAST_MEAN_SQUARE
+        variance = residual_variance * draw_dispersion(rng, up_to=5)
+        state.constant[equation, :regressors] = ridge_estimate
+        state.log_volatility[:, equation] = np.log(variance)
+        state.precision[equation, :months] = 1.0 / variance
         if variant.drifting:
-            # About the smallest drift that so many months can detect.
-            faint = np.sqrt(variance / (np.mean(design**2, axis=0) + 1e-8)) / months
-            scales = np.minimum(faint * scattered(10), prior.largest_scale / 2)
-            if variant.selecting:
-                scales[rng.random(size) > prior.drifting_share * rng.random()] = 0.0
-            state.scale[i, :size] = scales
+            scales = _draw_starting_scales(design, variance, prior, variant, rng)
+            state.scale[equation, :regressors] = scales
     return state
 
 
-def make_work(data: Data) -> Work:
-    (months, width), series = data.rows.shape, data.series
-    return Work(
-        active=np.zeros(width, dtype=np.int64),
-        active_scale=aligned_zeros(width),
-        loading=aligned_zeros(months, width),
-        gain=aligned_zeros(months + 1, width),
-        step=aligned_zeros(months, width),
-        inverse_variance=aligned_zeros(months),
-        innovation=aligned_zeros(months),
-        memory=aligned_zeros(width // WIDTH, width, WIDTH),
-        spread=aligned_zeros(2, width),
-        whitened=aligned_zeros(months, width),
-        products=aligned_zeros(width, width),
-        target=aligned_zeros(padded(months)),
-        normal=aligned_zeros((months + 1) * (width + WIDTH)),
-        monthly=aligned_zeros(4, padded(months)),
-        candidates=aligned_zeros(7, WIDTH),
-        mixture=np.zeros((12, padded(months)), dtype=np.float32),
-        measurement=aligned_zeros(4, series, padded(months)),
-        volatility_gain=aligned_zeros(months + 1, series + 1, padded(series)),
-        small=aligned_zeros(4, series + 2, padded(series + 2)),
-    )
+def _draw_starting_scales(
+    design: Matrix, error_variance: Array, prior: Prior, variant: Variant, rng: Generator
+) -> Vector:
+    """Draw starting values for the standard deviations of the steps of an equation's coefficients.
+
+    They are near the smallest that the sample can detect. Under selection, a random share of them
+    is set to zero.
+    """
+    months, regressors = design.shape
+    mean_squares = np.mean(design**2, axis=0) + _LEAST_MEAN_SQUARE
+    detectable = np.sqrt(error_variance / mean_squares) / months
+    scales = np.minimum(detectable * draw_dispersion(rng, up_to=10), prior.largest_scale / 2)
+    if variant.selecting:
+        uniforms = rng.random(regressors)
+        active_share = prior.drifting_share * rng.random()
+        scales[uniforms > active_share] = 0.0
+    return scales
