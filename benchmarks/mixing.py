@@ -14,40 +14,49 @@ from oilcast.models.var import PRICE
 from oilcast.models.var_chain import Chain
 from oilcast.plan.registry import build_model
 
-_THIN = 2
+_THIN = 2  # Every second sweep is stored, to halve the memory.
 
 
-def inefficiencies(name: str, chains: list[Chain], sweeps: int) -> tuple[pd.Series, float]:
-    """Sweeps for each effective draw, by the worst of each group, and the seconds of a sweep.
+def inefficiency_factors(name: str, chains: list[Chain], *, sweeps: int) -> tuple[pd.Series, float]:
+    """Run the chains of a model, and return their inefficiency factors and the seconds of a sweep.
 
-    They come from Geyer's sequence across chains, which no window caps.
+    A factor is the number of sweeps for each effective draw, for the worst quantity in a group of
+    parameters. It comes from Geyer's sequence across the chains, which no window caps.
     """
+    total_sweeps = sweeps * len(chains)
     started = time.process_time()
-    runs = [chain.run(sweeps // _THIN, _THIN) for chain in chains]
-    seconds = (time.process_time() - started) / sweeps / len(chains)
-    model, used = build_model(name, configured()), used_columns(chains[0].data)
-    groups = [
-        model.watched(run, PRICE)
-        | {"constants": run.constant[:, used]}
-        | {"last_coefficients": (run.constant + run.last_drift)[:, used]}
-        for run in runs
-    ]
+    runs = [chain.run(sweeps // _THIN, thin=_THIN) for chain in chains]
+    seconds_per_sweep = (time.process_time() - started) / total_sweeps
+
+    model = build_model(name, configured())
+    used = used_columns(chains[0].data)
+    groups_by_chain = []
+    for draws in runs:
+        groups = model.watched(draws, focus=PRICE)
+        groups["constants"] = draws.constant[:, used]
+        groups["last_coefficients"] = (draws.constant + draws.last_drift)[:, used]
+        groups_by_chain.append(groups)
     factors = {}
-    for group in groups[0]:
-        draws = np.stack([np.column_stack([found[group]]).T for found in groups], axis=1)
-        factors[group] = sweeps * len(chains) / array_stats.ess(draws, method="bulk").min()
-    return pd.Series(factors), seconds
+    for group in groups_by_chain[0]:
+        by_chain = [np.atleast_2d(groups[group].T) for groups in groups_by_chain]
+        values = np.stack(by_chain, axis=1)  # (quantity, chain, draw)
+        factors[group] = total_sweeps / array_stats.ess(values, method="bulk").min()
+    return pd.Series(factors), seconds_per_sweep
 
 
 def main() -> None:
+    """Print each model's effective draws a second, and then a table of inefficiency factors."""
     options = arguments(__doc__, sweeps=6000, lags=12, chains=4)
-    values, table = market_values(options), {}
+    values = market_values(options)
+    table = {}
     for family in ("sv", "tvp_sv_smss"):
         name = f"{family}-{options.lags}"
         chains = [warm_chain(name, values, seed=seed) for seed in range(1, options.chains + 1)]
-        table[name], seconds = inefficiencies(name, chains, options.sweeps)
-        rate = 1 / table[name].max() / seconds
+        factors, seconds = inefficiency_factors(name, chains, sweeps=options.sweeps)
+        table[name] = factors
+        rate = 1 / factors.max() / seconds
         print(f"{name}: {seconds * 1e3:.2f} ms a sweep, {rate:.0f} effective draws a second")
+    # Only the last model has drifting coefficients for the banded sampler to draw.
     banded = banded_draw_seconds(chains[0])
     print(f"{name}: {rate * banded:.1f} in the {banded * 1e3:.0f} ms of one banded draw")
     print(pd.DataFrame(table).round().to_string())

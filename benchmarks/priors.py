@@ -12,55 +12,80 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.kernels.tvp.state import Data, Prior, make_data
 from oilcast.models.var_priors import build_prior
 
-_BLOCK = 24
+_BLOCK_MONTHS = 24
+_LEAST_SHRINKAGE = 1e-100  # A gamma draw with a small shape can underflow to zero.
 
 
-def swing(errors: Matrix) -> Vector:
-    """For each row, its wildest two years' deviation over its calmest two years'."""
-    blocks = errors[:, errors.shape[1] % _BLOCK :].reshape(len(errors), -1, _BLOCK).std(axis=2)
-    return blocks.max(axis=1) / blocks.min(axis=1)
+def volatility_swing(errors: Matrix) -> Vector:
+    """Return each row's standard deviation in its wildest two years, over that in its calmest.
+
+    `errors` is (row, month). The months are cut into two-year blocks, counting from the end.
+    """
+    spare_months = errors.shape[1] % _BLOCK_MONTHS
+    blocks = errors[:, spare_months:].reshape(len(errors), -1, _BLOCK_MONTHS)
+    deviations = blocks.std(axis=2)
+    return deviations.max(axis=1) / deviations.min(axis=1)
 
 
-def prior_swings(prior: Prior, correlated: bool, data: Data, count: int, rng: Generator) -> Vector:
-    steps = np.abs(rng.normal(0, prior.volatility_step, count))
+def draw_prior_swings(
+    prior: Prior, data: Data, rng: Generator, *, correlated: bool, count: int
+) -> Vector:
+    """Simulate `count` series of errors from the volatility prior, and return each one's swing.
+
+    The swing is the standard deviation in the wildest two years over that in the calmest.
+    """
+    step_sizes = np.abs(rng.normal(0, prior.volatility_step, count))
     if correlated:  # A diagonal entry of an inverse Wishart is inverse gamma.
-        shape = (prior.volatility_freedom - data.series + 1) / 2
-        steps = prior.volatility_step * np.sqrt((shape - 1) / rng.gamma(shape, 1, count))
-    walks, noise = rng.normal(size=(2, count, len(data.rows)))
-    return swing(np.exp(steps[:, None] * walks.cumsum(axis=1) / 2) * noise)
+        shape = (prior.volatility_degrees_of_freedom - data.series + 1) / 2
+        step_sizes = prior.volatility_step * np.sqrt((shape - 1) / rng.gamma(shape, 1, count))
+    steps, shocks = rng.normal(size=(2, count, len(data.rows)))
+    log_variance = step_sizes[:, None] * steps.cumsum(axis=1)
+    return volatility_swing(np.exp(log_variance / 2) * shocks)
 
 
-def prior_drift(prior: Prior, data: Data, count: int, rng: Generator) -> Vector:
-    """How far one coefficient moves over the sample, where all drift."""
-    strength = np.sqrt(stats.gamma(prior.drift_shape, scale=1 / prior.drift_rate).rvs(count, rng))
-    scales = rng.exponential(1 / strength.clip(1e-100)[:, None], (count, data.shared * data.series))
-    allowed = scales[scales.max(axis=1) <= prior.largest_scale, 0]
-    return np.abs(allowed * rng.normal(0, np.sqrt(len(data.rows)), len(allowed)))
+def draw_prior_drift(prior: Prior, data: Data, rng: Generator, *, count: int) -> Vector:
+    """Draw from the prior how far one coefficient moves over the sample, where all of them drift.
+
+    Of the `count` draws, those in which any scale exceeds the prior's bound are dropped.
+    """
+    squared_shrinkage = stats.gamma(prior.scale_lasso_shape, scale=1 / prior.scale_lasso_rate)
+    shrinkage = np.sqrt(squared_shrinkage.rvs(count, rng)).clip(_LEAST_SHRINKAGE)
+    coefficients = data.shared_columns * data.series
+    scales = rng.exponential(1 / shrinkage[:, None], size=(count, coefficients))
+    within_bound = scales.max(axis=1) <= prior.largest_scale
+    first_scale = scales[within_bound, 0]
+    walk_end = rng.normal(0, np.sqrt(len(data.rows)), len(first_scale))
+    return np.abs(first_scale * walk_end)
+
+
+def report_least_squares(data: Data) -> None:
+    """Print how much a least-squares VAR's errors and coefficients change over the sample."""
+    design = data.rows[:, : data.shared_columns]
+    targets = data.rows[:, data.shared_columns : data.shared_columns + data.series]
+    errors = targets - design @ np.linalg.lstsq(design, targets)[0]
+    swings = volatility_swing(errors.T).round(1).tolist()
+    print("Swing in least-squares errors:", dict(zip(MARKET_VARIABLES, swings, strict=True)))
+    early_design, late_design = np.array_split(design, 2)
+    early_targets, late_targets = np.array_split(targets, 2)
+    early = np.linalg.lstsq(early_design, early_targets)[0]
+    late = np.linalg.lstsq(late_design, late_targets)[0]
+    print(f"Median gap between the halves' coefficients: {np.median(np.abs(early - late)):.2f}")
 
 
 def main() -> None:
+    """Print the data's volatility swings and drift, and then their quantiles under each prior."""
     options = arguments(__doc__, draws=10_000, lags=2)
-    data, rng = make_data(market_values(options), options.lags), np.random.default_rng(1)
-    design, targets = np.split(data.rows[:, : data.shared + data.series], [data.shared], axis=1)
-    errors = targets - design @ np.linalg.lstsq(design, targets)[0]
-    print(
-        "Swing in least-squares errors:",
-        dict(zip(MARKET_VARIABLES, swing(errors.T).round(1).tolist(), strict=True)),
-    )
-    halves = [
-        np.linalg.lstsq(x, y)[0]
-        for x, y in zip(np.array_split(design, 2), np.array_split(targets, 2), strict=True)
-    ]
-    gap = np.median(np.abs(halves[0] - halves[1]))
-    print(f"Median gap between the halves' coefficients: {gap:.2f}")
+    data = make_data(market_values(options), options.lags)
+    rng = np.random.default_rng(1)
+    report_least_squares(data)
     table = {}
     for name, settings in PRESETS.items():
-        prior, correlated = (
-            build_prior(data, settings, selecting=False),
-            settings["volatility_steps"] == "correlated",
+        prior = build_prior(data, settings, selecting=False)
+        correlated = settings["volatility_steps"] == "correlated"
+        table[f"{name}: swing"] = draw_prior_swings(
+            prior, data, rng, correlated=correlated, count=options.draws
         )
-        table[f"{name}: swing"] = prior_swings(prior, correlated, data, options.draws, rng)
-        table[f"{name}: drift"] = prior_drift(prior, data, options.draws, rng)
+        table[f"{name}: drift"] = draw_prior_drift(prior, data, rng, count=options.draws)
     quantiles = {
         name: pd.Series(draws).quantile([0.05, 0.5, 0.95]) for name, draws in table.items()
     }
