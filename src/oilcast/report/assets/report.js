@@ -1,111 +1,153 @@
-// Unpacks the page's data, and redraws each open figure for the reader's choices.
+// Holds the reader's choices, and redraws each open figure when they change.
 
-const bytes = Uint8Array.from(atob(document.getElementById("payload").textContent), (c) => c.charCodeAt(0));
-const page = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
-const tables = page.tables.map((table) =>
-  Object.fromEntries(Object.entries(table).map(([name, c]) => [name, c.values ?? c.codes.map((code) => c.labels[code] ?? null)])));
-const words = new Map(page.words.map(([column, value, said]) => [`${column} ${value}`, said]));
-const say = (column, value) => words.get(`${column} ${value}`) ?? String(value);
-const form = document.getElementById("choices") ?? document.createElement("form");
-const shared = page.chosen; // A choice of these in one figure holds for all.
-const figures = new Map([...document.querySelectorAll("figure")].map((figure) => [figure, {}]));
-const folds = [...document.querySelectorAll("details")];
+const NARROWEST_FIGURE = 240; // pixels
 
-// Where a chart lacks what was chosen, it takes its first, and its menu shows that.
-function choose(chart, own) {
-  const table = tables[chart.table], made = [];
-  const pick = (name, offered) => {
-    const wanted = String(shared[name] ?? own[name]);
-    made.push({ name, offered, value: offered.find((option) => String(option) === wanted) ?? offered[0] });
-    return made.at(-1).value;
+const page = await decodePayload(document.getElementById("payload").textContent);
+const tables = page.tables.map(decodeTable);
+const wordsByName = new Map(page.words.map(([column, name, words]) => [`${column} ${name}`, words]));
+// The menus at the top of the page. The replication's page has none.
+const topMenus = document.getElementById("choices") ?? document.createElement("form");
+const figures = [...document.querySelectorAll("figure")];
+const foldedSections = [...document.querySelectorAll("details")];
+const unfoldButton = document.getElementById("unfold");
+
+// A choice whose name is in `sharedChoices` holds for every figure. Any other is one figure's own.
+const sharedChoices = page.chosen;
+const ownChoices = new Map(figures.map((figure) => [figure, {}]));
+let drawnWidth = 0; // the window's width when the figures were last drawn
+
+/** A column's value in words. With an empty `column`, `value` is a menu's name. */
+function wordsFor(column, value) {
+  return wordsByName.get(`${column} ${value}`) ?? String(value);
+}
+
+/**
+ * The { colour, dash, thick } of a group's line, the same as in the PDF figures.
+ *
+ * Groups take the colours in turn, and each pass through the colours takes the next dashes.
+ */
+function lineStyle(chart, group) {
+  const position = Math.max(0, chart.groups.indexOf(group));
+  const colourPass = Math.floor(position / page.colours.length);
+  const dashes = page.dashes[colourPass % page.dashes.length];
+  return {
+    colour: page.colours[position % page.colours.length],
+    dash: dashes.length ? dashes.join(" ") : "none",
+    thick: chart.colour === "model" && group === sharedChoices.model,
   };
-  let lines = table[chart.columns[0]].map((_, line) => line);
-  for (const name of chart.select) {
-    const column = table[name], isOffered = (value) => value != null && (name !== "horizon" || (page.horizons?.includes(value) ?? true));
-    const value = pick(name, [...new Set(lines.map((line) => column[line]))].filter(isOffered));
-    lines = lines.filter((line) => column[line] == null || column[line] === value);
-  }
-  const rows = lines.map((line) => Object.fromEntries(chart.columns.map((name) => [name, table[name][line]])));
-  const dollars = Object.keys(chart.dollars).length ? pick("dollars", Object.keys(chart.dollars)) : null;
-  for (const row of dollars ? rows : []) {
-    for (const name of dollars === "nominal" ? chart.drawn_columns : []) {
-      row[name] = row[name] == null || row.price_level == null ? null : Number((row[name] * row.price_level).toPrecision(4));
-    }
-    delete row.price_level;
-    row.unit = chart.dollars[dollars];
-  }
-  return { made: made.filter(({ value }) => value != null), rows, unit: chart.dollars[dollars] ?? chart.y_label };
 }
 
-function styleOf(chart, group) {
-  const index = Math.max(0, chart.groups.indexOf(group)), count = page.colours.length;
-  const dash = page.dashes[Math.floor(index / count) % page.dashes.length].join(" ") || "none";
-  return { colour: page.colours[index % count], dash, thick: chart.colour === "model" && group === shared.model };
-}
-
-function download(chart, rows) {
-  const cell = (value) => (typeof value === "string" && !IN_CENTS.test(value) ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : value ?? "");
-  const lines = [[...Object.keys(rows[0] ?? {}), "data"], ...rows.map((row) => [...Object.values(row), page.label])];
-  const url = URL.createObjectURL(new Blob([lines.map((line) => `${line.map(cell).join(",")}\n`).join("")], { type: "text/csv" }));
-  element("a", { href: url, download: `${chart.name}.csv` }).click();
-}
-
-function control(figure, { name, value, offered }) {
-  const title = say("", name), isAtTheTop = Boolean(form.elements[name]);
-  if (isAtTheTop && String(value) !== shared[name]) {
-    return element("span", {}, `This figure has nothing for ${say(name, shared[name])}, and shows ${say(name, value)}.`);
+/** Store a choice made in a figure's menu, and redraw the figures that it affects. */
+function applyChoice(figure, name, value) {
+  if (name in sharedChoices) {
+    sharedChoices[name] = value;
+    showPage();
+  } else {
+    ownChoices.get(figure)[name] = value;
+    showFigure(figure);
   }
-  if (isAtTheTop || offered.length < 2) return name === "dollars" ? "" : element("span", {}, `${title}: ${say(name, value)}`);
-  const menu = element("select", { name }, ...offered.map((option) => new Option(say(name, option), option, false, option === value)));
-  menu.onchange = () => {
-    (name in shared ? shared : figures.get(figure))[name] = menu.value;
-    name in shared ? showAll() : show(figure);
-  };
+}
+
+/**
+ * Build what a figure shows for one of its choices: a menu, or else a note of the value in use.
+ *
+ * There is no menu if it would have one option, or if the top of the page has that menu already.
+ */
+function buildControl(figure, { name, value, offered }) {
+  const isAtTheTop = Boolean(topMenus.elements[name]);
+  const shown = wordsFor(name, value);
+  if (isAtTheTop && String(value) !== sharedChoices[name]) {
+    const wanted = wordsFor(name, sharedChoices[name]);
+    return element("span", {}, `This figure has nothing for ${wanted}, and shows ${shown}.`);
+  }
+  const title = wordsFor("", name);
+  if (isAtTheTop || offered.length < 2) {
+    if (name === "dollars") return ""; // The axis names them.
+    return element("span", {}, `${title}: ${shown}`);
+  }
+
+  const menu = element("select", { name });
+  for (const option of offered) {
+    const entry = element("option", { value: option }, wordsFor(name, option));
+    menu.append(entry);
+    if (option === value) entry.selected = true;
+  }
+  menu.onchange = () => applyChoice(figure, name, menu.value);
   return element("label", {}, `${title} `, menu);
 }
 
-// The menu in use stays in place, since replacing it would lose the keyboard's focus.
-function showControls(figure, made) {
-  const box = figure.querySelector(".shown"), inUse = box.contains(document.activeElement) ? document.activeElement : null;
-  const controls = made.map((choice) => control(figure, choice)), place = made.findIndex(({ name }) => name === inUse?.name);
-  if (place < 0) return box.replaceChildren(...controls);
-  for (const node of [...box.childNodes]) if (node !== inUse.parentNode) node.remove();
-  box.prepend(...controls.slice(0, place));
-  box.append(...controls.slice(place + 1));
-}
-
-function show(figure) {
-  const chart = page.charts[figure.id], { made, rows, unit } = choose(chart, figures.get(figure));
-  const look = { say, ink: page.ink, model: shared.model, style: (group) => styleOf(chart, group) };
-  showControls(figure, made);
-  figure.querySelector(".drawing").replaceChildren(
-    ...(chart.layers.length ? drawChart({ ...chart, y_label: unit }, rows, Math.max(figure.clientWidth, 240), look) : drawTable(chart, rows, look)));
-  for (const box of figure.querySelectorAll(".scroll")) if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
-  figure.querySelector(".download").onclick = () => download(chart, rows);
-}
-
-let drawnWidth = 0;
-function showAll() {
-  drawnWidth = innerWidth;
-  for (const menu of form.elements) shared[menu.name] = menu.value;
-  for (const list of document.querySelectorAll("#answers > dl")) {
-    list.hidden = list.dataset.target !== shared.target || list.dataset.dollars !== shared.dollars;
+/** Rebuild a figure's controls. A menu in use stays, since a new one would lose the focus. */
+function showControls(figure, choices) {
+  const box = figure.querySelector(".shown");
+  const controls = choices.map((choice) => buildControl(figure, choice));
+  const focusedMenu = box.contains(document.activeElement) ? document.activeElement : null;
+  const focusedPosition = choices.findIndex(({ name }) => name === focusedMenu?.name);
+  if (focusedPosition < 0) {
+    box.replaceChildren(...controls);
+    return;
   }
-  for (const figure of figures.keys()) if (!figure.closest("details:not([open])")) show(figure);
+  for (const control of [...box.childNodes]) {
+    if (control !== focusedMenu.parentNode) control.remove();
+  }
+  box.prepend(...controls.slice(0, focusedPosition));
+  box.append(...controls.slice(focusedPosition + 1));
 }
 
-const unfold = document.getElementById("unfold"), areAllOpen = () => folds.every((fold) => fold.open);
-unfold.onclick = () => {
-  const open = !areAllOpen();
-  for (const fold of folds) fold.open = open;
+/** Redraw one figure element, with its controls, for the current choices and its current width. */
+function showFigure(figure) {
+  const chart = page.charts[figure.id];
+  const wanted = { ...ownChoices.get(figure), ...sharedChoices };
+  const selection = selectRows(chart, tables[chart.table], { wanted, horizons: page.horizons });
+  const { rows, choices, valueLabel } = selection;
+  showControls(figure, choices);
+
+  const styleOf = (group) => lineStyle(chart, group);
+  const look = { wordsFor, styleOf, ink: page.ink, chosenModel: sharedChoices.model };
+  const width = Math.max(figure.clientWidth, NARROWEST_FIGURE);
+  const contents = chart.layers.length
+    ? drawChart({ ...chart, y_label: valueLabel }, rows, width, look)
+    : drawTable(chart, rows, look);
+  figure.querySelector(".drawing").replaceChildren(...contents);
+
+  for (const box of figure.querySelectorAll(".scroll")) {
+    // A table that is too wide must take the focus, so that the keyboard can scroll it.
+    if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+  }
+  figure.querySelector(".download").onclick = () =>
+    downloadCsv(rows, { fileName: `${chart.name}.csv`, dataLabel: page.label });
+}
+
+/** Read the menus at the top, show the answers that match them, and redraw every open figure. */
+function showPage() {
+  drawnWidth = innerWidth;
+  for (const menu of topMenus.elements) sharedChoices[menu.name] = menu.value;
+  for (const answers of document.querySelectorAll("#answers > dl")) {
+    const { target, dollars } = answers.dataset;
+    answers.hidden = target !== sharedChoices.target || dollars !== sharedChoices.dollars;
+  }
+  for (const figure of figures) {
+    const isFolded = figure.closest("details:not([open])") !== null;
+    if (!isFolded) showFigure(figure);
+  }
+}
+
+function areAllSectionsOpen() {
+  return foldedSections.every((section) => section.open);
+}
+
+unfoldButton.onclick = () => {
+  const shouldOpen = !areAllSectionsOpen();
+  for (const section of foldedSections) section.open = shouldOpen;
 };
-for (const fold of folds) {
-  fold.ontoggle = () => {
-    if (fold.open) fold.querySelectorAll("figure").forEach(show);
-    unfold.textContent = areAllOpen() ? "Close all sections" : "Open all sections";
+for (const section of foldedSections) {
+  section.ontoggle = () => {
+    if (section.open) section.querySelectorAll("figure").forEach(showFigure);
+    unfoldButton.textContent = areAllSectionsOpen() ? "Close all sections" : "Open all sections";
   };
 }
-form.onchange = showAll;
-addEventListener("resize", () => innerWidth === drawnWidth || showAll());
-showAll();
+topMenus.onchange = showPage;
+addEventListener("resize", () => {
+  if (innerWidth !== drawnWidth) showPage(); // The figures do not depend on the window's height.
+});
+showPage();
 document.body.dataset.ready = "true";
