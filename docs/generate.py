@@ -22,7 +22,7 @@ _API_OPENING = """# API reference
 
 [Python](python.md) shows how these names work together. Wherever there is `settings`, it maps
 [config keys](configuration.md) to values, as in `{"sampler.draws": 200}`. The examples run on the
-public record, in a folder with a finished run, after:
+bundled data, in a folder with a finished run, after:
 
 ```pycon
 >>> import oilcast
@@ -30,30 +30,39 @@ public record, in a folder with a finished run, after:
 """
 
 
-def _signature(name: str) -> str:
-    """Without the types, which the text gives in words."""
-    full = inspect.signature(getattr(oilcast, name))
-    plain = [parameter.replace(annotation=full.empty) for parameter in full.parameters.values()]
-    return f"oilcast.{name}{full.replace(parameters=plain, return_annotation=full.empty)}"
+def _signature_without_types(name: str) -> str:
+    """Write a public function's signature without annotations, which its text gives in words."""
+    signature = inspect.signature(getattr(oilcast, name))
+    parameters = [
+        parameter.replace(annotation=signature.empty) for parameter in signature.parameters.values()
+    ]
+    untyped = signature.replace(parameters=parameters, return_annotation=signature.empty)
+    return f"oilcast.{name}{untyped}"
+
+
+def _fence_example(docstring: str) -> str:
+    """Put a docstring's example, from its first `>>>` to the end, in a Markdown code block."""
+    return re.sub(r"(?ms)^>>> .*", r"```pycon\n\g<0>\n```", docstring)
 
 
 def api_page() -> str:
+    """The Markdown of api.md: each public name with its docstring, and a function's signature."""
     parts = [_NOTICE.format("the docstrings") + _API_OPENING]
     for name in sorted(oilcast.__all__, key=_API_ORDER.index):
-        item = getattr(oilcast, name)
-        text = re.sub(
-            r"(?ms)^>>> .*", lambda m: f"```pycon\n{m[0]}\n```", inspect.getdoc(item) or ""
-        )
-        call = "" if inspect.isclass(item) else f"```text\n{_signature(name)}\n```\n\n"
-        parts.append(f"## {name}\n\n{call}{text}\n")
+        definition = getattr(oilcast, name)
+        parts.append(f"## {name}\n")
+        if not inspect.isclass(definition):
+            parts.append(f"```text\n{_signature_without_types(name)}\n```\n")
+        parts.append(_fence_example(inspect.getdoc(definition) or "") + "\n")
     return "\n".join(parts)
 
 
 def glossary_page() -> str:
+    """The Markdown of glossary.md: each term's meaning, and a link to the manual's page on it."""
     parts = [_NOTICE.format("src/oilcast/report/assets/terms.yaml") + "# Glossary\n"]
     for term in glossary():
-        more = f" [More]({term.see})." if term.see else ""
-        text = textwrap.fill(term.meaning + more, 100, break_on_hyphens=False)
+        link = f" [More]({term.see})." if term.see else ""
+        text = textwrap.fill(term.meaning + link, width=100, break_on_hyphens=False)
         parts.append(f"## {term.name}\n\n{text}\n")
     return "\n".join(parts)
 
@@ -61,7 +70,8 @@ def glossary_page() -> str:
 PAGES = {"api.md": api_page, "glossary.md": glossary_page}
 
 if __name__ == "__main__":
-    for file, page in PAGES.items():
-        (DOCS / file).write_text(page(), encoding="utf-8")
+    for file_name, build_page in PAGES.items():
+        (DOCS / file_name).write_text(build_page(), encoding="utf-8")
     for folder in sys.argv[1:]:
-        oilcast.plot(oilcast.open_results(folder), "fan_today").savefig(DOCS / "fan.png", dpi=110)
+        fan = oilcast.plot(oilcast.open_results(folder), "fan_today")
+        fan.savefig(DOCS / "fan.png", dpi=110)

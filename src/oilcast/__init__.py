@@ -9,15 +9,11 @@ from typing import TYPE_CHECKING, Any
 from oilcast.common.errors import InputError
 
 if TYPE_CHECKING:
+    from oilcast.api.data import load_data, take_vintage
+    from oilcast.api.fitting import fit
     from oilcast.api.forecast_table import forecast
-    from oilcast.api.functions import (
-        fit,
-        load_data,
-        open_results,
-        plot,
-        score,
-        take_vintage,
-    )
+    from oilcast.api.results import open_results, plot
+    from oilcast.api.scoring import score
     from oilcast.api.today import outlook
     from oilcast.data.vintage import Vintage
     from oilcast.models.base import Model, forecast_tree
@@ -38,18 +34,24 @@ __all__ = [
     "score",
     "take_vintage",
 ]
-_HOMES = {
-    "Model": "models.base",
-    "forecast_tree": "models.base",
-    "register": "plan.registry",
-    "forecast": "api.forecast_table",
-    "outlook": "api.today",
-    "Vintage": "data.vintage",
+_DEFINING_MODULES = {
+    "Model": "oilcast.models.base",
+    "Vintage": "oilcast.data.vintage",
+    "fit": "oilcast.api.fitting",
+    "forecast": "oilcast.api.forecast_table",
+    "forecast_tree": "oilcast.models.base",
+    "load_data": "oilcast.api.data",
+    "open_results": "oilcast.api.results",
+    "outlook": "oilcast.api.today",
+    "plot": "oilcast.api.results",
+    "register": "oilcast.plan.registry",
+    "score": "oilcast.api.scoring",
+    "take_vintage": "oilcast.api.data",
 }
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, so that `oilcast --help` does not wait for numba.
-    if name not in __all__:
+    """Import a public name on first use, so that `oilcast --help` does not wait for numba."""
+    if name not in _DEFINING_MODULES:
         raise AttributeError(f"module 'oilcast' has no attribute {name!r}")
-    return getattr(import_module(f"oilcast.{_HOMES.get(name, 'api.functions')}"), name)
+    return getattr(import_module(_DEFINING_MODULES[name]), name)

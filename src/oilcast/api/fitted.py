@@ -1,6 +1,5 @@
 """The tree that `oilcast.fit` returns, which prints what was found and not how it is stored."""
 
-import pandas as pd
 import xarray as xr
 
 from oilcast.api.forecast_table import forecast
@@ -8,56 +7,89 @@ from oilcast.common.display import Summary
 
 
 class Fitted(xr.DataTree):
-    """Its groups and the trees derived from it have this class too, and print as xarray's do."""
+    """A fit's tree, which prints as a table of its forecasts or of its estimates.
+
+    xarray gives this class to the tree's groups, and to trees derived from it, too. Those that are
+    not a whole fit print as any other tree does.
+    """
 
     __slots__ = ()
 
     def __repr__(self) -> str:  # type: ignore[override]
-        return summary.text() if (summary := self._summary()) else super().__repr__()
+        summary = self._summary()
+        return super().__repr__() if summary is None else summary.text()
 
     def __str__(self) -> str:
         return repr(self)
 
     def _repr_html_(self) -> str:
-        tree = super()._repr_html_()
-        if summary := self._summary():
-            return f"{summary.html()}<details><summary>The tree</summary>{tree}</details>"
-        return str(tree)
+        """For a notebook: the summary, with xarray's view of the tree folded below it."""
+        tree_html = str(super()._repr_html_())
+        summary = self._summary()
+        if summary is None:
+            return tree_html
+        return f"{summary.html()}<details><summary>The tree</summary>{tree_html}</details>"
 
     def _summary(self) -> Summary | None:
-        if "fits" in self.children and "row" in self["fits"].dims and "parameters" in self.children:
-            return self._estimates()
-        has_draws = "forecast" in self.children and {"chain", "draw", "horizon"} <= set(
-            self["forecast"].dims
-        )
-        is_whole = has_draws and {"weight", "kept"} <= set(self["forecast"].to_dataset())
-        return self._forecasts() if is_whole and "vintage" in self.attrs else None
+        """Summarise the estimates or the forecasts, or return None if the tree has neither."""
+        if self._has_estimates():
+            return self._summarise_estimates()
+        if self._has_forecasts():
+            return self._summarise_forecasts()
+        return None
 
-    def _groups(self) -> str:
+    def _has_estimates(self) -> bool:
+        """Whether the tree has the tables of an in-sample fit by maximum likelihood."""
+        has_groups = "fits" in self.children and "parameters" in self.children
+        return has_groups and "row" in self["fits"].dims
+
+    def _has_forecasts(self) -> bool:
+        """Whether the tree has all that `oilcast.forecast` reads. A selection from it may not."""
+        if "forecast" not in self.children or "vintage" not in self.attrs:
+            return False
+        group = self["forecast"].to_dataset()
+        has_dimensions = {"chain", "draw", "horizon"} <= set(self["forecast"].dims)
+        return has_dimensions and "weight" in group and "kept" in group
+
+    def _list_groups(self) -> str:
         return f"Its groups are {', '.join(self.children)}."
 
-    def _forecasts(self) -> Summary:
-        in_dollars = "cpi" in self.attrs
-        table = forecast(self, dollars="real" if in_dollars else None, month=True)
-        unit = "dollars over the CPI" if "target" in table else "the table's units"
-        unit = f"{self.attrs['vintage']} dollars" if in_dollars else unit
-        shown = table[table["horizon"].isin([1, 12, table["horizon"].max()])]
-        title = f"{self.attrs['model']}, fitted at {self.attrs['vintage']}: forecasts in {unit}"
-        notes = [] if self.attrs.get("converged", 1) else ["The fit did not converge."]
+    def _summarise_forecasts(self) -> Summary:
+        """Tabulate the forecasts at a month, a year and the last horizon, in dollars if it can."""
+        vintage = self.attrs["vintage"]
+        if "cpi" in self.attrs:
+            table = forecast(self, dollars="real")
+            unit = f"{vintage} dollars"
+            number_format = "{:.2f}"
+        else:
+            table = forecast(self, month=True)
+            # A fit to a vintage has targets, and a fit to a table has series.
+            unit = "dollars over the CPI" if "target" in table else "the table's units"
+            number_format = "{:.4g}"
+        table = table[table["horizon"].isin([1, 12, table["horizon"].max()])]
+
+        notes = []
+        if not self.attrs.get("converged", True):
+            notes.append("The fit did not converge.")
+        notes.append(f"oilcast.forecast gives every horizon. {self._list_groups()}")
         return Summary(
-            title,
-            shown.drop(columns=["model", "vintage", "unit", "q50"], errors="ignore"),
-            [*notes, f"oilcast.forecast gives every horizon. {self._groups()}"],
-            "{:.2f}" if in_dollars else "{:.4g}",
+            title=f"{self.attrs['model']}, fitted at {vintage}: forecasts in {unit}",
+            table=table.drop(columns=["model", "vintage", "unit", "q50"], errors="ignore"),
+            notes=notes,
+            number_format=number_format,
         )
 
-    def _estimates(self) -> Summary:
-        fit: pd.Series = self["fits"].to_dataset().to_dataframe().iloc[0]
-        table = self["parameters"].to_dataset().to_dataframe()
-        notes = [f"Log likelihood a month: {fit['loglik_per_obs']:.4f}.", fit["warnings"]]
+    def _summarise_estimates(self) -> Summary:
+        """Tabulate the estimates and their standard errors, with the likelihood and warnings."""
+        fit = self["fits"].to_dataset().to_dataframe().iloc[0]
+        parameters = self["parameters"].to_dataset().to_dataframe()
+        notes = [f"Log likelihood a month: {fit['loglik_per_obs']:.4f}."]
+        if fit["warnings"]:
+            notes.append(fit["warnings"])
+        notes.append(self._list_groups())
         return Summary(
-            f"{fit['model']} of {fit['columns']}, in sample over {fit['sample']}",
-            table[["parameter", "estimate", "std_error"]],
-            [*filter(None, notes), self._groups()],
-            "{:.4f}",
+            title=f"{fit['model']} of {fit['columns']}, in sample over {fit['sample']}",
+            table=parameters[["parameter", "estimate", "std_error"]],
+            notes=notes,
+            number_format="{:.4f}",
         )

@@ -8,9 +8,10 @@ import xarray as xr
 
 from oilcast.combine.predictive import Predictive
 from oilcast.common.errors import InputError
+from oilcast.common.months import Month
 from oilcast.headline.averages import QUANTILES
 
-_PRICES = ["point", *QUANTILES]
+_PRICE_COLUMNS = ["point", *QUANTILES]
 
 
 def forecast(
@@ -38,9 +39,12 @@ def forecast(
         raise InputError(f"dollars must be 'real' or 'nominal', not {dollars!r}")
     if "forecast" not in fitted.children:
         raise InputError("this fit is in sample only; fit the model to a vintage to forecast")
-    table, vintage = _levels(fitted), pd.Period(fitted.attrs["vintage"], "M")
+
+    table = _summarise_draws(fitted)
+    vintage = Month(fitted.attrs["vintage"], "M")
     if dollars:
-        table[_PRICES] = table[_PRICES].mul(_price_level(fitted, table["horizon"], dollars), axis=0)
+        cpi = _cpi_by_horizon(fitted, table["horizon"], dollars=dollars)
+        table[_PRICE_COLUMNS] = table[_PRICE_COLUMNS].mul(cpi, axis=0)
         unit = "nominal" if dollars == "nominal" else f"{vintage} dollars"
         table.insert(table.columns.get_loc("point"), "unit", unit)
     if dollars or month:
@@ -49,27 +53,43 @@ def forecast(
     return table
 
 
-def _levels(fitted: xr.DataTree) -> pd.DataFrame:
+def _summarise_draws(fitted: xr.DataTree) -> pd.DataFrame:
+    """Tabulate the point forecast and the quantiles of a fit's first chain, in levels.
+
+    There is a row for each target (or series) and horizon that has a forecast. Quantiles use the
+    draws' weights, and leave out trimmed draws. If the fit has no point forecast, it is the median.
+    """
     group = fitted["forecast"].to_dataset().isel(chain=0)
-    in_logs = "log_price" in group
-    draws = group["log_price" if in_logs else "value"].transpose(..., "horizon", "draw")
-    predictive = Predictive.of(
-        draws.values, (group["weight"] * group["kept"]).values, draws.values[..., 0]
-    )
-    quantiles = np.concatenate([*predictive.quantiles(np.array(list(QUANTILES.values())))])
-    cells = draws[..., 0].to_series().index
-    table = pd.DataFrame(np.exp(quantiles) if in_logs else quantiles, cells, list(QUANTILES))
-    table.insert(0, "point", group["point"].to_series() if "point" in group else table["q50"])
-    rows = table.dropna().reset_index()
-    labels = {name: fitted.attrs[name] for name in ("model", "vintage")}
-    return pd.DataFrame(labels | dict(rows.items()))
+    is_in_logs = "log_price" in group  # A fit to a vintage has that, and one to a table `value`.
+    draws = group["log_price" if is_in_logs else "value"].transpose(..., "horizon", "draw")
+    weights = group["weight"] * group["kept"]
+    first_draw = draws.isel(draw=0)  # (target, horizon)
+
+    # Only quantiles are needed, so any point will do. Given none, it would compute a median.
+    predictive = Predictive.of(draws.values, weights.values, point=first_draw.values)
+    probabilities = np.array(list(QUANTILES.values()))
+    quantiles = predictive.quantiles(probabilities).reshape(-1, len(probabilities))
+    if is_in_logs:
+        quantiles = np.exp(quantiles)
+
+    table = pd.DataFrame(quantiles, index=first_draw.to_series().index, columns=list(QUANTILES))
+    point = group["point"].to_series() if "point" in group else table["q50"]
+    table.insert(0, "point", point)
+    table = table.dropna().reset_index()
+    table.insert(0, "model", fitted.attrs["model"])
+    table.insert(1, "vintage", fitted.attrs["vintage"])
+    return table
 
 
-def _price_level(fitted: xr.DataTree, horizons: pd.Series, dollars: str) -> pd.Series:
+def _cpi_by_horizon(fitted: xr.DataTree, horizons: pd.Series, *, dollars: str) -> pd.Series:
+    """The CPI by which to multiply a real price at each horizon, to get that kind of dollars.
+
+    For "real" dollars it is the vintage's CPI. For "nominal" ones it grows at the mean inflation.
+    """
     if "cpi" not in fitted.attrs:
         raise InputError(
             "dollars need a fit that oilcast.fit made from a vintage with the CPI. A fit to a "
             "table is in that table's units, and a run keeps the CPI in forecasts.nc"
         )
-    inflation = fitted.attrs["inflation"] if dollars == "nominal" else 0.0
-    return fitted.attrs["cpi"] * (1 + inflation) ** horizons
+    monthly_inflation = fitted.attrs["inflation"] if dollars == "nominal" else 0.0
+    return fitted.attrs["cpi"] * (1 + monthly_inflation) ** horizons

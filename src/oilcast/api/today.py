@@ -1,4 +1,4 @@
-"""The outlook as of a day. It imports little, so that `oilcast forecast` answers at once."""
+"""`oilcast.outlook`. It imports little, so that `oilcast forecast` answers at once."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -21,14 +21,14 @@ def outlook(
     price: float | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> HeadlineForecast:
-    """The forecast to act on, from what was published by a day (YYYY-MM-DD).
+    """The headline forecast, from what was published by a day (YYYY-MM-DD).
 
     By default that is the last day with a price, or today if you give today's `price` in dollars
     a barrel; for `rac`, give WTI's. `target` is `wti` unless you say otherwise. The result's
     tables are in nominal dollars:
 
-    - `months`: `point`, the percentiles `q05` to `q95`, and EIA's forecast. Divided by `inflation`
-      they are dollars of the last whole month.
+    - `months`: `point`, the percentiles `q05` to `q95`, and the STEO's forecast, `eia`. Divided
+      by `inflation` they are dollars of the last whole month.
     - `averages`: the same for calendar quarters and years.
     - `parts` and `changes`: what `point` is made of, and how far each part has moved since the end
       of the month before.
@@ -42,12 +42,16 @@ def outlook(
     """
     config = configured(settings)
     archive = Archive.open(config) if data is None else Archive(data, config.real_time)
-    return headline_forecast(
-        archive, config, target=target, date=day_asked(as_of, price), quote=price
-    )
+    day = forecast_day(as_of, price=price)
+    return headline_forecast(archive, config, target=target, date=day, quote=price)
 
 
-def day_asked(as_of: str | dt.date | None, price: float | None) -> pd.Timestamp | None:
+def forecast_day(as_of: str | dt.date | None, *, price: float | None) -> pd.Timestamp | None:
+    """The day from which a user wants a forecast, at midnight.
+
+    That is `as_of`, a date or YYYY-MM-DD. Without it, a user who quotes a `price` means today.
+    Otherwise the result is None, which stands for the last day with a price in the data.
+    """
     if as_of is None:
         return None if price is None else pd.Timestamp(dt.date.today())
     try:

@@ -13,6 +13,9 @@ from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
 from oilcast.run.environment import ONE_THREAD
 
+_EXIT_FAILED = 1
+_EXIT_BAD_INPUT = 2  # as for a wrong flag
+
 app = typer.Typer(
     help="Forecast the real price of oil in real time.\n\nExample: oilcast run --data my-data",
     no_args_is_help=True,
@@ -34,7 +37,7 @@ def _print_version(asked: bool) -> None:
 
 
 @app.callback()
-def _options(
+def _declare_global_options(
     _: Annotated[
         bool,
         typer.Option(
@@ -42,16 +45,23 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    pass
+    """Declare `--version` to typer. The option's own callback does the work."""
+
+
+def _format_warning(message: Warning | str, *_args: object, **_kwargs: object) -> str:
+    """Format a warning for a user, without the file and the line of code that raised it."""
+    return f"Warning: {message}\n"
 
 
 def main() -> None:
+    """Run the `oilcast` command. An expected error is printed as a message, with no traceback."""
+    # The numerical libraries read their thread counts when they are first imported.
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
     ensure_cache_folder()
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    warnings.formatwarning = _format_warning
     try:
         app(prog_name="oilcast")
     except (InputError, RunError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(_EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILED)

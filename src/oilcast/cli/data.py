@@ -34,15 +34,18 @@ def show(
     from oilcast.data.archive import Archive
     from oilcast.data.provenance import Provenance
 
-    checked = options.configure(config, settings, data=data)
-    assembly = Archive.open(checked).named(vintage)
-    unasked = [f"real_{name}" for name in checked.prices if name not in (*CRUDES, *checked.targets)]
-    table = assembly.vintage.to_frame().drop(columns=unasked, errors="ignore")
+    run_config = options.configure(config, settings, data=data)
+    assembly = Archive.open(run_config).named(vintage)
+    # A vintage has a real price for everything that could be a target. Show only those in use.
+    shown_prices = {*CRUDES, *run_config.targets}
+    unused_columns = [f"real_{name}" for name in run_config.prices if name not in shown_prices]
+    table = assembly.vintage.to_frame().drop(columns=unused_columns, errors="ignore")
     sys.stdout.write(table.to_csv(lineterminator="\n"))
+
     provenance = Provenance(assembly.folder)
     provenance.count(assembly, assembly.vintage.series)
-    for remark in provenance.caveats().sentences() + provenance.oddities():
-        print(remark, file=sys.stderr)
+    for caveat in provenance.caveats().sentences() + provenance.oddities():
+        print(caveat, file=sys.stderr)
 
 
 @data_app.command()
@@ -59,11 +62,11 @@ def check(
     from oilcast.data.archive import Archive
     from oilcast.plan.data_check import describe
 
-    checked = options.configure(config, settings, data=data, vintages=vintages)
-    account, doubts = describe(Archive.open(checked), checked)
-    print(account)
-    if doubts:
-        raise InputError(doubts[0])
+    run_config = options.configure(config, settings, data=data, vintages=vintages)
+    description, validation_errors = describe(Archive.open(run_config), run_config)
+    print(description)
+    if validation_errors:
+        raise InputError(validation_errors[0])
 
 
 @app.command()
@@ -76,7 +79,7 @@ def fetch(
         bool, Option("--refresh", help="Replace files that this release already has.")
     ] = False,
 ) -> None:
-    """Top up the public record, under releases/ in the data folder. It needs no key.
+    """Download data newer than the bundled data, to releases/ in the data folder. It needs no key.
 
     Example: oilcast fetch --data my-data
     """
@@ -84,7 +87,6 @@ def fetch(
 
     from oilcast.data.remote.fetch import fetch_release
 
-    for line in fetch_release(
-        data, dt.date.today(), only=options.split(only or ""), refresh=refresh
-    ):
-        print(line, flush=True)
+    file_names = options.split_commas(only or "")
+    for progress in fetch_release(data, dt.date.today(), only=file_names, refresh=refresh):
+        print(progress, flush=True)

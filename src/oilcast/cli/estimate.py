@@ -3,14 +3,29 @@
 import math
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
 from oilcast.cli import options
 from oilcast.common.errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from oilcast.likelihood.estimate import Estimate
+
 app = Typer()
+# The columns of the table `point` that `oilcast evaluate` prints.
+_PRINTED_SCORES = [
+    "model",
+    "target",
+    "horizon",
+    "n",
+    "mspe_ratio",
+    "mspe_ratio_month_end",
+    "success_ratio",
+]
 
 
 @app.command()
@@ -39,11 +54,11 @@ def forecast(
     config: options.ConfigFile = None,
     settings: options.Settings = None,
 ) -> None:
-    """Print the outlook as of a day: by month, quarter and year, and what it is made of.
+    """Print the headline forecast as of a day: by month, quarter and year, and by part.
 
     Example: oilcast forecast --target wti --above 100 --below 50
     """
-    from oilcast.api.today import day_asked
+    from oilcast.api.today import forecast_day
     from oilcast.common.months import parse_month
     from oilcast.data.age import age_warning
     from oilcast.data.archive import Archive
@@ -51,22 +66,27 @@ def forecast(
     from oilcast.headline.forecast import headline_forecast
     from oilcast.report import terminal
 
-    above, below = above or [], below or []
+    above = above or []
+    below = below or []
     if not all(0 < level < math.inf for level in above + below):
         raise InputError("--above and --below take prices above zero")
     if vintage and as_of:
         raise InputError("give --vintage or --as-of, not both")
-    checked = options.configure(config, settings, data=data)
-    day = last_day(parse_month(vintage)) if vintage else day_asked(as_of, price)
-    briefing = headline_forecast(
-        Archive.open(checked), checked, target=target and target.lower(), date=day, quote=price
-    )
-    old = [] if day else age_warning(briefing.vintage)
+
+    run_config = options.configure(config, settings, data=data)
+    day = last_day(parse_month(vintage)) if vintage else forecast_day(as_of, price=price)
+    if target:
+        target = target.lower()
+    archive = Archive.open(run_config)
+    headline = headline_forecast(archive, run_config, target=target, date=day, quote=price)
+
+    # A user who chose the day needs no warning that it is in the past.
+    age_warnings = age_warning(headline.vintage) if day is None else []
     if csv:
-        print(*old, *briefing.notes, sep="\n", file=sys.stderr)
-        sys.stdout.write(terminal.csv(briefing))
+        print(*age_warnings, *headline.notes, sep="\n", file=sys.stderr)
+        sys.stdout.write(terminal.csv(headline))
     else:
-        print(*old, terminal.text(briefing, above, below), sep="\n")
+        print(*age_warnings, terminal.text(headline, above=above, below=below), sep="\n")
 
 
 @app.command()
@@ -95,20 +115,31 @@ def fit(
     from oilcast.common.months import parse_month
     from oilcast.data.read.user_table import read_columns
 
-    checked = options.configure(config, settings)
-    frame = read_columns(file, options.split(columns), parse_month(start), sample)
-    estimate, paths = fit_table(model, frame, checked, str(file), with_paths=bool(out))
+    run_config = options.configure(config, settings)
+    table = read_columns(file, options.split_commas(columns), parse_month(start), sample)
+    estimate, var_tables = fit_table(
+        model, table, run_config, source=str(file), with_paths=out is not None
+    )
     print(estimate.to_json() if as_json else estimate.summary())
-    if out:
-        from oilcast.report.dynamics_section import dynamics_section
-        from oilcast.report.figures import save_figures
-        from oilcast.report.study_sections import regime_section
-        from oilcast.store.tables import write_tables
+    if out is not None:
+        _write_fit(out, estimate, var_tables)
 
-        tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
-        write_tables(out / "tables", tables | paths, "in sample")
-        charts = regime_section(tables).drawn + dynamics_section(paths).drawn
-        save_figures(out / "figures", charts, {}, "in sample")
+
+def _write_fit(out: Path, estimate: "Estimate", var_tables: dict[str, "pd.DataFrame"]) -> None:
+    """Write an in-sample fit's tables and figures under `out`, named as those of a run's studies.
+
+    `var_tables` are a VAR's `paths` and `responses`, and are empty for other models.
+    """
+    from oilcast.report.dynamics_section import dynamics_section
+    from oilcast.report.figures import save_figures
+    from oilcast.report.regime_section import regime_section
+    from oilcast.store.tables import write_tables
+
+    data_label = "in sample"
+    study_tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
+    write_tables(out / "tables", study_tables | var_tables, data_label)
+    charts = regime_section(study_tables).drawn + dynamics_section(var_tables).drawn
+    save_figures(out / "figures", charts, selection={}, footnote=data_label)
 
 
 @app.command()
@@ -131,23 +162,15 @@ def evaluate(
     from oilcast.evaluate.own_tables import read_forecasts
     from oilcast.store.tables import write_tables
 
-    checked = options.configure(config, settings, data=data)
-    tables, label = score_forecasts(read_forecasts(file), Archive.open(checked), checked)
-    # Not the run's own folder by default, whose tables have the same names.
-    place = (out or checked.out / "evaluation") / "tables"
-    write_tables(place, tables, label)
-    point = tables["point"]
-    columns = [
-        "model",
-        "target",
-        "horizon",
-        "n",
-        "mspe_ratio",
-        "mspe_ratio_month_end",
-        "success_ratio",
-    ]
-    shown = point[point["horizon"].isin(summary_horizons(checked.horizons))].reindex(
-        columns=columns
-    )
-    print(shown.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
-    print(f"Data: {label}. Tables: {place}")
+    run_config = options.configure(config, settings, data=data)
+    tables, data_label = score_forecasts(read_forecasts(file), Archive.open(run_config), run_config)
+    if out is None:  # Not the run's own folder, whose tables have the same names.
+        out = run_config.out / "evaluation"
+    tables_folder = out / "tables"
+    write_tables(tables_folder, tables, data_label)
+
+    scores = tables["point"]
+    scores = scores[scores["horizon"].isin(summary_horizons(run_config.horizons))]
+    scores = scores.reindex(columns=_PRINTED_SCORES)
+    print(scores.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
+    print(f"Data: {data_label}. Tables: {tables_folder}")

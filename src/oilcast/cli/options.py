@@ -27,22 +27,34 @@ Settings = Annotated[
 ]
 
 
-def split(names: str) -> list[str]:
+def split_commas(names: str) -> list[str]:
+    """Split an option's value such as "var, sv" into its names, skipping empty ones."""
     return [name.strip() for name in names.split(",") if name.strip()]
 
 
 def configure(
-    file: Path | None, settings: list[str] | None, models: str | None = None, **flags: Any
+    file: Path | None, settings: list[str] | None, *, models: str | None = None, **flags: Any
 ) -> "Config":
+    """Load the config `file`, and override it with the `--set` settings and then with the flags.
+
+    `settings` are KEY=VALUE strings. `flags` map config keys to the values of a command's own
+    options, where None means not given. Choosing `models`, a list with commas, also turns the
+    studies off, unless a setting asks for some.
+    """
     from oilcast.config.load import load_config, parse_settings
 
+    settings = settings or []
+    given_flags = {key: value for key, value in flags.items() if value is not None}
     if models is not None:
-        flags["models"], settings = split(models), ["studies=[]", *(settings or [])]
-    given = {key: value for key, value in flags.items() if value is not None}
-    return load_config(file, parse_settings(settings or []), given)
+        given_flags["models"] = split_commas(models)
+        settings = ["studies=[]", *settings]
+    return load_config(file, parse_settings(settings), given_flags)
 
 
 def core_count(cores: int | None) -> int:
-    """On a shared node, only the cores that this process was given."""
-    allowed = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-    return cores or len(allowed) or os.cpu_count() or 1
+    """The number of cores to use: `cores` if given, else all that this process may run on."""
+    if cores:
+        return cores
+    if hasattr(os, "sched_getaffinity"):  # On a shared node, these are fewer than it has.
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

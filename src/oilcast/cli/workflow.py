@@ -27,13 +27,15 @@ def init(folder: Annotated[Path, Argument(help="Where to start a project.")] = P
     from oilcast.config.load import DEFAULT_FILE
     from oilcast.config.template import default_config_text
 
-    if (folder / DEFAULT_FILE).exists():
-        raise InputError(f"{folder / DEFAULT_FILE}: exists already, and is left as it is")
-    write_text(folder / DEFAULT_FILE, default_config_text())
-    (folder / "data").mkdir(exist_ok=True)
-    print(f"Wrote {folder / DEFAULT_FILE} and {folder / 'data'}/. In that folder, next:")
-    print("  oilcast update       top up the public record that ships, run, and forecast")
-    print("  oilcast run          the same without the network")
+    config_file = folder / DEFAULT_FILE
+    data_folder = folder / "data"
+    if config_file.exists():
+        raise InputError(f"{config_file}: exists already, and is left as it is")
+    write_text(config_file, default_config_text())
+    data_folder.mkdir(exist_ok=True)
+    print(f"Wrote {config_file} and {data_folder}/. In that folder, next:")
+    print("  oilcast update       download what is newer than the bundled data, run, and forecast")
+    print("  oilcast run          run and forecast, without the network")
     print("  oilcast data check   see what the data hold, such as files of your own in data/")
 
 
@@ -56,13 +58,27 @@ def run(
     Example: oilcast run --data my-data --models var,sv --set seeds=[1,2,3]
     """
     if dry_run:
-        status(config, data, out, cores, vintages, models, settings)
+        status(
+            config=config,
+            data=data,
+            out=out,
+            cores=cores,
+            vintages=vintages,
+            models=models,
+            settings=settings,
+        )
         return
-    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
-    _run(checked, cores, profile)
+    run_config = options.configure(
+        config, settings, models=models, data=data, out=out, vintages=vintages
+    )
+    _run(run_config, cores=cores, profile=profile)
 
 
-def _run(config: "Config", cores: int | None, profile: str | None = None) -> None:
+def _run(config: "Config", *, cores: int | None, profile: str | None = None) -> None:
+    """Plan and execute a config's workflow, then print the forecast and where the results are.
+
+    `profile` is a Snakemake profile. A run of studies alone has no forecast or report to print.
+    """
     from oilcast.data.age import age_warning
     from oilcast.plan.planner import make_plan
     from oilcast.report.results import Results
@@ -71,8 +87,9 @@ def _run(config: "Config", cores: int | None, profile: str | None = None) -> Non
     from oilcast.store import layout
 
     plan = make_plan(config)
-    if not config.vintages and (old := age_warning(plan.months[-1])):
-        print(*old, file=sys.stderr)  # before minutes are spent
+    if not config.vintages:  # Warn of old data before minutes are spent on them.
+        for warning in age_warning(plan.months[-1]):
+            print(warning, file=sys.stderr)
     bridge.run(plan, options.core_count(cores), profile=profile)
     if plan.fits:
         print(run_text(Results(plan.config.out)))
@@ -90,7 +107,7 @@ def update(
     models: options.Models = None,
     settings: options.Settings = None,
 ) -> None:
-    """Fetch, check, run and forecast. A download that fails costs its own series only.
+    """Fetch, check, run and forecast. If a download fails, only its own series are affected.
 
     Example: oilcast update
     """
@@ -98,16 +115,16 @@ def update(
     from oilcast.data.remote.fetch import fetch_release
     from oilcast.plan.data_check import vintage_overview
 
-    checked = options.configure(config, settings, models, data=data, out=out)
-    folder = checked.data or DEFAULT_FOLDER
+    run_config = options.configure(config, settings, models=models, data=data, out=out)
+    folder = run_config.data or DEFAULT_FOLDER
     folder.mkdir(parents=True, exist_ok=True)  # even if nothing can be fetched
     try:
-        for line in fetch_release(folder, dt.date.today()):
-            print(line, file=sys.stderr, flush=True)
+        for progress in fetch_release(folder, dt.date.today()):
+            print(progress, file=sys.stderr, flush=True)
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)
-    print(vintage_overview(Archive.open(checked)), file=sys.stderr)
-    _run(checked, cores)
+    print(vintage_overview(Archive.open(run_config)), file=sys.stderr)
+    _run(run_config, cores=cores)
 
 
 @app.command()
@@ -127,8 +144,10 @@ def status(
     from oilcast.plan import upkeep
     from oilcast.plan.planner import make_plan
 
-    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
-    print(upkeep.status(make_plan(checked), options.core_count(cores)))
+    run_config = options.configure(
+        config, settings, models=models, data=data, out=out, vintages=vintages
+    )
+    print(upkeep.status(make_plan(run_config), options.core_count(cores)))
 
 
 @app.command()
@@ -148,14 +167,18 @@ def clean(
     from oilcast.plan.upkeep import unreferenced
     from oilcast.run.lock import lock
 
-    checked = options.configure(config, settings, models, data=data, out=out, vintages=vintages)
-    with lock(checked.out):
-        paths = unreferenced(checked)
-        summary = (
-            f"{len(paths):,} unused fits, {sum(p.stat().st_size for p in paths) / 1e6:,.0f} MB."
-        )
-        print(*paths, summary, sep="\n")
-        if paths and (yes or typer.confirm("Remove them?")):
-            for path in paths:
+    run_config = options.configure(
+        config, settings, models=models, data=data, out=out, vintages=vintages
+    )
+    with lock(run_config.out):
+        unused_files = unreferenced(run_config)
+        megabytes = sum(path.stat().st_size for path in unused_files) / 1e6
+        for path in unused_files:
+            print(path)
+        print(f"{len(unused_files):,} unused fits, {megabytes:,.0f} MB.")
+        if not unused_files:
+            return
+        if yes or typer.confirm("Remove them?"):
+            for path in unused_files:
                 path.unlink()
             print("Removed.")

@@ -1,35 +1,44 @@
 """What a reader must know before trusting any number."""
 
-import pandas as pd
-
+from oilcast.common.months import Month
 from oilcast.data.age import age_warning
 from oilcast.data.caveats import Caveats
 from oilcast.evaluate.convergence import unconverged
-from oilcast.report.names import model_words, spelled_out
+from oilcast.report.names import model_words, spell_out_names
 from oilcast.report.results import Results
 
 
 def alarms(results: Results) -> list[str]:
-    """The first things to say: that this is not a current forecast, or not a sound one."""
-    month = pd.Period(results.leading["vintage"], "M")
-    newest = pd.Period(results.notes.get("newest_month", month), "M")
-    if month < newest:
-        said = [f"Not a current forecast: it is from {month}, and the data reach {newest}."]
+    """The warnings that head the report: that the forecast is old, or that fits did not converge.
+
+    A forecast is old if the run stopped short of the data's last month, or if newer data should
+    be out by today.
+    """
+    vintage = results.newest_vintage
+    last_data_month = Month(results.notes.get("newest_month", vintage), "M")
+    if vintage < last_data_month:
+        warnings = [
+            f"Not a current forecast: it is from {vintage}, and the data reach {last_data_month}."
+        ]
     else:
-        said = age_warning(month)
-    doubts = unconverged(results.tables["convergence"])
-    if listed := "; ".join(f"{model_words(model)} {doubt}" for model, doubt in doubts.items()):
-        said.append(f"Forecasts in doubt: {listed}.")
-    return said
+        warnings = age_warning(vintage)
+
+    failures = unconverged(results.tables["convergence"])
+    if failures:
+        listed = "; ".join(f"{model_words(model)} {failure}" for model, failure in failures.items())
+        warnings.append(f"Unreliable forecasts: {listed}.")
+    return warnings
 
 
-def remarks(results: Results) -> list[str]:
-    """What kind of data the forecasts rest on, and what the newest lacked."""
+def data_caveats(results: Results) -> list[str]:
+    """Sentences on the kind of data behind the run, and the inputs that the forecast lacked."""
     if "caveats" in results.notes:
-        said = Caveats(**results.notes["caveats"]).sentences(spell_out=spelled_out)
+        sentences = Caveats(**results.notes["caveats"]).sentences(spell_out=spell_out_names)
     else:  # Releases before 0.2.0 stored only the sentences.
-        said = list(results.notes["remarks"])
-    without = results.notes["went_without"].get(results.leading["target"])
-    if without and results.leading["model"] == "outlook":
-        said.append(f"The forecast for {results.leading_target.title} went without {without}.")
-    return said
+        sentences = list(results.notes["remarks"])
+
+    missing_inputs = results.notes["went_without"].get(results.leading["target"])
+    if missing_inputs and results.leading["model"] == "outlook":
+        target = results.leading_target.title
+        sentences.append(f"The forecast for {target} went without {missing_inputs}.")
+    return sentences

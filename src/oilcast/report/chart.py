@@ -1,8 +1,9 @@
 """A figure described once, and drawn by matplotlib for print and by the page's script."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -13,110 +14,166 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 # Lengths of line and gap. With the colours they give each of 36 lines a look of its own.
 DASHES = ((), (7, 3), (1.5, 2.5), (8, 2.5, 1.5, 2.5), (3.5, 5), (8, 2, 1.5, 2, 1.5, 2))
 INK = "#1a1a1a"
-BY_CELL, BY_MODEL = ("target", "horizon"), ("target", "horizon", "model")
+
+# The columns that most charts of scores let the reader choose by.
+BY_CELL = ("target", "horizon")
+BY_MODEL = ("target", "horizon", "model")
+_MONTH_COLUMNS = ("month", "vintage")
+
+# The reader's choice of value for each column, and under "dollars" of real or nominal ones.
 Selection = Mapping[str, object]
 
 
 @dataclass(frozen=True)
 class Layer:
+    """One set of marks in a chart, drawn from the column `y` of the chart's data."""
+
     kind: Literal["line", "band", "bars", "points"]
     y: str
-    top: str = ""  # a band's upper edge
-    label: str = ""
-    ink: bool = False  # black, for what was observed
+    _: KW_ONLY
+    top: str = ""  # For a band, the column of its upper edge. `y` is its lower edge.
+    label: str = ""  # its entry in the legend
+    ink: bool = False  # Draw it in black, as an observation or a reference, not in colour.
 
 
-OBSERVED = Layer("line", "price", label="observed", ink=True)
+OBSERVED_PRICE = Layer("line", "price", label="observed", ink=True)
+POINT_FORECAST = Layer("line", "point", label="forecast")
+STEO_FORECAST = Layer("points", "eia", label="EIA's forecast", ink=True)
+POSTERIOR_MEDIAN = Layer("line", "q50", label="median")
+PREDICTION_INTERVAL_68 = Layer("band", "q16", top="q84", label="68% prediction interval")
+PREDICTION_INTERVAL_90 = Layer("band", "q05", top="q95", label="90% prediction interval")
+CREDIBLE_INTERVAL_68 = Layer("band", "q16", top="q84", label="68% credible interval")
 
 
-def fan(middle: str = "point", label: str = "forecast") -> tuple[Layer, ...]:
-    return (
-        Layer("band", "q05", "q95", "90% range"),
-        Layer("band", "q16", "q84", "68% range"),
-        Layer("line", middle, label=label),
-    )
+class SelectedRows(NamedTuple):
+    rows: pd.DataFrame
+    choices: dict[str, object]  # the values that were used, which may differ from those asked for
 
 
 @dataclass(frozen=True)
 class Chart:
-    """With no layers it is a table. A row empty in a `select` column shows for any choice."""
+    """The data of a figure and how to draw them. A chart with no layers is shown as a table."""
 
     name: str
+    """The figure's id on the page, and the name of its PDF."""
+    _: KW_ONLY
     title: str
     caption: str
     data: pd.DataFrame
+    """The rows for every choice that the reader can make."""
     select: tuple[str, ...] = ()
-    x: str = ""  # numbers, months as YYYY-MM, or names, which lie along the vertical axis
+    """The columns that get a menu. A row that is empty in one is shown for any choice in it."""
+    x: str = ""
+    """A column of numbers, of months as YYYY-MM, or of names. Names go down the vertical axis."""
     layers: tuple[Layer, ...] = ()
     x_label: str = ""
     y_label: str = ""
-    colour: str = ""  # the column that splits lines
-    facet: str = ""  # the column that splits panels
+    colour: str = ""
+    """The column whose values each get a line of their own."""
+    facet: str = ""
+    """The column whose values each get a panel of their own."""
     reference: float | None = None
-    headings: Mapping[str, str] = field(default_factory=dict)  # a table's columns and their titles
-    # For real prices that a column `price_level` turns nominal: each kind of dollars and its unit.
+    """The value at which to draw a reference line."""
+    headings: Mapping[str, str] = field(default_factory=dict)
+    """For a table, the columns to show and their titles."""
     dollars: Mapping[str, str] = field(default_factory=dict)
+    """For a chart of prices, the axis label for "real" and "nominal" dollars, the default first.
+
+    The data hold real prices, and times their column `price_level` they are nominal.
+    """
 
     @property
     def drawn_columns(self) -> list[str]:
-        return list(dict.fromkeys(n for layer in self.layers for n in (layer.y, layer.top) if n))
+        """The columns that the layers draw, each listed once."""
+        names = []
+        for layer in self.layers:
+            names.append(layer.y)
+            if layer.top:
+                names.append(layer.top)
+        return list(dict.fromkeys(names))
 
     @property
     def columns(self) -> list[str]:
+        """The columns of `data` that the chart uses in any way, each listed once."""
         names = [*self.select, self.x, self.colour, self.facet, *self.headings, *self.drawn_columns]
-        names += ["price_level"] if self.dollars else []
+        if self.dollars:
+            names.append("price_level")
         return [name for name in dict.fromkeys(names) if name in self.data]
 
     @property
     def groups(self) -> list[object]:
-        """The lines that any choice may show, so that each keeps its look."""
-        return list(self.data[self.colour].dropna().unique().tolist()) if self.colour else []
+        """Every value of the `colour` column. A line's place in this list fixes its look."""
+        if not self.colour:
+            return []
+        return list(self.data[self.colour].dropna().unique().tolist())
 
-    def words(self) -> dict[tuple[str, str], str]:
-        """Each column's names, in words."""
-        return {
-            (column, value): value_words(column, value)
-            for column in self.columns
-            if self.data[column].dtype.kind == "O" and column not in ("month", "vintage")
-            for value in self.data[column].dropna().astype(str).unique()
-        }
+    @cached_property
+    def value_labels(self) -> dict[tuple[str, str], str]:
+        """The words for each name in the data, such as a model's, keyed by (column, name)."""
+        labels = {}
+        for column in self.columns:
+            is_text = self.data[column].dtype.kind == "O"
+            if not is_text or column in _MONTH_COLUMNS:
+                continue
+            for name in self.data[column].dropna().astype(str).unique():
+                labels[column, name] = value_words(column, name)
+        return labels
 
     def texts(self) -> list[str]:
-        """All that a reader may meet in it."""
-        labels = [self.title, self.caption, self.x_label, self.y_label, *self.dollars.values()]
-        labels += [*self.headings.values(), *(layer.label for layer in self.layers)]
-        return [*labels, *map(column_words, self.select), *self.words().values()]
+        """Every text that the chart can show, in which the page looks for terms to explain."""
+        return [
+            self.title,
+            self.caption,
+            self.x_label,
+            self.y_label,
+            *self.dollars.values(),
+            *self.headings.values(),
+            *(layer.label for layer in self.layers),
+            *(column_words(column) for column in self.select),
+            *self.value_labels.values(),
+        ]
 
     @property
-    def x_kind(self) -> str:
+    def x_kind(self) -> Literal["number", "month", "name"]:
+        """What the column `x` holds, which decides the kind of axis."""
         if not self.x or pd.api.types.is_numeric_dtype(self.data[self.x]):
             return "number"
-        return "month" if self.x in ("month", "vintage") else "name"
+        return "month" if self.x in _MONTH_COLUMNS else "name"
 
-    def chosen(self, selection: Selection) -> tuple[pd.DataFrame, dict[str, object]]:
-        """The rows, and the selection as made: a choice not on offer gives the first."""
-        rows, made = self.data, {}
+    def select_rows(self, selection: Selection) -> SelectedRows:
+        """Keep the rows that match the reader's choices, with prices in the chosen dollars.
+
+        The menus are applied in order, each to the rows that the earlier ones left. Where
+        `selection` has no value for a menu, or one that is not on offer, the first value is used.
+        """
+        rows = self.data
+        choices: dict[str, object] = {}
         for column in self.select:
-            offered = rows[column].dropna().unique()
-            if len(offered):
-                made[column] = (
-                    selection[column] if selection.get(column) in list(offered) else offered[0]
-                )
-                rows = rows[rows[column].isna() | (rows[column] == made[column])]
+            offered = list(rows[column].dropna().unique())
+            if not offered:
+                continue
+            wanted = selection.get(column)
+            choices[column] = wanted if wanted in offered else offered[0]
+            rows = rows[rows[column].isna() | (rows[column] == choices[column])]
+
         if self.dollars:
             wanted = selection.get("dollars")
-            made["dollars"] = wanted if wanted in self.dollars else next(iter(self.dollars))
-        if made.get("dollars") == "nominal":
-            rows = rows.assign(**{n: rows[n] * rows["price_level"] for n in self.drawn_columns})
-        return rows, made
+            choices["dollars"] = wanted if wanted in self.dollars else next(iter(self.dollars))
+        if choices.get("dollars") == "nominal":
+            nominal = {name: rows[name] * rows["price_level"] for name in self.drawn_columns}
+            rows = rows.assign(**nominal)
+        return SelectedRows(rows=rows, choices=choices)
 
 
 @dataclass(frozen=True)
 class Section:
+    """A titled part of the page: its charts, and sentences that state what was found."""
+
     title: str
     charts: list[Chart]
     findings: list[str] = field(default_factory=list)
 
     @property
     def drawn(self) -> list[Chart]:
+        """The charts that have any rows. The others are left off the page."""
         return [chart for chart in self.charts if len(chart.data)]

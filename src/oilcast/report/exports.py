@@ -11,9 +11,13 @@ from oilcast.store import layout
 
 
 def write_exports(out: Path, workbook: Path) -> None:
+    """Write figures/ and latex/ in the run's output folder `out`, and its tables to `workbook`."""
     results = Results(out)
     charts = [chart for section in sections(results) for chart in section.drawn]
-    save_figures(out / layout.FIGURES, charts, results.leading, results.forecasts.attrs["data"])
-    write_latex(out / layout.LATEX, results.tables, results.forecasts.sizes["horizon"])
+    save_figures(
+        out / layout.FIGURES, charts, selection=results.leading, footnote=results.data_label
+    )
+    write_latex(out / layout.LATEX, results.tables, horizons=results.forecasts.sizes["horizon"])
     # The paths have more rows than all the other tables together.
-    write_workbook(workbook, {name: t for name, t in results.tables.items() if name != "paths"})
+    sheets = {name: table for name, table in results.tables.items() if name != "paths"}
+    write_workbook(workbook, sheets)

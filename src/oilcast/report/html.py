@@ -1,73 +1,115 @@
-"""Sections as one page that needs no other file."""
+"""Renders sections as one HTML page that needs no other file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader
 
 from oilcast.report.chart import Chart, Section
-from oilcast.report.payload import payload
-from oilcast.report.terms import Term, new_terms
+from oilcast.report.payload import encode_payload
+from oilcast.report.terms import Term, collect_new_terms
 
 _ASSETS = Path(__file__).parent / "assets"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Answers:
+    """The first screen's answers for one target and one kind of dollars."""
+
     target: str
     dollars: str
     by_question: Mapping[str, str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Opening:
-    """What stands before the first section's figures, and keeps that section open."""
+    """What the page shows before the figures of its first section."""
 
     alarms: list[str]
-    choices: Mapping[str, Mapping[str, str]]  # the menus at the top: each option, and its words
-    chosen: Mapping[str, object]  # the choices that all figures share, as the page opens
-    horizons: Sequence[int]  # those that the menus offer
+    menus: Mapping[str, Mapping[str, str]]
+    """For each menu at the top of the page, its options and their words."""
+    chosen: Mapping[str, object]
+    """The choices that all figures share, as they are when the page opens."""
+    horizons: Sequence[int]
+    """The horizons that the figures' menus offer."""
     answers: list[Answers]
 
 
-@dataclass(frozen=True)
-class _Explained:
+class _ExplainedChart(NamedTuple):
+    chart: Chart
+    terms: list[Term]  # to explain beside it
+
+
+class _ExplainedSection(NamedTuple):
     section: Section
-    terms: list[Term]  # of its findings
-    figures: list[tuple[Chart, list[Term]]]
-
-
-def _explained(section: Section, known: set[Term], *, findings_first: bool) -> _Explained:
-    texts = [section.title, *section.findings]
-    terms = new_terms(texts, known) if findings_first else []
-    figures = [(chart, new_terms(chart.texts(), known)) for chart in section.drawn]
-    return _Explained(section, terms + new_terms(texts, known), figures)
+    terms: list[Term]  # to explain beside its findings
+    figures: list[_ExplainedChart]
 
 
 def page_text(
     sections: Sequence[Section],
     words: Mapping[str, str],
     data_label: str,
+    *,
     opening: Opening | None = None,
 ) -> str:
-    """`words` fill the template. Without an opening, every figure's menus are its own."""
-    known: set[Term] = set()
+    """Render the page as HTML, with its styles, scripts and data inside it.
+
+    `words` has the template's `title`, `heading`, `subheading` and `files`. `data_label` names the
+    kind of data in each CSV that a reader downloads. With an `opening`, the first section is open
+    and the figures share their choices. Without one, every section is folded and each figure's
+    menus are its own.
+    """
     content: dict[str, object] = {"opening": opening}
+    script_settings: dict[str, object] = {"label": data_label, "chosen": {}}
+    explained: set[Term] = set()
+    folded_sections = sections
     if opening:
-        said = [text for one in opening.answers for text in one.by_question.values()]
-        content["opening_terms"] = new_terms([words["subheading"], *opening.alarms, *said], known)
-        content["first"] = _explained(sections[0], known, findings_first=False)
+        opening_texts = [words["subheading"], *_opening_texts(opening)]
+        content["opening_terms"] = collect_new_terms(opening_texts, explained)
+        content["first"] = _assign_terms(sections[0], explained, findings_first=False)
+        script_settings |= {"chosen": opening.chosen, "horizons": opening.horizons}
+        folded_sections = sections[1:]
+
     # Folded sections are read in any order, so each explains its terms for itself.
     content["folded"] = [
-        _explained(section, set(known), findings_first=True)
-        for section in (sections[1:] if opening else sections)
+        _assign_terms(section, explained.copy(), findings_first=True) for section in folded_sections
     ]
     charts = [chart for section in sections for chart in section.drawn]
-    shared = {"chosen": opening.chosen, "horizons": opening.horizons} if opening else {"chosen": {}}
-    content["payload"] = payload(charts, {"label": data_label, **shared})
+    content["payload"] = encode_payload(charts, script_settings)
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
-    return templates.get_template("report.html").render(
-        {**words, **content}, version=version("oilcast")
-    )
+    template = templates.get_template("report.html")
+    return template.render({**words, **content}, version=version("oilcast"))
+
+
+def _opening_texts(opening: Opening) -> list[str]:
+    """The warnings, questions and answers that the first screen can show."""
+    texts = list(opening.alarms)
+    for answers in opening.answers:
+        texts += answers.by_question.keys()
+        texts += answers.by_question.values()
+    return texts
+
+
+def _assign_terms(
+    section: Section, explained: set[Term], *, findings_first: bool
+) -> _ExplainedSection:
+    """Assign each glossary term to the place in a section where the reader first meets it.
+
+    That is a chart or the findings; `findings_first` says whether these stand above the charts.
+    Terms in `explained` are skipped, and the assigned ones are added to it.
+    """
+    findings = [section.title, *section.findings]
+    findings_terms = []
+    if findings_first:
+        findings_terms = collect_new_terms(findings, explained)
+    figures = [
+        _ExplainedChart(chart=chart, terms=collect_new_terms(chart.texts(), explained))
+        for chart in section.drawn
+    ]
+    if not findings_first:
+        findings_terms = collect_new_terms(findings, explained)
+    return _ExplainedSection(section=section, terms=findings_terms, figures=figures)

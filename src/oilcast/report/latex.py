@@ -1,7 +1,7 @@
-"""The tables as LaTeX, in which text stays text."""
+"""The tables as LaTeX. Text in them is escaped, so that it cannot act as a command."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -9,63 +9,71 @@ import pandas as pd
 from oilcast.common.files import write_text
 from oilcast.config.targets import USUAL_HORIZONS, summary_horizons
 
-_PRINTABLE_ROWS = 1500
-_COMMANDS = {
-    "\\": "textbackslash",
-    "~": "textasciitilde",
-    "^": "textasciicircum",
-    "<": "textless",
-    ">": "textgreater",
-    "|": "textbar",
-}
+_MOST_ROWS = 1500  # Longer tables, such as time series, are too long to print.
+_ESCAPES = str.maketrans(
+    {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        **{character: "\\" + character for character in "&%$#_{}"},
+    }
+)
 
 
-def latex_text(value: object) -> str:
+def write_latex(
+    folder: Path, tables: Mapping[str, pd.DataFrame], *, horizons: int = USUAL_HORIZONS
+) -> None:
+    """Write each table to `folder` as NAME.tex, with its rows at the summary horizons only.
+
+    `horizons` is the run's longest horizon. A table that is empty or too long gets no file, and
+    any file that an earlier run wrote for it is removed.
+    """
+    omitted_horizons = set(range(horizons + 1)) - set(summary_horizons(horizons))
+    for name, table in tables.items():
+        rows = table
+        if "horizon" in table:
+            # A row whose horizon is not a number is kept.
+            row_horizons = pd.to_numeric(table["horizon"], errors="coerce")
+            rows = table[~row_horizons.isin(omitted_horizons)]
+        path = folder / f"{name}.tex"
+        path.unlink(missing_ok=True)
+        if 0 < len(rows) <= _MOST_ROWS:
+            write_text(path, _format_longtable(name, rows))
+
+
+def _format_longtable(name: str, table: pd.DataFrame) -> str:
+    """Format a table as a LaTeX longtable. Its `data` label goes in the caption, without notes."""
+    data_label = table["data"].iloc[0]
+    body = table.drop(columns=["data", "note"], errors="ignore")
+    alignments = ["r" if pd.api.types.is_numeric_dtype(body[column]) else "l" for column in body]
+    lines = [
+        r"% Needs \usepackage{booktabs, longtable}",
+        r"\begin{longtable}{" + "".join(alignments) + "}",
+        r"\caption{" + f"{_format_cell(name)} ({_format_cell(data_label)})" + r"} \\",
+        r"\toprule",
+        _format_row(body.columns),
+        r"\midrule \endhead",
+        *(_format_row(row) for row in body.astype(object).values),
+        r"\bottomrule",
+        r"\end{longtable}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _format_row(values: Iterable[object]) -> str:
+    return " & ".join(_format_cell(value) for value in values) + r" \\"
+
+
+def _format_cell(value: object) -> str:
+    """Write a value for LaTeX: a float to three decimals, and text escaped and on one line."""
     if pd.isna(value):
         return ""
     if isinstance(value, float):
         return f"{value:.3f}".removesuffix(".000")
-    escaped = re.sub(
-        r"[\\~^<>|&%$#_{}]",
-        lambda m: f"\\{_COMMANDS[m[0]]}{{}}" if m[0] in _COMMANDS else f"\\{m[0]}",
-        str(value),
-    )
-    return re.sub(
-        r"^[\[*]", r"{\g<0>}", " ".join(escaped.split())
-    )  # Else they would modify the \\ before.
-
-
-def write_latex(
-    folder: Path, tables: Mapping[str, pd.DataFrame], horizons: int = USUAL_HORIZONS
-) -> None:
-    """At the headline horizons. Tables of time series are too long to print, and are left out."""
-    minor = set(range(horizons + 1)) - set(summary_horizons(horizons))
-    for name, table in tables.items():
-        shown = table
-        if "horizon" in table:
-            shown = table[~pd.to_numeric(table["horizon"], errors="coerce").isin(minor)]
-        path = folder / f"{name}.tex"
-        path.unlink(missing_ok=True)
-        if 0 < len(shown) <= _PRINTABLE_ROWS:
-            label, shown = (
-                shown["data"].iloc[0],
-                shown.drop(columns=["data", "note"], errors="ignore"),
-            )
-            head, *rows = (
-                " & ".join(map(latex_text, row)) + r" \\"
-                for row in [shown.columns, *shown.astype(object).values]
-            )
-            sides = "".join(
-                "r" if pd.api.types.is_numeric_dtype(shown[column]) else "l" for column in shown
-            )
-            lines = [
-                r"% Needs \usepackage{booktabs, longtable}",
-                rf"\begin{{longtable}}{{{sides}}}",
-            ]
-            lines += [
-                rf"\caption{{{latex_text(name)} ({latex_text(label)})}} \\",
-                r"\toprule",
-                head,
-                r"\midrule \endhead",
-            ]
-            write_text(path, "\n".join([*lines, *rows, r"\bottomrule", r"\end{longtable}", ""]))
+    escaped = str(value).translate(_ESCAPES)
+    one_line = " ".join(escaped.split())
+    # Without braces, a leading [ or * would be read as an option of the \\ that ends the last row.
+    return re.sub(r"^[\[*]", r"{\g<0>}", one_line)

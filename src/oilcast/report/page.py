@@ -1,4 +1,4 @@
-"""report.html."""
+"""The contents of report.html: its opening, and its sections in order."""
 
 from pathlib import Path
 
@@ -6,78 +6,115 @@ import pandas as pd
 
 from oilcast.common.files import write_text
 from oilcast.evaluate.cells import summary_horizons_of
-from oilcast.report.answers import answers
-from oilcast.report.cautions import alarms, remarks
+from oilcast.report.accuracy_section import accuracy_section
+from oilcast.report.answers import answer_questions
+from oilcast.report.backtest_sections import (
+    backtest_rows,
+    past_forecasts_section,
+    pool_weights_section,
+)
+from oilcast.report.calibration_section import calibration_section
+from oilcast.report.cautions import alarms
 from oilcast.report.chart import Chart, Section
+from oilcast.report.data_section import data_section
 from oilcast.report.dynamics_section import dynamics_section
-from oilcast.report.forecast_sections import forecast_sections
+from oilcast.report.events_section import events_section
 from oilcast.report.html import Answers, Opening, page_text
-from oilcast.report.names import MODELS, series_words
-from oilcast.report.newest import newest_forecasts
+from oilcast.report.names import model_description, series_words
+from oilcast.report.newest import NewestForecast, newest_forecasts
+from oilcast.report.regime_section import regime_section
 from oilcast.report.results import Results
-from oilcast.report.study_sections import regime_section, structural_section
-from oilcast.report.today_sections import averages, fan_today, today_sections
-from oilcast.report.trust_sections import convergence_section, data_section
+from oilcast.report.steo_section import steo_section
+from oilcast.report.structural_section import structural_section
+from oilcast.report.today_sections import forecast_section, parts_section
+from oilcast.report.trust_sections import convergence_section
 
 
-def sections(results: Results) -> list[Section]:
-    """The first is open, and the others are folded."""
-    first = [fan_today(results), averages(results)]
-    found = [
-        Section("The forecast", first, remarks(results)),
-        *today_sections(results),
+def write_report(out: Path, page: Path) -> None:
+    """Write the HTML report on the run in the output folder `out` to the file `page`."""
+    results = Results(out)
+    newest = newest_forecasts(results)
+    vintage = results.newest_vintage
+    words = {
+        "title": f"The price of oil, from {vintage}",
+        "heading": "The price of oil",
+        "subheading": f"The last whole month is {vintage}. The data are {results.data_label}.",
+        "files": "Every table is in tables/, and all but the paths are in tables.xlsx. "
+        "The figures are in figures/, as PDF. Forecasts are not investment advice.",
+    }
+    html = page_text(
+        sections(results, newest=newest),
+        words,
+        data_label=results.data_label,
+        opening=_build_opening(results, newest),
+    )
+    write_text(page, html)
+
+
+def sections(results: Results, *, newest: list[NewestForecast] | None = None) -> list[Section]:
+    """Build the report's sections in the page's order, without those that have nothing to show.
+
+    A caller that already has `newest_forecasts(results)` can pass it as `newest`.
+    """
+    if newest is None:
+        newest = newest_forecasts(results)
+    all_sections = [forecast_section(results, newest)]
+    has_headline_forecast = len(results.tables.get("outlook", ())) > 0
+    if has_headline_forecast:
+        all_sections += [parts_section(results), steo_section(results)]
+
+    backtest = backtest_rows(results)  # Two sections share it, so that the page stores it once.
+    all_sections += [
         _models_section(results),
-        *forecast_sections(results),
+        accuracy_section(results),
+        past_forecasts_section(results, backtest),
+        calibration_section(results),
+        pool_weights_section(results),
+        events_section(results, backtest),
         dynamics_section(results.tables),
         structural_section(results.tables),
         regime_section(results.tables),
         convergence_section(results),
         data_section(results),
     ]
-    return [section for section in found if section.drawn or section.findings]
+    return [section for section in all_sections if section.drawn or section.findings]
 
 
 def _models_section(results: Results) -> Section:
+    """A table of the run's models: each one's name in words, what it does, and its plain name."""
     names = [str(name) for name in results.forecasts["model"].values]
-    about = [MODELS.get(name.partition("-")[0], ("", "A model of your own."))[1] for name in names]
-    chart = Chart(
+    descriptions = [model_description(name) for name in names]
+    # The page puts the column `model` into words, and leaves the column `name` as it is.
+    table = Chart(
         "models",
-        "The models in this run",
-        "The last column is what commands, settings and tables call each one.",
-        pd.DataFrame({"model": names, "about": about, "name": names}),
+        title="The models in this run",
+        caption="The last column is what commands, settings and tables call each one.",
+        data=pd.DataFrame({"model": names, "about": descriptions, "name": names}),
         headings={"model": "Model", "about": "What it does", "name": "Name"},
     )
-    return Section("The models", [chart])
+    return Section("The models", charts=[table])
 
 
-def _opening(results: Results) -> Opening:
-    forecasts, kinds = newest_forecasts(results), list(reversed(results.units))
-    vintage = pd.Period(results.leading["vintage"], "M")
-    dollars = {"nominal": "nominal: as paid", "real": f"real: of {vintage.strftime('%B %Y')}"}
-    choices = {"target": {newest.target: series_words(newest.target) for newest in forecasts}}
+def _build_opening(results: Results, newest: list[NewestForecast]) -> Opening:
+    """Gather the first screen: warnings, menus, and the answers for every choice in the menus."""
+    menus = {"target": {forecast.target: series_words(forecast.target) for forecast in newest}}
+    dollar_kinds = ["real"]
     if results.has_nominal:
-        choices["dollars"] = dollars
+        dollar_kinds = ["nominal", "real"]
+        base_month = results.newest_vintage.strftime("%B %Y")
+        menus["dollars"] = {"nominal": "nominal: as paid", "real": f"real: of {base_month}"}
+
+    answers = []
+    for forecast in newest:
+        for dollars in dollar_kinds:
+            by_question = answer_questions(results, forecast, dollars=dollars)
+            answers.append(
+                Answers(target=forecast.target, dollars=dollars, by_question=by_question)
+            )
     return Opening(
         alarms=alarms(results),
-        choices=choices,
-        chosen=results.leading | {"dollars": kinds[0]},
+        menus=menus,
+        chosen=results.leading | {"dollars": dollar_kinds[0]},
         horizons=summary_horizons_of(results.forecasts),
-        answers=[
-            Answers(newest.target, kind, answers(results, newest, kind))
-            for newest in forecasts
-            for kind in kinds
-        ],
+        answers=answers,
     )
-
-
-def write_report(out: Path, page: Path) -> None:
-    results = Results(out)
-    label, newest = results.forecasts.attrs["data"], results.leading["vintage"]
-    words = {
-        "title": f"The price of oil, from {newest}",
-        "heading": "The price of oil",
-        "subheading": f"The last whole month is {newest}. The data are {label}.",
-        "files": "Every table is in tables/, and all but the paths are in tables.xlsx. "
-        "The figures are in figures/, as PDF. Forecasts are not investment advice.",
-    }
-    write_text(page, page_text(sections(results), words, label, _opening(results)))

@@ -2,19 +2,26 @@
 
 import textwrap
 
-from oilcast.report.answers import answers
-from oilcast.report.cautions import alarms, remarks
+from oilcast.report.answers import answer_questions
+from oilcast.report.cautions import alarms, data_caveats
 from oilcast.report.newest import newest_forecasts
 from oilcast.report.results import Results
 
+_ANSWER_WIDTH = 88  # characters, before the indent
+
 
 def run_text(results: Results) -> str:
-    """The page's opening words."""
-    newest = next(n for n in newest_forecasts(results) if n.target == results.leading["target"])
-    dollars, unit = (
-        ("nominal", "nominal dollars") if results.has_nominal else ("real", results.dollars[1])
-    )
+    """The report's first screen as plain text: warnings, the five answers, and the caveats.
+
+    It covers the leading target, in nominal dollars if the run can give them.
+    """
+    by_target = {forecast.target: forecast for forecast in newest_forecasts(results)}
+    newest = by_target[str(results.leading["target"])]
+    dollars = "nominal" if results.has_nominal else "real"
+    unit = "nominal dollars" if results.has_nominal else results.dollars.unit
+
     lines = [*alarms(results), f"As of {newest.as_of:%Y-%m-%d}, in {unit}.", ""]
-    for question, answer in answers(results, newest, dollars).items():
-        lines += [question, textwrap.indent(textwrap.fill(answer, 88), "  ")]
-    return "\n".join([*lines, "", *remarks(results)])
+    for question, answer in answer_questions(results, newest, dollars=dollars).items():
+        lines.append(question)
+        lines.append(textwrap.indent(textwrap.fill(answer, width=_ANSWER_WIDTH), prefix="  "))
+    return "\n".join([*lines, "", *data_caveats(results)])

@@ -1,4 +1,4 @@
-"""A briefing as `oilcast forecast` prints it. It imports little, so as to answer at once."""
+"""The headline forecast as `oilcast forecast` prints it. It imports little, to answer at once."""
 
 from collections.abc import Sequence
 
@@ -8,55 +8,89 @@ from oilcast.config.targets import MOST_HORIZONS
 from oilcast.headline.averages import QUANTILES
 from oilcast.headline.forecast import HeadlineForecast
 from oilcast.headline.parts import PARTS
+from oilcast.report.cents import HALF_A_CENT, round_to_cents
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
-_SHOWN = [0, 1, 2, 5, 8, 17, *range(11, MOST_HORIZONS, 12)]
-_EXPLAINED = [0, 2, 5, 11]
+# The months ahead that get a row, so that the tables fit a screen. `--csv` gives them all.
+_PRICE_HORIZONS = (1, 2, 3, 6, 9, 18, *range(12, MOST_HORIZONS + 1, 12))
+_PARTS_HORIZONS = (1, 3, 6, 12)
 
 
 def csv(forecast: HeadlineForecast) -> str:
+    """Every month's point forecast and quantiles as CSV, in nominal dollars."""
     table = forecast.months[["point", *QUANTILES]]
     return str(table.to_csv(float_format="%.4f", lineterminator="\n"))
 
 
-def text(forecast: HeadlineForecast, above: Sequence[float], below: Sequence[float]) -> str:
-    months, month = forecast.months, forecast.vintage
+def text(forecast: HeadlineForecast, *, above: Sequence[float], below: Sequence[float]) -> str:
+    """Format the forecast for a terminal: by month, by calendar period and by part, then its notes.
+
+    The monthly tables, one nominal and one real, get a column with the chance of exceeding each
+    price in `above`, and of falling short of each price in `below`.
+    """
     lines = [
         f"outlook for {forecast.target} as of {forecast.as_of:%Y-%m-%d}. It averaged "
-        f"${forecast.history.iloc[-1]:.2f} {forecast.per} in {month}."
+        f"${forecast.history.iloc[-1]:.2f} {forecast.per} in {forecast.vintage}."
     ]
-    units = {
-        "In nominal dollars, at mean inflation": 1.0,
-        f"In {month} dollars": months["inflation"],
-    }
-    for title, inflation in units.items():
-        table = months[list(_HEADINGS)].div(inflation, axis=0).dropna(axis=1, how="all")
-        draws = forecast.draws.div(inflation, axis=0)
-        chances = {f"P(>{price:g})": draws > price for price in above}
-        chances |= {f"P(<{price:g})": draws < price for price in below}
-        for heading, happens in chances.items():
-            table[heading] = happens.mean(axis=1).map("{:.1%}".format)
-        lines += _section(title, _some(table, _SHOWN))
+    nominal = _monthly_table(forecast, deflator=1.0, above=above, below=below)
+    real = _monthly_table(forecast, deflator=forecast.months["inflation"], above=above, below=below)
+    lines += _format_table(nominal, title="In nominal dollars, at mean inflation")
+    lines += _format_table(real, title=f"In {forecast.vintage} dollars")
     if len(forecast.averages):
-        averages = forecast.averages[list(_HEADINGS)].dropna(axis=1, how="all")
-        lines += _section("Calendar averages, in nominal dollars", averages)
-    splits = {
-        "Why: the parts of the median, in nominal dollars": forecast.parts,
-        "Its change since the end of the month before": forecast.changes,
-    }
-    for title, parts in splits.items():
-        if len(parts):
-            table = parts.loc[:, parts.abs().max() >= 0.005].assign(total=parts.sum(axis=1))
-            lines += _section(title, _some(table, _EXPLAINED).round(2) + 0.0)  # no -0.00
+        averages = _price_columns(forecast.averages)
+        lines += _format_table(averages, title="Calendar averages, in nominal dollars")
+    if len(forecast.parts):
+        parts = _parts_table(forecast.parts)
+        lines += _format_table(parts, title="Why: the parts of the median, in nominal dollars")
+    if len(forecast.changes):
+        changes = _parts_table(forecast.changes)
+        lines += _format_table(changes, title="Its change since the end of the month before")
     return "\n".join([*lines, "", *forecast.notes])
 
 
-def _some(table: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
-    return table.iloc[sorted({min(row, len(table) - 1) for row in rows})]
+def _price_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The quantiles and the STEO's forecast under their printed headings, less empty columns."""
+    return table[list(_HEADINGS)].dropna(axis=1, how="all").rename(columns=_HEADINGS)
 
 
-def _section(title: str, table: pd.DataFrame) -> list[str]:
-    part_labels = {name: part.label for name, part in PARTS.items()}
-    named = table.rename(columns=_HEADINGS if "q50" in table else part_labels).reset_index()
-    options = {"index": False, "float_format": "{:.2f}".format, "col_space": 8, "na_rep": ""}
-    return ["", title, *map(str.rstrip, named.to_string(**options).splitlines())]
+def _monthly_table(
+    forecast: HeadlineForecast,
+    *,
+    deflator: float | pd.Series,
+    above: Sequence[float],
+    below: Sequence[float],
+) -> pd.DataFrame:
+    """Tabulate the quantiles at selected horizons, and the chances of passing the given prices.
+
+    Nominal prices are first divided by `deflator`, which is one number or one for each month.
+    A chance is the share of the month's draws that are beyond the price.
+    """
+    table = _price_columns(forecast.months).div(deflator, axis=0)
+    draws = forecast.draws.div(deflator, axis=0)  # (month, draw)
+    for price in above:
+        table[f"P(>{price:g})"] = (draws > price).mean(axis=1).map("{:.1%}".format)
+    for price in below:
+        table[f"P(<{price:g})"] = (draws < price).mean(axis=1).map("{:.1%}".format)
+    return _rows_at_horizons(table, _PRICE_HORIZONS)
+
+
+def _parts_table(parts: pd.DataFrame) -> pd.DataFrame:
+    """Tabulate dollars by part at selected horizons, with a total, less parts that are all 0.00."""
+    is_visible = parts.abs().max() >= HALF_A_CENT
+    table = parts.loc[:, is_visible].assign(total=parts.sum(axis=1))
+    table = round_to_cents(_rows_at_horizons(table, _PARTS_HORIZONS))
+    return table.rename(columns={name: part.label for name, part in PARTS.items()})
+
+
+def _rows_at_horizons(table: pd.DataFrame, horizons: Sequence[int]) -> pd.DataFrame:
+    """Select rows by horizon, where the first row is 1. A horizon past the end gives the last."""
+    positions = {min(horizon, len(table)) - 1 for horizon in horizons}
+    return table.iloc[sorted(positions)]
+
+
+def _format_table(table: pd.DataFrame, *, title: str) -> list[str]:
+    """The lines that print a table to two decimals, after a blank line and its title."""
+    body = table.reset_index().to_string(
+        index=False, float_format="{:.2f}".format, col_space=8, na_rep=""
+    )
+    return ["", title, *(line.rstrip() for line in body.splitlines())]

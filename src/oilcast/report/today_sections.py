@@ -1,145 +1,144 @@
-"""The newest forecast in figures: its fan, its averages, its parts, and its record against EIA."""
+"""The sections on the newest forecast: its fan chart, its calendar averages, and its parts."""
+
+from dataclasses import replace
 
 import pandas as pd
 
 from oilcast.config.targets import shared_unit
 from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.headline.parts import PARTS
-from oilcast.report.chart import OBSERVED, Chart, Layer, Section, fan
-from oilcast.report.names import spelled_out
-from oilcast.report.newest import newest_forecasts
+from oilcast.report.cautions import data_caveats
+from oilcast.report.cents import HALF_A_CENT, round_to_cents
+from oilcast.report.chart import (
+    OBSERVED_PRICE,
+    POINT_FORECAST,
+    PREDICTION_INTERVAL_68,
+    PREDICTION_INTERVAL_90,
+    STEO_FORECAST,
+    Chart,
+    Section,
+)
+from oilcast.report.labels import calendar_period_kind
+from oilcast.report.newest import NewestForecast
 from oilcast.report.results import Results
 
-EIA_LAYER = Layer("points", "eia", label="EIA's forecast", ink=True)
+
+def forecast_section(results: Results, newest: list[NewestForecast]) -> Section:
+    """Build the page's first section: the newest forecast of each target, and its caveats."""
+    charts = [_newest_fan_chart(results, newest), _averages_table(results)]
+    return Section("The forecast", charts=charts, findings=data_caveats(results))
 
 
-def fan_today(results: Results) -> Chart:
-    forecasts = newest_forecasts(results)
+def _newest_fan_chart(results: Results, newest: list[NewestForecast]) -> Chart:
+    """Draw each target's recent prices and newest forecast, with the STEO's if there is one."""
     rows = pd.concat(
-        newest.months.reset_index().astype({"month": str}).assign(target=newest.target)
-        for newest in forecasts
+        forecast.months.reset_index().astype({"month": str}).assign(target=forecast.target)
+        for forecast in newest
     )
-    layers = (*fan(), OBSERVED, EIA_LAYER) if rows["eia"].notna().any() else (*fan(), OBSERVED)
+    # The first screen is for any reader, so it calls a prediction interval a range.
+    layers = [
+        replace(PREDICTION_INTERVAL_90, label="90% range"),
+        replace(PREDICTION_INTERVAL_68, label="68% range"),
+        POINT_FORECAST,
+        OBSERVED_PRICE,
+    ]
+    if rows["eia"].notna().any():
+        layers.append(STEO_FORECAST)
     units = dict(reversed(results.units.items()))  # Nominal first, as prices are quoted.
+    as_of = max(forecast.as_of for forecast in newest)
     return Chart(
         "fan_today",
-        f"The forecast as of {max(newest.as_of for newest in forecasts):%Y-%m-%d}",
-        "A month's average should fall in the darker band two times in three, and in the wider "
-        "nine times in ten.",
-        rows,
-        ("target",),
-        "month",
-        layers,
+        title=f"The forecast as of {as_of:%Y-%m-%d}",
+        caption="A month's average should fall in the darker range two times in three, and in the "
+        "wider nine times in ten.",
+        data=rows,
+        select=("target",),
+        x="month",
+        layers=tuple(layers),
         y_label=next(iter(units.values())),
         dollars=units,
     )
 
 
-def averages(results: Results) -> Chart:
+def _averages_table(results: Results) -> Chart:
+    """Tabulate the headline forecast by year, quarter or month. It is empty for other models."""
     rows = results.tables.get("outlook_averages", pd.DataFrame())
     if len(rows):
-        months = results.tables["outlook"].assign(period=lambda t: t["month"], by="month")
-        periods = rows["period"].astype(str)
-        rows = rows.assign(
-            period=periods, by=periods.str.contains("Q").map({True: "quarter", False: "year"})
-        )
-        rows = _in_cents(
-            pd.concat([rows.sort_values("by", ascending=False, kind="stable"), months])
-        )
-        rows["likely"], rows["range"] = (
-            rows["q16"] + " to " + rows["q84"],
-            rows["q05"] + " to " + rows["q95"],
-        )
-    headings = {
-        "period": "Period",
-        "point": "Forecast",
-        "likely": "Two in three",
-        "range": "Nine in ten",
-        "eia": "EIA",
-    }
+        rows = _stack_periods(averages=rows, months=results.tables["outlook"])
+        rows = _format_as_cents(rows)
+        rows["likely"] = rows["q16"] + " to " + rows["q84"]
+        rows["range"] = rows["q05"] + " to " + rows["q95"]
     return Chart(
         "averages",
-        f"Average prices, in nominal dollars {shared_unit(results.targets.values())}",
-        "A year or quarter that has begun includes its months gone by.",
-        rows,
-        ("target", "by"),
-        headings=headings,
-    )
-
-
-def today_sections(results: Results) -> list[Section]:
-    if not len(results.tables.get("outlook", ())):
-        return []
-    splits = [
-        _split(results, "dollars", "The parts of the forecast"),
-        _split(results, "change", "Their change since the end of the month before"),
-    ]
-    return [Section("What the forecast is made of", splits), _rival(results)]
-
-
-def _in_cents(table: pd.DataFrame) -> pd.DataFrame:
-    """As text, since the page keeps only four digits of a number."""
-    dollars = table.select_dtypes("float").round(2) + 0.0  # no -0.00
-    cents = {name: v.map("{:.2f}".format).where(v.notna()) for name, v in dollars.items()}
-    return table.assign(**cents)
-
-
-def _split(results: Results, column: str, title: str) -> Chart:
-    parts = results.tables["outlook_parts"]
-    wide = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
-    used = {
-        name: part.label[0].upper() + part.label[1:]
-        for name, part in PARTS.items()
-        if name in wide and wide[name].abs().max() >= 0.005
-    }
-    rows = wide.assign(total=wide.sum(axis=1)).reset_index()
-    shown = rows[
-        (rows.groupby("target").cumcount() + 1).isin(summary_horizons_of(results.forecasts))
-    ]
-    headings = {"month": "Month"} | used | {"total": "Total"}
-    caption = f"In nominal dollars {shared_unit(results.targets.values())}."
-    return Chart(
-        f"parts_{column}", title, caption, _in_cents(shown), ("target",), headings=headings
-    )
-
-
-def _rival(results: Results) -> Section:
-    table, title = results.tables["eia"], "The record against EIA"
-    if table.empty:
-        return Section(title, [])
-    chart = Chart(
-        "eia",
-        "Squared errors as a share of EIA's",
-        "Below 1 is better than EIA. Both forecasts were made on the day that EIA's closed.",
-        table,
-        ("target",),
-        "horizon",
-        (Layer("line", "mspe_ratio"),),
-        "months ahead; 1 is the month of EIA's release",
-        "ratio of mean squared errors",
-        "model",
-        reference=1,
-    )
-    scores = Chart(
-        "eia_scores",
-        "The main forecast's share, and the forecasts behind it",
-        "A small p says that a gain over EIA is not luck.",
-        table[
-            (table["model"] == "outlook")
-            & table["horizon"].isin(summary_horizons_of(results.forecasts))
-        ],
-        ("target",),
+        title=f"Average prices, in nominal dollars {shared_unit(results.targets.values())}",
+        caption="A year or quarter that has begun includes its months gone by.",
+        data=rows,
+        select=("target", "by"),
         headings={
-            "horizon": "Months ahead",
-            "n": "Forecasts",
-            "mspe_ratio": "MSPE / EIA's",
-            "dm_p": "p",
+            "period": "Period",
+            "point": "Forecast",
+            "likely": "Two in three",
+            "range": "Nine in ten",
+            "eia": "EIA",
         },
     )
-    said = []
-    if pd.notna(pseudo := table["pseudo_real_time"].iloc[0]):
-        said.append(
-            "EIA worked in true real time. Of oilcast's inputs, these were cut from a later "
-            f"release: {spelled_out(pseudo)}."
-        )
-    return Section(title, [chart, scores], said)
+
+
+def _stack_periods(*, averages: pd.DataFrame, months: pd.DataFrame) -> pd.DataFrame:
+    """Stack the forecasts of years, then quarters, then months, with a column `by` for the kind.
+
+    `averages` is the table `outlook_averages`, and `months` is the table `outlook`.
+    """
+    periods = averages["period"].astype(str)
+    averages = averages.assign(period=periods, by=periods.map(calendar_period_kind))
+    years = averages[averages["by"] == "year"]
+    quarters = averages[averages["by"] == "quarter"]
+    months = months.assign(period=months["month"], by="month")
+    return pd.concat([years, quarters, months])
+
+
+def _format_as_cents(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn each column of floats into text with two decimals. Missing values stay missing.
+
+    The page keeps only four digits of a number, which would lose the cents of 108.64.
+    """
+    dollars = round_to_cents(table.select_dtypes("float"))
+    texts = {}
+    for name, column in dollars.items():
+        texts[name] = column.map("{:.2f}".format).where(column.notna())
+    return table.assign(**texts)
+
+
+def parts_section(results: Results) -> Section:
+    """Build the section that splits the headline forecast, and its latest change, into parts."""
+    parts = _parts_table(results, column="dollars", title="The parts of the forecast")
+    changes = _parts_table(
+        results, column="change", title="Their change since the end of the month before"
+    )
+    return Section("What the forecast is made of", charts=[parts, changes])
+
+
+def _parts_table(results: Results, *, column: str, title: str) -> Chart:
+    """Tabulate one column of `outlook_parts` at the summary horizons, by part and in total.
+
+    A part that would be 0.00 in every row gets no heading, and so is not shown.
+    """
+    parts = results.tables["outlook_parts"]
+    by_part = parts.pivot(index=["target", "month"], columns="part", values=column).dropna()
+    headings = {"month": "Month"}
+    for name, part in PARTS.items():
+        if name in by_part and by_part[name].abs().max() >= HALF_A_CENT:
+            headings[name] = part.label[0].upper() + part.label[1:]
+    headings["total"] = "Total"
+
+    rows = by_part.assign(total=by_part.sum(axis=1)).reset_index()
+    horizon = rows.groupby("target").cumcount() + 1
+    rows = rows[horizon.isin(summary_horizons_of(results.forecasts))]
+    return Chart(
+        f"parts_{column}",
+        title=title,
+        caption=f"In nominal dollars {shared_unit(results.targets.values())}.",
+        data=_format_as_cents(rows),
+        select=("target",),
+        headings=headings,
+    )

@@ -5,16 +5,38 @@ AIC, BIC and HQC:
   pattern: AIC|BIC|HQC
 Backcast:
   meaning: An estimate, from a related series, of the months before a series starts.
+Backtest:
+  meaning: >-
+    A replay of the past, in which each model is estimated on each vintage in turn, and its
+    forecasts are scored against what followed.
+  see: evaluation.md
 Bayesian:
   meaning: Estimated by combining a prior with the data, which gives a distribution for each unknown.
   see: vars.md
+Benchmark:
+  meaning: >-
+    A forecast against which a model's accuracy is measured, such as the no-change forecast.
+  see: models.md#benchmarks
 Brent:
-  meaning: The North Sea crude whose price is the benchmark for most of the world's oil.
+  meaning: The North Sea crude whose price is the reference for most of the world's oil.
 Brier score:
   meaning: The mean squared gap between a forecast chance and what happened, counted as 1 or 0. Lower is better.
   pattern: Brier
+Bundled data:
+  meaning: >-
+    The public data that come with oilcast, from 1973 on. They are used unless the data folder has
+    files of your own.
+  see: bundled-data.md
+Cached result:
+  meaning: >-
+    An intermediate result, such as one vintage's scores, that a run stores under a hash of its
+    inputs and code. A later run reuses it if neither has changed.
+  pattern: ""
+  see: architecture.md
 Calibration:
-  meaning: Whether forecast chances come true as often as they say, so that a 90% range holds nine outcomes in ten.
+  meaning: >-
+    Whether forecast chances come true as often as they say, so that a 90% prediction interval holds
+    nine outcomes in ten.
   pattern: calibration|(mis)?calibrated
   see: evaluation.md#the-tests
 Chain:
@@ -23,6 +45,9 @@ Chain:
     before. Chains have converged when several of them, started apart, agree.
   pattern: chain|converge[d]?|convergence
   see: vars.md#convergence
+Confidence interval:
+  meaning: >-
+    A range around an estimate, built so that it covers the true value in a stated share of samples.
 Confidence set:
   meaning: The models that cannot be told from the best one, at 90% confidence.
   pattern: confidence set|90% set
@@ -32,11 +57,19 @@ CPI:
 CRB index:
   meaning: The Commodity Research Bureau's index of the prices of industrial raw materials.
   pattern: CRB
+Credible interval:
+  meaning: >-
+    A range that holds an unknown quantity, such as a coefficient or a response, with a stated
+    posterior probability.
 CRPS:
   meaning: >-
     The continuous ranked probability score: how far a whole forecast distribution lay from the
     outcome, in logs. It rewards being both right and sure. Lower is better.
   see: evaluation.md#scores
+Degrees of freedom:
+  meaning: >-
+    The parameter of a Student t distribution that sets the weight of its tails. With few, outliers
+    are common; with many, the distribution is close to normal.
 Density forecast:
   meaning: A forecast that gives the chance of every price, and not one price alone.
   pattern: density score|density forecast
@@ -45,14 +78,25 @@ Drift:
   see: vars.md
 EIA:
   meaning: >-
-    The US Energy Information Administration. Its monthly Short-Term Energy Outlook forecasts oil
-    prices to the end of the next year.
+    The US Energy Information Administration, which publishes oil statistics and forecasts.
 Elasticity:
   meaning: The percentage by which demand or supply changes when the price rises by 1%.
   pattern: elasticity|elasticities
   see: structural.md
+Equal-weighted cosine (EWC) variance estimator:
+  meaning: >-
+    An estimator of the long-run variance of an autocorrelated series, such as the loss differences
+    of overlapping forecasts. It averages the squares of the series' projections on a few
+    low-frequency cosine terms. A t test that uses it has as many degrees of freedom as there are
+    terms.
+  pattern: EWC
+  see: evaluation.md#the-tests
 ESS:
   meaning: "The effective sample size: the number of independent draws that a chain's draws are worth."
+Ex post:
+  meaning: >-
+    Using the data as they are known today, with all later revisions, and not as they were known at
+    the time.
 Fair bet:
   meaning: >-
     The average gain from betting on a forecast's calls of an event at fair odds. The symmetric bet
@@ -79,6 +123,11 @@ Geweke's z:
   meaning: A test of whether the start and the end of a chain agree. Beyond 2 either way, they do not.
 Global activity:
   meaning: Kilian's index of the world's business cycle, from the cost of shipping bulk goods. Its series is named rea.
+Headline forecast:
+  meaning: >-
+    The forecast that oilcast leads with, from the model named outlook. It starts from the latest
+    price, and moves it by futures or the STEO, by raw materials' prices and by a VAR.
+  see: models.md#outlook
 Hit rate:
   meaning: The share of calls, or of trades, that came out right.
 Horizon:
@@ -111,10 +160,12 @@ Log points:
 Median:
   meaning: The middle value. The truth is as likely to be above it as below it.
 MSPE:
-  meaning: "The mean squared prediction error. As a share of a rival's, under 1 is better."
+  meaning: >-
+    The mean squared prediction error. It is usually divided by a benchmark's, and a ratio under 1
+    favours the model.
   see: evaluation.md
 No-change forecast:
-  meaning: The last month's average real price, carried forward. It is the usual benchmark, and is hard to beat.
+  meaning: The last month's average real price, carried forward. It is hard to beat.
   pattern: no.change
   see: models.md
 Nominal dollars:
@@ -126,6 +177,12 @@ OECD:
   meaning: The Organisation for Economic Co-operation and Development, a group of mostly rich countries.
 Origin:
   meaning: The month, or the day, from which a forecast is made.
+Out-of-sample accuracy:
+  meaning: >-
+    How close forecasts came to outcomes that were not in the data from which the model was
+    estimated.
+  pattern: out.of.sample
+  see: evaluation.md
 p-value:
   meaning: >-
     How often luck alone would give a result at least this strong. Under 0.05, a result is called
@@ -133,7 +190,9 @@ p-value:
   pattern: p|significant|significantly
   see: evaluation.md#the-tests
 Percentile:
-  meaning: The price under which a given share of outcomes should fall. A 90% range runs from the 5th to the 95th.
+  meaning: >-
+    The price under which a given share of outcomes should fall. Nine outcomes in ten should lie
+    between the 5th and the 95th.
 PIT:
   meaning: >-
     The probability integral transform: the percentile of its forecast at which an outcome fell.
@@ -143,19 +202,24 @@ Pool:
   see: models.md
 Posterior:
   meaning: What a model believes about an unknown once it has seen the data.
+Prediction interval:
+  meaning: >-
+    A range that should hold a future outcome with a stated probability: two times in three at 68%,
+    and nine in ten at 90%.
 Prior:
   meaning: What a model believes about an unknown before it sees the data.
+Proxy:
+  meaning: >-
+    A series used in place of a similar one that is not available.
+  # The data label of a run made before 0.2.0 has the last form.
+  pattern: proxy|proxies|stand-in
 Pseudo real time:
   meaning: >-
     Made from later, revised figures, cut off at the month that would have been the newest. It can
-    flatter a record a little.
+    make a model look a little more accurate than it would have been.
   see: data.md#vintages
 PSRF:
   meaning: "The potential scale reduction factor: an older form of R-hat. Near 1, the chains compared agree."
-Public record:
-  meaning: The data that come with oilcast.
-  pattern: ""
-  see: record.md
 QVAR and VARMA:
   meaning: >-
     Two models that update a hidden level with each month's surprise. The QVAR plays down outliers,
@@ -178,6 +242,15 @@ Real time:
 Regime:
   meaning: One of two states, calm or volatile, between which a model lets the market switch.
   see: regimes.md
+Release:
+  meaning: >-
+    One publication of a series. A later release adds months, and may revise earlier ones.
+  see: data.md#vintages
+Scale:
+  meaning: >-
+    The parameter that sets a distribution's width. For a normal distribution it is the standard
+    deviation; a Student t's standard deviation is larger than its scale.
+  pattern: ""
 Score-driven model:
   meaning: >-
     A model that moves its level by the score: the month's surprise, scaled down if it looks like an
@@ -201,8 +274,11 @@ Specification:
 Squared errors:
   meaning: Each forecast's miss, squared and then averaged, so that large misses count most.
   pattern: squared( prediction)? error
-Stand-in:
-  meaning: A public series used in place of one that cannot be had.
+STEO:
+  meaning: >-
+    The Short-Term Energy Outlook, EIA's monthly forecast of oil prices and quantities to the end of
+    the next year. A STEO release is one month's publication.
+  see: bundled-data.md
 Stochastic volatility:
   meaning: Shocks whose typical size changes over time, so that there are calm years and wild ones.
   pattern: volatility
@@ -213,11 +289,17 @@ Target:
   see: targets.md
 Trimming:
   meaning: Dropping the simulated paths that are furthest from the rest.
+Validation error:
+  meaning: >-
+    A finding that a series' values do not fit its stated unit or base, so that oilcast refuses the
+    series. Listing it under the setting vouch_for skips the check.
+  see: data.md#units-and-bases
 VAR:
   meaning: "A vector autoregression: a model that explains each of several series by the past of all of them."
   see: vars.md
 Vintage:
-  meaning: The data as they were known at the end of one month.
+  meaning: >-
+    All the data as they were known at the end of one month, before later revisions.
   see: data.md#vintages
 WTI:
-  meaning: West Texas Intermediate, the crude whose price is the US benchmark.
+  meaning: West Texas Intermediate, the crude whose price is the reference in the US.

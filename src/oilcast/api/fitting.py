@@ -1,0 +1,128 @@
+"""`oilcast.fit`: one model on one vintage or table, in this process."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from oilcast.api.fitted import Fitted
+from oilcast.api.single_fit import fit_table, simulate_var
+from oilcast.common.errors import InputError
+from oilcast.common.months import Month
+from oilcast.config.load import configured
+from oilcast.config.run import Config
+from oilcast.data.read.user_table import monthly_frame
+from oilcast.data.vintage import Vintage
+from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
+from oilcast.models.base import Model
+from oilcast.models.readiness import Cause, find_obstacle, refusal
+from oilcast.models.var import Simulation
+from oilcast.models.var_dynamics import dynamics
+from oilcast.plan.registry import build_model
+from oilcast.plan.tasks import checked_fit
+
+
+def fit(
+    model: str,
+    data: Vintage | pd.DataFrame,
+    *,
+    seed: int = 1,
+    settings: Mapping[str, Any] | None = None,
+) -> xr.DataTree:
+    """Estimate a model on a vintage, as a run does, or on any table with a monthly index.
+
+    `model` is a name such as `outlook` or `sv-4`. On a vintage, the tree's group `forecast` holds
+    draws of the log of the price in dollars over the CPI. On a table a VAR gives `forecast`,
+    `posterior`, `paths` and `responses` in the table's units, and the other models a group for each
+    table of estimates. The same seed gives the same draws.
+
+    >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
+    >>> fitted = oilcast.fit("sv-2", vintage, settings={"sampler.draws": 100})
+    >>> dict(fitted["forecast/log_price"].sizes)
+    {'chain': 1, 'draw': 100, 'target': 3, 'horizon': 24}
+    """
+    config = configured({**(settings or {}), "seeds": [seed]})
+    if isinstance(data, Vintage):
+        tree = _fit_vintage(model, data, config, seed=seed)
+        if not tree.attrs.get("converged", True):
+            warnings.warn(f"{model} did not converge at vintage {data.month}", stacklevel=2)
+        return _label_fit(tree, model=model, vintage=data.month)
+
+    table = monthly_frame(data)
+    if model in LIKELIHOOD_MODELS:
+        estimate, _ = fit_table(model, table, config, source="the table")
+        return Fitted.from_dict(estimate.to_tree().to_dict())
+    tree = _fit_var_to_table(model, table, config)
+    return _label_fit(tree, model=model, vintage=table.index[-1])
+
+
+def _fit_vintage(name: str, vintage: Vintage, config: Config, *, seed: int) -> xr.DataTree:
+    """Fit the named model to a vintage as a run does, and keep the config's horizons.
+
+    If the vintage has the CPI, the tree gets the attributes `cpi` (its last value) and `inflation`
+    (the rate expected in a month), by which `oilcast.forecast` turns real prices into dollars.
+    """
+    model = build_model(name, config)
+    _refuse_obstacle(model, vintage)
+    tree = checked_fit(model, vintage, seed)
+    if "forecast" in tree:
+        tree["forecast"] = tree["forecast"].isel(horizon=slice(config.horizons))
+    if "cpi" in vintage:
+        tree.attrs["cpi"] = vintage["cpi"][-1]
+        tree.attrs["inflation"] = vintage.expected_inflation(horizons=1)[0]
+    return tree
+
+
+def _refuse_obstacle(model: Model, vintage: Vintage) -> None:
+    """Raise InputError if the model cannot be fitted on this vintage."""
+    obstacle = find_obstacle(model, vintage)
+    if obstacle is None:
+        return
+    # A caller may give a benchmark a short vintage of their own, and take the horizons it allows.
+    if obstacle.cause is Cause.TOO_FEW_MONTHS and not model.needs:
+        return
+    raise InputError(refusal(obstacle, model, vintage))
+
+
+def _fit_var_to_table(name: str, table: pd.DataFrame, config: Config) -> xr.DataTree:
+    """Fit the named VAR to a monthly table.
+
+    The tree has the groups `forecast`, `paths` and `responses`, and for a Bayesian VAR `posterior`.
+    """
+    var, simulation = simulate_var(name, table, config, source="the table")
+    forecast = _forecast_group(simulation, series=list(table))
+    groups = {"forecast": forecast.isel(horizon=slice(config.horizons))}
+    groups |= dynamics(var, table, simulation)
+    if simulation.posterior is not None:
+        groups["posterior"] = simulation.posterior.expand_dims("chain")
+    return xr.DataTree.from_dict(groups)
+
+
+def _forecast_group(simulation: Simulation, *, series: list[str]) -> xr.Dataset:
+    """Lay out a VAR's simulated paths as a fit's group `forecast`, with a single chain.
+
+    `value` is (chain, draw, series, horizon), in the series' own units. Draws have equal `weight`
+    and are all `kept`, unless the simulation says otherwise. `point` is its mean path, if any.
+    """
+    draw_count, horizon_count, _ = simulation.paths.shape
+    paths = simulation.paths.transpose(0, 2, 1)
+    weight = np.ones(draw_count) if simulation.weight is None else simulation.weight
+    kept = np.ones(draw_count, dtype=bool) if simulation.kept is None else simulation.kept
+    variables: dict[str, Any] = {
+        "value": (("chain", "draw", "series", "horizon"), paths[np.newaxis]),
+        "weight": (("chain", "draw"), weight[np.newaxis]),
+        "kept": (("chain", "draw"), kept[np.newaxis]),
+    }
+    if simulation.mean_path is not None:
+        variables["point"] = (("series", "horizon"), simulation.mean_path.T)
+    coords = {"series": series, "horizon": np.arange(1, horizon_count + 1)}
+    return xr.Dataset(variables, coords=coords)
+
+
+def _label_fit(tree: xr.DataTree, *, model: str, vintage: Month) -> Fitted:
+    """Add the attributes `model` and `vintage` to a tree, and return it as a `Fitted`."""
+    tree.attrs = {**tree.attrs, "model": model, "vintage": str(vintage)}
+    return Fitted.from_dict(tree.to_dict())
