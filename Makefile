@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run update test test-slurm lint docs install pins
+.PHONY: run update test test-quick test-slurm lint docs install pins
 
 run: install
 	$(BIN)/oilcast run --config config/config.yaml $(if $(DATA),--data "$$DATA")
@@ -11,6 +11,9 @@ update: install
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+test-quick: install
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not slurm"
 
 test-slurm: install
 	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm $(if $(ONLY),-k "$(ONLY)")
