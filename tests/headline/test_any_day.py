@@ -1,4 +1,4 @@
-"""The outlook on any day."""
+"""The headline forecast on any day."""
 
 import datetime as dt
 from io import StringIO
@@ -26,16 +26,18 @@ def public(tmp_path_factory):
 
 
 def scrambled(folder, day, rng):
-    """The record, with all that is dated or published after the day changed."""
+    """The bundled data, with all that is dated or published after the day changed."""
     month, read = pd.Period(day, "M"), {f.stem: pd.read_csv(f, index_col=0) for f in bundled.FILES}
-    issued = month if day >= calendars.steo_closing_day(month) + pd.Timedelta(days=5) else month - 1
+    newest_release = (
+        month if day >= calendars.steo_closing_day(month) + pd.Timedelta(days=5) else month - 1
+    )
     whole = month if day.is_month_end else month - 1
     months = read["monthly"].index
     later = {
         "daily": read["daily"].index > f"{day:%Y-%m-%d}",
         "monthly": months > str(whole),
         "cpi_revisions": read["cpi_revisions"].index > str(whole),
-        "outlooks": read["outlooks"].index > str(issued),
+        "steo": read["steo"].index > str(newest_release),
     }
     if day.day < 2 or day.is_month_end:
         read["monthly"].loc[str(whole), "raw_materials"] *= 1.3
@@ -50,13 +52,13 @@ def scrambled(folder, day, rng):
     return bundled.read(folder)
 
 
-# From here on every input has an outlook or an unrevised source, but for the activity index.
+# From here on every input has a STEO or an unrevised source, but for the activity index.
 @settings(max_examples=10)
 @given(
     st.dates(dt.date(2024, 6, 1), dt.date(2026, 3, 31)), st.sampled_from(["wti", "brent", "rac"])
 )
 def test_nothing_after_the_day_moves_the_forecast(public, tmp_path_factory, date, target):
-    folder, day = tmp_path_factory.mktemp("record"), pd.Timestamp(date)
+    folder, day = tmp_path_factory.mktemp("scrambled"), pd.Timestamp(date)
     changed = scrambled(folder, day, np.random.default_rng(0))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bundled, "read", lambda: changed)
@@ -94,19 +96,19 @@ def test_on_a_months_last_day_it_is_that_vintages_outlook(public, target):
 
 
 def test_eias_path_counts_half(public):
-    forecast, issue = (
+    forecast, steo = (
         oilcast.outlook(public, as_of="2026-03-31"),
         public.steo_releases[pd.Period("2026-03")],
     )
-    real = issue.series("wti") / issue.series("cpi")
+    real = steo.series("wti") / steo.series("cpi")
     parts = forecast.parts.loc["2027-03"]
     share = parts["eia"] / (parts.sum() - parts["last_price"])
     logs = share * np.log(parts.sum() / parts["last_price"])
     assert logs == pytest.approx(np.log(real["2027-03"] / real["2026-03"]) / 2)
-    assert forecast.months.loc["2027-03", "eia"] == issue.series("wti")["2027-03"]
+    assert forecast.months.loc["2027-03", "eia"] == steo.series("wti")["2027-03"]
 
 
-def test_the_current_month_is_partly_known_and_its_band_narrows(public):
+def test_the_current_month_is_partly_known_and_its_interval_narrows(public):
     prices, widths = public.daily("wti")["2025-10"], []
     for day in ("2025-10-02", "2025-10-15", "2025-10-24", "2025-10-30"):
         forecast = oilcast.outlook(public, as_of=day)
@@ -120,7 +122,7 @@ def test_the_current_month_is_partly_known_and_its_band_narrows(public):
     assert widths == sorted(widths, reverse=True) and widths[-1] < widths[0] / 20
 
 
-def test_the_current_months_bands_hold_their_share(public):
+def test_the_current_months_intervals_hold_their_share(public):
     prices, inside = public.daily("wti"), []
     for day in prices["1992":].index[::11]:
         rest = prices[day : calendars.last_day(pd.Period(day, "M"))].iloc[1:]
@@ -215,17 +217,17 @@ def test_the_ratio_to_eia_is_that_of_the_forecasts_on_its_days(tmp_path):
         m: i for m, i in data.steo_releases.items() if str(m) in ("2019-07", "2019-08", "2026-01")
     }
     errors = []
-    for (month, issue), day in zip(
+    for (month, steo), day in zip(
         data.steo_releases.items(), ("2019-07-04", "2019-08-01", "2026-01-08"), strict=True
     ):
         forecast, ahead = oilcast.outlook(data, as_of=day), month + 2
         cpi = oilcast.take_vintage(data, str(month - 1))["cpi"][-1] * forecast.months["inflation"]
         outcome = data.newest("wti").to_series()[ahead] / data.newest("cpi").to_series()[ahead]
-        theirs = issue.series("wti")[ahead] / issue.series("cpi")[ahead]
+        theirs = steo.series("wti")[ahead] / steo.series("cpi")[ahead]
         errors.append([(forecast.months["point"] / cpi)[ahead] - outcome, theirs - outcome])
     archive, config = Archive(data, RealTime()), Config()
-    days = {issue: closing_days(archive, config, issue) for issue in data.steo_releases}
-    ours = {issue: our_forecasts(config, issue, known) for issue, known in days.items()}
+    days = {steo: closing_days(archive, config, steo) for steo in data.steo_releases}
+    ours = {steo: our_forecasts(config, steo, known) for steo, known in days.items()}
     table = eia_table(archive, config, days, ours)[0]
     row = table.query("model == 'outlook' and target == 'wti' and horizon == 3").iloc[0]
     assert (row["n"], row["mspe_ratio"]) == (

@@ -51,7 +51,7 @@ def test_on_a_random_walk_it_is_calibrated_and_its_paths_are_coherent():
 def test_recent_volatility_widens_the_near_horizons_most(vintage):
     stormy = vintage["wti_volatility"].copy()
     stormy[-2:] *= 4
-    spreads = [
+    deviations = [
         fitted("outlook", v)["forecast/log_price"].sel(target="wti").std(["chain", "draw"])
         for v in (
             vintage,
@@ -60,7 +60,7 @@ def test_recent_volatility_widens_the_near_horizons_most(vintage):
             ),
         )
     ]
-    assert spreads[1][0] / spreads[0][0] > 1.8 > spreads[1][-1] / spreads[0][-1]
+    assert deviations[1][0] / deviations[0][0] > 1.8 > deviations[1][-1] / deviations[0][-1]
 
 
 def test_the_forecast_command_on_prices_alone(tmp_path):

@@ -32,23 +32,52 @@ def without_breaks(seed):
     return simulated(seed, np.full(len(MONTHS), 0.9), np.full(len(MONTHS), 20.0))
 
 
-def test_credible_intervals_cover_the_true_paths_and_a_constant_stays_flat():
-    inside, swings = [], []
+def fitted_paths(frame):
+    return oilcast.fit("tvp_sv_smss-1", frame, settings={"sampler.draws": 200})[
+        "paths"
+    ].to_dataset()
+
+
+def share_covered(paths, quantity, truth):
+    """The share of months in which the 68% credible interval contains the true value."""
+    interval = paths.sel(quantity=quantity)
+    truth = np.resize(truth, len(MONTHS))[11:]
+    return float(((interval["q16"] <= truth) & (truth <= interval["q84"])).mean())
+
+
+def test_credible_intervals_cover_paths_that_drift_as_the_model_assumes():
+    shares = []
     for seed in range(12):
-        fitted = oilcast.fit("tvp_sv_smss-1", simulated(seed), settings={"sampler.draws": 200})
-        paths, shares = fitted["paths"].to_dataset(), {}
-        for quantity, truth in (BREAKS | STILL).items():
-            interval = paths.sel(quantity=quantity)
-            truth = np.resize(truth, len(MONTHS))[11:]
-            covered = (interval["q16"] <= truth) & (truth <= interval["q84"])
-            shares[quantity] = float(covered.mean())
-        inside.append(shares)
+        steps = np.random.default_rng(100 + seed).normal(size=(2, len(MONTHS)))
+        slope = np.cumsum(0.015 * steps[0])
+        log_variance = np.cumsum(0.15 * steps[1])
+        volatility = np.sqrt(144 + 40**2 * np.exp(log_variance))  # 144 is shared with a's error.
+        paths = fitted_paths(simulated(seed, slope, volatility))
+        truths = {"a: a lag 1": slope, "b: volatility": volatility}
+        shares.append({name: share_covered(paths, name, truth) for name, truth in truths.items()})
+    coverage = pd.DataFrame(shares).mean()
+    assert coverage["a: a lag 1"] == pytest.approx(0.68, abs=0.1)
+    assert coverage["b: volatility"] == pytest.approx(0.68, abs=0.1)
+
+
+def test_a_sudden_break_is_found_but_smoothed_and_a_constant_stays_flat():
+    shares = []
+    swings = []
+    for seed in range(12):
+        paths = fitted_paths(simulated(seed))
+        truths = BREAKS | STILL
+        shares.append({name: share_covered(paths, name, truth) for name, truth in truths.items()})
         swings.append(np.ptp(paths["q50"].sel(quantity=["a: a lag 1", "b: b lag 1"]).values, 1))
-    coverage, (broken, constant) = pd.DataFrame(inside).mean(), np.median(swings, axis=0)
-    assert coverage[list(BREAKS)].mean() == pytest.approx(0.68, abs=0.1)
-    assert coverage[list(STILL)].mean() == pytest.approx(0.68, abs=0.1)
-    assert coverage["a: a lag 1"] > 0.4  # A random walk smooths a jump, as the manual warns.
+    broken, constant = np.median(swings, axis=0)
     assert broken == pytest.approx(0.5, abs=0.15) and constant < 0.03
+
+    coverage = pd.DataFrame(shares).mean()
+    # A constant is covered in all months or in none, so twelve samples need the four pooled.
+    assert coverage[list(STILL)].mean() == pytest.approx(0.68, abs=0.1)
+    # A jump is no random walk, so 68% is not to be expected of these two. docs/vars.md states the
+    # limit: the volatility's interval is cautious, and the coefficient's too narrow.
+    assert coverage["b: volatility"] > 0.68
+    assert 0.4 < coverage["a: a lag 1"] < 0.68
 
 
 def test_least_squares_responses_and_shares_are_statsmodels():

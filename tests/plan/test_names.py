@@ -158,7 +158,9 @@ def test_a_change_of_code_renames_the_fits_that_run_it(tmp_path):
     after = keys_after([*idle, sampler], tmp_path / "a")
     renamed = {name for name in NAMES if after[name] != before[name]}
     assert renamed == {f"{name}-1" for name in (*BAYESIAN_VARS, "robust_var")}
-    after = keys_after([("models/compute.py", "[name, seed]", "[seed, name]")], tmp_path / "b")
+    after = keys_after(
+        [("models/compute.py", "[fit_number, seed]", "[seed, fit_number]")], tmp_path / "b"
+    )
     assert all(after[name] != before[name] for name in NAMES)
 
 
