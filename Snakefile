@@ -33,9 +33,9 @@ CHECKED_PLAN = OUT / layout.CHECKED.format(version=WORK.version)
 # Results.
 FORECASTS = OUT / layout.FORECASTS
 SCORES = OUT / layout.SCORES
-SCORE_TABLES = [OUT / table for table in layout.tables(*layout.SCORE_TABLES)]
-CHAIN_TABLES = [OUT / table for table in layout.tables(*layout.CHAIN_TABLES)]
-HEADLINE_TABLES = [OUT / table for table in layout.tables(*layout.DAY_TABLES)]
+SCORE_TABLES = [OUT / table for table in layout.table_paths(*layout.SCORE_TABLES)]
+CHAIN_TABLES = [OUT / table for table in layout.table_paths(*layout.CHAIN_TABLES)]
+HEADLINE_TABLES = [OUT / table for table in layout.table_paths(*layout.DAY_TABLES)]
 TABLES = SCORE_TABLES + CHAIN_TABLES
 if "outlook" in WORK.plan.models:
     TABLES += HEADLINE_TABLES

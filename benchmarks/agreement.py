@@ -56,7 +56,9 @@ def main() -> None:
     }
     print(f"Share with R-hat under {RHAT_LIMIT}:\n{pd.DataFrame(shares).round(3)}")
 
-    prices = outcomes(plan.folder, plan.config.evaluation.last_outcome, plan.config.targets)
+    prices = outcomes(
+        plan.folder, last=plan.config.evaluation.last_outcome, targets=plan.config.targets
+    )
     gaps = {model: crps_gaps(plan, model, prices) for model in convergence["model"].unique()}
     print(f"Gap in mean CRPS, %:\n{pd.DataFrame(gaps).T.to_string()}")
 

@@ -23,7 +23,7 @@ from oilcast.store import layout
 
 def arguments(description: str | None, **extra: int) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, help="a data folder; by default the public record")
+    parser.add_argument("--data", type=Path, help="a data folder; by default the bundled data")
     parser.add_argument("--vintage", help="YYYY-MM; by default the newest")
     for name, default in extra.items():
         parser.add_argument(f"--{name}", type=int, default=default)
@@ -43,7 +43,9 @@ def prepared(plan: Plan) -> Work:
 
 def market_values(options: argparse.Namespace) -> Matrix:
     """The four market variables, standardised."""
-    vintage = Archive.open(configured({"data": options.data})).named(options.vintage).vintage
+    vintage = (
+        Archive.open(configured({"data": options.data})).assemble_named(options.vintage).vintage
+    )
     values = market_frame(vintage).to_numpy()
     return (values - values.mean(axis=0)) / values.std(axis=0)
 

@@ -10,7 +10,7 @@ from benchmarks.common import arguments, market_values, warm_chain
 from benchmarks.sweep import banded_draw_seconds
 from oilcast.config.load import configured
 from oilcast.kernels.tvp.state import used_columns
-from oilcast.models.var import PRICE
+from oilcast.models.var import PRICE_POSITION
 from oilcast.models.var_chain import Chain
 from oilcast.plan.registry import build_model
 
@@ -32,7 +32,7 @@ def inefficiency_factors(name: str, chains: list[Chain], *, sweeps: int) -> tupl
     used = used_columns(chains[0].data)
     groups_by_chain = []
     for draws in runs:
-        groups = model.watched(draws, focus=PRICE)
+        groups = model.watched(draws, focus=PRICE_POSITION)
         groups["constants"] = draws.constant[:, used]
         groups["last_coefficients"] = (draws.constant + draws.last_drift)[:, used]
         groups_by_chain.append(groups)

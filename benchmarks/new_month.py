@@ -41,7 +41,7 @@ def _set_back_one_month(out: Path, manifest: dict, run_arguments: list[str]) -> 
     """
     config = Config(**manifest["config"])
     first_vintage, last_vintage = parse_span(manifest["vintages"])
-    known_outcomes = outcomes(Archive.open(config).folder, config.evaluation.last_outcome)
+    known_outcomes = outcomes(Archive.open(config).folder, last=config.evaluation.last_outcome)
     month_earlier = ["--vintages", f"{first_vintage}:{last_vintage - 1}", "--set", "studies=[]"]
     month_earlier += ["--set", f"evaluation.last_outcome={known_outcomes.index[-1] - 1}"]
     measure_run(out, *run_arguments, *month_earlier)

@@ -13,7 +13,7 @@ from oilcast.plan.planner import make_plan
 from oilcast.run import bridge
 from oilcast.stages.check import check_fits
 from oilcast.store import layout, netcdf
-from oilcast.store.receipts import stamps, write_receipt
+from oilcast.store.receipts import file_stamps, write_receipt
 
 _VINTAGES = 300
 # The first size is timed twice, because the first round also pays for importing Snakemake.
@@ -31,13 +31,13 @@ def _fake_finished_run(plan: Plan) -> None:
     for block, receipt in zip(work.blocks.values(), work.receipts(), strict=True):
         for fit in block.fits:
             (out / fit.path).touch()
-        write_receipt(out / receipt, stamps(out, [fit.path for fit in block.fits]))
+        write_receipt(out / receipt, file_stamps(out, [fit.path for fit in block.fits]))
     check_fits(out, work, checked=out / layout.CHECKED.format(version=work.version))
 
     for name in (layout.FORECASTS, layout.SCORES):
         netcdf.write(out / name, xr.Dataset(), attrs={})
     (out / layout.TABLES).mkdir()
-    tables = layout.tables(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
+    tables = layout.table_paths(*layout.SCORE_TABLES, *layout.CHAIN_TABLES)
     for name in (*tables, layout.STUDY_TABLES, layout.REPORT, layout.WORKBOOK):
         (out / name).touch()
 
@@ -57,7 +57,7 @@ def main() -> None:
 
             _fake_finished_run(plan)
             started = time.perf_counter()
-            bridge.run(make_plan(plan.config), cores=2)
+            bridge.run_workflow(make_plan(plan.config), cores=2)
             idle_seconds = time.perf_counter() - started
             assert "Nothing to be done" in (out / "logs/snakemake.log").read_text()
         print(

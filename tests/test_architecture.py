@@ -2,7 +2,9 @@ import ast
 import re
 import subprocess
 import sys
+import tomllib
 
+import pytest
 import typer
 
 import oilcast
@@ -50,6 +52,41 @@ def test_imports_go_one_way():
                     if name[0] == "oilcast" and rank(name[1]) > rank(own)
                 ]
     assert not backward
+
+
+def test_the_libraries_whose_internals_we_use_are_capped():
+    page = project_file("docs/architecture.md").read_text()
+    section = page.partition("## Libraries whose internals we use")[2]
+    listed = {name.lower() for name in re.findall(r"(?m)^\| (\w+) \| `", section)}
+    assert listed == {"numba", "llvmlite", "scoringrules", "xlsxwriter"}
+    needed = tomllib.loads(project_file("pyproject.toml").read_text())["project"]["dependencies"]
+    assert listed <= {line.partition(">=")[0] for line in needed if ",<" in line}
+
+
+def phrases_searched_for(source):
+    """Literal text of several words, or a capitalised word, that the code looks for in a string."""
+    searches = ("startswith", "endswith", "removeprefix", "removesuffix", "contains")
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.In | ast.NotIn):
+            sought = node.left
+        elif isinstance(node, ast.Call) and getattr(node.func, "attr", "") in searches:
+            sought = node.args[0]
+        else:
+            continue
+        for literal in getattr(sought, "elts", [sought]):
+            text = getattr(literal, "value", None)
+            if isinstance(text, str) and re.search(r"[a-z] [a-z]|^[A-Z][a-z]", text):
+                yield text
+
+
+@pytest.mark.parametrize("line", ['head.startswith("Stand-in")', '"these data" in e.omitted'])
+def test_a_branch_on_words_would_be_seen(line):
+    assert len(list(phrases_searched_for(line))) == 1
+
+
+def test_no_code_branches_on_the_words_of_a_message():
+    files = project_file("src/oilcast").rglob("*.py")
+    assert [(f.name, text) for f in files for text in phrases_searched_for(f.read_text())] == []
 
 
 def test_the_public_names():

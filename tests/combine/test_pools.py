@@ -34,7 +34,7 @@ def test_a_mixture_is_wider_than_an_average_of_draws(averaged):
     draws = rng.normal(0, 0.1, (2, 1, 2, 20_000))
     draws[1, 0, 1] = NAN
     members = {
-        name: Predictive.of(d, np.ones(1), np.array([[p, p + 0 * d[0, 1, 0]]]))
+        name: Predictive.from_draws(d, np.ones(1), np.array([[p, p + 0 * d[0, 1, 0]]]))
         for name, d, p in zip("ab", draws, (1.0, 3.0), strict=True)
     }
     pool = Pool(("a", "b"), "equal", averaged=averaged)

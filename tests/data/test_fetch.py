@@ -36,7 +36,7 @@ def saved(folder):
 
 
 def newest(path):
-    return Archive(DataFolder(path), RealTime()).named(None)
+    return Archive(DataFolder(path), RealTime()).assemble_named(None)
 
 
 def test_without_a_key_it_gives_the_next_vintage_whole(server, tmp_path):
@@ -179,7 +179,10 @@ def test_update_goes_on_after_a_failed_download(server, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     server.outages = {"INDPRO.csv": {"status": 403}}
     # The tutorial's test follows an update through its run.
-    with patch("oilcast.cli.workflow.dt") as clock, patch("oilcast.cli.workflow._run") as run:
+    with (
+        patch("oilcast.cli.workflow.dt") as clock,
+        patch("oilcast.cli.workflow._run_and_report") as run,
+    ):
         clock.date.today.return_value = server.today
         done = succeeded(call("update", "--models", "outlook", "--set", "recent_vintages=1"))
     assert (

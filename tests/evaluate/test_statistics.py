@@ -140,7 +140,7 @@ def test_the_confidence_set_drops_the_worse():
 @pytest.mark.parametrize("outcome", [0.3, -2.5, 6, -15])
 def test_log_scores_reach_into_fat_tails(outcome):
     law, y = stats.t(6), np.array([[outcome]])
-    drawn = Predictive.of(law.ppf((np.arange(1000) + 0.5) / 1000)[None, None], np.ones(1))
+    drawn = Predictive.from_draws(law.ppf((np.arange(1000) + 0.5) / 1000)[None, None], np.ones(1))
     assert drawn.log_density(y).item() == pytest.approx(law.logpdf(outcome), abs=0.15)
     known = [
         Predictive(
@@ -162,7 +162,7 @@ def test_a_chain_that_never_moves_is_stuck():
 
 def test_density_scores_of_a_weighted_normal():
     x = np.linspace(-7, 7, 40_001)
-    forecast, y = Predictive.of(x[None, None], stats.norm.pdf(x)), np.array([[0.8]])
+    forecast, y = Predictive.from_draws(x[None, None], stats.norm.pdf(x)), np.array([[0.8]])
     quantiles = forecast.quantiles((np.arange(100) + 0.5) / 100)
     exact = 0.8 * (2 * stats.norm.cdf(0.8) - 1) + 2 * stats.norm.pdf(0.8) - np.pi**-0.5
     tails = integrate.quad(

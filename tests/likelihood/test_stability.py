@@ -93,7 +93,9 @@ def test_the_switching_papers_own_figures_follow_from_its_parameters():
         [0.7828, 0.8828, 0.881], abs=3e-4
     )
     fits = (pd.Series({"n_obs": 555, "loglik_per_obs": v}) for v in (-2.3719, -2.4098))
-    assert diagnostics.likelihood_ratio(*fits, added=8) == pytest.approx((42.07, 1.3e-6), rel=0.02)
+    assert diagnostics.likelihood_ratio_test(*fits, added=8) == pytest.approx(
+        (42.07, 1.3e-6), rel=0.02
+    )
 
 
 def test_the_trend_of_invertibility_and_its_interval():

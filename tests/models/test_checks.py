@@ -11,8 +11,8 @@ import oilcast
 from oilcast.plan import registry
 from oilcast.plan.planner import make_plan
 from oilcast.report.cautions import alarms
+from oilcast.report.convergence_section import convergence_section
 from oilcast.report.results import Results
-from oilcast.report.trust_sections import convergence_section
 from tests.commands import call, succeeded
 from tests.in_process import write_results
 from tests.synthetic import quick_config

@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from statsmodels.tsa.api import VAR
 
 import oilcast
@@ -32,10 +33,9 @@ def without_breaks(seed):
     return simulated(seed, np.full(len(MONTHS), 0.9), np.full(len(MONTHS), 20.0))
 
 
-def fitted_paths(frame):
-    return oilcast.fit("tvp_sv_smss-1", frame, settings={"sampler.draws": 200})[
-        "paths"
-    ].to_dataset()
+def fitted_paths(name, frame, **prior):
+    settings = {"sampler.draws": 200, "prior": prior}
+    return oilcast.fit(name, frame, settings=settings)["paths"].to_dataset()
 
 
 def share_covered(paths, quantity, truth):
@@ -45,14 +45,22 @@ def share_covered(paths, quantity, truth):
     return float(((interval["q16"] <= truth) & (truth <= interval["q84"])).mean())
 
 
-def test_credible_intervals_cover_paths_that_drift_as_the_model_assumes():
+def test_credible_intervals_cover_paths_that_are_drawn_from_the_prior():
+    """A credible interval holds its share only on average over the prior, so the truths follow it.
+
+    Here the prior on a coefficient's monthly step is exponential with mean 0.01, cut off at 0.02.
+    The model halves the variances in these keys, since all its coefficients share the drift.
+    """
+    prior = {"drift_shrinkage": [100, 2 * 100 * 0.01**2], "largest_drift": np.sqrt(2) * 0.02}
+    step_prior = stats.truncexpon(b=0.02 / 0.01, scale=0.01)
     shares = []
-    for seed in range(12):
-        steps = np.random.default_rng(100 + seed).normal(size=(2, len(MONTHS)))
-        slope = np.cumsum(0.015 * steps[0])
+    for seed in range(36):  # One sample's share has a standard deviation near 0.2.
+        rng = np.random.default_rng(100 + seed)
+        steps = rng.normal(size=(2, len(MONTHS)))
+        slope = np.cumsum(step_prior.rvs(random_state=rng) * steps[0])
         log_variance = np.cumsum(0.15 * steps[1])
         volatility = np.sqrt(144 + 40**2 * np.exp(log_variance))  # 144 is shared with a's error.
-        paths = fitted_paths(simulated(seed, slope, volatility))
+        paths = fitted_paths("tvp_sv-1", simulated(seed, slope, volatility), **prior)
         truths = {"a: a lag 1": slope, "b: volatility": volatility}
         shares.append({name: share_covered(paths, name, truth) for name, truth in truths.items()})
     coverage = pd.DataFrame(shares).mean()
@@ -64,7 +72,7 @@ def test_a_sudden_break_is_found_but_smoothed_and_a_constant_stays_flat():
     shares = []
     swings = []
     for seed in range(12):
-        paths = fitted_paths(simulated(seed))
+        paths = fitted_paths("tvp_sv_smss-1", simulated(seed))
         truths = BREAKS | STILL
         shares.append({name: share_covered(paths, name, truth) for name, truth in truths.items()})
         swings.append(np.ptp(paths["q50"].sel(quantity=["a: a lag 1", "b: b lag 1"]).values, 1))

@@ -27,7 +27,7 @@ SHORT = [
 
 
 def in_this_process(plan, cores, profile):
-    """Replace `bridge.run`: compute a run's results without Snakemake or Dask."""
+    """Replace `bridge.run_workflow`: compute a run's results without Snakemake or Dask."""
     if plan.fits:
         write_results(plan)
     else:
@@ -44,7 +44,7 @@ def out(tmp_path_factory):
     write_folder(root / "data/switching", growth)
     settings = [word for setting in SHORT for word in ("--set", setting)]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(runs.bridge, "run", in_this_process)
+        patch.setattr(runs.bridge, "run_workflow", in_this_process)
         patch.setitem(runs.RECIPES["structural_I"].settings, "structural.sample", None)
         patch.setitem(runs.RECIPES["structural_I"].settings, "structural.lags", 1)
         patch.setitem(runs.RECIPES["structural_II"].settings, "structural.sample", None)

@@ -26,7 +26,7 @@ rule score_forecasts:
         plan=CHECKED_PLAN,
         forecasts=FORECASTS,
         scores=SCORES,
-        convergence=OUT / layout.tables("convergence")[0],
+        convergence=OUT / layout.table_paths("convergence")[0],
     output:
         tables=SCORE_TABLES,
     log:

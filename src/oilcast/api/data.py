@@ -46,4 +46,4 @@ def take_vintage(
     2 124.81
     """
     archive = Archive(data, configured(settings).real_time)
-    return archive.named(month).vintage
+    return archive.assemble_named(month).vintage

@@ -66,7 +66,7 @@ def _summarise_draws(fitted: xr.DataTree) -> pd.DataFrame:
     first_draw = draws.isel(draw=0)  # (target, horizon)
 
     # Only quantiles are needed, so any point will do. Given none, it would compute a median.
-    predictive = Predictive.of(draws.values, weights.values, point=first_draw.values)
+    predictive = Predictive.from_draws(draws.values, weights.values, point=first_draw.values)
     probabilities = np.array(list(QUANTILES.values()))
     quantiles = predictive.quantiles(probabilities).reshape(-1, len(probabilities))
     if is_in_logs:

@@ -10,12 +10,12 @@ from oilcast.evaluate.convergence import diagnose
 from oilcast.likelihood import fit
 from oilcast.likelihood.estimate import Estimate
 from oilcast.models.var import Simulation, Var, least_months
-from oilcast.models.var_dynamics import dynamics, dynamics_tables, response_dates
+from oilcast.models.var_dynamics import dynamics, dynamics_tables, response_positions
 from oilcast.plan.registry import build_model
 
 
 def simulate_var(
-    name: str, frame: pd.DataFrame, config: Config, source: str
+    name: str, frame: pd.DataFrame, config: Config, *, source: str
 ) -> tuple[Var, Simulation]:
     """Fit the VAR of this name to a monthly table and simulate it, with the config's first seed.
 
@@ -28,16 +28,16 @@ def simulate_var(
             f"the VARs and {', '.join(fit.MODELS)}"
         )
     n_series = frame.shape[1]
-    fit.check_series(frame, least_months(n_series, model.lags), source=source)
+    fit.check_series(frame, least_months=least_months(n_series, model.lags), source=source)
     if model.varies:
         # This raises for a response date outside the sample, before the slow fit and not after it.
-        response_dates(config, frame.index[model.lags :])
+        response_positions(config, frame.index[model.lags :])
     rng = np.random.default_rng(config.seeds[0])
     return model, model.simulate(frame, rng)
 
 
 def fit_table(
-    name: str, frame: pd.DataFrame, config: Config, source: str, *, with_paths: bool = False
+    name: str, frame: pd.DataFrame, config: Config, *, source: str, with_paths: bool = False
 ) -> tuple[Estimate, dict[str, pd.DataFrame]]:
     """Fit a likelihood model or a VAR to a monthly table, which `source` names in messages.
 

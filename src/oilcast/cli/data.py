@@ -35,7 +35,7 @@ def show(
     from oilcast.data.provenance import Provenance
 
     run_config = options.configure(config, settings, data=data)
-    assembly = Archive.open(run_config).named(vintage)
+    assembly = Archive.open(run_config).assemble_named(vintage)
     # A vintage has a real price for everything that could be a target. Show only those in use.
     shown_prices = {*CRUDES, *run_config.targets}
     unused_columns = [f"real_{name}" for name in run_config.prices if name not in shown_prices]

@@ -137,7 +137,7 @@ def _write_fit(out: Path, estimate: "Estimate", var_tables: dict[str, "pd.DataFr
 
     data_label = "in sample"
     study_tables = {f"study_{name}": table for name, table in estimate.all_tables().items()}
-    write_tables(out / "tables", study_tables | var_tables, data_label)
+    write_tables(out / "tables", study_tables | var_tables, data_label=data_label)
     charts = regime_section(study_tables).drawn + dynamics_section(var_tables).drawn
     save_figures(out / "figures", charts, selection={}, footnote=data_label)
 
@@ -167,7 +167,7 @@ def evaluate(
     if out is None:  # Not the run's own folder, whose tables have the same names.
         out = run_config.out / "evaluation"
     tables_folder = out / "tables"
-    write_tables(tables_folder, tables, data_label)
+    write_tables(tables_folder, tables, data_label=data_label)
 
     scores = tables["point"]
     scores = scores[scores["horizon"].isin(summary_horizons(run_config.horizons))]

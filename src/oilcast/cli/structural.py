@@ -73,7 +73,7 @@ def _run_chains(config: "Config", *, cores: int | None) -> "Plan":
     from oilcast.run import bridge
 
     plan = make_plan(config)
-    bridge.run(plan, options.core_count(cores))
+    bridge.run_workflow(plan, cores=options.core_count(cores))
     return plan
 
 
@@ -81,7 +81,7 @@ def _report_estimates(plan: "Plan") -> None:
     """Save the figures of a finished structural run, and print its elasticities and findings."""
     from oilcast.report.figures import save_figures
     from oilcast.report.results import read_tables
-    from oilcast.report.study_sections import structural_section
+    from oilcast.report.structural_section import structural_section
     from oilcast.store import layout
 
     out = plan.config.out
@@ -106,7 +106,7 @@ def _report_scenario(
     import numpy as np
 
     from oilcast.report.figures import save_figures
-    from oilcast.report.study_sections import scenario_chart
+    from oilcast.report.structural_section import scenario_chart
     from oilcast.stages.studies import structural_results
     from oilcast.store import layout
     from oilcast.store.tables import write_tables
@@ -126,8 +126,12 @@ def _report_scenario(
 
     rng = np.random.default_rng(plan.config.seeds[0])
     table = scenario_table(pool_draws(design, chains), conditions, rng, cpi=cpi, restore=restore)
-    write_tables(out / layout.TABLES, {"scenario": table.assign(shocks=description)}, label)
-    save_figures(out / layout.FIGURES, [scenario_chart(table, unit)], selection={}, footnote=label)
+    write_tables(
+        out / layout.TABLES, {"scenario": table.assign(shocks=description)}, data_label=label
+    )
+    save_figures(
+        out / layout.FIGURES, [scenario_chart(table, unit=unit)], selection={}, footnote=label
+    )
 
     printed_rows = table[table["horizon"].isin(_PRINTED_HORIZONS)]
     print(f"{unit}; specification {task.specification}, supply bound {task.supply_bound:g}")

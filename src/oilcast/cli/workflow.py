@@ -71,10 +71,10 @@ def run(
     run_config = options.configure(
         config, settings, models=models, data=data, out=out, vintages=vintages
     )
-    _run(run_config, cores=cores, profile=profile)
+    _run_and_report(run_config, cores=cores, profile=profile)
 
 
-def _run(config: "Config", *, cores: int | None, profile: str | None = None) -> None:
+def _run_and_report(config: "Config", *, cores: int | None, profile: str | None = None) -> None:
     """Plan and execute a config's workflow, then print the forecast and where the results are.
 
     `profile` is a Snakemake profile. A run of studies alone has no forecast or report to print.
@@ -90,7 +90,7 @@ def _run(config: "Config", *, cores: int | None, profile: str | None = None) -> 
     if not config.vintages:  # Warn of old data before minutes are spent on them.
         for warning in age_warning(plan.months[-1]):
             print(warning, file=sys.stderr)
-    bridge.run(plan, options.core_count(cores), profile=profile)
+    bridge.run_workflow(plan, cores=options.core_count(cores), profile=profile)
     if plan.fits:
         print(run_text(Results(plan.config.out)))
         print(f"Report: {plan.config.out / layout.REPORT}")
@@ -124,7 +124,7 @@ def update(
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)
     print(vintage_overview(Archive.open(run_config)), file=sys.stderr)
-    _run(run_config, cores=cores)
+    _run_and_report(run_config, cores=cores)
 
 
 @app.command()

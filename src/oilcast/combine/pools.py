@@ -103,7 +103,7 @@ def _average_draws(
     """
     log_prices = [member.quantiles(rng.random(_AVERAGED_DRAWS)) for member in members]
     mean_prices = _weighted_mean(np.exp(log_prices), weights[..., None])
-    return Predictive.of(np.log(mean_prices), weights=np.ones(1), point=point)
+    return Predictive.from_draws(np.log(mean_prices), weights=np.ones(1), point=point)
 
 
 def build_pool(name: str, config: Config) -> Pool | None:

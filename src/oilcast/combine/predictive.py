@@ -41,7 +41,7 @@ class Predictive:
     known_log_density: LogDensity | None = None  # if None, it is estimated from the draws
 
     @classmethod
-    def of(
+    def from_draws(
         cls,
         draws: Cube,
         weights: Array,
@@ -116,4 +116,6 @@ def linear_pool(
             )
             return np.asarray(np.logaddexp.reduce(log_terms))
 
-    return Predictive.of(draws, draw_weights, point=point, known_log_density=mixture_log_density)
+    return Predictive.from_draws(
+        draws, draw_weights, point=point, known_log_density=mixture_log_density
+    )

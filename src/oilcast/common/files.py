@@ -5,7 +5,7 @@ import pickle
 import shutil
 import time
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -48,10 +48,18 @@ def wait_for_files(paths: Iterable[Path]) -> None:
     """
     deadline = time.monotonic() + LATENCY_SECONDS
     for path in paths:
-        while not path.exists() and time.monotonic() < deadline:
-            with suppress(OSError):
-                os.listdir(path.parent)  # which makes NFS ask its server again
-            time.sleep(0.2)
+        wait_for_file(path, until=Path.exists, deadline=deadline)
+
+
+def wait_for_file(path: Path, *, until: Callable[[Path], bool], deadline: float) -> bool:
+    """Poll until `until(path)` is true. Return False if the monotonic `deadline` passes first."""
+    while not until(path):
+        if time.monotonic() >= deadline:
+            return False
+        with suppress(OSError):
+            os.listdir(path.parent)  # which makes NFS ask its server again
+        time.sleep(0.2)
+    return True
 
 
 def disk_note(path: Path) -> str:

@@ -17,6 +17,7 @@ DEFAULT_FOLDER = Path("data")
 
 def open_folder(
     path: Path | None,
+    *,
     public_record: bool | None = None,
     vouch_for: Sequence[str] = (),
     series: Mapping[str, OwnSeries] | None = None,
@@ -56,7 +57,7 @@ class Archive:
         """Return the data as known at the end of a month."""
         return self.assemble(month).vintage
 
-    def named(self, text: str | None, names: Sequence[str] = ()) -> Assembly:
+    def assemble_named(self, text: str | None, names: Sequence[str] = ()) -> Assembly:
         """Assemble the vintage that a user names as YYYY-MM, or the newest if `text` is empty.
 
         Raises InputError if there is no such vintage, or if one of the series `names` (by default,

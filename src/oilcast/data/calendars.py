@@ -108,7 +108,7 @@ def steo_release_day(month: Month) -> pd.Timestamp:
     return steo_closing_day(month) + pd.Timedelta(days=6)
 
 
-def commodity_prices_are_out(month: Month) -> pd.Timestamp:
+def commodity_release_day(month: Month) -> pd.Timestamp:
     """Return the day of `month` from which the World Bank's prices for the month before are known.
 
     It publishes them on about the second working day, so this is the third.

@@ -15,7 +15,7 @@ class DailyPrices:
         self._releases = releases
         self._merged: dict[str, pd.Series | None] = {}
 
-    def of(self, series: str) -> pd.Series | None:
+    def for_series(self, series: str) -> pd.Series | None:
         """Return a series' prices by day, or None if no file holds daily prices of it."""
         if series not in self._merged:
             self._merged[series] = merge_daily_prices(self._sources_by_precedence(series))

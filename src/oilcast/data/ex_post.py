@@ -75,7 +75,7 @@ def _why_absent(folder: DataFolder, name: str) -> str:
 
 
 def outcomes(
-    folder: DataFolder, last: str | None = None, targets: Sequence[str] = CRUDES
+    folder: DataFolder, *, last: str | None = None, targets: Sequence[str] = CRUDES
 ) -> pd.DataFrame:
     """Return the real prices that forecasts are scored against, from the newest release.
 

@@ -151,7 +151,7 @@ class DataFolder(Summarised):
 
     def daily(self, series: str) -> pd.Series | None:
         """Return the daily prices of a series from all releases, or None if there are none."""
-        return self._daily_prices.of(series)
+        return self._daily_prices.for_series(series)
 
     def validation_error(self, name: str, history: History, spot: History | None) -> str | None:
         """Return why a release of a series is refused, or None if it passes or is vouched for.

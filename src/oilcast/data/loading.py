@@ -109,7 +109,7 @@ class ReleaseLoader:
         for name, source in release.series.items():
             if name not in already_held:
                 release_month = month or source.last_month
-                self._releases_of(name).main[release_month.ordinal] = History.of(source)
+                self._releases_of(name).main[release_month.ordinal] = History.from_source(source)
                 self.newest_sources[name] = source
         for name, table in release.contents.vintage_tables.items():
             if name not in already_held:
@@ -123,7 +123,7 @@ class ReleaseLoader:
         for vintage, values in table.values.items():
             column = SourceSeries(name, values.dropna(), table.place, Source.USER_TABLE)
             column = self._converter.in_catalogue_unit(column)
-            self._releases_of(name).columns[vintage.ordinal] = History.of(column)
+            self._releases_of(name).columns[vintage.ordinal] = History.from_source(column)
         self.newest_sources.setdefault(name, column)
         self.vintage_tables[name] = table.place
 
@@ -152,9 +152,9 @@ class ReleaseLoader:
                 source = lengthen(as_known, later[name], backward_only=True)
                 source = replace(source, borrowed=len(source.values) > len(as_known.values))
             if month in self._fetched:
-                self._releases_of(name).fetched[month.ordinal] = History.of(source)
+                self._releases_of(name).fetched[month.ordinal] = History.from_source(source)
             else:
-                self._releases_of(name).own[month.ordinal] = History.of(source)
+                self._releases_of(name).own[month.ordinal] = History.from_source(source)
 
             newest_so_far = self.newest_sources.get(name, source)
             falls_short = newest_so_far.last_month > source.last_month

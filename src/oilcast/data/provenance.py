@@ -124,7 +124,7 @@ class Provenance:
             "first": str(source.first_month),
             "last": str(source.last_month),
             "unit": traits.unit,
-            "gaps": _describe_gaps(History.of(source)),
+            "gaps": _describe_gaps(History.from_source(source)),
             "lag": publication_lag(name, self.folder.last_month, traits) + source.delay,
             "timing": _describe_timing(self.timing[name]),
             "stand_in": source.proxy,

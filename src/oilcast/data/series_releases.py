@@ -43,7 +43,7 @@ class History:
     fault: str = ""  # why it cannot be compared with the series' other releases, if so
 
     @classmethod
-    def of(cls, source: SourceSeries) -> "History":
+    def from_source(cls, source: SourceSeries) -> "History":
         """Lay a source's monthly values out on consecutive months, with NaN in its gaps."""
         ordinals = source.values.index.asi8
         values = np.full(ordinals[-1] - ordinals[0] + 1, np.nan)

@@ -58,7 +58,7 @@ class Validator:
 
         They are compared with the monthly spot price, so without one they pass.
         """
-        prices = self._daily_prices.of(name)
+        prices = self._daily_prices.for_series(name)
         if prices is None or name in self._vouched or self._spot_name is None:
             return None
         if name not in self._implausible_days:

@@ -21,7 +21,7 @@ from oilcast.evaluate.cells import (
     Undefined,
     iter_cells,
     summary_horizons_of,
-    table,
+    table_with_notes,
 )
 from oilcast.evaluate.overlap import ForecastPairs, Spans
 
@@ -151,4 +151,4 @@ def calibration_table(backtest: xr.Dataset) -> pd.DataFrame:
                     "p_value_thesis": if_independent[test],
                 }
             )
-    return table(rows, "model", "target", "horizon", "test", "n", "p_value")
+    return table_with_notes(rows, "model", "target", "horizon", "test", "n", "p_value")

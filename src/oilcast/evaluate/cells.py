@@ -138,7 +138,7 @@ def mean_or_undefined(values: AnyArray) -> Statistic:
     return float(np.mean(values)) if len(values) else NO_OUTCOMES
 
 
-def table(rows: Iterable[dict[str, Any]], *columns: str) -> pd.DataFrame:
+def table_with_notes(rows: Iterable[dict[str, Any]], *columns: str) -> pd.DataFrame:
     """Build a table in which `Undefined` values are NaN, and a last column `note` says why.
 
     `columns` are used only if there are no rows, so that an empty table still has a header.

@@ -130,7 +130,7 @@ def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
     return table
 
 
-def unconverged(table: pd.DataFrame) -> dict[str, str]:
+def convergence_remarks(table: pd.DataFrame) -> dict[str, str]:
     """Return a remark like "not converged at 2 of 9 vintages" for each model that needs one.
 
     `table` is a run's convergence table. A vintage fails if the model's forecast draws have not

@@ -7,7 +7,14 @@ import xarray as xr
 from oilcast.evaluate import thesis_tests
 from oilcast.evaluate.accuracy_tests import diebold_mariano, giacomini_white
 from oilcast.evaluate.backtest import PROBABILITIES
-from oilcast.evaluate.cells import Cell, Statistic, Undefined, iter_cells, mean_or_undefined, table
+from oilcast.evaluate.cells import (
+    Cell,
+    Statistic,
+    Undefined,
+    iter_cells,
+    mean_or_undefined,
+    table_with_notes,
+)
 
 _INTERVAL_PERCENTS = (68, 90, 95)
 _COMPARISON_COLUMNS = ("crps_ratio", "dm_p", "gw_p", "dm_p_thesis", "gw_p_thesis")
@@ -29,7 +36,7 @@ def density_table(backtest: xr.Dataset, *, benchmark: str) -> pd.DataFrame:
         for percent in _INTERVAL_PERCENTS:
             row[f"coverage_{percent}"] = _interval_coverage(cell, percent)
         rows.append(row | _compare_crps(cell, benchmark))
-    return table(rows, "model", "target", "horizon", "n", "crps")
+    return table_with_notes(rows, "model", "target", "horizon", "n", "crps")
 
 
 def _interval_coverage(cell: Cell, percent: int) -> Statistic:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.arrays import Mask, Vector
-from oilcast.evaluate.cells import NO_OUTCOMES, Statistic, Undefined, iter_cells, table
+from oilcast.evaluate.cells import NO_OUTCOMES, Statistic, Undefined, iter_cells, table_with_notes
 
 _PROBABILITY_BINS = 20  # of equal width, for the decomposition of the Brier score
 _SKILL_COLUMNS = ("kuipers", "symmetric_bet", "asymmetric_bet")
@@ -96,4 +96,4 @@ def event_table(backtest: xr.Dataset) -> pd.DataFrame:
         for event, occurred in occurrences.items():
             scores = event_scores(cell[f"chance_{event}"], occurred)
             rows.append({**cell.key, "event": event, "n": cell.n, **scores})
-    return table(rows, "model", "target", "horizon", "event", "n")
+    return table_with_notes(rows, "model", "target", "horizon", "event", "n")

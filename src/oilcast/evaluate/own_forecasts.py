@@ -80,7 +80,7 @@ def _build_predictive(rows: pd.DataFrame, config: Config) -> Predictive:
     for cell, log_draws in draws_by_cell.items():
         draws[cell] = np.pad(log_draws, (0, draw_count - len(log_draws)), mode="edge")
         weights[cell][len(log_draws) :] = 0.0
-    return Predictive.of(draws, weights, point=point)
+    return Predictive.from_draws(draws, weights, point=point)
 
 
 def _deflate(rows: pd.DataFrame, price_columns: list[str], vintage: Vintage) -> pd.DataFrame:
@@ -142,7 +142,9 @@ def score_forecasts(
     frame, price_columns = validate_forecasts(frame, config)
     models = list(frame["model"].unique())
     months = month_range(frame["vintage"].min(), frame["vintage"].max())
-    actual_prices = outcomes(archive.folder, config.evaluation.last_outcome, config.targets)
+    actual_prices = outcomes(
+        archive.folder, last=config.evaluation.last_outcome, targets=config.targets
+    )
     backtest = Backtest(models, months, actual_prices, config)
     provenance = Provenance(archive.folder)
 

@@ -22,17 +22,17 @@ from oilcast.evaluate.cells import (
     iter_cells,
     mean_or_undefined,
     summary_horizons_of,
-    table,
+    table_with_notes,
 )
 from oilcast.evaluate.overlap import Spans
 
 _KEY_COLUMNS = ("model", "target", "horizon", "n")
 _COMPARISON_COLUMNS = ("mspe_ratio", "dm_p", "dm_p_thesis")
-_ROUNDING_TOLERANCE = 1e-9  # Forecasts closer than this, relatively, differ by rounding alone.
+ROUNDING_TOLERANCE = 1e-9  # Forecasts closer than this, relatively, differ by rounding alone.
 _CONFIDENCE_SET_SIZE = 0.1  # the significance level of the 90% model confidence set
 
 
-def against(
+def compare_squared_errors(
     point: Vector, benchmark: Vector, outcome: Vector, spans: Spans
 ) -> dict[str, Statistic]:
     """Compare the squared errors of point forecasts with a benchmark's, wherever that is not NaN.
@@ -60,13 +60,13 @@ def against(
 
 def _snap_to_benchmark(point: Vector, benchmark: Vector) -> Vector:
     """Set forecasts equal to the benchmark's where only rounding parts them, lest it be tested."""
-    is_same = np.abs(point - benchmark) < _ROUNDING_TOLERANCE * benchmark
+    is_same = np.abs(point - benchmark) < ROUNDING_TOLERANCE * benchmark
     return np.where(is_same, benchmark, point)
 
 
 def _predicts_change(point: Vector, last_price: Vector) -> Mask:
     """Mark the forecasts that differ from the last price by more than rounding."""
-    return np.abs(point - last_price) >= _ROUNDING_TOLERANCE * last_price
+    return np.abs(point - last_price) >= ROUNDING_TOLERANCE * last_price
 
 
 def _has_right_direction(point: Vector, last_price: Vector, outcome: Vector) -> Mask:
@@ -83,7 +83,7 @@ def accuracy_against_no_change(
     They are the ratio of mean squared prediction errors with its Diebold-Mariano p-values, and the
     success ratio, or share of right directions, with its Pesaran-Timmermann p-values.
     """
-    comparison = against(point, last_price, outcome, spans)
+    comparison = compare_squared_errors(point, last_price, outcome, spans)
     predicts_change = _predicts_change(point, last_price)
     predicted_rise = predicts_change & (point > last_price)
     actual_rise = outcome > last_price
@@ -132,13 +132,13 @@ def point_table(backtest: xr.Dataset, *, horizons: Sequence[int] | None = None) 
 
         row = cell.key | accuracy_against_no_change(point, no_change, outcome, spans)
         row["n_month_end"] = np.isfinite(month_end).sum()
-        for column, value in against(point, month_end, outcome, spans).items():
+        for column, value in compare_squared_errors(point, month_end, outcome, spans).items():
             row[f"{column}_month_end"] = value
         row["mspe"] = mean_or_undefined((point - outcome) ** 2)
         row["cw_p"] = _clark_west_p_value(cell, no_change)
         row["cw_p_month_end"] = _clark_west_p_value(cell, month_end)
         rows.append(row)
-    return table(rows, *_KEY_COLUMNS, "mspe_ratio", "success_ratio")
+    return table_with_notes(rows, *_KEY_COLUMNS, "mspe_ratio", "success_ratio")
 
 
 def period_table(backtest: xr.Dataset, periods: Sequence[str]) -> pd.DataFrame:
@@ -228,7 +228,7 @@ def leave_one_out_table(
             others = [points for member, points in member_points.items() if member != left_out]
             accuracy = _reduced_pool_accuracy(cell, others)
             rows.append({**cell.key, "left_out": left_out, **accuracy})
-    return table(rows, *_KEY_COLUMNS, "left_out", "mspe_ratio")
+    return table_with_notes(rows, *_KEY_COLUMNS, "left_out", "mspe_ratio")
 
 
 def _reduced_pool_accuracy(pool: Cell, member_points: list[Vector]) -> dict[str, Any]:
@@ -245,8 +245,12 @@ def _reduced_pool_accuracy(pool: Cell, member_points: list[Vector]) -> dict[str,
     spans = pool.spans[usable]
     return {
         **accuracy_against_no_change(reduced_pool, no_change, outcome, spans),
-        "mspe_ratio_of_pool": against(whole_pool, no_change, outcome, spans)["mspe_ratio"],
-        "dm_p_pool_better": against(whole_pool, reduced_pool, outcome, spans)["dm_p"],
+        "mspe_ratio_of_pool": compare_squared_errors(whole_pool, no_change, outcome, spans)[
+            "mspe_ratio"
+        ],
+        "dm_p_pool_better": compare_squared_errors(whole_pool, reduced_pool, outcome, spans)[
+            "dm_p"
+        ],
     }
 
 
@@ -274,7 +278,7 @@ def confidence_set_table(backtest: xr.Dataset) -> pd.DataFrame:
                             "in_90_percent_set": _is_in_confidence_set(p_value),
                         }
                     )
-    return table(rows, *_KEY_COLUMNS, "loss", "p_value")
+    return table_with_notes(rows, *_KEY_COLUMNS, "loss", "p_value")
 
 
 def _common_sample(losses: xr.DataArray) -> pd.DataFrame:

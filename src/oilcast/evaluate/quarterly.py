@@ -14,7 +14,7 @@ from oilcast.common.arrays import Array, Mask, Matrix
 from oilcast.common.months import Month
 from oilcast.config.targets import CRUDES
 from oilcast.data.read.steo import SteoRelease
-from oilcast.evaluate.cells import table
+from oilcast.evaluate.cells import table_with_notes
 from oilcast.evaluate.overlap import Spans
 from oilcast.evaluate.point import accuracy_against_no_change
 
@@ -29,8 +29,8 @@ def _quarterly_means(monthly: Array) -> Array:
     return monthly.reshape(*monthly.shape[:-1], -1, _QUARTER).mean(axis=-1)
 
 
-def eia_forecasts(
-    backtest: xr.Dataset, steo_releases: Mapping[Month, pd.Series], delay: int
+def steo_quarterly_forecasts(
+    backtest: xr.Dataset, steo_releases: Mapping[Month, pd.Series], *, delay: int
 ) -> Matrix:
     """Return the STEO's forecasts as quarterly average real prices (vintage, quarter ahead).
 
@@ -67,7 +67,7 @@ def quarterly_table(
     quarters = backtest.sizes["horizon"] // _QUARTER
     is_quarter_end = backtest.indexes["vintage"].month % _QUARTER == 0
     if quarters == 0 or not is_quarter_end.any():
-        return table([], *_COLUMNS)
+        return table_with_notes([], *_COLUMNS)
     backtest = backtest.isel(vintage=is_quarter_end, horizon=slice(_QUARTER * quarters))
 
     rows: list[dict[str, Any]] = []
@@ -81,11 +81,11 @@ def quarterly_table(
             continue
         steo_prices = {month: release.series(target) for month, release in steo_releases.items()}
         for convention, delay in _STEO_DELAYS.items():
-            steo = eia_forecasts(target_backtest, steo_prices, delay=delay)
+            steo = steo_quarterly_forecasts(target_backtest, steo_prices, delay=delay)
             usable = np.isfinite(outcome) & np.isfinite(steo)
             with_steo = forecasts | {"eia": steo}
             rows += _sample_rows(target_backtest, with_steo, sample=convention, usable=usable)
-    return table(rows, *_COLUMNS)
+    return table_with_notes(rows, *_COLUMNS)
 
 
 def _sample_rows(

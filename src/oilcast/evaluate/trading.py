@@ -17,7 +17,7 @@ from oilcast.common.errors import InputError
 from oilcast.config.targets import MARKETS
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import MATURITIES
-from oilcast.evaluate.cells import Undefined, summary_horizons_of, table
+from oilcast.evaluate.cells import Undefined, summary_horizons_of, table_with_notes
 
 _THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
 _THRESHOLDS_WITHOUT_PATHS = (0.75, 0.9, 0.95)  # Figures B.3 and B.4 plot the others.
@@ -225,4 +225,7 @@ def trading_tables(
 
     if not paths:
         paths = [pd.DataFrame(columns=[*_KEY_COLUMNS, "vintage", "cumulative_return"])]
-    return {"trading": table(rows, *_KEY_COLUMNS, "trades"), "trading_paths": pd.concat(paths)}
+    return {
+        "trading": table_with_notes(rows, *_KEY_COLUMNS, "trades"),
+        "trading_paths": pd.concat(paths),
+    }

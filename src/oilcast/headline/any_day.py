@@ -70,7 +70,7 @@ def forecast_on_day(model: Outlook, day: Day, target: str) -> PricePaths:
 
     # In a month that has begun, the forecast so far applies only to the days to come.
     for h, month in enumerate(day.months_begun):
-        begun = MonthInProgress.of(month, day.prices, market=market, last_price=last_price)
+        begun = MonthInProgress.from_prices(month, day.prices, market=market, last_price=last_price)
         probabilities = (ranks[:, h] + 0.5) / model.draws
         moves = remaining_moves(day.prices, begun.days_to_come, probabilities)
         draws[:, h] = begun.monthly_mean(parts.iloc[h].sum() * np.exp(moves))

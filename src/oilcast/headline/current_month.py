@@ -29,7 +29,7 @@ class MonthInProgress:
     share_to_come: float
 
     @classmethod
-    def of(
+    def from_prices(
         cls, month: Month, crude_prices: pd.Series, *, market: str, last_price: float
     ) -> "MonthInProgress":
         """Count a month's trading days, given the crude's daily prices up to today.

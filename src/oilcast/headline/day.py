@@ -87,7 +87,7 @@ def known_on(
     steo_month = month if date >= calendars.steo_release_day(month) else month - 1
     steo = newest_steo(folder.steo_releases, steo_month)
     vintage = replace(vintage, paths=expected_changes(steo, month))
-    if vintage.month < month - 1 or date >= calendars.commodity_prices_are_out(month):
+    if vintage.month < month - 1 or date >= calendars.commodity_release_day(month):
         vintage = _with_published_raw_materials(vintage, folder)
 
     if prices.index[-1] <= vintage.month.end_time:

@@ -19,7 +19,7 @@ from oilcast.data.market import MARKET_VARIABLES, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.direct import horizon_numbers, last_months, published_changes
 from oilcast.models.spreads import CURVES, futures_spreads
-from oilcast.models.var import PRICE, Var, market_frame, with_few_draws
+from oilcast.models.var import PRICE_POSITION, Var, market_frame, with_few_draws
 
 # The near contracts mostly repeat the spot price, so a curve gets its full weight only from here.
 _PHASE_IN_MONTHS = 6
@@ -195,7 +195,7 @@ class MarketVar(Signal):
         observed = market_frame(self.vintage)
         mean_path = self.model(self.inputs.config).simulate(observed, self.inputs.rng).mean_path
         assert mean_path is not None
-        log_price_change = mean_path[:, PRICE] - observed.iloc[-1, PRICE]
+        log_price_change = mean_path[:, PRICE_POSITION] - observed.iloc[-1, PRICE_POSITION]
         return np.asarray(self.WEIGHT * log_price_change)
 
     def _can_be_fitted(self) -> bool:

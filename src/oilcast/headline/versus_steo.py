@@ -17,9 +17,9 @@ from oilcast.data.archive import Archive
 from oilcast.data.calendars import steo_closing_day
 from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
-from oilcast.evaluate.cells import table
+from oilcast.evaluate.cells import table_with_notes
 from oilcast.evaluate.overlap import Spans
-from oilcast.evaluate.point import against
+from oilcast.evaluate.point import compare_squared_errors
 from oilcast.headline.any_day import forecast_on_day
 from oilcast.headline.day import Day, known_on
 from oilcast.headline.model import Outlook
@@ -83,7 +83,7 @@ def eia_table(
     of our two forecasts, target and horizon that has an outcome.
     """
     releases = archive.folder.steo_releases
-    real_prices = outcomes(archive.folder, config.evaluation.last_outcome)
+    real_prices = outcomes(archive.folder, last=config.evaluation.last_outcome)
     provenance = Provenance(archive.folder)
     cases = defaultdict(list)
     for month, steo in releases.items():
@@ -107,7 +107,7 @@ def eia_table(
         for target, by_release in cases.items()
         for row in _compare_with_eia(target, pd.concat(by_release))
     ]
-    return table(rows, *_COLUMNS), provenance.label
+    return table_with_notes(rows, *_COLUMNS), provenance.label
 
 
 def _compare_with_eia(target: str, cases: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -124,8 +124,8 @@ def _compare_with_eia(target: str, cases: pd.DataFrame) -> Iterator[dict[str, An
         eia_if_monthly = np.where(rows["is_monthly"], eia, np.nan)
         for name in OurForecasts._fields:
             ours = rows[name].to_numpy()
-            on_all = against(ours, eia, outcome, spans)
-            on_monthly = against(ours, eia_if_monthly, outcome, spans)
+            on_all = compare_squared_errors(ours, eia, outcome, spans)
+            on_monthly = compare_squared_errors(ours, eia_if_monthly, outcome, spans)
             yield {
                 "model": name,
                 "target": target,

@@ -74,7 +74,7 @@ def longest_lag(options: Likelihood) -> int:
     return _MAX_BIC_ORDER if options.break_lags == "bic" else options.break_lags
 
 
-def mork_regression(frame: pd.DataFrame, lags: int) -> tuple[pd.DataFrame, dict[str, float]]:
+def mork_regression(frame: pd.DataFrame, *, lags: int) -> tuple[pd.DataFrame, dict[str, float]]:
     """Estimate Mork's (1989) regression, which is equation (17) of Kapetanios and Tzavalis.
 
     The first column is regressed on `lags` of its own lags, on the last two monthly rises of the

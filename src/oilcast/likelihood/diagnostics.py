@@ -120,7 +120,9 @@ def regression_tests(residuals: Vector, regressors: Matrix) -> dict[str, float]:
     }
 
 
-def likelihood_ratio(general: pd.Series, nested: pd.Series, added: int) -> tuple[float, float]:
+def likelihood_ratio_test(
+    general: pd.Series, nested: pd.Series, *, added: int
+) -> tuple[float, float]:
     """Return the likelihood-ratio statistic and its chi-squared p-value.
 
     `general` and `nested` are two models' rows in the table of fits, on the same sample. `added`

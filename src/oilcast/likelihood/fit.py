@@ -34,7 +34,7 @@ _MONTHS_PER_BREAK_LAG = 3
 SECONDS_PER_START_AND_MONTH = 6e-4
 
 
-def check_series(frame: pd.DataFrame, least_months: int, source: str) -> None:
+def check_series(frame: pd.DataFrame, *, least_months: int, source: str) -> None:
     """Raise InputError if a table is too large or too short, or a series is constant or collinear.
 
     `source` names the table at the start of the message.
@@ -96,7 +96,7 @@ def estimate(
     Raises InputError, with `source` as the table's name, if the model cannot use the table.
     """
     n_series = frame.shape[1]
-    check_series(frame, least_months(model, options, n_series=n_series), source=source)
+    check_series(frame, least_months=least_months(model, options, n_series=n_series), source=source)
     if model in FILTERS:
         filter_model = FILTERS[model](model, frame, options)
         return filter_model.estimate(rng)

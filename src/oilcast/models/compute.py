@@ -15,9 +15,6 @@ def visible_data(model: Model, vintage: Vintage) -> Vintage:
     return vintage.select(model.reads)
 
 
-visible = visible_data
-
-
 def random_stream(seed: int, model: str, month: Month) -> np.random.Generator:
     """A generator that depends on the seed, the model's name and the vintage, and nothing else."""
     fit_number = int.from_bytes(hashlib.sha256(f"{model} {month}".encode()).digest()[:16])

@@ -72,9 +72,6 @@ def horizon_numbers(horizons: int) -> Indices:
     return np.arange(1, horizons + 1)
 
 
-steps = horizon_numbers
-
-
 def future_values(values: Vector, horizons: int) -> Matrix:
     """values[t + h], shaped (month t, horizon h), with NaN where that is still to come."""
     padded = np.append(values, np.full(horizons, np.nan))

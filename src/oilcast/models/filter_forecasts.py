@@ -157,7 +157,7 @@ class SwitchingQvar(FilterForecast):
     relative_cost = 4.0
 
 
-class StateSpace(FilterForecast):
+class BasicStructuralForecast(FilterForecast):
     """Harvey's basic structural model, in which level and seasons have shocks of their own.
 
         y[t] = c + level[t] + season[t] + v[t],    level[t] = Phi level[t-1] + w[t]

@@ -144,7 +144,15 @@ class ProductSpread(Model):
         return 4e-7 * months * (sampler.burn_in + sampler.draws * sampler.thin)
 
     def compile(self) -> None:
-        spread_regression.sample(np.ones(3), np.ones((3, 2)), 1, 0, 1, 1, np.random.default_rng(0))
+        spread_regression.sample(
+            np.ones(3),
+            np.ones((3, 2)),
+            overlap=1,
+            burn_in=0,
+            thin=1,
+            draws=1,
+            rng=np.random.default_rng(0),
+        )
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         """Sample each horizon's regression, and forecast from the vintage's last two spreads."""
@@ -188,7 +196,13 @@ class ProductSpread(Model):
         predictors = spreads[:-horizon].copy()
         sampler = self.config.sampler
         return spread_regression.sample(
-            outcomes, predictors, horizon, sampler.burn_in, sampler.thin, self.draws, rng
+            outcomes,
+            predictors,
+            overlap=horizon,
+            burn_in=sampler.burn_in,
+            thin=sampler.thin,
+            draws=self.draws,
+            rng=rng,
         )
 
 

@@ -24,7 +24,7 @@ _PAIRS = {
 }
 # The name of each series once the studies have transformed it. If the config declares a series
 # under that name, it is used as it is, in place of the transformation.
-GIVEN_CHANGES = {
+TRANSFORMED_NAMES = {
     "rea": "rea_change",
     "us_ip": "us_ip_growth",
     "canada_ip": "canada_ip_growth",
@@ -130,7 +130,7 @@ class LikelihoodStudy(Model):
         # A series that the config supplies already transformed replaces the untransformed one.
         supplied = {
             name: transformed_name
-            for name, transformed_name in GIVEN_CHANGES.items()
+            for name, transformed_name in TRANSFORMED_NAMES.items()
             if transformed_name in config.series
         }
         self.needs = tuple(supplied.get(name, name) for name in _PAIRS[case.pair])
@@ -162,7 +162,7 @@ class LikelihoodStudy(Model):
         frame = vintage.to_frame()
         for name in self.needs:
             transformed = _transform_series(name, frame.pop(name))
-            frame[GIVEN_CHANGES.get(name, name)] = transformed
+            frame[TRANSFORMED_NAMES.get(name, name)] = transformed
         first_month, last_month = self.case.sample.split(":")
         # An empty end of the sample leaves that end of the slice open.
         sample = slice(first_month or None, last_month or None)

@@ -20,7 +20,9 @@ from oilcast.models.base import Model, extend_to_targets, forecast_tree, market_
 from oilcast.models.var_forms import ReducedForm
 from oilcast.models.var_least_squares import fit_least_squares, flat_prior_draws
 
-PRICE = MARKET_VARIABLES.index("real_rac")  # the oil price's position among the market variables
+PRICE_POSITION = MARKET_VARIABLES.index(
+    "real_rac"
+)  # the oil price's position among the market variables
 _REAL_PREFIX = "real_"  # The real price of the target "wti" is the series "real_wti".
 _SPARE_MONTHS = 12  # The shortest sample leaves a year of degrees of freedom.
 

@@ -23,7 +23,7 @@ _QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median, and a 68% cre
 _MOST_VALUES = 2_000_000  # months times coefficients; each takes 0.8 kB while it is summarised
 
 
-def response_dates(config: Config, months: pd.PeriodIndex) -> list[int]:
+def response_positions(config: Config, months: pd.PeriodIndex) -> list[int]:
     """Return the positions, among the `months` fitted, at which impulse responses are wanted.
 
     They are those of `paths.dates`, or else the first, middle and last. A date outside the months
@@ -80,7 +80,7 @@ def dynamics(model: Var, frame: pd.DataFrame, fitted: Simulation) -> dict[str, x
     horizons = model.config.horizons
     months = frame.index[model.lags :]
     names = [str(name) for name in frame]
-    dates = response_dates(model.config, months) if model.varies else [len(months) - 1]
+    dates = response_positions(model.config, months) if model.varies else [len(months) - 1]
     regressors = _reported_regressors(model, names, months=len(months))
 
     coefficients = RunningQuantiles()

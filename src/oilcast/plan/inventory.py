@@ -12,10 +12,10 @@ from oilcast.store import layout, netcdf
 from oilcast.store.manifest import read_manifest
 from oilcast.store.receipts import (
     Stamps,
+    existing_versions,
+    file_stamps,
     read_receipt,
-    stamps,
-    versions,
-    vouched_stamps,
+    stamps_in_all_receipts,
     wanted_version,
 )
 
@@ -55,8 +55,8 @@ def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
     out = plan.config.out
     read_manifest(out)  # It refuses a newer format.
     results = [out / name for name in (layout.FORECASTS, layout.SCORES)]
-    is_damaged = any(path.exists() and not netcdf.is_whole(path) for path in results)
-    vouched = vouched_stamps(out)
+    is_damaged = any(path.exists() and not netcdf.is_intact(path) for path in results)
+    vouched = stamps_in_all_receipts(out)
     blocks = {
         name: _survey_block(out, name, fits, vouched)
         for name, fits in plan.blocks(by_calendar=by_calendar).items()
@@ -65,7 +65,7 @@ def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
     data = [plan.vintage_digests, plan.folder.digest()]
     fit_keys = [fit.key for fit in plan.all_fits]
     results_key = digest(settings, data, fit_keys, package_digest())
-    checked_plans = versions(out, layout.CHECKED)
+    checked_plans = existing_versions(out, layout.CHECKED)
     return Work(plan, blocks, wanted_version(checked_plans, results_key, holds=not is_damaged))
 
 
@@ -76,14 +76,14 @@ def _survey_block(out: Path, name: str, fits: list[Fit], vouched: Stamps) -> Blo
     check. The block keeps its receipt only if no fit is missing and no file has changed.
     """
     paths = [fit.path for fit in fits]
-    on_disk = stamps(out, paths)
+    on_disk = file_stamps(out, paths)
     whole = {
         path
         for path, stamp in on_disk.items()
-        if stamp == vouched.get(path) or netcdf.is_whole(out / path)
+        if stamp == vouched.get(path) or netcdf.is_intact(out / path)
     }
     missing = [fit for fit, path in zip(fits, paths, strict=True) if path not in whole]
-    receipts = versions(out, layout.RECEIPT.replace("{block}", name))
+    receipts = existing_versions(out, layout.RECEIPT.replace("{block}", name))
     in_receipt = read_receipt(receipts[0]) if receipts else {}
     receipt_holds = on_disk == in_receipt and not missing
     return Block(fits, missing, wanted_version(receipts, digest(paths), holds=receipt_holds))

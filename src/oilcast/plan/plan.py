@@ -26,14 +26,14 @@ class Plan:
     config: Config
     archive: Archive
     months: list[Month]
-    provenance: Provenance
+    provenance: Provenance  # of the data behind the forecasts
+    study_provenance: Provenance  # of those behind the in-sample studies
     models: dict[str, str] = field(default_factory=dict)  # name in tables -> name in the store
     pools: dict[str, Pool] = field(default_factory=dict)
     fits: list[Fit] = field(default_factory=list)
     study_fits: list[Fit] = field(default_factory=list)
     path_fits: dict[str, Fit] = field(default_factory=dict)  # by the VAR's name in tables
     samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
-    study_label: str = ""  # the kind of data behind the studies
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by model, pool or study
     vintage_digests: list[str] = field(default_factory=list)  # one for each of `months`
     # Each month's real prices as they stood in the first vintage that may learn from them.
@@ -42,6 +42,11 @@ class Plan:
     @property
     def folder(self) -> DataFolder:
         return self.archive.folder
+
+    @property
+    def study_label(self) -> str:
+        """The kind of data behind the studies, as their tables state it."""
+        return f"in sample; {self.study_provenance.label}"
 
     @property
     def _dated_fits(self) -> list[Fit]:

@@ -20,7 +20,7 @@ from oilcast.models.base import Model, priced_targets
 from oilcast.models.compute import visible_data
 from oilcast.models.readiness import Cause, explain, find_obstacle, refusal, usable_months
 from oilcast.models.var import Var
-from oilcast.models.var_dynamics import DynamicsTask, response_dates
+from oilcast.models.var_dynamics import DynamicsTask, response_positions
 from oilcast.plan.fits import Fit
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
@@ -60,12 +60,18 @@ def make_plan(config: Config) -> Plan:
     archive = Archive.open(config)
     _check_named_series(config, archive)
     months = run_months(config, archive, list(models.values()))
-    plan = Plan(config, archive, months, Provenance(archive.folder))
+    plan = Plan(
+        config,
+        archive,
+        months,
+        provenance=Provenance(archive.folder),
+        study_provenance=Provenance(archive.folder),
+    )
     skips = _add_models(plan, models)
     skips |= _add_pools(plan, pools)
     if plan.fits:
         # Invalid outcomes are refused now, and not after the fits.
-        outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
+        outcomes(plan.folder, last=config.evaluation.last_outcome, targets=config.targets)
     _add_paths(plan, models)
     skips |= _add_studies(plan)
     plan.skipped = {name: skip.reason for name, skip in skips.items()}
@@ -90,7 +96,7 @@ def _check_named_series(config: Config, archive: Archive) -> None:
         absent = {name, "cpi"} - folder.series_releases.keys()
         if absent and name not in CRUDES:
             raise InputError(
-                f"targets: {name} cannot be forecast, as {folder} has no {min(absent)}"
+                f"targets: {name} cannot be forecast, as there is no {min(absent)} in {folder}"
             )
 
 
@@ -105,7 +111,7 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
         first, last = parse_span(config.vintages)
         if last > folder.last_vintage:
             raise InputError(
-                f"vintages: {last} is later than {folder} reaches, which is {folder.last_vintage}"
+                f"vintages: {last} is later than the last in {folder}, {folder.last_vintage}"
             )
         return month_range(first, last)
     last = newest_month(archive, models)
@@ -237,7 +243,7 @@ def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
             task = DynamicsTask(layout.PATHS_PREFIX + model.name, model)
             seen = visible_data(task, plan.archive.vintage(last_month))
             if model.varies:  # A date outside the sample is refused now, and not after the fits.
-                response_dates(plan.config, model.frame(seen).index[model.lags :])
+                response_positions(plan.config, model.frame(seen).index[model.lags :])
             first_seed = plan.config.seeds[:1]
             (plan.path_fits[name],) = _fits_by_seed(task, seen, model_key(task, model), first_seed)
 
@@ -245,7 +251,6 @@ def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
 def _add_studies(plan: Plan) -> dict[str, Skip]:
     """Add to the plan the in-sample studies' fits and data, and return those that lack data."""
     config = plan.config
-    provenance = Provenance(plan.folder)
     skips = {}
     for name, task in study_tasks(config).items():
         try:
@@ -254,11 +259,10 @@ def _add_studies(plan: Plan) -> dict[str, Skip]:
             skips[task.title] = Skip(reason=str(error), error=f"{error}, which {task.title} needs")
             continue
         plan.samples[name] = sample
-        provenance.count(plan.archive.assemble(sample.month), task.needs)
+        plan.study_provenance.count(plan.archive.assemble(sample.month), task.needs)
         # A likelihood study draws only its starting points, so one seed will do.
         seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
         plan.study_fits += _fits_by_seed(task, sample, model_key(task), seeds)
-    plan.study_label = f"in sample; {provenance.label}"
     return skips
 
 

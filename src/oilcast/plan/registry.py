@@ -37,7 +37,7 @@ MODELS: dict[str, type[Model]] = {
     "seasonal_qvar": filter_forecasts.SeasonalQvar,
     "seasonal_varma": filter_forecasts.SeasonalVarma,
     "ms_seasonal_qvar": filter_forecasts.SwitchingQvar,
-    "basic_structural": filter_forecasts.StateSpace,
+    "basic_structural": filter_forecasts.BasicStructuralForecast,
     "threshold_breaks": filter_forecasts.BreakForecast,
 }
 _BUILT_IN = (*MODELS, *POOL_NAMES)

@@ -63,15 +63,19 @@ def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
     folder = archive.folder
     if isinstance(task, LikelihoodStudy):
         sample = fixed_sample(folder, task.needs, None)
-        check_series(task.frame(sample), task.least_months() - 1, str(folder))
+        check_series(task.frame(sample), least_months=task.least_months() - 1, source=str(folder))
         return sample
     if settings.sample:
         sample = fixed_sample(folder, task.needs, settings.sample)
     else:
-        assembly = archive.named(settings.vintage or str(newest), task.needs)
+        assembly = archive.assemble_named(settings.vintage or str(newest), task.needs)
         if lacking := task.lacks(assembly.vintage):
             raise InputError(assembly.why_missing(lacking))
         sample = assembly.vintage.select(task.needs)
     values = sample.matrix(*task.needs)
-    check_series(pd.DataFrame(values, columns=task.needs), task.least_months(), str(folder))
+    check_series(
+        pd.DataFrame(values, columns=task.needs),
+        least_months=task.least_months(),
+        source=str(folder),
+    )
     return sample

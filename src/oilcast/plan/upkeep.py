@@ -91,5 +91,5 @@ def unreferenced(config: Config) -> list[Path]:
     kept = in_last_run | in_config
     unused = [out / name for name in stored_files(out) if name not in kept]
     for path in unused:
-        netcdf.is_whole(path)  # It refuses a newer format.
+        netcdf.is_intact(path)  # It refuses a newer format.
     return unused

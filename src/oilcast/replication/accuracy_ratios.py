@@ -10,13 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.months import Month
-from oilcast.evaluate.quarterly import eia_forecasts
+from oilcast.evaluate.point import ROUNDING_TOLERANCE
+from oilcast.evaluate.quarterly import steo_quarterly_forecasts
 from oilcast.replication.cells import Cell, cells_from_table
 from oilcast.replication.runs import Run
 
 MEASURES = ("mspe_ratio", "success_ratio")
 _FIRST_DRAWN_VINTAGE = "2008-03"  # where the thesis's figures begin
-_ROUNDING_TOLERANCE = 1e-9  # A forecast this close to no change, relatively, has no direction.
 _MONTHS_PER_QUARTER = 3
 _NOT_IN_FOUR_MODEL_POOL = ["no_change", "gasoline_spread"]
 
@@ -46,7 +46,7 @@ def recursive_ratios(
     no_change_squared_error = (no_change - outcome) ** 2
     mspe_ratio = running_sum(squared_error) / running_sum(no_change_squared_error)
 
-    has_direction = abs(point - no_change) >= _ROUNDING_TOLERANCE * no_change
+    has_direction = abs(point - no_change) >= ROUNDING_TOLERANCE * no_change
     predicts_rise = point > no_change
     price_rose = outcome > no_change
     is_success = has_direction & (predicts_rise == price_rose)
@@ -140,7 +140,9 @@ def _steo_forecasts(run: Run, *, template: xr.DataArray) -> xr.DataArray:
     rac_by_release = {
         month: release.series("rac") for month, release in run.plan.folder.steo_releases.items()
     }
-    forecasts = eia_forecasts(rac_backtest, rac_by_release, delay=1)  # (vintage, quarter)
+    forecasts = steo_quarterly_forecasts(
+        rac_backtest, rac_by_release, delay=1
+    )  # (vintage, quarter)
     rac_template = template.sel(target=["rac"]).transpose("target", "vintage", "horizon")
     return rac_template.copy(data=forecasts[np.newaxis]).reindex(target=backtest["target"])
 

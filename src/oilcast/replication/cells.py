@@ -8,7 +8,7 @@ import pandas as pd
 
 from oilcast.replication.runs import Runs
 from oilcast.report.chart import Chart
-from oilcast.report.study_sections import regime_section
+from oilcast.report.regime_section import regime_section
 
 
 class Cell(NamedTuple):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from oilcast.likelihood.diagnostics import likelihood_ratio
+from oilcast.likelihood.diagnostics import likelihood_ratio_test
 from oilcast.replication.cells import (
     Cell,
     ExhibitBuilder,
@@ -154,7 +154,7 @@ def _switching_diagnostic_cells(runs: Runs) -> Iterator[Cell]:
     general = studies["level"]
     nested = studies["mean"]
     added_parameters = len(general["parameters"]) - len(nested["parameters"])
-    statistic, p_value = likelihood_ratio(
+    statistic, p_value = likelihood_ratio_test(
         general["fits"].iloc[0], nested["fits"].iloc[0], added=added_parameters
     )
     test = {"likelihood ratio": statistic, "likelihood ratio's p": p_value}

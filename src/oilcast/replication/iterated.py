@@ -14,7 +14,7 @@ from oilcast.config.run import Config, Pools
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.models.base import Model
-from oilcast.models.compute import visible
+from oilcast.models.compute import visible_data
 from oilcast.plan.registry import build_model, register
 
 _PREFIX = "iterated_"
@@ -79,7 +79,7 @@ class Iterated(Model):
         published = without_nowcasts(vintage)
         delay = (vintage.month - published.month).n
         member = self._build_member(horizons=self.horizons + delay)
-        fitted = member.fit(visible(member, published), rng)
+        fitted = member.fit(visible_data(member, published), rng)
         forecast = fitted["forecast"].to_dataset().isel(horizon=slice(delay, None))
         forecast = forecast.assign_coords(horizon=forecast["horizon"] - delay)
         return xr.DataTree.from_dict({"forecast": forecast})

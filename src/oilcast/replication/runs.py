@@ -13,15 +13,13 @@ from oilcast.config.load import load_config
 from oilcast.config.run import Config, Pools
 from oilcast.config.targets import OwnSeries
 from oilcast.data.archive import Archive
-from oilcast.data.provenance import Provenance
-from oilcast.models.studies import GIVEN_CHANGES
+from oilcast.models.studies import TRANSFORMED_NAMES
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
-from oilcast.plan.tasks import study_tasks
 from oilcast.report.chart import Chart
 from oilcast.report.page import sections
 from oilcast.report.results import Results, read_tables
-from oilcast.report.study_sections import structural_section
+from oilcast.report.structural_section import structural_section
 from oilcast.run import bridge
 from oilcast.run.locations import project_file
 from oilcast.run.waiting import tell_user
@@ -148,18 +146,9 @@ class Run:
             source = f"the folder {Path(str(folder.path)).resolve().name}"
         if self.has_backtest:
             return f"{source}, {self.plan.provenance.label}"
-        if self._studies_use_proxies:
+        if self.plan.study_provenance.proxies:
             return f"{source}, in sample with proxies"
         return f"{source}, in sample"
-
-    @cached_property
-    def _studies_use_proxies(self) -> bool:
-        """Whether any series in the run's in-sample studies is a proxy for the intended one."""
-        tasks = study_tasks(self.plan.config)
-        provenance = Provenance(self.plan.folder)
-        for name, sample in self.plan.samples.items():
-            provenance.count(self.plan.archive.assemble(sample.month), tasks[name].needs)
-        return bool(provenance.proxies)
 
 
 class Runs:
@@ -210,7 +199,7 @@ class Runs:
             self._skip_reasons[name] = str(error)
             return
         tell_user(f"Running {name}.")
-        bridge.run(plan, cores=self._cores, profile=self._profile)
+        bridge.run_workflow(plan, cores=self._cores, profile=self._profile)
         self._finished[name] = Run(plan)
 
     def _load_config(self, name: str) -> Config:
@@ -234,7 +223,7 @@ def _declare_transformed_series(config: Config) -> Config:
     usually has levels. A study uses such a series as it is, but only if the config declares it.
     """
     as_in_paper = OwnSeries(unit="as in the paper", lag=0, price=False)
-    candidates = config.series | dict.fromkeys(GIVEN_CHANGES.values(), as_in_paper)
+    candidates = config.series | dict.fromkeys(TRANSFORMED_NAMES.values(), as_in_paper)
     trial_config = config.model_copy(update={"series": candidates})
     series_in_data = Archive.open(trial_config).folder.series_releases
     declared = {name: series for name, series in candidates.items() if name in series_in_data}

@@ -13,8 +13,8 @@ import xarray as xr
 from numpy.random import Generator
 
 from oilcast.common.arrays import Cube, Mask, Matrix
-from oilcast.models.bayesian_var import within_three_deviations
-from oilcast.models.var import PRICE, market_frame
+from oilcast.models.var import PRICE_POSITION, market_frame
+from oilcast.models.var_outliers import within_three_deviations
 from oilcast.plan.plan import Plan
 from oilcast.replication.cells import Cell
 from oilcast.replication.runs import Runs, Unavailable
@@ -155,7 +155,7 @@ def _parameter_paths(runs: Runs) -> Iterator[_ParameterPaths]:
     absolute deviations. Paths that stay constant are left out, and so are groups with no others.
     """
     future = _simulate_from_newest_vintage(runs["thesis"].plan)
-    is_kept = within_three_deviations(future.series[..., [PRICE]])
+    is_kept = within_three_deviations(future.series[..., [PRICE_POSITION]])
     is_same_month = _same_month_mask(series_count=future.series.shape[-1], lags=_LAGS)
     parameters_by_kind = {
         "same-month coefficients": future.coefficients[..., is_same_month],

@@ -3,7 +3,7 @@
 from oilcast.common.months import Month
 from oilcast.data.age import age_warning
 from oilcast.data.caveats import Caveats
-from oilcast.evaluate.convergence import unconverged
+from oilcast.evaluate.convergence import convergence_remarks
 from oilcast.report.names import model_words, spell_out_names
 from oilcast.report.results import Results
 
@@ -23,7 +23,7 @@ def alarms(results: Results) -> list[str]:
     else:
         warnings = age_warning(vintage)
 
-    failures = unconverged(results.tables["convergence"])
+    failures = convergence_remarks(results.tables["convergence"])
     if failures:
         listed = "; ".join(f"{model_words(model)} {failure}" for model, failure in failures.items())
         warnings.append(f"Unreliable forecasts: {listed}.")

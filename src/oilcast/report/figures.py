@@ -61,7 +61,7 @@ def _report_style() -> AbstractContextManager:
 
 
 def save_figures(
-    folder: Path, charts: Iterable[Chart], selection: Selection, footnote: str
+    folder: Path, charts: Iterable[Chart], *, selection: Selection, footnote: str
 ) -> None:
     """Draw each chart for the choices in `selection`, and save it in `folder` as NAME.pdf.
 

@@ -51,9 +51,9 @@ class _ExplainedSection(NamedTuple):
 
 def page_text(
     sections: Sequence[Section],
+    *,
     words: Mapping[str, str],
     data_label: str,
-    *,
     opening: Opening | None = None,
 ) -> str:
     """Render the page as HTML, with its styles, scripts and data inside it.

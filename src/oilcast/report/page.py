@@ -16,6 +16,7 @@ from oilcast.report.backtest_sections import (
 from oilcast.report.calibration_section import calibration_section
 from oilcast.report.cautions import alarms
 from oilcast.report.chart import Chart, Section
+from oilcast.report.convergence_section import convergence_section
 from oilcast.report.data_section import data_section
 from oilcast.report.dynamics_section import dynamics_section
 from oilcast.report.events_section import events_section
@@ -27,7 +28,6 @@ from oilcast.report.results import Results
 from oilcast.report.steo_section import steo_section
 from oilcast.report.structural_section import structural_section
 from oilcast.report.today_sections import forecast_section, parts_section
-from oilcast.report.trust_sections import convergence_section
 
 
 def write_report(out: Path, page: Path) -> None:

@@ -51,7 +51,7 @@ def read_tables(out: Path, *names: str) -> dict[str, pd.DataFrame]:
         study_names = [path.stem for path in out.glob("tables/*.csv")]
     tables = {}
     for name in dict.fromkeys([*names, *study_names]):
-        (relative_path,) = layout.tables(name)
+        (relative_path,) = layout.table_paths(name)
         tables[name] = read_table(out / relative_path)
     return tables
 

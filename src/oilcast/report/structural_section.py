@@ -230,7 +230,7 @@ def _convergence_table(convergence: pd.DataFrame) -> Chart:
     )
 
 
-def scenario_chart(table: pd.DataFrame, unit: str) -> Chart:
+def scenario_chart(table: pd.DataFrame, *, unit: str) -> Chart:
     """Chart the price's median and 68% prediction interval with and without a scenario's shocks.
 
     `table` is the scenario's table. Its rows for the effect in percent are not prices, and are

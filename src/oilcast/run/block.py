@@ -18,7 +18,7 @@ from oilcast.plan.plan import Plan
 from oilcast.run.workers import Workers
 from oilcast.store import layout
 from oilcast.store.failures import Failure, failure_file
-from oilcast.store.receipts import Stamps, stamps, write_receipt, write_stamps
+from oilcast.store.receipts import Stamps, file_stamps, write_receipt, write_stamps
 
 # Every Dask task costs the scheduler time and memory, so short fits are sent in batches.
 _MIN_BATCH_SECONDS = 0.3
@@ -46,7 +46,7 @@ def fit_block(out: Path, work: Work, block: str, workers: Workers, receipt: Path
     fits = work.blocks[block].fits
     missing = work.blocks[block].missing
     missing_set = set(missing)
-    complete = stamps(out, [fit.path for fit in fits if fit not in missing_set])
+    complete = file_stamps(out, [fit.path for fit in fits if fit not in missing_set])
     _clear_earlier_failures(out, missing)
 
     interim_receipt = out / layout.INTERIM_RECEIPT.format(block=block)
@@ -131,7 +131,7 @@ def fit_batch(fits: list[Fit], out: Path, plan: Plan) -> BatchResult:
     failures = run_planned(out, plan, fits)
     failed_names = {failure.what for failure in failures}
     written_paths = [fit.path for fit in fits if str(fit) not in failed_names]
-    return BatchResult(stamps=stamps(out, written_paths), failures=failures)
+    return BatchResult(stamps=file_stamps(out, written_paths), failures=failures)
 
 
 def _killed_batch_result(out: Path, fits: list[Fit]) -> BatchResult:

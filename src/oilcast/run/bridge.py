@@ -17,7 +17,7 @@ from oilcast.store.failures import describe_failures, read_failures
 _HOW_TO_RESUME = "Finished fits are kept, and the same command resumes."
 
 
-def run(plan: Plan, cores: int, *, profile: str | None = None) -> None:
+def run_workflow(plan: Plan, *, cores: int, profile: str | None = None) -> None:
     """Run the Snakemake workflow for this plan, which brings its output folder up to date.
 
     Snakemake runs inside this process, so this process owns the folder's lock, the cluster and

@@ -61,7 +61,7 @@ def main(stage: str, *assignments: str) -> None:
     try:
         seconds_on_workers = _run_stage(stage, argument_texts)
     except Exception as error:
-        Failure.of(job_name, error).write(out)
+        Failure.from_exception(job_name, error).write(out)
         raise
     seconds = {"in_job": round(time.process_time(), 1), "on_workers": round(seconds_on_workers, 1)}
     print(PROCESSOR_TIME_PREFIX + json.dumps(seconds))

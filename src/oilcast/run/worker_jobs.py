@@ -293,7 +293,7 @@ def workers_as_jobs(cluster: LocalCluster, settings: Cluster, out: Path) -> Iter
         except Exception as error:
             has_failed.set()
             stop_local_jobs(out)
-            Failure.of("cluster", error).write(out)
+            Failure.from_exception("cluster", error).write(out)
 
     try:
         with repeat_in_background(update_jobs, seconds=_UPDATE_SECONDS):

@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from oilcast.common.files import LATENCY_SECONDS, read_pickle, wait_for_files
+from oilcast.common.files import LATENCY_SECONDS, read_pickle, wait_for_file
 from oilcast.config.cluster import Cluster
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
@@ -23,7 +23,6 @@ _SCORINGRULES_NUMBA_MODULES = (
 )
 # The job finishes this many tasks itself sooner than a worker could import their code.
 _MAX_TASKS_IN_JOB = 3
-_PLAN_POLL_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -45,15 +44,15 @@ class PlanFile:
     def wait_until_visible(self) -> None:
         """Wait until this node sees this version of the file. Raise OSError if it never does.
 
-        On a shared file system a node may see no file at first, which `wait_for_files` covers. It
-        may also go on seeing the previous run's file, which only the modification time reveals.
+        On a shared file system a node may at first see no file, or the previous run's.
         """
-        wait_for_files([self.path])
+
+        def is_this_version(path: Path) -> bool:
+            return path.exists() and PlanFile.at(path) == self
+
         deadline = time.monotonic() + LATENCY_SECONDS
-        while PlanFile.at(self.path) != self:
-            if time.monotonic() > deadline:
-                raise OSError(f"{self.path} is not the one that this run wrote")
-            time.sleep(_PLAN_POLL_SECONDS)
+        if not wait_for_file(self.path, until=is_this_version, deadline=deadline):
+            raise OSError(f"{self.path} is missing, or is not the one that this run wrote")
 
 
 @lru_cache(maxsize=2)  # A run has two: the plan that is to be fitted, and the checked plan.

@@ -82,7 +82,7 @@ def _read_chain(path: Path) -> Chain | None:
     Besides the parameters, the first target's forecast draws are monitored one month ahead, a year
     ahead and at the longest horizon.
     """
-    with netcdf.opened(path) as file:
+    with netcdf.open_raw(path) as file:
         if "posterior" not in file.groups or "forecast" not in file.groups:
             return None
         posterior = file["posterior"]
@@ -116,7 +116,7 @@ def _likelihood_row(paths: list[Path]) -> dict[str, Any] | None:
     reached_maximum = []
     meets_conditions = []
     for path in paths:
-        with netcdf.opened(path) as file:
+        with netcdf.open_raw(path) as file:
             if "converged" not in file.ncattrs():
                 return None
             reached_maximum.append(file.converged)

@@ -39,7 +39,7 @@ def read_forecast(paths: Iterable[Path], config: Config) -> Predictive:
     points = []
     known_log_density = None
     for path in paths:
-        with netcdf.opened(path) as file:
+        with netcdf.open_raw(path) as file:
             forecast = file["forecast"]  # Draws are stored as (chain, draw, ...), with one chain.
             targets = list(forecast["target"][:])
             kept = forecast["kept"][0].astype(bool)
@@ -58,7 +58,7 @@ def read_forecast(paths: Iterable[Path], config: Config) -> Predictive:
                     scale=_align_with_config(forecast["scale"][:], targets, config),
                     degrees_of_freedom=float(forecast["scale"].freedom),
                 )
-    return Predictive.of(
+    return Predictive.from_draws(
         np.concatenate(draws, axis=-1),
         np.concatenate(weights),
         point=np.mean(points, axis=0) if points else None,

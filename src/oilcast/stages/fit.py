@@ -57,10 +57,10 @@ def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> l
     failures = []
     for fit in fits:
         try:
-            if not netcdf.is_whole(out / fit.path):
+            if not netcdf.is_intact(out / fit.path):
                 _fit_and_store(out, config, vintage, fit)
         except Exception as error:
-            failures.append(Failure.of(str(fit), error))
+            failures.append(Failure.from_exception(str(fit), error))
     return failures
 
 

@@ -65,7 +65,9 @@ def build_backtest(out: Path, plan: Plan, execute: Executor) -> xr.Dataset:
     config = plan.config
     fits = {month: fit_versions(out, plan.fits_at(month)) for month in plan.months}
     pool_weights = PoolWeights(out, plan, execute, fits=fits)
-    actual_prices = outcomes(plan.folder, config.evaluation.last_outcome, config.targets)
+    actual_prices = outcomes(
+        plan.folder, last=config.evaluation.last_outcome, targets=config.targets
+    )
 
     settings = (list(plan.models.items()), list(plan.pools), config.seeds[0], config.prices)
     cache_inputs = {}

@@ -12,7 +12,7 @@ from oilcast.config.targets import CRUDES
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.revisions import revision_statistics
 from oilcast.evaluate.cells import summary_horizons_of
-from oilcast.evaluate.convergence import unconverged
+from oilcast.evaluate.convergence import convergence_remarks
 from oilcast.evaluate.tables import TableGroup, score_tables
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, Task
@@ -109,9 +109,9 @@ def write_scores(
     write_accuracy_tables = partial(
         _write_accuracy_tables,
         backtest_files=[forecasts, scores],
-        convergence_remarks=unconverged(read_table(convergence)),
+        convergence_remarks=convergence_remarks(read_table(convergence)),
     )
     tasks: list[Task] = [partial(write_accuracy_tables, groups=groups) for groups in groups_by_task]
     tasks.append(partial(_write_descriptive_tables, scores=scores))
     execute(tasks)
-    wait_for_files(out / table for table in layout.tables(*layout.SCORE_TABLES))
+    wait_for_files(out / table for table in layout.table_paths(*layout.SCORE_TABLES))

@@ -15,8 +15,9 @@ from oilcast.plan.tasks import study_tasks
 from oilcast.stages.cached_map import cached_map, fit_versions, in_this_process
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
-from oilcast.structural.problem import Design
-from oilcast.structural.tables import Chains, structural_tables
+from oilcast.structural.chains import Chains
+from oilcast.structural.design import Design
+from oilcast.structural.tables import structural_tables
 from oilcast.structural.task import StructuralChain
 
 _STUDY_TABLE_PATTERNS = ("elasticities*.csv", "structural_*.csv", "study_*.csv")
@@ -43,7 +44,7 @@ def structural_results(out: Path, plan: Plan) -> Iterator[StructuralResult]:
         for _, fit in tasks_and_fits:
             chains_by_seed[fit.seed].append(netcdf.load(out / fit.path))
         first_task, _ = tasks_and_fits[0]
-        design, *_ = first_task.problem(plan.samples[first_task.name])
+        design = first_task.problem(plan.samples[first_task.name]).design
         yield StructuralResult(first_task, design, dict(chains_by_seed))
 
 

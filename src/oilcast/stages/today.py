@@ -39,9 +39,9 @@ def write_today(out: Path, plan: Plan, execute: Executor) -> None:
             table = pd.concat([tables[name] for tables in by_target])
         else:
             table = pd.DataFrame(columns=["target", "as_of"])
-        write_tables(out / layout.TABLES, {name: table}, plan.provenance.label)
+        write_tables(out / layout.TABLES, {name: table}, data_label=plan.provenance.label)
     comparison, data_label = _backtest_against_eia(out, plan, execute)
-    write_tables(out / layout.TABLES, {"eia": comparison}, data_label)
+    write_tables(out / layout.TABLES, {"eia": comparison}, data_label=data_label)
 
 
 def _long_tables(forecast: HeadlineForecast) -> dict[str, pd.DataFrame]:

@@ -23,7 +23,7 @@ class Failure:
     trace: list[str] = field(default_factory=list)  # the traceback's lines, if it was unexpected
 
     @classmethod
-    def of(cls, what: str, error: Exception) -> "Failure":
+    def from_exception(cls, what: str, error: Exception) -> "Failure":
         """Describe an exception. Only an unexpected one keeps its type's name and its traceback."""
         if isinstance(error, InputError):
             return cls(what, cause=str(error), is_mistake=True)

@@ -52,6 +52,6 @@ DAY_TABLES = (*OUTLOOK_TABLES, "eia")  # only in runs that include the model `ou
 CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
 
 
-def tables(*names: str) -> list[str]:
+def table_paths(*names: str) -> list[str]:
     """Return the paths of the named tables' CSV files, relative to the output folder."""
     return [f"{TABLES}/{name}.csv" for name in names]

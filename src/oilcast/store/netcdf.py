@@ -60,7 +60,7 @@ def refuse_newer_format(path: Path, version: int) -> None:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[netCDF4.Dataset]:
+def open_raw(path: Path) -> Iterator[netCDF4.Dataset]:
     """Open a file with netCDF4, which reads many small files three times as fast as xarray.
 
     Variables come as plain arrays, not masked ones. A newer format raises an InputError.
@@ -71,14 +71,14 @@ def opened(path: Path) -> Iterator[netCDF4.Dataset]:
         yield file
 
 
-def is_whole(path: Path) -> bool:
-    """Say whether the file exists and is intact, by reading all variables of its top-level groups.
+def is_intact(path: Path) -> bool:
+    """Say whether the file exists and is intact, by reading all of its variables.
 
     A file in a newer format raises an InputError, so that it is never overwritten.
     """
     try:
-        with opened(path) as file:
-            for group in file.groups.values():
+        with open_raw(path) as file:
+            for group in (file, *file.groups.values()):
                 for variable in group.variables.values():
                     np.asarray(variable[...])
     except (OSError, RuntimeError, AttributeError):

@@ -16,7 +16,7 @@ from oilcast.store import layout
 Stamps = dict[str, list[int]]
 
 
-def stamps(out: Path, paths: Iterable[str]) -> Stamps:
+def file_stamps(out: Path, paths: Iterable[str]) -> Stamps:
     """Return the size and modification time of each of these files in `out` that exists.
 
     A file that still has the stamp in its receipt need not be opened and checked again.
@@ -50,7 +50,7 @@ def read_receipt(receipt: Path) -> Stamps:
         return {}
 
 
-def vouched_stamps(out: Path) -> Stamps:
+def stamps_in_all_receipts(out: Path) -> Stamps:
     """Return the stamps in all receipts of the output folder, where the newest for a file wins.
 
     This includes the receipts of earlier runs' blocks, and the interim ones of stopped jobs.
@@ -70,7 +70,7 @@ def _modification_time(receipt: Path) -> int:
         return 0
 
 
-def versions(out: Path, pattern: str) -> list[Path]:
+def existing_versions(out: Path, pattern: str) -> list[Path]:
     """Return the existing versions of a working file, whose path `pattern` contains `{version}`."""
     # Files that are still being written have names that start with a dot.
     return list(out.glob(pattern.format(version="[!.]*")))

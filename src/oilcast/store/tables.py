@@ -36,7 +36,7 @@ def csv_text(table: pd.DataFrame) -> str:
     return str(safe.to_csv(index=False, float_format="%.8g", lineterminator="\n"))
 
 
-def write_tables(folder: Path, tables: dict[str, pd.DataFrame], data_label: str) -> None:
+def write_tables(folder: Path, tables: dict[str, pd.DataFrame], *, data_label: str) -> None:
     """Write each table to `folder` as `{name}.csv`, with `data_label` in an added column `data`.
 
     The label says what kind of data the rows rest on, since tables get passed on alone.

@@ -9,7 +9,7 @@ from oilcast.common.arrays import Matrix
 from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.kernels.svar.posterior import PRICE
+from oilcast.kernels.svar.posterior import PRICE_POSITION
 
 SEASONAL_DUMMIES = 11  # February to December; the intercept stands for January
 
@@ -29,7 +29,7 @@ class Design:
     def from_vintage(cls, vintage: Vintage, settings: Structural) -> "Design":
         """Take the four market variables, with the real price as 100 times its logarithm."""
         values = vintage.matrix(*MARKET_VARIABLES)
-        values[:, PRICE] = 100 * np.log(values[:, PRICE])
+        values[:, PRICE_POSITION] = 100 * np.log(values[:, PRICE_POSITION])
         return cls(
             values=values,
             months=pd.period_range(end=vintage.month, periods=len(values), freq="M"),

@@ -8,7 +8,7 @@ from oilcast.common.arrays import Cube, Indices, Matrix, Vector
 from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
-from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, Posterior
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE_POSITION, PRODUCTION, Posterior
 from oilcast.kernels.svar.restrictions import DYNAMIC_COLUMNS, Restrictions
 from oilcast.structural.design import Design, least_squares_coefficients, least_squares_residuals
 from oilcast.structural.priors import (
@@ -133,7 +133,7 @@ def demand_elasticities(restrictions: Restrictions, impact: Cube) -> dict[str, V
     """
     supply_impact = impact[:, :, restrictions.supply_shock]
     production_change = supply_impact[:, PRODUCTION]
-    price_change = supply_impact[:, PRICE]
+    price_change = supply_impact[:, PRICE_POSITION]
     from_production = restrictions.production_weight * production_change
     into_inventories = restrictions.inventory_weight * supply_impact[:, INVENTORY]
     return {

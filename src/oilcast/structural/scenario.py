@@ -9,7 +9,7 @@ from numpy.random import Generator
 from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.common.errors import InputError
 from oilcast.config.targets import USUAL_HORIZONS
-from oilcast.kernels.svar.posterior import PRICE
+from oilcast.kernels.svar.posterior import PRICE_POSITION
 from oilcast.structural.analysis import StructuralDraws
 from oilcast.structural.conditions import Condition
 
@@ -124,7 +124,7 @@ def _simulate_baseline(draws: StructuralDraws, months: pd.PeriodIndex, rng: Gene
     shocks = rng.standard_normal((len(months), draw_count, shock_count, _PATHS_PER_DRAW))
     inputs = draws.impact @ shocks + draws.intercepts(months)
     paths = draws.propagate(inputs, initial_values=design.values[-design.lags :])
-    return paths[:, :, PRICE]
+    return paths[:, :, PRICE_POSITION]
 
 
 def _level_percentiles(log_values: Cube) -> pd.DataFrame:
@@ -154,7 +154,7 @@ def scenario_table(
     months = pd.period_range(draws.design.months[-1] + 1, periods=USUAL_HORIZONS)
     baseline = _simulate_baseline(draws, months, rng)
     effects = scenario_effects(draws, conditions, restore=restore)
-    price_effect = effects[:, :, PRICE, None]  # It is the same on every path of a draw.
+    price_effect = effects[:, :, PRICE_POSITION, None]  # It is the same on every path of a draw.
     _check_price_effect(price_effect)
 
     cases = {

@@ -10,7 +10,7 @@ from oilcast.common.arrays import Array
 from oilcast.common.months import parse_span
 from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
-from oilcast.kernels.svar.posterior import INVENTORY, PRICE
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE_POSITION
 from oilcast.structural.analysis import LEVEL_NAMES, StructuralDraws
 from oilcast.structural.chains import Chains, pool_draws, stack_seeds
 from oilcast.structural.design import Design, least_squares_coefficients
@@ -104,9 +104,9 @@ def _history_table(history: Array, months: pd.PeriodIndex, shocks: list[str]) ->
     `history` is (month, draw, variable, part): a part for each shock, then the path without any.
     """
     return _credible_intervals(
-        history[:, :, [PRICE, INVENTORY]],
+        history[:, :, [PRICE_POSITION, INVENTORY]],
         month=months.astype(str),
-        variable=[MARKET_VARIABLES[PRICE], MARKET_VARIABLES[INVENTORY]],
+        variable=[MARKET_VARIABLES[PRICE_POSITION], MARKET_VARIABLES[INVENTORY]],
         shock=[*shocks, "first months and seasons"],
     )
 
@@ -141,7 +141,7 @@ def _episode_table(history: Array, episodes: list[_Episode], shocks: list[str]) 
     draws = history.shape[1]
     changes = np.empty((len(episodes), draws, len(shocks)))
     for row, episode in enumerate(episodes):
-        price_by_shock = history[episode.rows, :, PRICE, : len(shocks)]
+        price_by_shock = history[episode.rows, :, PRICE_POSITION, : len(shocks)]
         changes[row] = price_by_shock[-1] - price_by_shock[0]
     labels = [f"{episode.name}, {episode.span}" for episode in episodes]
     return _credible_intervals(changes, episode=labels, shock=shocks)
@@ -160,13 +160,13 @@ def _episode_path_table(
     tables = []
     for episode in episodes:
         by_shock = history[episode.rows, :, :, : len(shocks)]
-        price = by_shock[:, :, PRICE]
+        price = by_shock[:, :, PRICE_POSITION]
         inventories = by_shock[:, :, INVENTORY].cumsum(axis=0)  # The VAR models their change.
         levels = np.stack([price, inventories], axis=2)
         table = _credible_intervals(
             levels - levels[0],
             month=months[episode.rows].astype(str),
-            variable=[LEVEL_NAMES[PRICE], LEVEL_NAMES[INVENTORY]],
+            variable=[LEVEL_NAMES[PRICE_POSITION], LEVEL_NAMES[INVENTORY]],
             shock=shocks,
         )
         tables.append(table.assign(episode=episode.name))

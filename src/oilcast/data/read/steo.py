@@ -48,7 +48,7 @@ class SteoRelease:
     rows: dict[str, Vector]  # by EIA's code, in EIA's units
 
     @classmethod
-    def of(cls, month: Month, table: pd.DataFrame) -> "SteoRelease":
+    def from_table(cls, month: Month, table: pd.DataFrame) -> "SteoRelease":
         """Make the release of `month` from a table with a row per month and a column per code."""
         table = table.reindex(pd.period_range(table.index.min(), table.index.max()))
         rows = {str(code): values.to_numpy(float) for code, values in table.items()}

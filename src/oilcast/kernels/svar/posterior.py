@@ -12,7 +12,7 @@ from oilcast.kernels.svar.small_matrices import invert, quadratic_form
 # The positions of the variables, which are the rows of the impact matrix.
 PRODUCTION = 0
 ACTIVITY = 1
-PRICE = 2
+PRICE_POSITION = 2
 INVENTORY = 3
 
 # The positions of the five parameters of a Student t prior, in the vector that holds them.

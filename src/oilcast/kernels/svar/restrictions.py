@@ -7,7 +7,7 @@ import numpy as np
 
 from oilcast.common.arrays import Indices, Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
-from oilcast.kernels.svar.posterior import INVENTORY, PRICE, PRODUCTION, SIGN, Posterior
+from oilcast.kernels.svar.posterior import INVENTORY, PRICE_POSITION, PRODUCTION, SIGN, Posterior
 from oilcast.kernels.svar.small_matrices import invert, quadratic_form
 
 # A check returns ALL_MET, or the code of the first restriction that is violated. The codes are
@@ -72,7 +72,7 @@ def use_elasticity(restrictions: Restrictions, impact: Matrix) -> float:
     shock = restrictions.supply_shock
     from_production = restrictions.production_weight * impact[PRODUCTION, shock]
     into_inventories = restrictions.inventory_weight * impact[INVENTORY, shock]
-    return float((from_production - into_inventories) / impact[PRICE, shock])
+    return float((from_production - into_inventories) / impact[PRICE_POSITION, shock])
 
 
 @kernel
@@ -92,7 +92,7 @@ def check_impact(
     if restrictions.supply_shock < 0:  # No elasticity is bounded.
         return ALL_MET
     for shock in restrictions.demand_shocks:
-        supply_elasticity = impact[PRODUCTION, shock] / impact[PRICE, shock]
+        supply_elasticity = impact[PRODUCTION, shock] / impact[PRICE_POSITION, shock]
         if not 0.0 <= supply_elasticity <= restrictions.supply_bound:
             return SUPPLY_BOUND
     if not use_lower_bound <= use_elasticity(restrictions, impact) <= restrictions.use_upper_bound:

@@ -38,7 +38,7 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
     if release_month is None:
         return False
     if rows:
-        steo = SteoRelease.of(release_month, pd.DataFrame(rows))
+        steo = SteoRelease.from_table(release_month, pd.DataFrame(rows))
         into.steo_releases[release_month] = steo
         add_reported_history(steo, place=str(grids[0].path), into=into)
     return True
@@ -123,5 +123,5 @@ def read_long_table(grid: Grid, into: Contents) -> bool:
         table = release_records.groupby(["month", "series"])["value"].first().unstack()
         held = into.steo_releases.get(release_month)
         if held is None or len(held.rows) < len(table.columns):
-            into.steo_releases[release_month] = SteoRelease.of(release_month, table)
+            into.steo_releases[release_month] = SteoRelease.from_table(release_month, table)
     return True

@@ -5,8 +5,8 @@ import pandas as pd
 from oilcast.evaluate.convergence import (
     LIKELIHOOD_PARAMETER,
     RHAT_LIMIT,
+    convergence_remarks,
     is_forecast_row,
-    unconverged,
 )
 from oilcast.report.chart import Chart, Layer, Section
 from oilcast.report.labels import parse_var_quantity
@@ -25,7 +25,7 @@ def convergence_section(results: Results) -> Section:
 
     findings = [
         f"The search for the {model_words(model)}'s estimates has {failure}."
-        for model, failure in unconverged(diagnostics[is_search]).items()
+        for model, failure in convergence_remarks(diagnostics[is_search]).items()
     ]
     if len(worst_rhats):
         if "draws" in results.notes:
