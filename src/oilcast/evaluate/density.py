@@ -54,7 +54,8 @@ def _compare_crps(cell: Cell, benchmark: str) -> dict[str, Statistic]:
     """Compare the cell's CRPS with the benchmark model's, at the origins that both have.
 
     The result has the ratio of their means, which is below 1 if the cell's model is better, and
-    the p-values of the Diebold-Mariano (`dm`) and Giacomini-White (`gw`) tests.
+    the p-values of the Diebold-Mariano (`dm`) and Giacomini-White (`gw`) tests. The `_thesis`
+    columns repeat both tests as the thesis runs them, for comparison with its tables.
     """
     benchmark_crps = cell.of_model(benchmark, "crps")
     if benchmark == "no_change" and np.isnan(benchmark_crps).all():
@@ -66,7 +67,7 @@ def _compare_crps(cell: Cell, benchmark: str) -> dict[str, Statistic]:
 
     model_crps = cell["crps"][shared]
     difference = model_crps - benchmark_crps
-    spans = cell.spans[shared]
+    spans = cell.spans[shared]  # the months that each forecast covers, to allow for their overlap
     return {
         "crps_ratio": model_crps.sum() / benchmark_crps.sum(),
         "dm_p": diebold_mariano(difference, spans),

@@ -39,6 +39,7 @@ class Outlook(NoChange):
         MarketVar.model(self.config).compile()
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
+        """Draw each target's log real price from its rule. All targets share the same shocks."""
         shocks = t_quantiles(self.draws)[self.draw_ranks(rng)]
         signals = build_signals(SignalInputs(vintage, self.config, self.horizons, rng=rng))
         log_prices = {}

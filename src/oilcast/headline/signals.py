@@ -94,6 +94,7 @@ class FuturesCurve(Signal):
         return _phase_in(nominal_slope - self.vintage.expected_inflation(self.horizons))
 
     def history(self, market: str, months: int) -> Matrix | None:
+        """The signal at past origins (month, horizon), and zero in months without a curve."""
         if not _has_monthly_curve(self.vintage, market):
             return None
         inflation = self.vintage.expected_inflation(self.horizons)
@@ -154,6 +155,7 @@ class RawMaterialsMomentum(Signal):
         return None if history is None else history[-1]
 
     def history(self, market: str, months: int) -> Matrix | None:
+        """The signal at past origins (month, horizon), from the changes published by each."""
         if self.missing_input(market):
             return None
         nominal_changes = published_changes(self.vintage, "raw_materials", self.horizons)

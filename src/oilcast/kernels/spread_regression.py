@@ -23,8 +23,8 @@ _STEP_SCALE = 1e-3
 _ERROR_SHAPE = 2.0
 _ERROR_SCALE = 0.01
 # Where a chain starts.
-_FIRST_STEP_DEVIATION = 0.1
-_FIRST_ERROR_VARIANCE = 0.01
+_STARTING_STEP_DEVIATION = 0.1
+_STARTING_ERROR_VARIANCE = 0.01
 
 
 @kernel
@@ -136,11 +136,11 @@ def sample(
     If they were taken as independent, their shared errors would pass for drift in the coefficients.
     """
     months = target.size
-    normals = np.empty(3 * months + 2)
+    normals = np.empty(3 * months + 2)  # two starting values, then two steps and an error a month
     scratch = np.empty((months, 3))
-    steps = np.empty((months + 1, 2))
-    step_root = np.array([_FIRST_STEP_DEVIATION, 0.0, _FIRST_STEP_DEVIATION])
-    error_variance = _FIRST_ERROR_VARIANCE
+    steps = np.empty((months + 1, 2))  # the starting coefficients, then their monthly steps
+    step_root = np.array([_STARTING_STEP_DEVIATION, 0.0, _STARTING_STEP_DEVIATION])
+    error_variance = _STARTING_ERROR_VARIANCE
     out = np.empty((draws, 6))
     for sweep in range(-burn_in, draws * thin):
         fill_normal(normals, rng)

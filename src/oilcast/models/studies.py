@@ -158,7 +158,10 @@ class LikelihoodStudy(Model):
         return overhead + one_regime * fit.count_regimes(self.model) ** 2
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
-        """Return the study's two series, transformed, over the complete months of its sample."""
+        """Return the study's two series, transformed, in the months of its sample that have both.
+
+        `vintage` holds just those two series, as a model sees only what it needs.
+        """
         frame = vintage.to_frame()
         for name in self.needs:
             transformed = _transform_series(name, frame.pop(name))

@@ -144,7 +144,10 @@ def _trimming_chart(trimming: pd.DataFrame) -> Chart:
 
 
 def _time_invariance_chart(time_invariance: pd.DataFrame) -> Chart:
-    """Plot each VAR coefficient's posterior probability of being constant, a panel an equation."""
+    """Plot each VAR coefficient's posterior probability of being constant.
+
+    There is one panel for each equation. The rows keep the order of the VAR's regressors.
+    """
     equations = [parse_var_quantity(label).equation for label in time_invariance["coefficient"]]
     rows = time_invariance.assign(equation=equations)
     rows["position"] = rows.groupby(["model", "equation"]).cumcount()

@@ -65,7 +65,7 @@ def read_last_trading_days(grid: Grid, into: Contents) -> bool:
 
 
 def read_release_dates(grid: Grid, into: Contents) -> bool:
-    """Add a list of the days when vintages were released to `into`; say whether this was one."""
+    """If `grid` lists the day on which each vintage came out, add those to `into` and say so."""
     records = read_records(grid, ["vintage", "release_date"])
     if records is None:
         return False
