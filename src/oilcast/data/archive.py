@@ -66,8 +66,8 @@ class Archive:
         newest = self.folder.last_month
         month = parse_month(text) if text else newest
         assembly = self.assemble(month)
-        for name in names or assembly.gaps:
-            assembly.refuse_gaps(name)
+        for name in names or assembly.refused:
+            assembly.raise_if_refused(name)
         if month > self.folder.last_vintage or not assembly.vintage.series:
             raise InputError(f"{self.folder}: there is no vintage {month}; the newest is {newest}")
         return assembly

@@ -36,7 +36,7 @@ class Assembly:
     sources: dict[str, History] = field(default_factory=dict)
     inputs: dict[str, tuple[str, ...]] = field(default_factory=dict)
     late: dict[str, str] = field(default_factory=dict)
-    gaps: dict[str, str] = field(default_factory=dict)
+    refused: dict[str, str] = field(default_factory=dict)
     overdue: dict[str, Month] = field(default_factory=dict)
 
     def why_missing(self, name: str) -> str:
@@ -44,7 +44,7 @@ class Assembly:
 
         For a series that no file holds, it names the user's monthly table if there is just one.
         """
-        reason = self.gaps.get(name) or self.late.get(name)
+        reason = self.refused.get(name) or self.late.get(name)
         if reason:
             return reason
         inputs = self.folder.inputs.get(name, ())
@@ -60,13 +60,13 @@ class Assembly:
         where = monthly_tables[0] if len(monthly_tables) == 1 else self.folder
         return f"{where}: no series {name}"
 
-    def refuse_gaps(self, name: str) -> None:
-        """Raise InputError if a series is missing because it, or an input of it, is in `gaps`."""
+    def raise_if_refused(self, name: str) -> None:
+        """Raise InputError if a series is missing because it, or an input of it, is in `refused`."""
         if name in self.vintage:
             return
         for part in (name, *self.folder.inputs.get(name, ())):
-            if part in self.gaps:
-                raise InputError(self.gaps[part])
+            if part in self.refused:
+                raise InputError(self.refused[part])
 
     def origins(self, name: str) -> tuple[str, ...]:
         """Return the published series behind one of the vintage's: its inputs, or itself."""
@@ -115,7 +115,7 @@ def _add_published_series(assembly: Assembly, settings: RealTime) -> None:
             continue
         validation_error = folder.validation_error(name, history, spot)
         if validation_error:
-            assembly.gaps[name] = validation_error
+            assembly.refused[name] = validation_error
             continue
         if spot is None and name in SPOTS:
             spot = history
@@ -125,7 +125,7 @@ def _add_published_series(assembly: Assembly, settings: RealTime) -> None:
 def _add_if_complete(assembly: Assembly, name: str, history: History, settings: RealTime) -> None:
     """Add a series to the vintage, nowcast up to its month, unless it is too late or has a gap.
 
-    In those cases the reason goes into `assembly.late` or `assembly.gaps` instead.
+    In those cases the reason goes into `assembly.late` or `assembly.refused` instead.
     """
     vintage = assembly.vintage
     traits = assembly.folder.catalogue[name]
@@ -136,7 +136,7 @@ def _add_if_complete(assembly: Assembly, name: str, history: History, settings: 
 
     if months_unpublished - len(history.estimates) > longest_nowcast:
         if history.resumes and not traits.patchy:
-            assembly.gaps[name] = f"{history.place}: {name} has a gap at {last_published + 1}"
+            assembly.refused[name] = f"{history.place}: {name} has a gap at {last_published + 1}"
         else:
             assembly.late[name] = (
                 f"{history.place}: {name} ends in {last_published}, "
@@ -146,7 +146,7 @@ def _add_if_complete(assembly: Assembly, name: str, history: History, settings: 
     is_missing = np.isnan(history.values)
     if is_missing.any() and not traits.patchy:
         first_gap = month_at(history.start + int(is_missing.argmax()))
-        assembly.gaps[name] = f"{history.place}: {name} has a gap at {first_gap}"
+        assembly.refused[name] = f"{history.place}: {name} has a gap at {first_gap}"
         return
 
     if months_unpublished > usual_lag and not history.estimates and not history.resumes:
@@ -201,12 +201,12 @@ def _nowcast_guide(assembly: Assembly, name: str) -> Vector | None:
 def _add_derived_series(assembly: Assembly) -> None:
     """Add each derived series whose inputs are all in the vintage.
 
-    It replaces a published series of the same name, except for `rea`, which is derived only if no
-    published one was added or refused.
+    It replaces a published series of the same name, except for `rea`, the index of global real
+    activity. That is derived from freight rates only if the data have no published index at all.
     """
     vintage = assembly.vintage
     for name, inputs in assembly.folder.inputs.items():
-        is_published = name in vintage or name in assembly.gaps
+        is_published = name in vintage or name in assembly.refused
         if name == "rea" and is_published:
             continue
         if all(part in vintage for part in inputs):

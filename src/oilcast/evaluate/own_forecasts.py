@@ -152,7 +152,7 @@ def score_forecasts(
     for month, rows in frame.groupby("vintage"):
         assembly = archive.assemble(month)
         for target in rows["target"].unique():
-            assembly.refuse_gaps(f"real_{target}")
+            assembly.raise_if_refused(f"real_{target}")
         provenance.count(assembly, [f"real_{target}" for target in config.targets])
         backtest.add_vintage(assembly.vintage)
         real_rows = _deflate(rows, price_columns, assembly.vintage)

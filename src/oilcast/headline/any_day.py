@@ -88,7 +88,7 @@ def forecast_on_day(model: Outlook, day: Day, target: str) -> PricePaths:
 def _refuse_unusable_data(model: Outlook, day: Day, target: str) -> None:
     """Raise InputError unless the model can run, and has this target's price and the CPI."""
     for name in model.reads:
-        day.assembly.refuse_gaps(name)
+        day.assembly.raise_if_refused(name)
     real_price = f"real_{target}"
     for name in (real_price, "cpi"):
         if name not in day.vintage:

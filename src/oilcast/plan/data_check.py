@@ -67,7 +67,7 @@ def vintage_overview(archive: Archive) -> str:
         if not catalogue[name].patchy:
             by_end[month_at(history.end)].append(name)
     lines = [f"to {end}: {', '.join(by_end[end])}" for end in sorted(by_end, reverse=True)]
-    absent = [name for name in assembly.late | assembly.gaps if not catalogue[name].patchy]
+    absent = [name for name in assembly.late | assembly.refused if not catalogue[name].patchy]
     if absent:
         lines.append(f"too old, with gaps, or failing validation: {', '.join(absent)}")
     return "\n".join(_section(f"Vintage {assembly.vintage.month} of {archive.folder}", lines))

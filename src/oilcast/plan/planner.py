@@ -133,7 +133,7 @@ def newest_month(archive: Archive, models: list[Model]) -> Month:
         assembly = archive.assemble(month)
         lacking = {model.lacks(assembly.vintage) for model in models}
         has_price = any(priced_targets(model, assembly.vintage) for model in models)
-        if assembly.gaps or (has_price and lacking.isdisjoint(_CORE_SERIES)):
+        if assembly.refused or (has_price and lacking.isdisjoint(_CORE_SERIES)):
             return month
     return last
 
@@ -147,7 +147,7 @@ def reason_to_skip(model: Model, assembly: Assembly) -> Skip | None:
     vintage = assembly.vintage
     if model.targets:
         for name in model.reads:
-            assembly.refuse_gaps(name)
+            assembly.raise_if_refused(name)
     obstacle = find_obstacle(model, vintage)
     if obstacle is None:
         return None

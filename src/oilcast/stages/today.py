@@ -87,7 +87,7 @@ def _fingerprint(day: Day) -> tuple[object, ...]:
     curve = None if day.curve is None else day.curve.tolist()
     return (
         day.vintage.digest(),
-        sorted(day.assembly.gaps),
+        sorted(day.assembly.refused),
         hashlib.sha256(price_bytes).hexdigest(),
         curve,
     )

@@ -80,14 +80,16 @@ def draw_walk(
 
     The walk starts from N(0, first_variance), and its steps have the standard deviation `scale`.
     In month t, the log likelihood of its value v is work.score[t] v - work.information[t] v^2 / 2.
-    The start is returned, and `out` (month) is filled with the walk less its start. Rows 1 and 2
-    of `work.month_scratch` are overwritten.
+    The start, which is one step before the first month, is returned, and `out` (month) is filled
+    with the walk less its start. `work.normals` and rows 1 and 2 of `work.month_scratch` are
+    overwritten.
     """
     # Given all the data, each month's value is slope[t] times the one before, plus shift[t].
     slope = work.month_scratch[1]
     shift = work.month_scratch[2]
     step_variance = scale * scale
-    # Over the denominator, these two sum up the months from t on.
+    # The information and score of the months from t on are fractions with a common denominator,
+    # which keeps divisions out of the serial recursion.
     later_information = 0.0
     later_score = 0.0
     denominator = 1.0
