@@ -61,7 +61,7 @@ class Assembly:
         return f"{where}: no series {name}"
 
     def raise_if_refused(self, name: str) -> None:
-        """Raise InputError if a series is missing because it, or an input of it, is in `refused`."""
+        """Raise InputError if a series is missing because it or an input of it is in `refused`."""
         if name in self.vintage:
             return
         for part in (name, *self.folder.inputs.get(name, ())):
