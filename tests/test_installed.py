@@ -10,6 +10,8 @@ import pytest
 from oilcast.run.locations import project_file
 from tests.commands import QUICK, oilcast, succeeded
 
+pytestmark = pytest.mark.slow
+
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 OFFLINE = ["--no-deps", "--no-index", "--no-build-isolation"]
 

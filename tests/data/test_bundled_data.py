@@ -86,6 +86,7 @@ def test_they_give_a_complete_vintage_and_name_their_oddities(tmp_path):
     assert "backcast" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_default_run_skips_nothing(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plan = make_plan(Config(studies=["structural", "seasonal", "switching", "breaks"]))
@@ -116,6 +117,7 @@ def test_data_are_old_once_another_month_can_be_fetched(today, is_old):
     assert ("2 months ago. For newer ones, run `oilcast update`" in "".join(said)) == is_old
 
 
+@pytest.mark.slow
 def test_the_builder_makes_these_very_files(real_downloads, tmp_path):
     built = pd.read_csv(bundled.FOLDER / "sources.csv")["built"][0]
     build([real_downloads / "publishers", real_downloads / "recent"], tmp_path, built)
@@ -129,6 +131,7 @@ def test_the_builder_names_what_it_lacks(market, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_published_figures_are_what_their_command_gives(tmp_path):
     readme, page = (project_file(name).read_text() for name in ("README.md", "docs/results.md"))
     words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", page)[1])

@@ -126,6 +126,7 @@ def test_a_lasting_fault_is_named_and_saves_nothing(
     assert KEY not in str(error.value) and not saved(tmp_path) and len(server.asked) == tries
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [DOWN, {"days_late": 45}])
 def test_second_sources_give_the_same_vintage(server, tmp_path, fault):
     server.fetch(tmp_path / "usual")
@@ -137,6 +138,7 @@ def test_second_sources_give_the_same_vintage(server, tmp_path, fault):
     assert other.folder.newest("cpi").values[-1] == pytest.approx(truth("cpi")[MAY])
 
 
+@pytest.mark.slow
 def test_a_source_that_stays_down_costs_its_series_and_the_forecast_says_so(server, tmp_path):
     server.today = dt.date(2026, 12, 23)
     server.outages = dict.fromkeys(["commodities.xlsx", "IGREA.csv", "activity.xlsx"], DOWN)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -50,6 +51,7 @@ def assembled(main, folders, columns, vintage, disturb):
         return Archive(DataFolder(root), RealTime()).assemble(vintage)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(months, releases, st.sets(months, max_size=2), months)
 def test_any_arrangement_of_releases(main, folders, columns, vintage):

@@ -209,6 +209,7 @@ def test_backcasts(tmp_path):
     assert day(sources["rac"].values.index[0]) == dt.date(1973, 1, 1)
 
 
+@pytest.mark.slow
 def test_the_real_downloads_give_a_complete_vintage(real_downloads):
     done = succeeded(
         call("data", "show", "--data", real_downloads / "publishers", "--vintage", "2025-11")

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from oilcast.common import cache
 from oilcast.common.errors import RunError
@@ -15,6 +16,8 @@ from oilcast.data.series_releases import Timing
 from oilcast.headline.model import Outlook
 from oilcast.models.compute import compute
 from tests.data.publishers import DAILY, serving
+
+pytestmark = pytest.mark.slow
 
 MONTHS = pd.period_range("2026-05", periods=14, freq="M")
 DOWN, ERROR_PAGE = {"status": 503}, {"body": b"<html>Sorry</html>\n"}

@@ -124,6 +124,7 @@ def test_what_is_ambiguous_is_refused(tmp_path, content, cause):
     assert cause in str(error.value)
 
 
+@pytest.mark.slow
 def test_limits(tmp_path):
     bomb, far = io.BytesIO(), openpyxl.Workbook()
     with (

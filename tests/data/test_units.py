@@ -20,6 +20,7 @@ def scaled(columns, factor, since="1995-01"):
     return table
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "model", "words"),
     [
@@ -90,6 +91,7 @@ def test_two_values_for_one_month_and_release_are_refused(tmp_path):
         DataFolder(tmp_path)
 
 
+@pytest.mark.slow
 def test_no_real_shock_is_refused(tmp_path):
     assert "Refused" not in succeeded(call("data", "check", "--data", tmp_path)).stdout
 
@@ -105,6 +107,7 @@ def test_nor_is_one_converted():
     assert_nothing_is_converted_or_refused(DataFolder(None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["market-2018", "replication/kilian-murphy-2014", "recent"])
 def test_nor_in_other_real_data(real_data, folder):
     assert_nothing_is_converted_or_refused(DataFolder(real_data / folder))

@@ -106,6 +106,7 @@ def test_clark_west_one_month_ahead_is_the_test_of_its_adjusted_losses():
     assert found == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.slow
 def test_every_test_holds_its_size_on_realistic_markets():
     """A short version of benchmarks/sizes.py: each rate is over designs and kinds of forecast."""
     designs = [("monthly", 100, 1), ("monthly", 100, 12), ("gaps", 150, 6), ("quarterly", 100, 12)]

@@ -53,6 +53,7 @@ def scrambled(folder, day, rng):
 
 
 # From here on every input has a STEO or an unrevised source, but for the activity index.
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(
     st.dates(dt.date(2024, 6, 1), dt.date(2026, 3, 31)), st.sampled_from(["wti", "brent", "rac"])
@@ -84,6 +85,7 @@ def test_nor_in_a_users_own_files(tmp_path, day):
     pd.testing.assert_frame_equal(clean.months, other.months)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["wti", "rac"])
 def test_on_a_months_last_day_it_is_that_vintages_outlook(public, target):
     vintage = oilcast.take_vintage(public, "2025-08")  # It ends on a Sunday.
@@ -199,6 +201,7 @@ def test_clear_refusals(tmp_path, options, words):
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1) and words in done.stderr
 
 
+@pytest.mark.slow
 def test_csv(public, tmp_path):
     done = succeeded(
         call("forecast", "--data", tmp_path, "--as-of", "2020-04-20", "--target", "brent", "--csv")

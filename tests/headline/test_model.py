@@ -33,6 +33,7 @@ def test_the_centre_is_the_sum_of_its_signals(vintage, h):
     assert point["outlook"].item() == pytest.approx(expected.item())
 
 
+@pytest.mark.slow
 def test_on_a_random_walk_it_is_calibrated_and_its_paths_are_coherent():
     price = np.exp(np.random.default_rng(0).normal(0, 0.08, 2400).cumsum())
     model, pits = build_model("outlook", quick_config(sampler={"draws": 200})), []

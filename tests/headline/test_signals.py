@@ -59,6 +59,7 @@ sys.stdout.buffer.write(pickle.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_adding_a_signal_takes_one_file(tmp_path):
     shutil.copytree(project_file("src/oilcast"), tmp_path / "oilcast")
     with (tmp_path / "oilcast/headline/signals.py").open("a") as file:

@@ -12,6 +12,8 @@ from oilcast.kernels.tvp.work import make_work
 from oilcast.models.bayesian_var import VARIANTS
 from oilcast.models.var_priors import build_prior
 
+pytestmark = pytest.mark.slow
+
 SERIES, MONTHS, SWEEPS, BATCHES, LIMIT = 2, 7, 150_000, 50, 4.0
 # Tight enough that simulated series stay finite, loose enough that the data matter.
 TIGHT = {

@@ -10,6 +10,8 @@ from oilcast.kernels.tvp.state import make_data, used_columns
 from oilcast.models.robust_chain import RobustChain
 from oilcast.models.var_priors import build_prior
 
+pytestmark = pytest.mark.slow
+
 SERIES, LAGS, MONTHS, SWEEPS, BATCHES, LIMIT = 2, 2, 7, 150_000, 50, 4.0
 # Tight enough that simulated series stay finite, loose enough that the data matter.
 TIGHT = {"tightness_scale": 0.25, "persistence_shapes": (8.0, 2.5), "degrees_of_freedom_rate": 0.4}

@@ -40,6 +40,7 @@ def sampler_for(rng, series=2, lags=5, months=MONTHS):
     return data, state, make_work(data)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("active", [[], [3], [0, 4, 11], list(range(11))])
 def test_constants_and_paths_are_the_dense_posterior(active):
     rng = np.random.default_rng(1)

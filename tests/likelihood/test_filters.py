@@ -94,6 +94,7 @@ def test_the_gaussian_limit_and_equal_regimes():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("series", [1, 2, 3])
 def test_the_basic_structural_model_is_statsmodels_filter(series):
     model, free = model_at_random_point(BasicStructural, "basic_structural", series)
@@ -154,6 +155,7 @@ def fit(name, values, **options):
     )
 
 
+@pytest.mark.slow
 def test_a_simulated_qvar_is_recovered():
     rng = np.random.default_rng(4)
     phi = np.array([[0.7, 0.1], [0, 0.4]])

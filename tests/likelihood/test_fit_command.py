@@ -59,6 +59,7 @@ def test_a_var_is_statsmodels_and_a_varma_can_only_be_better(file):
     )
 
 
+@pytest.mark.slow
 def test_a_varmas_invertibility_is_that_of_its_moving_average_matrix(file, tmp_path):
     found = fitted("varma", file, "a,$b_{", "--out", tmp_path)["parameters"]
     psi, phi = (
@@ -70,6 +71,7 @@ def test_a_varmas_invertibility_is_that_of_its_moving_average_matrix(file, tmp_p
     np.testing.assert_allclose(path["modulus"], np.abs(np.linalg.eigvals(psi - phi)).max(), 1e-6)
 
 
+@pytest.mark.slow
 def test_trouble_is_stated_in_the_summary_and_the_json(file, tmp_path):
     stopped = ["--set", "likelihood.max_steps=2"]
     assert fitted("qvar", file, "a", *stopped)["converged"] is False

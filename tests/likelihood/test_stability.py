@@ -71,6 +71,7 @@ def test_the_gradient_of_the_stability_penalty(name, pushed):
     np.testing.assert_allclose(gradient, numeric, rtol=1e-4, atol=1e-8 * np.abs(gradient).max())
 
 
+@pytest.mark.slow
 def test_seeds_agree_on_a_stable_seasonal_filter():
     rng = np.random.default_rng(1)
     values = rng.standard_t(4, (300, 1)) + np.tile(rng.normal(size=12), 25)[:, None]

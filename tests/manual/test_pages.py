@@ -4,6 +4,8 @@ import re
 import shlex
 import shutil
 
+import pytest
+
 import oilcast as package
 from docs import generate
 from oilcast.plan.registry import MODELS, PLUGIN_FILES, POOL_NAMES
@@ -25,6 +27,7 @@ structural: {lags: 1, draws: 100, restarts: 2, chains: 1, rotations: 1000, dynam
 STARTS_A_WORKFLOW = ("run", "structural", "scenario")
 
 
+@pytest.mark.slow
 def test_the_commands_and_the_python(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = [

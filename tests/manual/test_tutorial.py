@@ -21,6 +21,7 @@ def reader(tmp_path_factory):
     return reader
 
 
+@pytest.mark.slow
 def test_every_step_prints_what_is_shown(reader):
     assert reader.given == re.findall(r"(?m)^\$ (.*)", PAGE.read_text())
     # The update brought May, and the first days of June.
@@ -36,12 +37,14 @@ def test_dots_excuse_only_what_they_stand_for():
         assert not matches("a ... c\n...\ne\n", printed)
 
 
+@pytest.mark.slow
 def test_the_examples_of_the_api(reader, tmp_path):
     (tmp_path / "results").symlink_to(reader.folder / "results")
     blocks = re.findall(r"(?s)```pycon\n(.*?)```", project_file("docs/api.md").read_text())
     Reader(tmp_path, reader.programs).python("\n".join(blocks))
 
 
+@pytest.mark.slow
 def test_the_notebook(reader):
     notebook = nbformat.read(project_file("examples/tour.ipynb"), 4)
     NotebookClient(notebook, timeout=600).execute(cwd=reader.folder)

@@ -85,6 +85,7 @@ def results(market, tmp_path_factory):
     return Results(out)
 
 
+@pytest.mark.slow
 def test_a_search_that_did_not_converge_is_marked_wherever_it_is_scored(results, vintage):
     words = "not converged at 2 of 2 vintages"
     assert not results.tables["convergence"].query("model == 'qvar'")["converged"].any()

@@ -10,6 +10,7 @@ from tests.synthetic import walk
 MONTHS = pd.period_range("1950-01", periods=900, freq="M")
 
 
+@pytest.mark.slow
 def test_it_finds_fat_tails_and_reverting_volatility_where_they_are():
     rng = np.random.default_rng(1)
     tails = rng.standard_t(4, 900)
@@ -21,6 +22,7 @@ def test_it_finds_fat_tails_and_reverting_volatility_where_they_are():
     assert median["volatility_step"][1] == pytest.approx(0.4, abs=0.12)
 
 
+@pytest.mark.slow
 def test_a_series_that_stood_still_does_not_switch_off_the_other_equations():
     rng = np.random.default_rng(2)
     cause, noise, posted = rng.normal(size=(3, 300))
@@ -31,6 +33,7 @@ def test_a_series_that_stood_still_does_not_switch_off_the_other_equations():
     assert beside == pytest.approx(alone, abs=0.04) and alone > 0.1
 
 
+@pytest.mark.slow
 def test_it_starts_from_the_month_end_price(vintage):
     def first_month(factor):
         ends = vintage["wti_month_end"].copy()

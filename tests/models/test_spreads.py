@@ -50,6 +50,7 @@ def test_a_density_is_as_wide_as_past_errors(vintage):
     assert draws.std() == pytest.approx(np.sqrt(np.mean((price[6:] - price[:-6]) ** 2)), rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_drifting_regression_recovers_its_parameters():
     rng, n, root = np.random.default_rng(0), 4000, np.array([[0.05, 0], [0.03, 0.04]])
     weights, x = (rng.normal(size=(n, 2)) @ root.T).cumsum(axis=0), rng.normal(size=(n, 2))

@@ -45,6 +45,7 @@ def share_covered(paths, quantity, truth):
     return float(((interval["q16"] <= truth) & (truth <= interval["q84"])).mean())
 
 
+@pytest.mark.slow
 def test_credible_intervals_cover_paths_that_are_drawn_from_the_prior():
     """A credible interval holds its share only on average over the prior, so the truths follow it.
 
@@ -68,6 +69,7 @@ def test_credible_intervals_cover_paths_that_are_drawn_from_the_prior():
     assert coverage["b: volatility"] == pytest.approx(0.68, abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_sudden_break_is_found_but_smoothed_and_a_constant_stays_flat():
     shares = []
     swings = []
@@ -102,6 +104,7 @@ def test_least_squares_responses_and_shares_are_statsmodels():
         assert abs(gap) < 0.2 * theirs.stderr[row, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bvar-1", "robust_var-1"])
 def test_constant_bayesian_vars_agree_with_least_squares(name):
     frame = without_breaks(2)
@@ -135,6 +138,7 @@ def test_responses_are_those_of_the_dates_picked():
         oilcast.fit("sv-1", simulated(4), settings={"paths.dates": ["1970-01"]})
 
 
+@pytest.mark.slow
 def test_the_command_writes_paths_and_figures(tmp_path):
     simulated(5).to_csv(tmp_path / "mine.csv")
     succeeded(call("fit", "sv-1", tmp_path / "mine.csv", "--columns", "a,b", "--out", tmp_path))

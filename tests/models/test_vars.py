@@ -52,6 +52,7 @@ def test_coefficients_and_volatilities_keep_drifting():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lags", [1, 2, 12])
 def test_least_squares_is_statsmodels(vintage, lags):
     values = market_frame(vintage).to_numpy()
@@ -65,6 +66,7 @@ def test_least_squares_is_statsmodels(vintage, lags):
     np.testing.assert_allclose(scale, np.sqrt(oracle.mse(24)[:, 2, 2]), rtol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 def test_simulated_parameters_are_recovered(name):
     rng, variant, n = np.random.default_rng(6), VARIANTS[name], 1500
@@ -94,6 +96,7 @@ def test_simulated_parameters_are_recovered(name):
         assert drifting.drop_sel(coefficient="a: a lag 1").max() < 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["var-2", "sv-2", "tvp_sv_smss-2"])
 def test_a_change_of_unit_changes_no_forecast(vintage, name):
     factors = {"rea": 0.01, "inventory_change": 1000, "production_growth": 12}
@@ -146,6 +149,7 @@ def awkward(kind):
     return pd.DataFrame(values, columns=["a", "b"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["flat", "floor", "outlier"])
 @pytest.mark.parametrize("name", VARIANTS)
 def test_awkward_series_give_sensible_draws(name, kind):

@@ -109,6 +109,7 @@ def test_every_config_key_is_tried():
             assert any(f"{tried}.".startswith(f"{key}.") for tried in CHANGES), key
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES + STUDIES)
 def test_the_keys_that_leave_the_name_alone_leave_the_numbers_alone(market, name):
     usual = prepared(market, name, [])
@@ -119,6 +120,7 @@ def test_the_keys_that_leave_the_name_alone_leave_the_numbers_alone(market, name
     assert compute(*changed, seed=1).equals(compute(*usual, seed=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["no_change", "outlook", "bvar-1", "sv-1", "product_spread", "qvar"]
 )
@@ -146,6 +148,7 @@ def keys_after(edits, folder):
     return json.loads(subprocess.check_output([sys.executable, "-c", probe], env=environment))
 
 
+@pytest.mark.slow
 def test_a_change_of_code_renames_the_fits_that_run_it(tmp_path):
     before = {name: model_key(build_task(name, Config())) for name in NAMES}
     idle = [

@@ -188,6 +188,7 @@ def test_the_flags_of_the_commands_that_download_or_take_long():
         assert expected <= {flag for option in commands[name].params for flag in option.opts}
 
 
+@pytest.mark.slow
 def test_snakemake_has_the_new_rules_that_profiles_name(project, request):
     snakefile = request.config.rootpath / "Snakefile"
     line = f"-s {snakefile} --list-rules --config recent_vintages=2 public_record=true"

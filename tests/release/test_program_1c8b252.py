@@ -174,6 +174,7 @@ def test_every_config_key_and_model_name(project):
     assert set(models) < {line.split()[0] for line in said.splitlines() if line}
 
 
+@pytest.mark.slow
 def test_the_commands_that_start_no_workflow(project, monthly):
     assert printed("--version").startswith("oilcast ")
     printed("init other")
@@ -205,6 +206,7 @@ def test_the_commands_that_start_no_workflow(project, monthly):
     assert refused.returncode == 2 and "no download 'nothing'" in refused.stderr
 
 
+@pytest.mark.slow
 def test_a_run_with_a_plugin_and_a_profile(project, monthly):
     (project / "plugin.py").write_text(PLUGIN)
     (project / "profile").mkdir()
@@ -221,6 +223,7 @@ def test_a_run_with_a_plugin_and_a_profile(project, monthly):
     assert counts == {"computed": 12, "reused": 0, "failed": 0}
 
 
+@pytest.mark.slow
 def test_snakemake_has_the_rules_that_profiles_name(project, request):
     snakefile = request.config.rootpath / "Snakefile"
     line = f"-s {snakefile} --list-rules --configfile config/config.yaml --config recent_vintages=2"
@@ -229,6 +232,7 @@ def test_snakemake_has_the_rules_that_profiles_name(project, request):
     assert {*RULES.split(), "tabulate_studies", "write_report"} <= names
 
 
+@pytest.mark.slow
 def test_the_structural_commands(project):
     printed(f"structural {STRUCTURAL} --vintage 2006-12", command)
     rows = pd.read_csv("shocks/tables/elasticities.csv")

@@ -26,6 +26,7 @@ def test_every_array_and_table_opens(project, working_files):
         assert found[name] == pytest.approx(summary, rel=1e-6), name
 
 
+@pytest.mark.slow
 def test_every_figure_is_drawn(project):
     results = oilcast.open_results()
     for name in as_the_release_read_it(project, "figures"):
@@ -44,10 +45,12 @@ def test_status_knows_the_fits_and_clean_keeps_them(project, release):
     before = fit_files(project / "results")
     counts = succeeded(call("status", *release.options)).stdout.splitlines()[2]
     assert "new" not in counts and "damaged" not in counts
-    assert "0 unused fits" in succeeded(call("clean", "--yes", "--vintages", "2008-12")).stdout
+    other_vintage = [*release.options, "--set", "vintages=2008-12"]
+    assert "0 unused fits" in succeeded(call("clean", "--yes", *other_vintage)).stdout
     assert len(before) == release.fit_count and fit_files(project / "results") == before
 
 
+@pytest.mark.slow
 def test_a_new_run_on_top_loses_nothing(project, release):
     out = project / "results"
     fits, earlier = fit_files(out), oilcast.open_results()

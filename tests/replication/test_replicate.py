@@ -81,6 +81,7 @@ def test_every_numbered_table_and_figure_is_made_or_has_its_reason():
         assert set(tables) == {name for name in made if name.startswith("Table")}
 
 
+@pytest.mark.slow
 def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     notes = table["note"].groupby(["paper", "table"]).first()
     lacking = notes[notes.str.startswith("It cannot be produced", na=False)]
@@ -102,6 +103,7 @@ def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     assert all(f'id="{paper}-{name.replace(" ", "-")}-' in page for paper, name, _ in drawn)
 
 
+@pytest.mark.slow
 def test_our_numbers_are_those_of_the_runs_own_tables(table, out):
     def own(name, **where):
         rows = pd.read_csv(out / f"runs/thesis/tables/{name}.csv")

@@ -90,6 +90,7 @@ def downloaded(page, figure):
     return pd.read_csv(download.value.path())
 
 
+@pytest.mark.slow
 def test_the_controls_choose_what_is_drawn(page, out):
     before = page.inner_html("#fan .drawing")
     page.select_option("#choices [name=target]", "brent")
@@ -120,6 +121,7 @@ def test_the_controls_choose_what_is_drawn(page, out):
     )
 
 
+@pytest.mark.slow
 def test_nominal_dollars_are_those_that_were_paid_and_forecast(page, out):
     table, wti = (
         pd.read_csv(out / "tables/outlook.csv").query("target == 'wti'"),
@@ -137,6 +139,7 @@ def test_nominal_dollars_are_those_that_were_paid_and_forecast(page, out):
     np.testing.assert_allclose(drawn[1].get_ydata(), wti.iloc[-25:], rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_first_screen_answers_for_the_chosen_price_and_dollars(folded, out):
     assert folded.evaluate("answers.getBoundingClientRect().bottom") < 700
     assert folded.evaluate("document.documentElement.scrollHeight") < 3600
@@ -157,6 +160,7 @@ def test_the_first_screen_answers_for_the_chosen_price_and_dollars(folded, out):
     assert folded.inner_text("#averages tbody").split()[:2] == ["2009", f"{year['point']:.2f}"]
 
 
+@pytest.mark.slow
 def test_by_keyboard_alone(folded):
     def tab_to(selector):
         for _ in range(80):
@@ -182,6 +186,7 @@ def test_by_keyboard_alone(folded):
     assert lit == ["month-end price"]
 
 
+@pytest.mark.slow
 def test_every_line_has_a_name_and_a_look_of_its_own(page, out):
     looks = page.eval_on_selector_all(
         "#mspe g > path:first-of-type",
@@ -200,6 +205,7 @@ def test_every_line_has_a_name_and_a_look_of_its_own(page, out):
     ).all_inner_texts()
 
 
+@pytest.mark.slow
 def test_names_are_words_and_each_section_explains_its_terms(page):
     page.evaluate("document.querySelectorAll('td.name, #sources, #joins').forEach(n => n.remove())")
     text = page.inner_text("main").replace(HOSTILE, "").replace("sampler.target_ess", "")
@@ -214,6 +220,7 @@ def test_names_are_words_and_each_section_explains_its_terms(page):
         assert used <= set(explained) and len(explained) == len(set(explained))
 
 
+@pytest.mark.slow
 def test_the_paths_and_responses_drawn_are_those_of_the_tables(page, out):
     paths = pd.read_csv(out / "tables/paths.csv").query("quantity.str.endswith('volatility')")
     np.testing.assert_allclose(downloaded(page, "volatility_paths")["q50"], paths["q50"], rtol=1e-3)
@@ -225,6 +232,7 @@ def test_the_paths_and_responses_drawn_are_those_of_the_tables(page, out):
     np.testing.assert_allclose(shown["response"], wanted["response"], rtol=1e-3, atol=1e-11)
 
 
+@pytest.mark.slow
 def test_it_fits_a_phone_prints_and_describes_its_figures(page, out):
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert (
@@ -238,6 +246,7 @@ def test_it_fits_a_phone_prints_and_describes_its_figures(page, out):
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf())) > 5
 
 
+@pytest.mark.slow
 def test_on_a_phone_no_label_is_cut_and_histogram_bars_fill_their_bins(page):
     cut = page.eval_on_selector_all(
         ".panels text[text-anchor=end]",
@@ -253,6 +262,7 @@ def test_on_a_phone_no_label_is_cut_and_histogram_bars_fill_their_bins(page):
     assert 0.8 < first[1] / (second[0] - first[0]) < 1
 
 
+@pytest.mark.slow
 def test_it_opens_with_its_cautions_and_a_users_text_stays_text(page, out):
     top = page.inner_text("header")
     assert all(words in top for words in ("2008-12", "Old data", "pseudo real time with proxies"))
@@ -304,6 +314,7 @@ def test_the_workbook_reads_back_in_two_other_libraries(tmp_path):
     assert rows[1:3] == [(" a<b>&", 0.1 + 0.2, 1, True), (None, None, 2, False)]
 
 
+@pytest.mark.slow
 def test_a_users_model_enters_every_table_and_pool(out):
     results = oilcast.open_results(out)
     for name in ("point", "density", "calibration", "events", "confidence_set", "quarterly"):
@@ -315,6 +326,7 @@ def test_a_users_model_enters_every_table_and_pool(out):
     )
 
 
+@pytest.mark.slow
 def test_the_api_repeats_the_run(out):
     data, results = oilcast.load_data(out.parent / "data"), oilcast.open_results(out)
     months = results.forecasts.indexes["vintage"].strftime("%Y-%m")

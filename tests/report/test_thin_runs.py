@@ -8,6 +8,8 @@ from oilcast.report.page import write_report
 from tests.in_process import write_results
 from tests.synthetic import monthly_table, quick_config, write_folder
 
+pytestmark = pytest.mark.slow
+
 TABLE = monthly_table()
 DERIVED = TABLE[["rea"]].assign(
     real_rac=TABLE["rac"] / TABLE["cpi"],

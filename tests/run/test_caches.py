@@ -3,8 +3,11 @@
 import os
 
 import pandas as pd
+import pytest
 
 from tests.commands import oilcast, succeeded
+
+pytestmark = pytest.mark.slow
 
 
 def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path):

@@ -14,6 +14,7 @@ from tests.commands import succeeded
 from tests.run.runs import Run, accepts_connection, assert_refuses_strangers
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
 def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
     cert = tmp_path / "cert.pem"
@@ -39,6 +40,7 @@ def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
             assert client.submit(abs, -1).result() == 1  # The run left it running.
 
 
+@pytest.mark.slow
 def test_a_local_cluster_is_closed_and_replaces_a_worker_that_gives_up(tmp_path):
     with (
         cluster.running_cluster(Cluster(), cores=1, out=tmp_path) as connection,

@@ -51,6 +51,7 @@ def rerun(project, *options):
     return added
 
 
+@pytest.mark.slow
 def test_a_new_release_fits_only_its_vintage(project):
     earlier = xr.load_dataset(project / "results/forecasts.nc")
     write_folder(
@@ -68,6 +69,7 @@ def test_a_new_release_fits_only_its_vintage(project):
     assert "last whole month is 2008-12" in (project / "results/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_new_seed_lag_and_model_fit_only_those(project):
     added = rerun(
         project,
@@ -85,6 +87,7 @@ def test_a_new_seed_lag_and_model_fit_only_those(project):
     }
 
 
+@pytest.mark.slow
 def test_a_revision_refits_only_what_could_see_it_and_clean_removes_the_old(project):
     revised = TABLE[:"2008-11"].copy()
     revised.loc["2008-07", "production"] += 100
@@ -109,6 +112,7 @@ def test_a_revision_refits_only_what_could_see_it_and_clean_removes_the_old(proj
     )
 
 
+@pytest.mark.slow
 def test_a_touch_or_a_comment_refits_nothing(project):
     (project / "config/config.yaml").write_text("# mine\n" + CONFIG)
     (project / "data/monthly.csv").touch()

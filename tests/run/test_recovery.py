@@ -12,6 +12,8 @@ import pytest
 from tests.commands import fit_files, succeeded
 from tests.run.runs import NO_EXPORTS, Run, is_alive, wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def undisturbed(market, tmp_path_factory):

@@ -14,6 +14,8 @@ from oilcast.run.locations import project_file
 from tests.commands import QUICK, fit_files, oilcast, succeeded
 from tests.synthetic import monthly_table
 
+pytestmark = pytest.mark.slow
+
 OPTIONS = [
     "--vintages",
     "2007-10:2008-03",

@@ -26,6 +26,7 @@ from tests.synthetic import quick_config
 KERNEL = "from oilcast.kernels.jit import kernel\n\n@kernel\ndef twice(x):\n    return x + x\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK, 524])
 def test_without_flock_a_lease_excludes_and_lapses(code, tmp_path, monkeypatch):
     def flock(*_):
@@ -43,6 +44,7 @@ def test_without_flock_a_lease_excludes_and_lapses(code, tmp_path, monkeypatch):
         assert "elsewhere" not in lease.read_text()
 
 
+@pytest.mark.slow
 def test_a_fit_that_shows_late_is_waited_for(market, tmp_path):
     settings = {"models": ["no_change"], "vintages": "2008-01", "seeds": [1]}
     plan = make_plan(quick_config(data=market, out=tmp_path, **settings))
@@ -55,6 +57,7 @@ def test_a_fit_that_shows_late_is_waited_for(market, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_machine_code_is_never_swapped(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "own.py").write_text(KERNEL)

@@ -10,6 +10,8 @@ from oilcast.run.locations import project_file
 from oilcast.run.lock import lock
 from tests.commands import oilcast, succeeded
 
+pytestmark = pytest.mark.slow
+
 CONFIG = {"models": ["no_change"], "studies": [], "vintages": "2007-12:2008-01", "seeds": [1]}
 # The one lint that docs/architecture.md gives a reason to ignore.
 IGNORED = "Specify a conda environment or container for each rule."

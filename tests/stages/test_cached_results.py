@@ -64,6 +64,7 @@ def folder(finished, tmp_path):
     return shutil.copytree(finished, tmp_path / "copy")
 
 
+@pytest.mark.slow
 def test_a_new_month_scores_only_the_origins_that_it_reaches(folder):
     write_folder(folder / "data/releases/2008-12", TABLE)
     done = run(folder, "2008-12")
@@ -74,6 +75,7 @@ def test_a_new_month_scores_only_the_origins_that_it_reaches(folder):
     assert_as_from_nothing(folder, "2008-12")
 
 
+@pytest.mark.slow
 def test_a_revised_outcome_is_scored_again(folder):
     revised = TABLE.copy()
     revised.loc["2008-02", "rac"] *= 1.02
@@ -83,6 +85,7 @@ def test_a_revised_outcome_is_scored_again(folder):
     assert_as_from_nothing(folder, "2008-12")
 
 
+@pytest.mark.slow
 def test_revised_history_reaches_the_weights_of_later_vintages(folder):
     revised = TABLE[:"2008-11"].copy()
     revised.loc["2008-03", ["wti", "rac"]] *= 1.02
@@ -91,6 +94,7 @@ def test_revised_history_reaches_the_weights_of_later_vintages(folder):
     assert_as_from_nothing(folder, "2008-11")
 
 
+@pytest.mark.slow
 def test_a_pools_setting_and_a_damaged_result(folder):
     (result,) = folder.glob("out/work/pieces/vintage_diagnostics/2008-01_*")
     os.truncate(result, 100)

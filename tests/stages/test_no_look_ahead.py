@@ -47,6 +47,7 @@ def forecasts(path, names, first, disturbed=None):
     return backtest[["point", "quantiles", "chance_high", "weight"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("names", "first"), [(list(MODELS), LAST), (POOLS, LAST - 11)], ids=["models", "pools"]
 )

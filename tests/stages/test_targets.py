@@ -48,6 +48,7 @@ def run(folder, out, **settings):
     return oilcast.open_results(out)
 
 
+@pytest.mark.slow
 def test_a_product_for_three_years(folder, tmp_path):
     results = run(folder, tmp_path, targets=["gasoline"], horizons=36)
     real = TABLE["gasoline"] / TABLE["cpi"]
@@ -63,6 +64,7 @@ def test_a_product_for_three_years(folder, tmp_path):
     assert json.loads(gzip.decompress(base64.b64decode(payload)))["horizons"][-1] == 36
 
 
+@pytest.mark.slow
 def test_prices_of_ones_own_at_short_horizons(folder, tmp_path):
     results = run(folder, tmp_path, targets=["gas", "dubai"], horizons=2)
     served = results.forecasts["point"].notnull().all(["vintage", "horizon"]).to_pandas()
@@ -130,7 +132,7 @@ def test_a_plugin_may_ask_for_such_a_series(folder, tmp_path):
     [
         ({"targets": ["gasolene"]}, "no price 'gasolene'.*gasoline"),
         ({"targets": ["rigs"]}, "no price 'rigs'"),
-        ({"targets": ["coal"], "series": {"coal": {"unit": "$/t", "lag": 0}}}, "has no coal"),
+        ({"targets": ["coal"], "series": {"coal": {"unit": "$/t", "lag": 0}}}, "is no coal"),
         ({"series": {"cpi": {"unit": "index", "lag": 0}}}, "'cpi' is taken"),
         ({"series": {"Dubai crude": {"unit": "$/bbl", "lag": 0}}}, "in lower case"),
         ({"series": {"rigs": {"unit": "$/bbl", "lag": 0}}}, "rigs must be positive"),

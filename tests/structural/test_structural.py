@@ -125,6 +125,7 @@ def test_coefficient_deviations_match_least_squares_standard_errors(structure):
     )
 
 
+@pytest.mark.slow
 def test_decompositions_sum_to_the_data(structure):
     np.testing.assert_allclose(
         structure.historical_decomposition().sum(axis=-1)[:, 7], structure.design.targets, atol=1e-8
@@ -142,6 +143,7 @@ def test_decompositions_sum_to_the_data(structure):
     )
 
 
+@pytest.mark.slow
 def test_the_chain_agrees_with_brute_force_on_two_variables():
     rng = np.random.default_rng(3)
     values = rng.normal(size=(26, 2)) @ np.array([[1, 0.6], [-0.4, 1]])
@@ -236,6 +238,7 @@ def test_specification_two_draws_its_bounds_from_the_truncated_t():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
@@ -297,6 +300,7 @@ def test_the_activity_index_may_have_any_scale(fitted):
     assert np.ptp(before) > 1 and np.ptp(np.subtract(before, after)) < 1e-6
 
 
+@pytest.mark.slow
 def test_episodes_paths_and_the_baselines_responses(fitted, structure):
     settings = task(episodes={"one": "2005-01:2005-04"}).options
     tables = structural_tables(structure.design, {1: [fitted]}, settings)
@@ -321,6 +325,7 @@ def test_episodes_paths_and_the_baselines_responses(fitted, structure):
     )
 
 
+@pytest.mark.slow
 def test_the_commands_write_tables_and_figures(tmp_path):
     frame = simulated(300).to_frame()
     data = write_folder(

@@ -140,9 +140,7 @@ def _summarise_paper(exhibits: list[Exhibit]) -> list[str]:
         lines += ["|---|---|---|---|---|---|"]
         lines += [_summarise_table(exhibit) for exhibit in tables]
 
-    figure_numbers = [
-        exhibit.name.removeprefix("Figure ") for exhibit in exhibits if exhibit.charts
-    ]
+    figure_numbers = [exhibit.name.split()[-1] for exhibit in exhibits if exhibit.charts]
     if figure_numbers:
         lines += ["", f"The page draws Figures {', '.join(figure_numbers)}."]
 

@@ -44,7 +44,7 @@ def write_report(out: Path, page: Path) -> None:
     }
     html = page_text(
         sections(results, newest=newest),
-        words,
+        words=words,
         data_label=results.data_label,
         opening=_build_opening(results, newest),
     )

@@ -18,6 +18,7 @@ _KEYS = EIA_KEYS | BLS_KEYS
 # Frequencies, as the letters that end EIA's series identifiers.
 _MONTHLY = "m"
 _DAILY = "d"
+_BLS_KEY = "Results"  # the key under which a reply of the BLS holds its series
 _BLS_ANNUAL_MEAN = "M13"
 _BLS_NOT_PUBLISHED = "-"
 _INTERNATIONAL_FACETS = ("productId", "activityId", "countryRegionId", "unit")
@@ -75,8 +76,8 @@ def _observations(json_object: Any) -> Iterator[_Observation]:
     """Yield the observations of a JSON object in any of the three known shapes, or else none."""
     if "series_id" in json_object:
         yield from _eia_bulk_observations(json_object)
-    elif "Results" in json_object:
-        yield from _bls_observations(json_object["Results"])
+    elif _BLS_KEY in json_object:
+        yield from _bls_observations(json_object[_BLS_KEY])
     elif "response" in json_object:
         yield from _eia_api_observations(json_object["response"])
 
