@@ -14,6 +14,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from benchmarks.common import arguments, prepared, timed
+from oilcast.common.locations import project_file
 from oilcast.config.load import load_config
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
@@ -22,7 +23,6 @@ from oilcast.plan.planner import make_plan
 from oilcast.run import block
 from oilcast.run.cluster import running_cluster
 from oilcast.run.environment import CLUSTER_VARIABLE
-from oilcast.run.locations import project_file
 from oilcast.run.workers import PlanFile, Workers
 from oilcast.store import layout
 

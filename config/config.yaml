@@ -1,6 +1,6 @@
 # Every key, at its default. Override one with `oilcast run --set sampler.draws=1000`.
 
-# The data folder. By default `data/`.
+# The data folder. By default `data/`. With `false`, only the bundled data are read.
 data: null
 # Whether the bundled data fill in for absent series. By default, if no file is your own.
 public_record: null

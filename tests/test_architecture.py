@@ -9,8 +9,8 @@ import typer
 
 import oilcast
 from oilcast.cli import app
+from oilcast.common.locations import project_file
 from oilcast.plan.registry import MODELS, PLUGIN_FILES
-from oilcast.run.locations import project_file
 from tests.commands import call
 
 # A package may import from those before it.

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from oilcast.run.locations import project_file
+from oilcast.common.locations import project_file
 from tests.commands import QUICK, oilcast, succeeded
 
 pytestmark = pytest.mark.slow
@@ -51,6 +51,13 @@ def test_git_installs_the_same_files_as_a_wheel(site, tmp_path):
         for root in (site, installed("git", tmp_path))
     )
     assert len(ours) > 200 and ours == theirs and (tmp_path / "site packages/bin/oilcast").exists()
+
+
+def test_the_study_is_found_by_name(site, tmp_path):
+    environment = os.environ | {"PYTHONPATH": str(site), "PYTHONDONTWRITEBYTECODE": "1"}
+    line = ["status", "--config", "study", "--models", "no_change", "--vintages", "2026-04"]
+    done = oilcast(*line, command=[site / "bin/oilcast"], cwd=tmp_path, env=environment)
+    assert "2026-04 of the bundled data" in succeeded(done).stdout
 
 
 def test_it_runs_in_an_empty_folder(market, site, tmp_path):

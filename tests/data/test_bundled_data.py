@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from oilcast.common.errors import InputError
+from oilcast.common.locations import project_file
 from oilcast.config.run import Config, RealTime
 from oilcast.data.age import age_warning
 from oilcast.data.archive import Archive
@@ -19,7 +20,6 @@ from oilcast.data.public import bundled
 from oilcast.data.public.build import build
 from oilcast.data.series_releases import Timing
 from oilcast.plan.planner import make_plan
-from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
 from tests.run.runs import NO_EXPORTS
 from tests.synthetic import monthly_table, write_folder

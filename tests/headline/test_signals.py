@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 import oilcast
+from oilcast.common.locations import project_file
 from oilcast.config.run import Config
 from oilcast.headline import any_day
 from oilcast.headline.signals import RawMaterialsMomentum
 from oilcast.plan.names import model_key
 from oilcast.plan.registry import build_model
-from oilcast.run.locations import project_file
 
 NEW_SIGNAL = '''
 

@@ -8,9 +8,9 @@ import pytest
 
 import oilcast as package
 from docs import generate
+from oilcast.common.locations import project_file
 from oilcast.plan.registry import MODELS, PLUGIN_FILES, POOL_NAMES
 from oilcast.report import names
-from oilcast.run.locations import project_file
 from tests.commands import call, oilcast, succeeded
 from tests.run.runs import NO_EXPORTS
 from tests.synthetic import daily_prices, monthly_table, write_folder

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from oilcast.run.locations import project_file
+from oilcast.common.locations import project_file
 from tests.data.publishers import DAILY
 from tests.manual.tutorial import PAGE, Reader, matches
 

@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 from pydantic import BaseModel
 
+from oilcast.common.locations import project_file
 from oilcast.config.load import configured
 from oilcast.config.run import Config
 from oilcast.data.archive import Archive
@@ -19,7 +20,6 @@ from oilcast.models.compute import compute, visible_data
 from oilcast.plan.names import model_key
 from oilcast.plan.registry import MODELS, PLUGIN_FILES
 from oilcast.plan.tasks import build_task, study_sample, study_tasks
-from oilcast.run.locations import project_file
 
 BASE = {
     "studies": ["structural", "seasonal", "switching", "breaks"],

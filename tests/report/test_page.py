@@ -12,9 +12,9 @@ import pytest
 import xarray as xr
 
 import oilcast
+from oilcast.common.locations import project_file
 from oilcast.report.latex import write_latex
 from oilcast.report.workbook import write_workbook
-from oilcast.run.locations import project_file
 from oilcast.store.tables import csv_text, read_table
 from tests import commands
 from tests.synthetic import daily_prices, monthly_table, write_folder

@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from oilcast.common.locations import project_file
 from oilcast.report import labels
 from oilcast.report.terms import collect_new_terms, glossary
-from oilcast.run.locations import project_file
 
 VOCABULARY = [
     "STEO",

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from oilcast.run.locations import project_file
+from oilcast.common.locations import project_file
 from tests.commands import QUICK, fit_files, oilcast, succeeded
 from tests.synthetic import monthly_table
 

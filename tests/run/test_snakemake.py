@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from oilcast.run.locations import project_file
+from oilcast.common.locations import project_file
 from oilcast.run.lock import lock
 from tests.commands import oilcast, succeeded
 

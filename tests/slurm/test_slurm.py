@@ -6,7 +6,7 @@ import psutil
 import pytest
 import yaml
 
-from oilcast.run.locations import project_file
+from oilcast.common.locations import project_file
 from tests.commands import succeeded
 from tests.run.runs import Run, assert_refuses_strangers, wait_for
 from tests.slurm.nodes import LOGIN, output

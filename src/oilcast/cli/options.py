@@ -1,6 +1,7 @@
 """Options that several commands share, and the config that they add up to."""
 
 import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +12,12 @@ if TYPE_CHECKING:
 
 ConfigFile = Annotated[
     Path | None,
-    Option("--config", metavar="FILE", help="By default config/config.yaml, if it exists."),
+    Option(
+        "--config",
+        metavar="FILE",
+        help="A file, or the name of a config that ships: study, thesis, accuracy or score_driven. "
+        "By default config/config.yaml, if it exists.",
+    ),
 ]
 Data = Annotated[Path | None, Option("--data", metavar="DIR", help="The data folder.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="The output folder.")]
@@ -48,7 +54,23 @@ def configure(
     if models is not None:
         given_flags["models"] = split_commas(models)
         settings = ["studies=[]", *settings]
-    return load_config(file, parse_settings(settings), given_flags)
+    config = load_config(file, parse_settings(settings), given_flags)
+    if config.data is False:
+        _note_unread_folder()
+    return config
+
+
+def _note_unread_folder() -> None:
+    """Tell the user if the usual data folder has files, which this config leaves unread."""
+    from oilcast.data.archive import DEFAULT_FOLDER
+    from oilcast.data.read.release import RELEASES, data_files
+
+    if data_files(DEFAULT_FOLDER) or data_files(DEFAULT_FOLDER / RELEASES):
+        print(
+            f"Note: this config reads only the bundled data, and not the files in "
+            f"{DEFAULT_FOLDER}/. To use those, add --data {DEFAULT_FOLDER}.",
+            file=sys.stderr,
+        )
 
 
 def core_count(cores: int | None) -> int:

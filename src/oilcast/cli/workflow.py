@@ -116,6 +116,11 @@ def update(
     from oilcast.plan.data_check import vintage_overview
 
     run_config = options.configure(config, settings, models=models, data=data, out=out)
+    if run_config.data is False:
+        raise InputError(
+            "data: this config reads only the bundled data, so it would not use a download. "
+            "Name a folder with --data, or use `oilcast run`"
+        )
     folder = run_config.data or DEFAULT_FOLDER
     folder.mkdir(parents=True, exist_ok=True)  # even if nothing can be fetched
     try:
@@ -139,7 +144,7 @@ def status(
 ) -> None:
     """Count the fits done, to do and stale, with the time and disk left.
 
-    Example: oilcast status --config config/thesis.yaml
+    Example: oilcast status --config study
     """
     from oilcast.plan import upkeep
     from oilcast.plan.planner import make_plan

@@ -8,7 +8,8 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from oilcast.common.errors import InputError
+from oilcast.common.errors import InputError, suggest
+from oilcast.common.locations import project_file
 from oilcast.config.run import Config
 
 DEFAULT_FILE = Path("config/config.yaml")
@@ -27,11 +28,41 @@ class _Loader(yaml.SafeLoader):
 
 
 def load_config(file: Path | None = None, *overrides: Mapping[str, Any]) -> Config:
-    """Read `file`, or config/config.yaml if there is one. Later overrides win."""
-    file = file or (DEFAULT_FILE if DEFAULT_FILE.is_file() else None)
+    """Read `file`, or config/config.yaml if there is one. Later overrides win.
+
+    `file` may also be the name of a config that ships with oilcast, such as `study`.
+    """
+    if file:
+        file = _find_file(file)
+    elif DEFAULT_FILE.is_file():
+        file = DEFAULT_FILE
     values = _read_file(file) if file else {}
     check_config(values, str(file))
     return configured(values, *overrides)
+
+
+def shipped_configs() -> dict[str, Path]:
+    """The files of the configs that ship with oilcast, by name. The defaults need no name."""
+    files = sorted(project_file("config").glob("*.yaml"))
+    return {file.stem: file for file in files if file.name != DEFAULT_FILE.name}
+
+
+def _find_file(file_or_name: Path) -> Path:
+    """The user's file of that name if there is one, or else the shipped config of that name.
+
+    A folder does not hide a shipped config, since `study` is a likely name for one.
+    """
+    text = str(file_or_name)
+    if file_or_name.is_file() or text != file_or_name.stem:
+        return file_or_name
+    shipped = shipped_configs()
+    if text in shipped:
+        return shipped[text]
+    if file_or_name.exists():
+        return file_or_name
+    raise InputError(
+        f"{text}: no such file, and no config of that name ships. {suggest(text, shipped)}"
+    )
 
 
 def configured(*layers: Mapping[str, Any] | None) -> Config:

@@ -1,9 +1,11 @@
 """The whole config."""
 
+import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, WrapValidator, model_validator
 
 from oilcast.common.errors import suggest
 from oilcast.config.base import MonthText, Section, SpanText
@@ -43,6 +45,16 @@ def _distinct(values: list[Item]) -> list[Item]:
 
 
 Distinct = Annotated[list[Item], Field(min_length=1), AfterValidator(_distinct)]
+
+
+def _folder_or_false(value: Any, validate: Callable[[Any], Any]) -> Any:
+    """Validate `data`, with one message in place of one for each type that it may have."""
+    if value is None or value is False or isinstance(value, str | os.PathLike):
+        return validate(value)
+    raise ValueError(f"give a folder, or false for the bundled data alone, not {value!r}")
+
+
+DataChoice = Annotated[Path | Literal[False] | None, WrapValidator(_folder_or_false)]
 
 
 class RealTime(Section):
@@ -93,8 +105,8 @@ class Paths(Section):
 
 
 class Config(Section):
-    data: Path | None = None
-    """The data folder. By default `data/`."""
+    data: DataChoice = None
+    """The data folder. By default `data/`. With `false`, only the bundled data are read."""
     public_record: bool | None = None
     """Whether the bundled data fill in for absent series. By default, if no file is your own."""
     vouch_for: list[str] = []
@@ -149,6 +161,12 @@ class Config(Section):
                     f"targets: no price {name!r}; declare one of your own under `series`. "
                     + suggest(name, self.prices)
                 )
+        return self
+
+    @model_validator(mode="after")
+    def _has_data(self) -> "Config":
+        if self.data is False and self.public_record is False:
+            raise ValueError("data and public_record are both false, which leaves no data")
         return self
 
     @property

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
@@ -16,7 +17,7 @@ DEFAULT_FOLDER = Path("data")
 
 
 def open_folder(
-    path: Path | None,
+    path: Path | Literal[False] | None,
     *,
     public_record: bool | None = None,
     vouch_for: Sequence[str] = (),
@@ -24,11 +25,11 @@ def open_folder(
 ) -> DataFolder:
     """Read a data folder. Without a path, read `data/` if it exists, and otherwise no folder.
 
-    The other arguments are those of `DataFolder`.
+    With False, no folder is read in any case. The other arguments are those of `DataFolder`.
     """
     if path is None and DEFAULT_FOLDER.is_dir():
         path = DEFAULT_FOLDER
-    return DataFolder(path, public_record=public_record, vouch_for=vouch_for, series=series)
+    return DataFolder(path or None, public_record=public_record, vouch_for=vouch_for, series=series)
 
 
 @dataclass(frozen=True)

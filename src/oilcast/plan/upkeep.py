@@ -84,7 +84,7 @@ def unreferenced(config: Config) -> list[Path]:
     manifest = read_manifest(out)
     if not manifest and (out / layout.MANIFEST).exists():
         raise InputError(f"{out / layout.MANIFEST}: damaged; `oilcast run` writes it anew")
-    if manifest and not config.data and Path(manifest["data_folder"]).is_dir():
+    if manifest and config.data is None and Path(manifest["data_folder"]).is_dir():
         config = config.model_copy(update={"data": Path(manifest["data_folder"])})
     in_last_run = set(manifest.get("fit_files", ()))
     in_config = {fit.path for fit in make_plan(config).all_fits}

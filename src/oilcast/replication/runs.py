@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from oilcast.common.errors import InputError
+from oilcast.common.locations import project_file
 from oilcast.config.load import load_config
 from oilcast.config.run import Config, Pools
 from oilcast.config.targets import OwnSeries
@@ -21,7 +22,6 @@ from oilcast.report.page import sections
 from oilcast.report.results import Results, read_tables
 from oilcast.report.structural_section import structural_section
 from oilcast.run import bridge
-from oilcast.run.locations import project_file
 from oilcast.run.waiting import tell_user
 from oilcast.store import netcdf
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from oilcast.common.errors import InputError, RunError
 from oilcast.common.files import disk_note
+from oilcast.common.locations import project_file
 from oilcast.plan.inventory import survey
 from oilcast.plan.plan import Plan
-from oilcast.run.locations import project_file
 from oilcast.run.lock import lock
 from oilcast.run.session import run_session
 from oilcast.run.stopping import stop_on_signals
