@@ -13,7 +13,7 @@ import xarray as xr
 
 from oilcast.common.errors import InputError
 from oilcast.common.files import atomic, disk_note
-from oilcast.store import rounding
+from oilcast.store import plain_netcdf, rounding
 
 FORMAT_VERSION = 1
 _HEADER_BYTES = 100_000  # an allowance for a file's metadata, on top of its arrays
@@ -45,7 +45,10 @@ def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any
         encoding = {node.path: rounding.encoding(node.dataset) for node in tree.subtree}
         try:
             _check_disk_space(temporary, size=tree.nbytes + _HEADER_BYTES)
-            tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
+            if plain_netcdf.is_plain(tree):
+                plain_netcdf.write(temporary, tree, encoding)
+            else:
+                tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
         except (OSError, RuntimeError) as error:
             raise OSError(f"{path} could not be written ({error}){disk_note(path)}") from None
 
