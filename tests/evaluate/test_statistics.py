@@ -232,3 +232,18 @@ def test_what_cannot_be_computed_has_a_reason():
     }
     for words, statistic in reasons.items():
         assert words in statistic.reason
+
+
+@pytest.mark.parametrize(("chain_count", "draws"), [(1, 40), (2, 41), (3, 200)])
+def test_rhat_and_effective_draws_are_those_of_arviz(chain_count, draws):
+    from arviz_stats.base import array_stats
+
+    rng = np.random.default_rng(0)
+    noise = rng.normal(size=(4, chain_count, draws))
+    unequal_scales = noise[1] * (1 + np.arange(chain_count))[:, None]
+    chains = np.stack([noise[0].cumsum(axis=-1), unequal_scales, noise[2].round(), noise[3] > 0])
+    table = convergence.diagnose(["walk", "scales", "ties", "binary"], chains)
+    compared = chains if chain_count > 1 else chains.reshape(4, 2, -1)
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(table["rhat"], array_stats.rhat(compared), rtol=1e-12)
+    np.testing.assert_allclose(table["ess_bulk"], array_stats.ess(chains), rtol=1e-10)

@@ -7,6 +7,7 @@ from oilcast.common.arrays import Array, Cube, Matrix, Vector
 
 RHAT_LIMIT = 1.05  # Chains count as converged if their R-hat is below this.
 _WINDOW_SHARE = 0.04  # The thesis's lag window, as a share of the draws.
+_RANK_OFFSET = 3 / 8  # Blom's, for turning ranks into probabilities
 # The `parameter` of the one row that a fit by maximum likelihood has in the convergence table.
 LIKELIHOOD_PARAMETER = "likelihood"
 _FORECAST_PREFIX = "forecast["
@@ -88,12 +89,38 @@ def multivariate_psrf(chains: Cube) -> float:
     return float(np.sqrt(variance_ratio))
 
 
-def _at_least_two_chains(chains: Cube) -> Cube:
-    """Cut a single chain (parameter, 1, draw) into its halves, as R-hat needs two to compare."""
-    if chains.shape[1] > 1:
-        return chains
+def _split_chains(chains: Cube) -> Cube:
+    """Cut each chain (parameter, chain, draw) into its halves, leaving out an odd middle draw."""
     half = chains.shape[-1] // 2
     return np.concatenate([chains[..., :half], chains[..., -half:]], axis=1)
+
+
+def _normal_scores(chains: Cube) -> Cube:
+    """Replace draws (parameter, chain, draw) by the normal quantiles of their ranks in all chains.
+
+    This is the rank normalisation of Vehtari and others (2021). ArviZ does it for one parameter at
+    a time, which takes most of the time of its R-hat and effective sample size.
+    """
+    # scipy.stats takes a second to import, which the report need not pay.
+    from scipy import special, stats
+
+    pooled = chains.reshape(len(chains), -1)
+    ranks = stats.rankdata(pooled, axis=1)
+    probabilities = (ranks - _RANK_OFFSET) / (pooled.shape[1] - 2 * _RANK_OFFSET + 1)
+    return np.asarray(special.ndtri(probabilities)).reshape(chains.shape)
+
+
+def _rank_rhat(chains: Cube) -> Vector:
+    """Return the rank-normalised split R-hat: the larger of the draws' and of their distances'.
+
+    The distances are from the median, and show chains that differ in scale. A single chain is first
+    cut in two, as R-hat needs chains to compare.
+    """
+    if chains.shape[1] == 1:
+        chains = _split_chains(chains)
+    halves = _split_chains(chains)
+    distances = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
+    return np.asarray(np.fmax(psrf(_normal_scores(halves)), psrf(_normal_scores(distances))))
 
 
 def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
@@ -111,8 +138,8 @@ def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
         worst_chain = np.abs(z_scores).argmax(axis=1)
         inefficiency = spectral_variance(chains) / chains.var(axis=-1)
         statistics = {
-            "rhat": array_stats.rhat(_at_least_two_chains(chains)),
-            "ess_bulk": array_stats.ess(chains, method="bulk"),
+            "rhat": _rank_rhat(chains),
+            "ess_bulk": array_stats.ess(_normal_scores(_split_chains(chains)), method="identity"),
             "inefficiency": inefficiency.max(axis=1),
             "geweke_z": z_scores[np.arange(len(z_scores)), worst_chain],
         }
