@@ -13,15 +13,18 @@ rule write_report:
         OUT / "logs/report.tsv"
     params:
         **COMMON_PARAMS,
+    # With one core, the page should not wait for the exports.
+    priority: 1
     resources:
         **SLURM_RESOURCES,
     shell:
         "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"
 
 
-# Write the PDF figures, the LaTeX tables and the workbook.
+# Write the PDF figures that have changed, the LaTeX tables and the workbook.
 rule write_exports:
     input:
+        plan=CHECKED_PLAN,
         forecasts=FORECASTS,
         scores=SCORES,
         tables=TABLES,
@@ -37,4 +40,5 @@ rule write_exports:
     resources:
         **SLURM_RESOURCES,
     shell:
-        "{params.job} export out={params.out:q} workbook={output.workbook:q} > {log:q} 2>&1"
+        "{params.job} export out={params.out:q} "
+        "plan={input.plan:q} cores={threads} workbook={output.workbook:q} > {log:q} 2>&1"

@@ -1,7 +1,7 @@
 """A figure described once, and drawn by matplotlib for print and by the page's script."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -81,6 +81,8 @@ class Chart:
 
     The data hold real prices, and times their column `price_level` they are nominal.
     """
+    all_groups: tuple[object, ...] = ()
+    """In a chart that was `narrowed`, the `groups` of the whole one."""
 
     @property
     def drawn_columns(self) -> list[str]:
@@ -105,7 +107,7 @@ class Chart:
         """Every value of the `colour` column. A line's place in this list fixes its look."""
         if not self.colour:
             return []
-        return list(self.data[self.colour].dropna().unique().tolist())
+        return list(self.all_groups or self.data[self.colour].dropna().unique().tolist())
 
     @cached_property
     def value_labels(self) -> dict[tuple[str, str], str]:
@@ -140,8 +142,13 @@ class Chart:
             return "number"
         return "month" if self.x in _MONTH_COLUMNS else "name"
 
-    def select_rows(self, selection: Selection) -> SelectedRows:
-        """Keep the rows that match the reader's choices, with prices in the chosen dollars.
+    def narrowed(self, selection: Selection) -> "Chart":
+        """The chart with only the data that these choices show. It draws the same for them."""
+        rows, _ = self._apply_menus(selection)
+        return replace(self, data=rows[self.columns], all_groups=tuple(self.groups))
+
+    def _apply_menus(self, selection: Selection) -> SelectedRows:
+        """Keep the rows that match the reader's choices.
 
         The menus are applied in order, each to the rows that the earlier ones left. Where
         `selection` has no value for a menu, or one that is not on offer, the first value is used.
@@ -155,7 +162,11 @@ class Chart:
             wanted = selection.get(column)
             choices[column] = wanted if wanted in offered else offered[0]
             rows = rows[rows[column].isna() | (rows[column] == choices[column])]
+        return SelectedRows(rows=rows, choices=choices)
 
+    def select_rows(self, selection: Selection) -> SelectedRows:
+        """Keep the rows that match the reader's choices, with prices in the chosen dollars."""
+        rows, choices = self._apply_menus(selection)
         if self.dollars:
             wanted = selection.get("dollars")
             choices["dollars"] = wanted if wanted in self.dollars else next(iter(self.dollars))

@@ -55,7 +55,7 @@ def encode_payload(charts: list[Chart], settings: Mapping[str, object]) -> str:
 def _describe_chart(chart: Chart, table_number: int) -> dict[str, Any]:
     """A chart's fields and derived properties for JSON, with a table's number for its data."""
     description = {field.name: getattr(chart, field.name) for field in fields(chart)}
-    del description["data"]
+    del description["data"], description["all_groups"]
     return description | {
         "table": table_number,
         "columns": chart.columns,

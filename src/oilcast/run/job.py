@@ -73,7 +73,8 @@ def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
 
     `argument_texts` holds its arguments by name, as the command line gave them. A stage that is
     given `cores` runs tasks in parallel. In place of `cores` its function gets whichever of these
-    it has a parameter for: `workers`, or `execute`, which runs a list of tasks on them.
+    it has a parameter for: `workers`, or `execute`, which runs a list of tasks on them. The workers
+    need the plan in any case, so the function need not take it.
     """
     arguments = {name: _parse_argument(name, text) for name, text in argument_texts.items()}
     stage_function = pkgutil.resolve_name(_STAGE_FUNCTIONS[stage])
@@ -84,7 +85,7 @@ def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
     from oilcast.run.workers import PlanFile, Workers
 
     if "plan" in arguments:
-        plan = arguments["plan"]
+        plan = arguments.pop("plan")
         plan_file = PlanFile.at(Path(argument_texts["plan"]))
     else:
         plan = arguments["work"].plan
@@ -92,7 +93,7 @@ def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
     workers = Workers(arguments["out"], plan, plan_file, cores=arguments.pop("cores"))
 
     parameters = inspect.signature(stage_function).parameters
-    offered = {"workers": workers, "execute": workers.execute}
+    offered = {"plan": plan, "workers": workers, "execute": workers.execute}
     wanted = {name: value for name, value in offered.items() if name in parameters}
     stage_function(**arguments, **wanted)
     return workers.processor_seconds

@@ -24,6 +24,7 @@ CACHED_RESULT = "work/pieces/{kind}/{label}_{key}.pickle"
 STOPPING = "work/stopping"
 CREDENTIALS = "work/credentials"
 FAILURES = "work/failures"
+FIGURE_RECORD = "work/figures/{name}.txt"  # what a PDF was drawn from
 STUDY_TABLES = "work/study_tables.txt"
 
 # A block is the fits of one job. Any block but these two is named after its first month.
