@@ -23,9 +23,11 @@ if "{" in str(OUT):
 COMMON_PARAMS = {"job": lambda wildcards: JOB_COMMAND, "out": lambda wildcards: str(OUT)}
 SLURM_RESOURCES = slurm_resources(WORK.plan.config.cluster)
 
-# Working files. Blocks of fits that run the same code share one job to compile it.
+# Working files. Submitted blocks of fits that run the same code share one job to compile it.
+# Local blocks need none, as the run's workers compile between their fits.
 COMPILED_BY_BLOCK = {
-    name: OUT / layout.COMPILED.format(kernels=block.kernels) for name, block in WORK.blocks.items()
+    name: OUT / layout.COMPILED.format(kernels=block.kernels) if WORK.by_calendar else []
+    for name, block in WORK.blocks.items()
 }
 RECEIPTS = [OUT / receipt for receipt in WORK.receipts()]
 CHECKED_PLAN = OUT / layout.CHECKED.format(version=WORK.version)

@@ -42,6 +42,10 @@ def _sleep_instead_of_fitting(
     return block.BatchResult(stamps={fit.path: [0, 0] for fit in fits}, failures=[])
 
 
+def _compile_nothing(name: str, out: Path, plan: Plan) -> None:
+    """Take the place of compiling, which fits that only sleep do not need."""
+
+
 def _warm_up(out: Path, plan: Plan) -> None:
     """Make a worker load the plan, and keep it busy so that the next task goes to another."""
     time.sleep(1)
@@ -64,7 +68,10 @@ def _time_sleeping_fits(work: Work, *, worker_count: int, total_seconds: float) 
         receipt = out / work.receipts()[0]
         fit_all = partial(block.fit_block, out, work, layout.VINTAGES_BLOCK, workers, receipt)
         processor_start = time.process_time()
-        with patch.object(block, "fit_batch", partial(_sleep_instead_of_fitting, time_scale)):
+        with (
+            patch.object(block, "fit_batch", partial(_sleep_instead_of_fitting, time_scale)),
+            patch.object(block, "compile_model", _compile_nothing),
+        ):
             wall_seconds = timed(fit_all)
         return _Timing(wall_seconds, time.process_time() - processor_start)
 

@@ -8,7 +8,7 @@ localrules:
     check_fits,
 
 
-# Compile the models' numba kernels once, before every worker would do so for itself.
+# Compile the models' numba kernels once, before every submitted job would do so for itself.
 rule compile_kernels:
     output:
         models=OUT / layout.COMPILED,

@@ -19,6 +19,7 @@ class Fit:
     key: str  # a hash for each of KEY_PARTS, joined by dashes
     seconds: float  # a rough estimate of its cost
     title: str  # its model, as messages name it
+    compiles: bool  # whether its model has kernels to compile first
 
     @property
     def stem(self) -> str:

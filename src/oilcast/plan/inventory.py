@@ -27,6 +27,7 @@ class Work:
     plan: Plan
     blocks: dict[str, Block]
     version: str  # of the checked plan, from which all results are made
+    by_calendar: bool  # whether the blocks are spans of months, for jobs on other nodes
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
@@ -66,7 +67,8 @@ def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
     fit_keys = [fit.key for fit in plan.all_fits]
     results_key = digest(settings, data, fit_keys, package_digest())
     checked_plans = existing_versions(out, layout.CHECKED)
-    return Work(plan, blocks, wanted_version(checked_plans, results_key, holds=not is_damaged))
+    version = wanted_version(checked_plans, results_key, holds=not is_damaged)
+    return Work(plan, blocks, version, by_calendar=by_calendar)
 
 
 def _survey_block(out: Path, name: str, fits: list[Fit], vouched: Stamps) -> Block:

@@ -6,6 +6,7 @@ list of the size and modification time (the "stamp") of every complete fit file.
 
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
 from pathlib import Path
@@ -27,6 +28,15 @@ _MIN_BATCH_SECONDS = 0.3
 _MAX_FULL_BATCHES = 5000
 # How often progress is saved, so that a resumed run need not open the finished fits to check them.
 _INTERIM_RECEIPT_SECONDS = 15
+# Above that of any fit, since fits wait for it.
+_COMPILE_PRIORITY = 2
+
+
+@dataclass(frozen=True)
+class _Compiled:
+    """The label of a task that compiles, after which so many of a block's models are ready."""
+
+    models: int
 
 
 class BatchResult(NamedTuple):
@@ -77,16 +87,51 @@ def _clear_earlier_failures(out: Path, fits: list[Fit]) -> None:
 def _fit_on_workers(
     out: Path, fits: list[Fit], workers: Workers, *, priority: int
 ) -> Iterator[BatchResult]:
-    """Send the fits to the workers in batches, and yield each batch's result as it finishes."""
-    batches = _batch_longest_first(fits)
-    if not batches:
+    """Send the fits to the workers in batches, and yield each batch's result as it finishes.
+
+    One worker at a time compiles the block's models, since many of them share kernels. Each batch
+    is sent as soon as its own models are compiled, so the other workers fit in the meantime.
+    """
+    if not fits:
         return  # There is no need to start a cluster, or to connect to one.
-    tasks = [partial(fit_batch, batch) for batch in batches]
-    for index, result in workers.completed(tasks, priority=priority):
-        if isinstance(result, Exception):
-            yield _killed_batch_result(out, batches[index])
-        else:
-            yield result
+    to_compile = _compile_order(fits)
+    batches = _batch_longest_first(fits)
+    rank_of_model = {name: rank for rank, name in enumerate(to_compile, start=1)}
+    # For each batch, how many of `to_compile` must be compiled before it can start.
+    waits = [max(rank_of_model.get(fit.model, 0) for fit in batch) for batch in batches]
+
+    with workers.queue() as queue:
+
+        def submit_after(compiled_count: int) -> None:
+            """Submit the next model to compile, and the batches that waited for the last one."""
+            if compiled_count < len(to_compile):
+                task = partial(compile_model, to_compile[compiled_count])
+                queue.submit({_Compiled(compiled_count + 1): task}, priority=_COMPILE_PRIORITY)
+            ready = {
+                index: partial(fit_batch, batch)
+                for index, batch in enumerate(batches)
+                if waits[index] == compiled_count
+            }
+            # Models that are compiled later have longer fits, which should still start first.
+            queue.submit(ready, priority=priority + compiled_count / (len(to_compile) + 1))
+
+        submit_after(0)
+        for label, result in queue.completed():
+            if isinstance(label, _Compiled):
+                submit_after(label.models)
+            elif isinstance(result, Exception):
+                yield _killed_batch_result(out, batches[label])
+            else:
+                yield result
+
+
+def _compile_order(fits: list[Fit]) -> list[str]:
+    """Name the fits' models that have kernels, in rising order of their fits' estimated time.
+
+    The cheap models have few kernels, so they soon give the other workers something to do.
+    """
+    shortest_first = sorted(fits, key=lambda fit: fit.seconds)
+    return list(dict.fromkeys(fit.model for fit in shortest_first if fit.compiles))
 
 
 def _batch_longest_first(fits: list[Fit]) -> list[list[Fit]]:
@@ -118,6 +163,13 @@ def _batch_by_vintage(fits: list[Fit], *, min_seconds: float) -> Iterator[list[F
                 batch = []
         if batch:
             yield batch
+
+
+def compile_model(name: str, out: Path, plan: Plan) -> None:
+    """On a worker, compile a model's kernels. The job itself need not import numba."""
+    from oilcast.stages import fit
+
+    fit.compile_model(name, out, plan)
 
 
 def fit_batch(fits: list[Fit], out: Path, plan: Plan) -> BatchResult:

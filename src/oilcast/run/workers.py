@@ -3,7 +3,7 @@
 import os
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -82,6 +82,44 @@ def run_task(task: Task, out: Path, plan_file: PlanFile) -> tuple[Any, float]:
     return result, time.thread_time() - started
 
 
+class TaskQueue:
+    """Tasks on a Dask cluster, to which more may be added while the results are being read."""
+
+    def __init__(self, client: Any, run_on_worker: Callable[[Task], tuple[Any, float]]) -> None:
+        from distributed import as_completed
+
+        self._client = client
+        self._run_on_worker = run_on_worker
+        self._futures = as_completed(loop=client.loop)
+        self._label_by_key: dict[str, Any] = {}
+        self.processor_seconds = 0.0  # used on the workers by the completed tasks
+
+    def submit(self, tasks: Mapping[Any, Task], *, priority: float) -> None:
+        """Add tasks by label. They start in the order given, and before any of lower `priority`."""
+        futures = self._client.map(
+            self._run_on_worker, list(tasks.values()), pure=False, key="task", priority=priority
+        )
+        for label, future in zip(tasks, futures, strict=True):
+            self._label_by_key[future.key] = label
+        self._futures.update(futures)
+
+    def completed(self) -> Iterator[tuple[Any, Any]]:
+        """Yield each task's label and result as it completes, until none is left.
+
+        If a task's workers keep dying, its result is Dask's KilledWorker exception. Any other error
+        in a task is raised.
+        """
+        from distributed import KilledWorker
+
+        for future in self._futures:
+            try:
+                result, seconds = future.result()
+                self.processor_seconds += seconds
+            except KilledWorker as error:
+                result = error
+            yield self._label_by_key.pop(future.key), result
+
+
 class Workers:
     """Runs one job's tasks on Dask workers. Each is called with the output folder and the plan.
 
@@ -111,28 +149,22 @@ class Workers:
             if isinstance(result, Exception):
                 raise result
 
-    def completed(self, tasks: Sequence[Task], *, priority: int = 0) -> Iterator[tuple[int, Any]]:
+    def completed(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
         """Run the tasks on the workers, and yield each one's index and result as it completes.
 
-        They start in the order given, and before other jobs' tasks of a lower `priority`. If a
-        task's workers keep dying, its result is Dask's KilledWorker exception. Any other error in
-        a task is raised.
+        The results are those of `TaskQueue.completed`.
         """
-        from distributed import KilledWorker, as_completed
+        with self.queue() as queue:
+            queue.submit(dict(enumerate(tasks)), priority=0)
+            yield from queue.completed()
 
+    @contextmanager
+    def queue(self) -> Iterator["TaskQueue"]:
+        """Yield a queue on the workers, for a job whose later tasks wait for its earlier ones."""
         with self._connect() as client:
-            run_on_worker = partial(run_task, out=self._out, plan_file=self._plan_file)
-            futures = client.map(run_on_worker, tasks, pure=False, key="task", priority=priority)
-            index_by_key = {future.key: index for index, future in enumerate(futures)}
-            completed_futures = as_completed(futures, loop=client.loop)
-            del futures  # Dask keeps a task's result for as long as its future is referenced.
-            for future in completed_futures:
-                try:
-                    result, seconds = future.result()
-                    self.processor_seconds += seconds
-                except KilledWorker as error:
-                    result = error
-                yield index_by_key[future.key], result
+            queue = TaskQueue(client, partial(run_task, out=self._out, plan_file=self._plan_file))
+            yield queue
+            self.processor_seconds += queue.processor_seconds
 
     @contextmanager
     def _connect(self) -> Iterator[Any]:

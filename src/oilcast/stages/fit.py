@@ -18,7 +18,7 @@ from oilcast.store.failures import Failure
 
 
 def compile_kernels(out: Path, work: Work, kernels: str, compiled: Path) -> None:
-    """Compile the numba kernels that missing fits need, so that not every worker has to.
+    """Compile the numba kernels that missing fits need, so that not every submitted job has to.
 
     Only the blocks of fits whose code has the hash `kernels` are considered. The machine code goes
     to the user's cache, and the names of the models to the file `compiled`. `out` is not used,
@@ -30,8 +30,13 @@ def compile_kernels(out: Path, work: Work, kernels: str, compiled: Path) -> None
             models.update(fit.model for fit in block.missing)
     names = sorted(models)
     for name in names:
-        build_task(name, work.plan.config).compile()
+        compile_model(name, out, work.plan)
     write_text(compiled, "".join(f"{name}\n" for name in names))
+
+
+def compile_model(name: str, out: Path, plan: Plan) -> None:
+    """Compile the kernels of the plan's model or study of this name, or load them if cached."""
+    build_task(name, plan.config).compile()
 
 
 def _fit_and_store(out: Path, config: Config, vintage: Vintage, fit: Fit) -> None:
