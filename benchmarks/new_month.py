@@ -1,7 +1,8 @@
 """On the folder of a finished run, time all the stages after the fits, and then one more month.
 
 For the second, the folder is set back by one vintage and one month of outcomes, and run again. The
-studies keep their fits. Other arguments go to `oilcast run`, and must be those of the finished run.
+studies are refitted only if their schedule says so. Other arguments go to `oilcast run`, and must
+be those of the finished run.
 """
 
 import argparse
@@ -17,7 +18,6 @@ from oilcast.store import layout
 from oilcast.store.manifest import read_manifest
 
 _CORES = 2
-_STUDY_FOLDER_PREFIXES = ("structural", "study")
 
 
 def _read_results(out: Path) -> dict[Path, bytes]:
@@ -37,19 +37,18 @@ def _set_back_one_month(out: Path, manifest: dict, run_arguments: list[str]) -> 
     """Make the folder look as it did a month before the finished run that `manifest` describes.
 
     This runs without the last vintage and the last outcome, then deletes that vintage's fits and
-    cached results. The studies' fits are kept.
+    cached results.
     """
     config = Config(**manifest["config"])
     first_vintage, last_vintage = parse_span(manifest["vintages"])
     known_outcomes = outcomes(Archive.open(config).folder, last=config.evaluation.last_outcome)
-    month_earlier = ["--vintages", f"{first_vintage}:{last_vintage - 1}", "--set", "studies=[]"]
+    month_earlier = ["--vintages", f"{first_vintage}:{last_vintage - 1}"]
     month_earlier += ["--set", f"evaluation.last_outcome={known_outcomes.index[-1] - 1}"]
     measure_run(out, *run_arguments, *month_earlier)
 
     for pattern in (f"fits/*/{last_vintage}_*", f"work/pieces/*/{last_vintage}_*"):
         for path in list(out.glob(pattern)):
-            if not path.parent.name.startswith(_STUDY_FOLDER_PREFIXES):
-                path.unlink()
+            path.unlink()
 
 
 def main() -> None:

@@ -19,11 +19,13 @@ vintages: null
 # Without `vintages`: the last 120 of your main files or 84 bundled, and all later ones.
 recent_vintages: null
 # Models and pools. A pool brings its members: add `bk_equal` for Baumeister and Kilian's.
-models: [outlook, no_change, month_end, var, sv, lag_pool]
+models: [outlook, robust_var, no_change, month_end, var, sv, lag_pool]
 # The VARs' series, in order. By default the oil market's four, and other targets' prices.
 var_variables: null
 # In-sample studies, each run where its series are present. There is also `seasonal`.
 studies: [structural, switching, breaks]
+# Months between the studies' vintages: 12 is each December, 3 each quarter, 1 the newest.
+studies_every: 12
 # Python files that register models of your own.
 plugins: []
 # Each seed is a chain; their draws are pooled and compared.
@@ -92,7 +94,8 @@ forecast:
 paths:
   # Months at which to give impulse responses. By default the first, the middle and the last.
   dates: []
-  # Keep the paths of the coefficients on this many lags. By default on all.
+  # Keep the paths of the coefficients on this many lags. By default on all, though a run then
+  # lists constant coefficients beyond the first lag for the last month only.
   lags: null
 
 pools:
@@ -148,7 +151,7 @@ structural:
   specifications: [II]
   # Upper bounds on the supply elasticity. The thesis tries 0.0258, 0.05, 0.1 and 0.5.
   supply_bounds: [0.0258]
-  # By default the run's newest.
+  # By default the run's last on the schedule of `studies_every`.
   vintage: null
   # The newest release over these months, in place of a vintage.
   sample: null

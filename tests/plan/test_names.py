@@ -19,7 +19,8 @@ from oilcast.models.bayesian_var import BAYESIAN_VARS
 from oilcast.models.compute import compute, visible_data
 from oilcast.plan.names import model_key
 from oilcast.plan.registry import MODELS, PLUGIN_FILES
-from oilcast.plan.tasks import build_task, study_sample, study_tasks
+from oilcast.plan.study_data import study_data
+from oilcast.plan.tasks import build_task, study_tasks
 
 BASE = {
     "studies": ["structural", "seasonal", "switching", "breaks"],
@@ -35,7 +36,7 @@ OTHER = {
     "": {
         **{"data": "other", "out": "other", "vintages": "2007-01:2007-02", "recent_vintages": 3},
         **{"models": ["var"], "studies": BASE["studies"][::-1], "seeds": [7], "block_months": 5},
-        **{"public_record": True, "vouch_for": ["cpi"]},
+        **{"public_record": True, "vouch_for": ["cpi"], "studies_every": 7},
         **{"targets": ["brent", "gasoline"], "horizons": 30, "var_variables": ["rea", "wti"]},
         "series": {"dubai": {"unit": "$/bbl", "lag": 1}},
         "plugins": [project_file("examples/mean_reversion.py")],
@@ -94,7 +95,7 @@ def prepared(market, name, keys):
     archive, model = Archive(opened(market), config.real_time), build_task(name, config)
     month = archive.folder.last_month
     if name in study_tasks(config):
-        return model, study_sample(model, archive, month)
+        return model, study_data(model, archive, month).sample
     return model, visible_data(model, archive.vintage(month))
 
 

@@ -29,7 +29,14 @@ def out(tmp_path_factory):
     (data / "monthly.csv").rename(data / f"{HOSTILE}.csv")
     (data / "notes.csv").write_text(f"series,stand_in\ncpi,{HOSTILE}</script>\n")
     settings = {
-        "models": ["outlook", "month_end", "mean_reversion", "lag_pool", "bk_equal"],
+        "models": [
+            "outlook",
+            "month_end",
+            "mean_reversion",
+            "tvp_sv_smss-1",
+            "lag_pool",
+            "bk_equal",
+        ],
         "plugins": [str(project_file("examples/mean_reversion.py"))],
         "pools": {"lags": [1], "members": ["no_change", "mean_reversion"]},
         "studies": ["switching", "breaks"],

@@ -1,10 +1,13 @@
 """Runs with next to nothing to report still give every table and a page."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 from oilcast.plan.planner import make_plan
 from oilcast.report.page import write_report
+from oilcast.report.results import Results
 from tests.in_process import write_results
 from tests.synthetic import monthly_table, quick_config, write_folder
 
@@ -37,3 +40,11 @@ def test_the_page_is_written(tmp_path, table, model, vintages, words):
     write_results(plan)
     write_report(tmp_path, tmp_path / "report.html")
     assert words in (tmp_path / "report.html").read_text()
+
+
+def test_without_the_headline_forecast_the_robust_var_leads(tmp_path):
+    models = ["no_change", "sv", "robust_var-6", "lag_pool"]
+    coords = {"model": models, "target": ["wti"], "vintage": pd.to_datetime(["2008-01-01"])}
+    results = Results(tmp_path)
+    results.forecasts = xr.Dataset({"point": xr.DataArray(1.0, coords=coords, dims=list(coords))})
+    assert results.lead_for("wti").model == "robust_var-6"

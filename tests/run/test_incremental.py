@@ -14,7 +14,7 @@ from tests.synthetic import monthly_table, write_folder
 
 TABLE = monthly_table()
 CONFIG = """
-models: [month_end, lag_pool]
+models: [month_end, lag_pool, tvp_sv_smss-1]
 studies: []
 recent_vintages: 8
 sampler: {burn_in: 5, draws: 20}
@@ -81,7 +81,7 @@ def test_a_new_seed_lag_and_model_fit_only_those(project):
         "month_end,lag_pool,var-1",
     )
     old = {(model, "seed3") for model in ("month_end", "tvp_sv_smss-1")}
-    paths = {(f"paths_{model}", "seed1") for model in ("tvp_sv_smss-2", "var-1")}
+    paths = {("paths_var-1", "seed1")}  # and none for the pool's new member
     assert {(m, s) for m, _, s in added} == old | paths | {
         (m, f"seed{s}") for m in ("tvp_sv_smss-2", "var-1") for s in (1, 2, 3)
     }

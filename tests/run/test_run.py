@@ -103,7 +103,7 @@ def test_a_second_run_fits_nothing(market, out):
     assert fit_files(out) == before and (out / "report.html").stat().st_mtime_ns == page
     assert json.loads((out / "manifest.json").read_text())["fits"] == {
         "computed": 0,
-        "reused": 72 + 4,  # the four VARs' paths
+        "reused": 72 + 2,  # the two named VARs' paths
         "failed": 0,
     }
 

@@ -64,7 +64,8 @@ def _structural_config(
     if supply_bound is not None:
         flags["structural.supply_bounds"] = [supply_bound]
     config = options.configure(file, settings, **flags)
-    return config.model_copy(update={"models": [], "studies": ["structural"]})
+    # Whoever asks for this study by name wants the newest vintage, and not a scheduled one.
+    return config.model_copy(update={"models": [], "studies": ["structural"], "studies_every": 1})
 
 
 def _run_chains(config: "Config", *, cores: int | None) -> "Plan":

@@ -101,7 +101,8 @@ class Paths(Section):
     dates: Annotated[list[MonthText], Field(max_length=24)] = []
     """Months at which to give impulse responses. By default the first, the middle and the last."""
     lags: int | None = Field(None, ge=0)
-    """Keep the paths of the coefficients on this many lags. By default on all."""
+    """Keep the paths of the coefficients on this many lags. By default on all, though a run then
+    lists constant coefficients beyond the first lag for the last month only."""
 
 
 class Config(Section):
@@ -125,6 +126,7 @@ class Config(Section):
     """Without `vintages`: the last 120 of your main files or 84 bundled, and all later ones."""
     models: Annotated[list[str], AfterValidator(_distinct)] = [
         "outlook",
+        "robust_var",
         "no_change",
         "month_end",
         "var",
@@ -136,6 +138,8 @@ class Config(Section):
     """The VARs' series, in order. By default the oil market's four, and other targets' prices."""
     studies: list[Study] = ["structural", "switching", "breaks"]
     """In-sample studies, each run where its series are present. There is also `seasonal`."""
+    studies_every: int = Field(12, ge=1, le=120)
+    """Months between the studies' vintages: 12 is each December, 3 each quarter, 1 the newest."""
     plugins: list[Path] = []
     """Python files that register models of your own."""
     seeds: Distinct[Annotated[int, Field(ge=0, lt=2**63)]] = [1, 2]

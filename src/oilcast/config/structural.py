@@ -96,7 +96,7 @@ class Structural(Section):
     supply_bounds: list[Annotated[float, Field(gt=0)]] = Field([0.0258], min_length=1)
     """Upper bounds on the supply elasticity. The thesis tries 0.0258, 0.05, 0.1 and 0.5."""
     vintage: MonthText | None = None
-    """By default the run's newest."""
+    """By default the run's last on the schedule of `studies_every`."""
     sample: SpanText | None = None
     """The newest release over these months, in place of a vintage."""
     lags: int = Field(24, ge=1, le=60)

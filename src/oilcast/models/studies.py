@@ -1,4 +1,4 @@
-"""The three papers' in-sample studies, on the newest release, as fits in the store."""
+"""The three papers' in-sample studies, as fits in the store."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -62,6 +62,11 @@ class Case(NamedTuple):
     options: Mapping[str, Any] = {}  # in place of the config's, under `likelihood`
     name: str | None = None  # of the fit, if it is not named after the model
     with_monte_carlo: bool = False  # also run the break paper's Monte Carlo study
+
+    @property
+    def has_fixed_sample(self) -> bool:
+        """Whether its months are a paper's, and not all that the data have."""
+        return self.sample != _WHOLE_SAMPLE
 
 
 def _cases(

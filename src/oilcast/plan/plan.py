@@ -34,6 +34,7 @@ class Plan:
     study_fits: list[Fit] = field(default_factory=list)
     path_fits: dict[str, Fit] = field(default_factory=dict)  # by the VAR's name in tables
     samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
+    study_vintages: dict[str, Month] = field(default_factory=dict)  # when those were known
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by model, pool or study
     vintage_digests: list[str] = field(default_factory=list)  # one for each of `months`
     # Each month's real prices as they stood in the first vintage that may learn from them.

@@ -25,7 +25,8 @@ from oilcast.plan.fits import Fit
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
 from oilcast.plan.registry import build_model
-from oilcast.plan.tasks import study_sample, study_tasks
+from oilcast.plan.study_data import study_data
+from oilcast.plan.tasks import study_tasks
 from oilcast.store import layout
 from oilcast.structural.task import StructuralChain
 
@@ -72,7 +73,7 @@ def make_plan(config: Config) -> Plan:
     if plan.fits:
         # Invalid outcomes are refused now, and not after the fits.
         outcomes(plan.folder, last=config.evaluation.last_outcome, targets=config.targets)
-    _add_paths(plan, models)
+    _add_paths(plan, {name: model for name, model in models.items() if name in config.models})
     skips |= _add_studies(plan)
     plan.skipped = {name: skip.reason for name, skip in skips.items()}
 
@@ -235,7 +236,10 @@ def _add_pools(plan: Plan, pools: dict[str, Pool]) -> dict[str, Skip]:
 
 
 def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
-    """Add a fit of coefficient and volatility paths for each VAR that runs at the last vintage."""
+    """Add a fit of coefficient and volatility paths for each VAR that runs at the last vintage.
+
+    `models` are those that the config names. A VAR that is only a pool's member gets no paths.
+    """
     last_month = plan.months[-1]
     running = {fit.model for fit in plan.fits if fit.month == last_month}
     for name, model in models.items():
@@ -254,11 +258,12 @@ def _add_studies(plan: Plan) -> dict[str, Skip]:
     skips = {}
     for name, task in study_tasks(config).items():
         try:
-            sample = study_sample(task, plan.archive, plan.months[-1])
+            sample, vintage = study_data(task, plan.archive, plan.months[-1])
         except InputError as error:
             skips[task.title] = Skip(reason=str(error), error=f"{error}, which {task.title} needs")
             continue
         plan.samples[name] = sample
+        plan.study_vintages[name] = vintage
         plan.study_provenance.count(plan.archive.assemble(sample.month), task.needs)
         # A likelihood study draws only its starting points, so one seed will do.
         seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
@@ -278,6 +283,7 @@ def _fits_by_seed(model: Model, seen: Vintage, code_key: str, seeds: list[int]) 
             key=key,
             seconds=seconds,
             title=model.title,
+            compiles=type(model).compile is not Model.compile,
         )
         for seed in seeds
     ]

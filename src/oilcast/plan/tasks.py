@@ -2,16 +2,10 @@
 
 from pathlib import Path
 
-import pandas as pd
 import xarray as xr
 
-from oilcast.common.errors import InputError
-from oilcast.common.months import Month
 from oilcast.config.run import Config
-from oilcast.data.archive import Archive
-from oilcast.data.ex_post import fixed_sample
 from oilcast.data.vintage import Vintage
-from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
 from oilcast.models.checks import check_forecast
 from oilcast.models.compute import compute
@@ -51,31 +45,3 @@ def checked_fit(model: Model, vintage: Vintage, seed: int) -> xr.DataTree:
     is_plugin = file is not None and not file.is_relative_to(Path(__file__).parents[1])
     check_forecast(tree, model, vintage, is_plugin=is_plugin)
     return tree
-
-
-def study_sample(task: Model, archive: Archive, newest: Month) -> Vintage:
-    """The data that an in-sample study is fitted on. Raises InputError if they cannot support it.
-
-    A likelihood study takes the newest release. The structural VAR takes the config's fixed sample
-    of that release, or else a vintage: the one that the config names, or `newest`.
-    """
-    settings = task.config.structural
-    folder = archive.folder
-    if isinstance(task, LikelihoodStudy):
-        sample = fixed_sample(folder, task.needs, None)
-        check_series(task.frame(sample), least_months=task.least_months() - 1, source=str(folder))
-        return sample
-    if settings.sample:
-        sample = fixed_sample(folder, task.needs, settings.sample)
-    else:
-        assembly = archive.assemble_named(settings.vintage or str(newest), task.needs)
-        if lacking := task.lacks(assembly.vintage):
-            raise InputError(assembly.why_missing(lacking))
-        sample = assembly.vintage.select(task.needs)
-    values = sample.matrix(*task.needs)
-    check_series(
-        pd.DataFrame(values, columns=task.needs),
-        least_months=task.least_months(),
-        source=str(folder),
-    )
-    return sample

@@ -7,6 +7,7 @@ import pandas as pd
 from oilcast.report.chart import PREDICTION_INTERVAL_90, Chart, Layer, Section
 from oilcast.report.labels import format_fit_label
 from oilcast.report.names import fit_words
+from oilcast.report.study_vintage import vintage_findings
 
 _CONFIDENCE_INTERVAL_90 = Layer("band", "q05", top="q95", label="90% confidence interval")
 _COMPONENTS = ("observed", "level", "seasonal", "error")
@@ -35,7 +36,7 @@ def regime_section(tables: Mapping[str, pd.DataFrame]) -> Section:
         for row in fits.itertuples()
         if isinstance(row.warnings, str) and row.warnings  # An empty cell is read as NaN.
     ]
-    return Section("Regimes and breaks", charts=charts, findings=warnings)
+    return Section("Regimes and breaks", charts=charts, findings=vintage_findings(fits) + warnings)
 
 
 def _study_table(tables: Mapping[str, pd.DataFrame], name: str) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from oilcast.common.display import Summarised, Summary
 from oilcast.common.months import Month
 from oilcast.config.targets import CRUDES, KNOWN_TARGETS, MARKETS, Target, shared_unit
 from oilcast.evaluate.cells import summary_horizons_of
+from oilcast.report.labels import parse_model_name
 from oilcast.store import layout
 from oilcast.store.netcdf import load_backtest
 from oilcast.store.tables import read_table
@@ -21,8 +22,9 @@ from oilcast.store.tables import read_table
 DESIGNED_UP_TO = 2016  # the last year whose outcomes shaped the headline forecast, `outlook`
 YEAR_AHEAD = 12  # the horizon that the report speaks of first, in months
 SIGNIFICANCE_LEVEL = 0.05  # The report calls a result significant if its p-value is lower.
-# The report leads with the first of these that has a forecast.
-_PREFERRED_MODELS = ("outlook", "lag_pool", "bk_equal", "sv")
+# The report leads with the first of these that has a forecast, at any lag order. The first two are
+# the most accurate in the long backtests. A run's own few vintages would rank them less reliably.
+_PREFERRED_MODELS = ("outlook", "robust_var", "lag_pool", "bk_equal", "sv")
 
 
 class Lead(NamedTuple):
@@ -74,7 +76,12 @@ def _find_lead(points: xr.DataArray, *, latest: Month | None = None) -> Lead | N
 
     newest_vintage = vintages[-1]
     models = [str(model) for model in has_forecast.columns[has_forecast.loc[newest_vintage]]]
-    preferred = [model for model in _PREFERRED_MODELS if model in models]
+    preferred = [
+        model
+        for family in _PREFERRED_MODELS
+        for model in models
+        if parse_model_name(model).family == family
+    ]
     return Lead(model=preferred[0] if preferred else models[-1], vintage=newest_vintage)
 
 

@@ -15,6 +15,7 @@ from oilcast.report.chart import (
 )
 from oilcast.report.labels import DETERMINISTIC_PART
 from oilcast.report.names import spell_out_names
+from oilcast.report.study_vintage import vintage_findings
 
 _BY_SPECIFICATION = ("specification", "supply_bound")
 _PRICE_RISE_PERCENT = 10  # the example by which a finding explains an elasticity
@@ -39,7 +40,11 @@ def structural_section(tables: Mapping[str, pd.DataFrame]) -> Section:
         _geweke_chart(convergence),
         _convergence_table(convergence),
     ]
-    findings = _elasticity_findings(elasticities) + _convergence_findings(convergence)
+    findings = [
+        *vintage_findings(elasticities),
+        *_elasticity_findings(elasticities),
+        *_convergence_findings(convergence),
+    ]
     return Section("What drove the price", charts=charts, findings=findings)
 
 

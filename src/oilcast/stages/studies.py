@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+import xarray as xr
 
 from oilcast.common.files import wait_for_files, write_text
 from oilcast.models.studies import LikelihoodStudy
 from oilcast.models.var_dynamics import dynamics_tables
+from oilcast.models.var_forms import intercept_and_lag_labels
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import study_tasks
 from oilcast.stages.cached_map import cached_map, fit_versions, in_this_process
@@ -51,30 +53,57 @@ def structural_results(out: Path, plan: Plan) -> Iterator[StructuralResult]:
 def study_tables(out: Path, plan: Plan, _label: str) -> dict[str, pd.DataFrame]:
     """Return the tables of the plan's structural VARs and maximum-likelihood studies, by name.
 
-    The last argument is the label that `cached_map` passes, and is not used.
+    Each has the column `vintage`, for the data that its rows are from. The last argument is the
+    label that `cached_map` passes, and is not used.
     """
     parts = defaultdict(list)
     for task, design, chains in structural_results(out, plan):
         key = {"specification": task.specification, "supply_bound": task.supply_bound}
-        sample = f"{design.months[0]}:{design.months[-1]}"
+        data = {
+            "sample": f"{design.months[0]}:{design.months[-1]}",
+            "vintage": str(plan.study_vintages[task.name]),
+        }
         for name, table in structural_tables(design, chains, plan.config.structural).items():
             columns = dict(table.reset_index(drop=True).items())
-            parts[name].append(pd.DataFrame({**key, **columns, "sample": sample}))
+            parts[name].append(pd.DataFrame(key | columns | data))
 
     tasks = study_tasks(plan.config)
     for fit in plan.study_fits:
         if isinstance(tasks[fit.model], LikelihoodStudy):
             # Such a fit stores each of its tables as a NetCDF group.
             for name, group in netcdf.load(out / fit.path).children.items():
-                parts[f"study_{name}"].append(group.to_dataset().to_pandas())
+                table = group.to_dataset().to_pandas()
+                vintage = str(plan.study_vintages[fit.model])
+                parts[f"study_{name}"].append(table.assign(vintage=vintage))
     return {name: pd.concat(frames) for name, frames in parts.items()}
+
+
+def _without_repeated_constants(paths: pd.DataFrame, tree: xr.DataTree) -> pd.DataFrame:
+    """If a VAR's coefficients are constant, keep those on later lags for the last month only.
+
+    `paths` is the table made from `tree`. The report draws none of the rows that are dropped, which
+    only repeat the last month's values and are nine tenths of a 12-lag VAR's.
+    """
+    names = list(tree["responses"].coords["series"].values)
+    drawn_terms = [*intercept_and_lag_labels(names, 1), "volatility"]
+    drawn_quantities = [f"{name}: {term}" for name in names for term in drawn_terms]
+    later_lags = tree["paths"].to_dataset().drop_sel(quantity=drawn_quantities, errors="ignore")
+    last_month = later_lags.isel(month=-1)
+    if not (later_lags == last_month).to_dataarray().all():
+        return paths
+    is_last_month = paths["month"] == last_month["month"].item()
+    return paths[paths["quantity"].isin(drawn_quantities) | is_last_month]
 
 
 def _var_dynamics_tables(out: Path, plan: Plan) -> dict[str, pd.DataFrame]:
     """Return the tables of the VARs' parameter paths and impulse responses, all VARs together."""
     parts = defaultdict(list)
     for model, fit in plan.path_fits.items():
-        for name, table in dynamics_tables(model, netcdf.load(out / fit.path)).items():
+        tree = netcdf.load(out / fit.path)
+        tables = dynamics_tables(model, tree)
+        if plan.config.paths.lags is None:
+            tables["paths"] = _without_repeated_constants(tables["paths"], tree)
+        for name, table in tables.items():
             parts[name].append(table)
     return {name: pd.concat(frames) for name, frames in parts.items()}
 
@@ -88,7 +117,8 @@ def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
     folder = out / layout.TABLES
     wait_for_files(out / fit.path for fit in plan.path_fits.values())
     # All the studies together are one cached result.
-    inputs = {"all": (fit_versions(out, plan.study_fits), plan.config.structural.model_dump())}
+    fits = fit_versions(out, plan.study_fits)
+    inputs = {"all": (fits, plan.study_vintages, plan.config.structural.model_dump())}
     results = dict(cached_map(out, study_tables, inputs, in_this_process(out, plan)))
     studies = results["all"]
     if studies:
