@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,8 +19,10 @@ def _weighted_quantiles(sorted_draws: Cube, weights: Cube, probabilities: Vector
     midpoints = weights.cumsum(axis=-1) - weights / 2
     quantiles = np.full((*sorted_draws.shape[:2], len(probabilities)), np.nan)
     has_draws = np.isfinite(sorted_draws[..., 0])
+    is_counted = weights > 0
+    all_count = is_counted.all(axis=-1)
     for cell in zip(*np.nonzero(has_draws), strict=True):
-        counted = weights[cell] > 0
+        counted = slice(None) if all_count[cell] else is_counted[cell]  # A slice copies nothing.
         quantiles[cell] = np.interp(
             probabilities, midpoints[cell][counted], sorted_draws[cell][counted]
         )
@@ -28,7 +31,7 @@ def _weighted_quantiles(sorted_draws: Cube, weights: Cube, probabilities: Vector
 
 @dataclass(frozen=True)
 class Predictive:
-    """A point forecast and a weighted sample from the predictive distribution. Build it with `of`.
+    """A point forecast and a weighted sample from the predictive distribution.
 
     `draws` (target, horizon, draw) are log real prices, sorted along the last axis, and NaN where
     there is no density forecast. `weights` has the same shape, and sums to one over the draws.
@@ -72,8 +75,12 @@ class Predictive:
         """Return the log density at `log_price` (target, horizon), estimating it if not known."""
         if self.known_log_density is not None:
             return self.known_log_density(log_price)
-        anchors = self.quantiles(ANCHOR_PROBABILITIES)
-        return estimate_log_density(self.draws, self.weights, anchors, log_price)
+        return estimate_log_density(self.draws, self.weights, self._anchors, log_price)
+
+    @cached_property
+    def _anchors(self) -> Cube:
+        """The quantiles that the density is estimated from, which every pool asks for again."""
+        return self.quantiles(ANCHOR_PROBABILITIES)
 
     def probability_below(self, log_price: Array) -> Matrix:
         """Return the probability of a log real price below `log_price` (target, horizon).
