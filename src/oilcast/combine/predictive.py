@@ -20,7 +20,7 @@ def _weighted_quantiles(sorted_draws: Cube, weights: Cube, probabilities: Vector
     quantiles = np.full((*sorted_draws.shape[:2], len(probabilities)), np.nan)
     has_draws = np.isfinite(sorted_draws[..., 0])
     is_counted = weights > 0
-    all_count = is_counted.all(axis=-1)
+    all_count = np.asarray(is_counted.all(axis=-1))
     for cell in zip(*np.nonzero(has_draws), strict=True):
         counted = slice(None) if all_count[cell] else is_counted[cell]  # A slice copies nothing.
         quantiles[cell] = np.interp(

@@ -51,19 +51,23 @@ def _has_plain_attributes(attrs: Mapping[Any, Any]) -> bool:
 def write(path: Path, tree: xr.DataTree, encoding: Mapping[str, Mapping[str, Any]]) -> None:
     """Write a tree that `is_plain`. `encoding` is by group and variable, as xarray takes it."""
     with netCDF4.Dataset(path, "w") as file:
-        file.setncatts(tree.attrs)
+        file.setncatts(_by_name(tree.attrs))
         # netCDF flushes its metadata whenever it passes from defining to writing, so define first.
         to_write = []
         for name, node in tree.children.items():
             group = file.createGroup(name)
-            group.setncatts(node.attrs)
-            for dimension, size in node.sizes.items():
+            group.setncatts(_by_name(node.attrs))
+            for dimension, size in _by_name(node.sizes).items():
                 group.createDimension(dimension, size)
             for variable_name, variable in node.variables.items():
                 options = encoding[node.path].get(str(variable_name), {})
                 to_write.append(_define(group, str(variable_name), variable, options))
         for stored, values in to_write:
             stored[...] = values
+
+
+def _by_name(mapping: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(name): value for name, value in mapping.items()}
 
 
 def _define(
