@@ -21,10 +21,15 @@ def unit_circle(degree: int) -> Cube:
     and those above the real axis are kept: a real polynomial has conjugate values at the others.
     """
     roots = degree + 1 if degree % 2 == 0 else degree + 2
-    powers = np.arange(roots)
-    points = np.arange(roots // 2 + 1)
-    angles = np.outer(powers, points) * (2 * math.pi / roots)
-    return np.stack((np.cos(angles), np.sin(angles)))
+    points = roots // 2 + 1
+    # NumPy's outer product and stack would take numba seconds to compile.
+    circle = np.empty((2, roots, points))
+    for power in range(roots):
+        for point in range(points):
+            angle = power * point * (2 * math.pi / roots)
+            circle[_REAL, power, point] = math.cos(angle)
+            circle[_IMAGINARY, power, point] = math.sin(angle)
+    return circle
 
 
 @allocating_kernel
