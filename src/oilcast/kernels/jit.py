@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -15,6 +15,7 @@ from numba.core.codegen import get_host_cpu_features
 from platformdirs import user_cache_path
 
 from oilcast.common.fingerprint import code_digest, digest
+from oilcast.kernels.callees import CalleeCompiler, KernelDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -83,13 +84,17 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
 
 def _compile_with_cache(function: Function, *, allocates: bool) -> Function:
     """Wrap a function so that numba compiles it at its first call, and caches the code on disk."""
-    decorator = numba.njit(
+    jit = partial(
+        numba.njit,
         error_model="numpy",  # A division by zero gives inf or NaN, and raises nothing.
         fastmath={"contract"},  # Fused multiply-adds are allowed, but no reordering.
         nogil=True,  # A worker can answer its scheduler while a kernel runs.
         _nrt=allocates,  # numba's runtime allocates arrays and counts references to them.
+        no_cfunc_wrapper=True,  # Only a function that is passed as a C pointer needs one.
     )
-    compiled = decorator(function)
+    compiled = jit(function)
+    compiled.callee = jit(function, pipeline_class=CalleeCompiler, no_cpython_wrapper=True)
+    compiled.__class__ = KernelDispatcher
     folder = _cache_folder(function)
     # A cache reads its folder from this global setting when it is created.
     previous_folder = numba.config.CACHE_DIR
