@@ -28,6 +28,11 @@ def kernel(function: Function) -> Function:
     return _compile_with_cache(function, allocates=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """Compile a `kernel` that is always copied into its callers, so that their constants apply."""
+    return _compile_with_cache(function, allocates=False, inlined=True)
+
+
 def allocating_kernel(function: Function) -> Function:
     """Compile, with numba, a function that may create arrays."""
     return _compile_with_cache(function, allocates=True)
@@ -82,7 +87,7 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
     return root / _processor_digest() / code_digest(source_file)
 
 
-def _compile_with_cache(function: Function, *, allocates: bool) -> Function:
+def _compile_with_cache(function: Function, *, allocates: bool, inlined: bool = False) -> Function:
     """Wrap a function so that numba compiles it at its first call, and caches the code on disk."""
     jit = partial(
         numba.njit,
@@ -90,6 +95,7 @@ def _compile_with_cache(function: Function, *, allocates: bool) -> Function:
         fastmath={"contract"},  # Fused multiply-adds are allowed, but no reordering.
         nogil=True,  # A worker can answer its scheduler while a kernel runs.
         _nrt=allocates,  # numba's runtime allocates arrays and counts references to them.
+        forceinline=inlined,
         no_cfunc_wrapper=True,  # Only a function that is passed as a C pointer needs one.
     )
     compiled = jit(function)

@@ -1,26 +1,45 @@
 """Linear algebra on matrices of a few rows, in plain loops that allocate nothing."""
 
 from oilcast.common.arrays import AnyArray, Matrix, Vector
-from oilcast.kernels.jit import kernel
+from oilcast.kernels.jit import inlined_kernel, kernel
 
 # `invert` cannot allocate a list of its pivot rows, so it keeps them as the digits of one integer.
 # Fifteen digits in this base fit in a signed 64-bit integer.
 _PIVOT_BASE = 16
+# The oil market's number of variables. A loop whose length is this constant is unrolled, which is
+# far faster than one that finds its length at run time, and gives the same numbers.
+USUAL_SIZE = 4
 
 
 @kernel
 def copy_matrix(source: Matrix, out: Matrix) -> None:
-    for i in range(source.shape[0]):
-        for j in range(source.shape[1]):
+    rows, columns = source.shape
+    if rows == USUAL_SIZE and columns == USUAL_SIZE:
+        _copy_matrix(source, out, USUAL_SIZE, USUAL_SIZE)
+    else:
+        _copy_matrix(source, out, rows, columns)
+
+
+@inlined_kernel
+def _copy_matrix(source: Matrix, out: Matrix, rows: int, columns: int) -> None:
+    for i in range(rows):
+        for j in range(columns):
             out[i, j] = source[i, j]
 
 
 @kernel
 def quadratic_form(vector: Vector, matrix: Matrix) -> float:
     """Return vector' matrix vector."""
+    if vector.size == USUAL_SIZE:
+        return _quadratic_form(vector, matrix, USUAL_SIZE)
+    return _quadratic_form(vector, matrix, vector.size)
+
+
+@inlined_kernel
+def _quadratic_form(vector: Vector, matrix: Matrix, size: int) -> float:
     total = 0.0
-    for i in range(vector.size):
-        for j in range(vector.size):
+    for i in range(size):
+        for j in range(size):
             total += vector[i] * matrix[i, j] * vector[j]
     return total
 
@@ -47,7 +66,13 @@ def invert(matrix: Matrix, out: Matrix) -> float:
 
     The method is Gauss-Jordan elimination in place, with partial pivoting, for up to 15 rows.
     """
-    size = matrix.shape[0]
+    if matrix.shape[0] == USUAL_SIZE:
+        return _invert(matrix, out, USUAL_SIZE)
+    return _invert(matrix, out, matrix.shape[0])
+
+
+@inlined_kernel
+def _invert(matrix: Matrix, out: Matrix, size: int) -> float:
     determinant = 1.0
     pivot_history = 0
     copy_matrix(matrix, out)
