@@ -1,5 +1,6 @@
 """The command line. Commands import their work when they run, so that help comes at once."""
 
+import gc
 import os
 import sys
 import warnings
@@ -11,7 +12,7 @@ import typer
 from oilcast.cli import data, estimate, replicate, structural, workflow
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
-from oilcast.run.environment import ONE_THREAD
+from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_THREAD
 
 _EXIT_FAILED = 1
 _EXIT_BAD_INPUT = 2  # as for a wrong flag
@@ -58,6 +59,7 @@ def main() -> None:
     # The numerical libraries read their thread counts when they are first imported.
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     ensure_cache_folder()
     warnings.formatwarning = _format_warning
     try:

@@ -1,5 +1,7 @@
 """The headline forecast's errors: Student t shocks, whose scale follows recent volatility."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -14,12 +16,16 @@ _MONTHLY_PERSISTENCE = 0.85  # of the gap between recent and long-run variance
 _TRADING_DAYS_A_MONTH = 21
 
 
+@cache
 def t_quantiles(count: int) -> Vector:
     """The shocks' quantiles at `count` evenly spaced probabilities, from lowest to highest."""
     probabilities = (np.arange(count) + 0.5) / count
-    return np.asarray(special.stdtrit(DEGREES_OF_FREEDOM, probabilities))
+    quantiles = np.asarray(special.stdtrit(DEGREES_OF_FREEDOM, probabilities))
+    quantiles.flags.writeable = False  # All callers share it.
+    return quantiles
 
 
+@cache
 def mean_absolute_shock() -> float:
     """E|t|, about 0.92. A mean absolute error divided by it is the scale of a Student t."""
     return float(np.abs(t_quantiles(10_000)).mean())

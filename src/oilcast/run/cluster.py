@@ -15,7 +15,7 @@ from oilcast.config.cluster import Cluster, Tls
 from oilcast.run import slurm
 from oilcast.run.credentials import temporary_credentials
 from oilcast.run.dask_settings import DASK_SETTINGS, HEALTH_CHECK_ADDRESS, LOOPBACK
-from oilcast.run.environment import ONE_THREAD
+from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_THREAD
 from oilcast.run.slurm_network import address_for_nodes
 from oilcast.run.waiting import repeat_in_background
 from oilcast.run.worker_jobs import workers_as_jobs
@@ -23,6 +23,11 @@ from oilcast.store import layout
 
 _RESCALE_SECONDS = 2  # A lost local worker is replaced within this time.
 _CONNECT_TIMEOUT_SECONDS = 20
+# Ctrl-C reaches the whole process group. Workers ignore it, since the run stops them.
+_WORKER_SETUP = (
+    "import gc, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    f"gc.set_threshold({ALLOCATIONS_BETWEEN_COLLECTIONS})"
+)
 
 
 @contextmanager
@@ -115,6 +120,5 @@ def _start_scheduler(host: str, tls: Tls, *, local_workers: int, scratch: Path) 
         silence_logs=logging.CRITICAL,
         local_directory=str(scratch),
         env=ONE_THREAD,
-        # Ctrl-C reaches the whole process group. Workers ignore it, since the run stops them.
-        preload="import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)",
+        preload=_WORKER_SETUP,
     )

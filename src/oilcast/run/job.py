@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from oilcast.common.files import read_pickle
-from oilcast.run.environment import OWNER_PID_VARIABLE
+from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, OWNER_PID_VARIABLE
 from oilcast.store import layout
 from oilcast.store.failures import Failure, failure_file
 
@@ -35,8 +35,6 @@ _STAGE_FUNCTIONS = {
     "report": "oilcast.report.page:write_report",
 }
 _OWNER_POLL_SECONDS = 0.2
-# Imports create many objects and no garbage, so the collector is told to run less often.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main(stage: str, *assignments: str) -> None:
@@ -45,7 +43,7 @@ def main(stage: str, *assignments: str) -> None:
     An exception is recorded in the output folder, for the run to report, and then raised again. A
     job that succeeds prints the processor time that it used.
     """
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     argument_texts = dict(assignment.split("=", 1) for assignment in assignments)
     out = Path(argument_texts["out"])
     job_name = f"stage {stage}"
