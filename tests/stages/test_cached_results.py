@@ -9,6 +9,7 @@ import xarray as xr
 
 from oilcast.plan.planner import make_plan
 from oilcast.stages import cached_map
+from oilcast.store import cached_results
 from tests.in_process import write_results
 from tests.synthetic import monthly_table, quick_config, write_folder
 
@@ -113,13 +114,13 @@ def test_each_result_is_read_once_and_only_when_it_is_asked_for(tmp_path, monkey
     assert dict(cached_map.cached_map(tmp_path, doubled, inputs, execute)) == {1: 2, 2: 4, 3: 6}
 
     reads = []
-    read_pickle = cached_map.read_pickle
+    read_result = cached_results.read
 
     def counted_read(path):
         reads.append(path)
-        return read_pickle(path)
+        return read_result(path)
 
-    monkeypatch.setattr(cached_map, "read_pickle", counted_read)
+    monkeypatch.setattr(cached_results, "read", counted_read)
     for count, _ in enumerate(cached_map.cached_map(tmp_path, doubled, inputs, execute), start=1):
         assert len(reads) == count
     assert len(reads) == 3

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from oilcast.common.files import read_pickle, wait_for_files, write_pickle
+from oilcast.common.files import wait_for_files
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.plan.fits import Fit
 from oilcast.plan.plan import Plan
@@ -62,7 +62,7 @@ def _code_version(compute: Callable[..., object]) -> str:
 def _compute_and_store(
     compute: Callable[..., object], file: Path, argument: object, out: Path, plan: Plan
 ) -> None:
-    write_pickle(file, compute(out, plan, argument))
+    cached_results.write(file, compute(out, plan, argument))
 
 
 def cached_map(
@@ -98,9 +98,9 @@ def cached_map(
     cached_results.remove_outdated(files.values())
     for label, file in files.items():
         try:
-            result = read_pickle(file)
+            result = cached_results.read(file)
         except cached_results.READ_ERRORS:
             file.unlink(missing_ok=True)
             compute_results([label])
-            result = read_pickle(file)
+            result = cached_results.read(file)
         yield label, result

@@ -1,18 +1,32 @@
 """The files of cached intermediate results, each named by its label and a hash of its inputs."""
 
 import pickle
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from oilcast.common.files import atomic
 from oilcast.store import layout
 
 # What unpickling a missing or damaged file raises.
-READ_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
+READ_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError, zlib.error)
+_COMPRESSION_LEVEL = 1  # It is labels that compress, and the fastest level finds those.
 
 
 def result_file(out: Path, *, kind: str, label: object, key: str) -> Path:
     """Return where the function `kind` caches its result for `label` and the input hash `key`."""
     return out / layout.CACHED_RESULT.format(kind=kind, label=label, key=key)
+
+
+def write(file: Path, result: object) -> None:
+    with atomic(file) as temporary:
+        temporary.write_bytes(zlib.compress(pickle.dumps(result), _COMPRESSION_LEVEL))
+
+
+def read(file: Path) -> Any:
+    """Return what `write` stored. A missing or damaged file raises one of `READ_ERRORS`."""
+    return pickle.loads(zlib.decompress(file.read_bytes()))
 
 
 def _label_of(file: Path) -> str:
