@@ -58,7 +58,7 @@ def test_the_libraries_whose_internals_we_use_are_capped():
     page = project_file("docs/architecture.md").read_text()
     section = page.partition("## Libraries whose internals we use")[2]
     listed = {name.lower() for name in re.findall(r"(?m)^\| (\w+) \| `", section)}
-    assert listed == {"numba", "llvmlite", "scoringrules", "xlsxwriter"}
+    assert listed == {"numba", "llvmlite", "netcdf4", "scoringrules", "xlsxwriter"}
     needed = tomllib.loads(project_file("pyproject.toml").read_text())["project"]["dependencies"]
     assert listed <= {line.partition(">=")[0] for line in needed if ",<" in line}
 

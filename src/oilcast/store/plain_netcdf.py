@@ -1,4 +1,4 @@
-"""Writing a tree of plain arrays with netCDF4 alone, into the same file that xarray would write.
+"""Writing a tree of plain arrays with netCDF4 alone, under the conventions that xarray reads.
 
 A run writes thousands of fits, and xarray's general encoder costs more than their compression.
 """
@@ -10,6 +10,9 @@ from typing import Any
 import netCDF4
 import numpy as np
 import xarray as xr
+
+from oilcast.store import rounding
+from oilcast.store.hdf5_format import use_compact_format
 
 _PLAIN_KINDS = "fibU"  # NumPy's floats, integers, booleans and fixed-width text
 # Attributes with which xarray's encoder would change the values that it stores.
@@ -51,6 +54,7 @@ def _has_plain_attributes(attrs: Mapping[Any, Any]) -> bool:
 def write(path: Path, tree: xr.DataTree, encoding: Mapping[str, Mapping[str, Any]]) -> None:
     """Write a tree that `is_plain`. `encoding` is by group and variable, as xarray takes it."""
     with netCDF4.Dataset(path, "w") as file:
+        use_compact_format(path)
         file.setncatts(_by_name(tree.attrs))
         # netCDF flushes its metadata whenever it passes from defining to writing, so define first.
         to_write = []
@@ -75,7 +79,8 @@ def _define(
 ) -> tuple[netCDF4.Variable, np.ndarray]:
     """Add a variable to the group under xarray's conventions, and return it with its values."""
     options = dict(encoding)
-    values = variable.values.astype(options.pop("dtype", variable.dtype), copy=False)
+    stored_type = options.pop("dtype", variable.dtype)
+    values = rounding.stored_values(variable).astype(stored_type, copy=False)
     attrs = dict(variable.attrs)
     datatype: Any = values.dtype
     if values.dtype.kind == "f":
