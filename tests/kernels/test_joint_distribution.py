@@ -6,7 +6,9 @@ import pytest
 from scipy import stats
 
 from oilcast.config.prior import PRESETS
-from oilcast.kernels.tvp.sampler import sweep
+from oilcast.kernels.tvp import sampler, sampler_small_drift
+from oilcast.kernels.tvp.normal_equations import make_normal_equations
+from oilcast.kernels.tvp.paths_dense import make_dense_filter
 from oilcast.kernels.tvp.state import make_data, make_state, used_columns
 from oilcast.kernels.tvp.work import make_work
 from oilcast.models.bayesian_var import VARIANTS
@@ -96,12 +98,26 @@ def from_the_prior(prior, variant, used, rng, count=200_000, size=7):
 
 
 @numba.njit
-def alternate(data, prior, variant, state, work, cells, rng):
+def general_sweep(data, prior, variant, state, work, normal, dense, rng):
+    sampler.sweep(data, prior, variant, state, work, rng)
+
+
+@numba.njit
+def small_drift_sweep(data, prior, variant, state, work, normal, dense, rng):
+    if variant.drifting and not variant.selecting:
+        sampler_small_drift.sweep(data, prior, variant, state, work, normal, dense, rng)
+    else:
+        sampler_small_drift.sweep(data, prior, variant, state, work, normal, None, rng)
+
+
+@numba.njit
+def alternate(sweep, data, prior, variant, state, work, normal, dense, cells, rng):
     out = np.empty((SWEEPS, 3 * len(cells) + 10))
     for n in range(SWEEPS):
         for t in range(MONTHS):
             for i in range(SERIES):
                 value = np.exp(state.log_volatility[t + 1, i] / 2) * rng.standard_normal()
+                state.residual[i, t] = value
                 for j in range(data.shared_columns + i):
                     value += data.rows[t, j] * (state.constant[i, j] + state.drift[i, j, t])
                 data.rows[t, data.shared_columns + i] = data.columns[data.shared_columns + i, t] = (
@@ -109,7 +125,7 @@ def alternate(data, prior, variant, state, work, cells, rng):
                 )
                 if t + 1 < MONTHS:
                     data.rows[t + 1, 1 + i] = data.columns[1 + i, t + 1] = value
-        sweep(data, prior, variant, state, work, rng)
+        sweep(data, prior, variant, state, work, normal, dense, rng)
         for k in range(len(cells)):
             i, j = cells[k, 0], cells[k, 1]
             out[n, k], out[n, 7 + k] = state.constant[i, j], state.scale[i, j]
@@ -122,14 +138,15 @@ def alternate(data, prior, variant, state, work, cells, rng):
     return out
 
 
-def worst_z_score(variant, preset, wrong_term=None):
+def worst_z_score(variant, preset, wrong_term=None, sweep=general_sweep):
     rng, prior = np.random.default_rng(7), prior_of(preset)
     data = sample_data(rng)
     truth = from_the_prior(prior, variant, used_columns(data), rng)
     if wrong_term:
         prior = prior._replace(**{wrong_term: 1.3 * getattr(prior, wrong_term)})
     state, cells = make_state(data, prior, variant, rng), np.argwhere(used_columns(data))
-    chain = alternate(data, prior, variant, state, make_work(data), cells, rng)[BATCHES * 20 :]
+    arrays = (make_work(data), make_normal_equations(data), make_dense_filter(data))
+    chain = alternate(sweep, data, prior, variant, state, *arrays, cells, rng)[BATCHES * 20 :]
     constant, scale, drift, volatility, root, shrinkage = np.split(chain, [7, 14, 21, 25, 29], 1)
     values = summaries(
         constant, scale, drift, volatility, root.reshape(-1, 2, 2), shrinkage, variant
@@ -151,6 +168,14 @@ def test_the_normal_prior_keeps_it_too(preset):
     assert worst_z_score(variant_of("tvp_sv_smss", preset, lasso=False), preset) < LIMIT
 
 
+@pytest.mark.parametrize(
+    ("name", "lasso"), [*((name, True) for name in VARIANTS), ("tvp_sv", False), ("sv", False)]
+)
+def test_the_sampler_for_small_drift_keeps_it(name, lasso):
+    variant = variant_of(name, "robust", lasso=lasso)
+    assert worst_z_score(variant, "robust", sweep=small_drift_sweep) < LIMIT
+
+
 BROKEN = [(name, "thesis", "constant_lasso_rate") for name in VARIANTS] + [
     ("sv", "thesis", "volatility_step"),
     ("sv", "thesis", "first_volatility_variance"),
@@ -166,3 +191,10 @@ BROKEN = [(name, "thesis", "constant_lasso_rate") for name in VARIANTS] + [
 @pytest.mark.parametrize(("name", "preset", "term"), BROKEN)
 def test_a_conditional_with_one_wrong_term_fails(name, preset, term):
     assert worst_z_score(variant_of(name, preset), preset, term) > 2 * LIMIT
+
+
+@pytest.mark.parametrize(
+    ("name", "term"), [(n, t) for n, preset, t in BROKEN if preset == "robust"]
+)
+def test_a_wrong_term_fails_the_sampler_for_small_drift_too(name, term):
+    assert worst_z_score(variant_of(name, "robust"), "robust", term, small_drift_sweep) > 2 * LIMIT

@@ -78,12 +78,13 @@ def from_the_prior(chain, rng, count=200_000):
 
 
 @numba.njit
-def alternate(data, prior, robust_prior, state, robust, work, rng):
+def alternate(data, prior, robust_prior, state, robust, work, normal, rng):
     constants, rest = np.empty((SWEEPS, *state.constant.shape)), np.empty((SWEEPS, 9, SERIES))
     for n in range(SWEEPS):
         for t in range(MONTHS):
             for i in range(SERIES):
                 value = rng.standard_normal() / np.sqrt(state.precision[i, t])
+                state.residual[i, t] = value
                 for j in range(data.shared_columns + i):
                     value += data.rows[t, j] * state.constant[i, j]
                 data.rows[t, data.shared_columns + i] = data.columns[data.shared_columns + i, t] = (
@@ -92,7 +93,7 @@ def alternate(data, prior, robust_prior, state, robust, work, rng):
                 for lag in range(1, min(LAGS + 1, MONTHS - t)):
                     column = 1 + (lag - 1) * SERIES + i
                     data.rows[t + lag, column] = data.columns[column, t + lag] = value
-        sweep(data, prior, robust_prior, state, robust, work, rng)
+        sweep(data, prior, robust_prior, state, robust, work, normal, rng)
         for i in range(SERIES):
             for j in range(data.shared_columns + i):
                 constants[n, i, j] = state.constant[i, j]
@@ -110,7 +111,14 @@ def worst_z_score(**wrong):
     chain = chain_of(rng)
     truth, robust_prior = from_the_prior(chain, rng), chain.robust_prior._replace(**wrong)
     constants, rest = alternate(
-        chain.data, chain.prior, robust_prior, chain.state, chain.robust_state, chain.work, rng
+        chain.data,
+        chain.prior,
+        robust_prior,
+        chain.state,
+        chain.robust_state,
+        chain.work,
+        chain.normal_equations,
+        rng,
     )
     values = summaries(constants[:, used_columns(chain.data)], rest.reshape(SWEEPS, -1))
     batches = values[BATCHES * 20 :].reshape(BATCHES, -1, values.shape[1]).mean(1)

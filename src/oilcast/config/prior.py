@@ -19,6 +19,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "drift_shrinkage": (0.5, 1e-6),
         "expected_drifting": 2.0,
         "largest_drift": 0.03,
+        # With constant variances, larger drift would be used to imitate changes of volatility.
+        "largest_drift_without_sv": 0.01,
     },
     "thesis": {
         "units": "raw",
@@ -56,4 +58,8 @@ class PriorSettings(Section):
 
     def resolved(self) -> dict[str, Any]:
         """The preset with your changes. A bound that neither sets is absent."""
-        return PRESETS[self.preset] | self.model_dump(exclude={"preset"}, exclude_none=True)
+        changes = self.model_dump(exclude={"preset"}, exclude_none=True)
+        resolved = PRESETS[self.preset] | changes
+        if "largest_drift" in changes:  # Your bound holds for every model.
+            resolved.pop("largest_drift_without_sv", None)
+        return resolved

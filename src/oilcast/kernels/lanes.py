@@ -1,10 +1,11 @@
-"""A SIMD vector type for numba: eight doubles, called lanes, that are computed on as one value.
+"""SIMD vector types for numba: eight doubles, called lanes, that are computed on as one value.
 
-It serves the loops that the compiler does not vectorise well. LLVM maps the type to whatever
-vector registers the processor has. Inside a kernel, `load` and `splat` make a vector, the
-operators + - * / work lane by lane, and `store`, `total` and `lane_value` read the result.
+They serve the loops that the compiler does not vectorise well. LLVM maps them to whatever vector
+registers the processor has. Inside a kernel, `load` and `splat` make a vector, the operators
++ - * / and `square_root` work lane by lane, and `store`, `total` and `lane_value` read the result.
+A vector that is loaded from an array in single precision has sixteen lanes of that precision.
 
-An array that is read this way needs a last axis padded to a multiple of WIDTH. Nothing here checks
+An array that is read this way needs a last axis padded to whole vectors. Nothing here checks
 bounds.
 
 A function marked `@intrinsic` runs at compile time. It is given numba's typing context and the
@@ -21,53 +22,61 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from oilcast.common.arrays import Array
+from oilcast.common.arrays import AnyArray
 
-WIDTH = 8  # Eight doubles fill a 64-byte cache line, and an AVX-512 register.
-_BYTES_PER_DOUBLE = 8
-_LLVM_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+VECTOR_BYTES = 64  # a cache line, and an AVX-512 register
+WIDTH = 8  # the doubles in a vector
+SINGLE_WIDTH = 16  # the numbers of single precision in a vector
 _LLVM_INT32 = ir.IntType(32)
-_LLVM_LANE_ORDER = ir.VectorType(_LLVM_INT32, WIDTH)
 
 
-def padded(size: int) -> int:
-    """Round a size up to a whole number of SIMD vectors, that is, to a multiple of WIDTH."""
-    vectors = (size + WIDTH - 1) // WIDTH
-    return vectors * WIDTH
+def padded(size: int, width: int = WIDTH) -> int:
+    """Round a size up to a whole number of SIMD vectors, that is, to a multiple of `width`."""
+    vectors = (size + width - 1) // width
+    return vectors * width
 
 
-def aligned_zeros(*shape: int) -> Array:
+def aligned_zeros(*shape: int, dtype: type = np.float64) -> AnyArray:
     """Return an array of zeros that starts on a cache line.
 
     A vector load that spans two cache lines costs twice as much as one that does not.
     """
     size = int(np.prod(shape))
-    buffer = np.zeros(size + WIDTH)
-    address_in_doubles = buffer.ctypes.data // _BYTES_PER_DOUBLE
-    start = padded(address_in_doubles) - address_in_doubles
+    item_bytes = np.dtype(dtype).itemsize
+    buffer: AnyArray = np.zeros(size + VECTOR_BYTES // item_bytes, dtype=dtype)
+    bytes_to_next_line = -buffer.ctypes.data % VECTOR_BYTES
+    start = bytes_to_next_line // item_bytes
     return buffer[start : start + size].reshape(shape)
 
 
 class _LanesType(types.Type):
-    """The numba type of a SIMD vector of eight doubles."""
+    """The numba type of a SIMD vector, whose lanes hold numbers of the type `number`."""
 
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, number: Any) -> None:
+        super().__init__(name=f"Lanes({number})")
+        self.number = number
+
+    @property
+    def llvm(self) -> Any:
+        """LLVM's type for the same vector."""
+        if self.number == types.float32:
+            return ir.VectorType(ir.FloatType(), SINGLE_WIDTH)
+        return ir.VectorType(ir.DoubleType(), WIDTH)
 
 
-_LANES = _LanesType()
+_LANES = _LanesType(types.float64)
 
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
-    """Tells numba to represent the SIMD type as LLVM's vector of eight doubles."""
+    """Tells numba to represent a SIMD type as LLVM's vector."""
 
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _LLVM_VECTOR)
+        super().__init__(manager, numba_type, numba_type.llvm)
 
 
-def _emit_vector_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    """Emit LLVM code for the address of array[index], as a pointer to a SIMD vector.
+def _emit_item_pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Emit LLVM code for the address of array[index].
 
     The array and the index are the first two of an intrinsic's `args`. The index is an integer,
     or a tuple with one for each axis.
@@ -78,51 +87,77 @@ def _emit_vector_pointer(context: Any, builder: Any, signature: Any, args: Any) 
         indices = cgutils.unpack_tuple(builder, args[1])
     else:
         indices = [args[1]]
-    item_pointer = cgutils.get_item_pointer(context, builder, array_type, array, indices)
-    return builder.bitcast(item_pointer, _LLVM_VECTOR.as_pointer())
+    return cgutils.get_item_pointer(context, builder, array_type, array, indices)
 
 
-def _emit_broadcast(builder: Any, value: Any) -> Any:
-    """Emit LLVM code that copies a double into every lane. A vector is returned as it is."""
-    if value.type == _LLVM_VECTOR:
+def _emit_shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    """Emit LLVM code for the vector whose lane i is lane order[i] of `vector`."""
+    lane_order = ir.Constant(ir.VectorType(_LLVM_INT32, len(order)), order)
+    return builder.shuffle_vector(vector, vector, lane_order)
+
+
+def _emit_broadcast(builder: Any, value: Any, vector_type: Any) -> Any:
+    """Emit LLVM code that copies a number into every lane. A vector is returned as it is."""
+    if value.type == vector_type:
         return value
-    empty = ir.Constant(_LLVM_VECTOR, ir.Undefined)
+    empty = ir.Constant(vector_type, ir.Undefined)
     in_first_lane = builder.insert_element(empty, value, _LLVM_INT32(0))
-    all_from_first_lane = ir.Constant(_LLVM_LANE_ORDER, [0] * WIDTH)
-    return builder.shuffle_vector(in_first_lane, in_first_lane, all_from_first_lane)
+    return _emit_shuffle(builder, in_first_lane, order=[0] * vector_type.count)
 
 
 @intrinsic
 def load(typing_context: Any, array: Any, index: Any) -> Any:
-    """In a kernel, `load(array, index)` gives the eight values from array[index] on as a vector."""
+    """In a kernel, `load(array, index)` gives the values from array[index] on as a vector."""
+    lanes = _LanesType(array.dtype)
 
     def emit_load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        pointer = _emit_vector_pointer(context, builder, signature, args)
-        return builder.load(pointer, align=_BYTES_PER_DOUBLE, typ=_LLVM_VECTOR)
+        item_pointer = _emit_item_pointer(context, builder, signature, args)
+        pointer = builder.bitcast(item_pointer, lanes.llvm.as_pointer())
+        return builder.load(pointer, align=array.dtype.bitwidth // 8, typ=lanes.llvm)
 
-    return _LANES(array, index), emit_load
+    return lanes(array, index), emit_load
 
 
 @intrinsic
 def store(typing_context: Any, array: Any, index: Any, value: Any) -> Any:
-    """In a kernel, `store(array, index, vector)` writes eight values from array[index] on."""
+    """In a kernel, `store(array, index, vector)` writes the vector's lanes from array[index] on.
+
+    Eight doubles that go to an array in single precision are rounded to eight of its numbers.
+    """
 
     def emit_store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         _, _, vector = args
-        pointer = _emit_vector_pointer(context, builder, signature, args)
-        builder.store(vector, pointer, align=_BYTES_PER_DOUBLE)
+        if array.dtype != value.number:
+            vector = builder.fptrunc(vector, ir.VectorType(ir.FloatType(), WIDTH))
+        item_pointer = _emit_item_pointer(context, builder, signature, args)
+        pointer = builder.bitcast(item_pointer, vector.type.as_pointer())
+        builder.store(vector, pointer, align=array.dtype.bitwidth // 8)
 
-    return types.void(array, index, _LANES), emit_store
+    return types.void(array, index, value), emit_store
 
 
 @intrinsic
 def splat(typing_context: Any, value: Any) -> Any:
-    """In a kernel, `splat(number)` gives a SIMD vector with that number in every lane."""
+    """In a kernel, `splat(number)` gives a vector of doubles with that number in every lane."""
 
     def emit_splat(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _emit_broadcast(builder, args[0])
+        return _emit_broadcast(builder, args[0], _LANES.llvm)
 
     return _LANES(types.float64), emit_splat
+
+
+@intrinsic
+def square_root(typing_context: Any, value: Any) -> Any:
+    """In a kernel, `square_root(vector)` gives the root of each lane of a vector of doubles."""
+
+    def emit_root(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function_type = ir.FunctionType(_LANES.llvm, [_LANES.llvm])
+        name = f"llvm.sqrt.v{WIDTH}f64"
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, function_type, name), args
+        )
+
+    return _LANES(_LANES), emit_root
 
 
 @intrinsic
@@ -133,25 +168,29 @@ def lane_value(typing_context: Any, value: Any, lane: Any) -> Any:
         vector, index = args
         return builder.extract_element(vector, index)
 
-    return types.float64(_LANES, types.intp), emit_extraction
+    return value.number(value, types.intp), emit_extraction
 
 
 @intrinsic
 def total(typing_context: Any, value: Any) -> Any:
-    """In a kernel, `total(vector)` gives the sum of a SIMD vector's eight lanes.
+    """In a kernel, `total(vector)` gives the sum of a SIMD vector's lanes.
 
     The lanes are added pairwise in a fixed order, so the rounding is the same on every processor.
     """
 
     def emit_sum(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         sums = args[0]
-        for distance in (4, 2, 1):
-            partner_lanes = [lane ^ distance for lane in range(WIDTH)]
-            order = ir.Constant(_LLVM_LANE_ORDER, partner_lanes)
-            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, order))
+        width = sums.type.count
+        distance = width // 2
+        while distance:
+            partners = _emit_shuffle(
+                builder, sums, order=[lane ^ distance for lane in range(width)]
+            )
+            sums = builder.fadd(sums, partners)
+            distance //= 2
         return builder.extract_element(sums, _LLVM_INT32(0))
 
-    return types.float64(_LANES), emit_sum
+    return value.number(value), emit_sum
 
 
 def _register_arithmetic(operators: tuple[Any, ...], instruction: str) -> None:
@@ -162,18 +201,20 @@ def _register_arithmetic(operators: tuple[Any, ...], instruction: str) -> None:
 
     @intrinsic
     def apply_instruction(typing_context: Any, left: Any, right: Any) -> Any:
+        lanes = left if isinstance(left, _LanesType) else right
+
         def emit_instruction(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            operands = [_emit_broadcast(builder, value) for value in args]
+            operands = [_emit_broadcast(builder, value, lanes.llvm) for value in args]
             emit = getattr(builder, instruction)
             return emit(*operands, flags=["contract"])  # The flag allows fused multiply-adds.
 
-        left_type = _LANES if left == _LANES else types.float64
-        right_type = _LANES if right == _LANES else types.float64
-        return _LANES(left_type, right_type), emit_instruction
+        left_type = lanes if left == lanes else lanes.number
+        right_type = lanes if right == lanes else lanes.number
+        return lanes(left_type, right_type), emit_instruction
 
     def select_implementation(left: Any, right: Any) -> Any:
         """Given the operands' types, return the SIMD operation, or None if neither is a vector."""
-        if _LANES not in (left, right):
+        if not isinstance(left, _LanesType) and not isinstance(right, _LanesType):
             return None
 
         def lane_by_lane(left: Any, right: Any) -> Any:

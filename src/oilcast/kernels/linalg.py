@@ -7,50 +7,68 @@ import math
 
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import AnyArray, Matrix, Vector
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.lanes import WIDTH, load, splat, store
+from oilcast.kernels.lanes import VECTOR_BYTES, WIDTH, load, splat, store
 
+TILE_ROWS = 8  # of a product, which `add_tile` computes together
 _ROWS_PER_CHUNK = 48  # So few rows stay in the processor's cache while every tile reads them.
 
 
 @kernel
-def cross_products(rows: Matrix, columns: int, out: Matrix) -> None:
+def add_tile(left: AnyArray, right: AnyArray, first: int, column: int, out: AnyArray) -> None:
+    """Add to `out` one tile of the product left' right: eight rows by one SIMD vector.
+
+    The tile is the product of the eight columns of `left` from `first` on, with the columns of
+    `right` from `column` on. It is added to the same columns of the first eight rows of `out`, and
+    is summed in eight registers. All three arrays have one precision, single or double.
+    """
+    sum0 = load(out, (0, column))
+    sum1 = load(out, (1, column))
+    sum2 = load(out, (2, column))
+    sum3 = load(out, (3, column))
+    sum4 = load(out, (4, column))
+    sum5 = load(out, (5, column))
+    sum6 = load(out, (6, column))
+    sum7 = load(out, (7, column))
+    for row in range(left.shape[0]):
+        across = load(right, (row, column))
+        down = left[row, first:]
+        sum0 += across * down[0]
+        sum1 += across * down[1]
+        sum2 += across * down[2]
+        sum3 += across * down[3]
+        sum4 += across * down[4]
+        sum5 += across * down[5]
+        sum6 += across * down[6]
+        sum7 += across * down[7]
+    store(out, (0, column), sum0)
+    store(out, (1, column), sum1)
+    store(out, (2, column), sum2)
+    store(out, (3, column), sum3)
+    store(out, (4, column), sum4)
+    store(out, (5, column), sum5)
+    store(out, (6, column), sum6)
+    store(out, (7, column), sum7)
+
+
+@kernel
+def cross_products(rows: AnyArray, columns: int, out: AnyArray) -> None:
     """Write the upper triangle of X'X to `out`, where X is the first `columns` columns of `rows`.
 
-    The product is built in tiles of 8 x 8, each summed in eight SIMD registers. Whole tiles are
-    written, so `out` must be padded in both directions.
+    Both arrays have one precision, single or double. Whole tiles are written, so `out` must be
+    padded in both directions.
     """
-    for top in range(0, columns, WIDTH):
-        for i in range(top, top + WIDTH):
-            for left in range(top, columns, WIDTH):
+    width = VECTOR_BYTES // rows.itemsize
+    for top in range(0, columns, TILE_ROWS):
+        for i in range(top, top + TILE_ROWS):
+            for left in range(0, columns, WIDTH):
                 store(out, (i, left), splat(0.0))
     for start in range(0, rows.shape[0], _ROWS_PER_CHUNK):
         chunk = rows[start : start + _ROWS_PER_CHUNK]
-        for top in range(0, columns, WIDTH):
-            for left in range(top, columns, WIDTH):
-                # The rows of the tile whose corner is out[top, left].
-                sum0 = load(out, (top, left))
-                sum1 = load(out, (top + 1, left))
-                sum2 = load(out, (top + 2, left))
-                sum3 = load(out, (top + 3, left))
-                sum4 = load(out, (top + 4, left))
-                sum5 = load(out, (top + 5, left))
-                sum6 = load(out, (top + 6, left))
-                sum7 = load(out, (top + 7, left))
-                for t in range(chunk.shape[0]):
-                    across = load(chunk, (t, left))
-                    down = chunk[t, top:]
-                    sum0 += across * down[0]
-                    sum1 += across * down[1]
-                    sum2 += across * down[2]
-                    sum3 += across * down[3]
-                    sum4 += across * down[4]
-                    sum5 += across * down[5]
-                    sum6 += across * down[6]
-                    sum7 += across * down[7]
-                for i, sums in enumerate((sum0, sum1, sum2, sum3, sum4, sum5, sum6, sum7)):
-                    store(out, (top + i, left), sums)
+        for top in range(0, columns, TILE_ROWS):
+            for left in range(top - top % width, columns, width):
+                add_tile(chunk, chunk, top, left, out[top:])
 
 
 @kernel

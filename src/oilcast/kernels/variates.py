@@ -21,6 +21,8 @@ _UNIFORM_SPACING = np.float32(2.0**-31)
 _SIGN_BIT = np.uint64(1 << 32)
 _HALF_ANGLE_SPACING = np.float32(math.pi / 4 * 2.0**-31)
 
+_LEAST_ROOT = np.float32(1e-10)  # Keeps the log of a gamma proposal finite.
+
 # From this many standard deviations above the mean, most plain normal draws would be rejected.
 _TAIL_FROM = 0.3
 # A weight below exp(-40) of the largest is lost in the rounding of their sum.
@@ -90,6 +92,33 @@ def fill_normal(out: Vector, rng: Generator) -> None:
         second_half[i] = radius * (cosine - sine) * (cosine + sine)
     if out.size % 2 == 1:
         out[-1] = rng.standard_normal()
+
+
+@kernel
+def fill_gamma(
+    out: Vector, shape: float, normals: Vector, uniforms: AnyArray, rng: Generator
+) -> None:
+    """Fill a vector with independent gammas of unit rate, for a `shape` of at least one.
+
+    This is the method of Marsaglia and Tsang (2000), which accepts most cubes of shifted normals.
+    All are tested in one loop that runs in vector registers, and those that it rejects are drawn
+    again one by one. `normals`, and `uniforms` in single precision, are scratch at least as long.
+    """
+    fill_normal(normals, rng)
+    fill_uniform(uniforms, rng)
+    offset_shape = shape - 1.0 / 3.0
+    slope = float32(1.0 / math.sqrt(9.0 * offset_shape))
+    for i in range(out.size):
+        normal = float32(normals[i])
+        root = float32(1) + slope * normal
+        cube = root * root * root
+        log_cube = float32(3) * log32(max(root, _LEAST_ROOT))
+        log_ratio = float32(offset_shape) * (float32(1) - cube + log_cube)
+        is_accepted = log32(uniforms[i]) < float32(0.5) * normal * normal + log_ratio
+        out[i] = offset_shape * cube if is_accepted else -1.0
+    for i in range(out.size):
+        if not out[i] > 0.0:
+            out[i] = rng.standard_gamma(shape)
 
 
 @kernel

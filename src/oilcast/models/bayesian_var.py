@@ -84,6 +84,8 @@ class BayesianVar(Var):
             unused |= {"volatility_steps", "volatility_step", "first_volatility_variance"}
         if not self.traits.drifting:
             unused |= {"drift_shrinkage", "largest_drift", "expected_drifting"}
+        if self.traits.volatile or not self.traits.drifting:
+            unused |= {"largest_drift_without_sv"}
         if not self.varies:
             unused |= {"drift"}
         return {key: value for key, value in settings.items() if key not in unused}
@@ -135,7 +137,12 @@ class BayesianVar(Var):
         values = frame.to_numpy()
         unit = usual_shocks(values) if self.units == "shocks" else np.ones(values.shape[1])
         data = make_data(values / unit, self.lags)
-        prior = build_prior(data, self.config.prior.resolved(), selecting=self.variant.selecting)
+        prior = build_prior(
+            data,
+            self.config.prior.resolved(),
+            selecting=self.variant.selecting,
+            volatile=self.variant.volatile,
+        )
         return Chain(data, prior, self.variant, rng), unit
 
     def _simulate_standardised(

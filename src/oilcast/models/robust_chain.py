@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix
-from oilcast.kernels.robust.sampler import sweep
+from oilcast.common.arrays import Cube, Mask, Matrix
+from oilcast.kernels.robust.sampler import run_chain
 from oilcast.kernels.robust.state import LEAST_DEGREES_OF_FREEDOM, RobustPrior, RobustState
 from oilcast.kernels.tvp.draws import Draws, make_draws
 from oilcast.kernels.tvp.state import Data, Prior, Variant, draw_dispersion
 from oilcast.models.var_chain import Chain
 from oilcast.models.var_forms import ReducedForm
-from oilcast.models.var_priors import lag_layout
+from oilcast.models.var_priors import is_flat_series, lag_layout
 
 ROBUST_VARIANT = Variant(
     drifting=False, selecting=False, volatile=True, correlated=False, lasso=False
@@ -20,7 +20,7 @@ _TYPICAL_TIGHTNESS = 0.2
 _TYPICAL_EXCESS_DEGREES_OF_FREEDOM = 8
 
 
-def minnesota_prior(data: Data) -> RobustPrior:
+def minnesota_prior(data: Data, *, is_flat: Mask) -> RobustPrior:
     """Build a Minnesota prior, in which the variance of a coefficient falls as 1 / lag^2.
 
     Each group of coefficients has its own tightness: first the own lags of all equations, and then
@@ -34,7 +34,7 @@ def minnesota_prior(data: Data) -> RobustPrior:
     other_lags = np.where(layout.is_other_lag, inverse_square, 0.0)
     for equation in range(data.series):
         lag_decay[1 + equation, equation] = other_lags[equation]
-    return RobustPrior(lag_decay=lag_decay)
+    return RobustPrior(lag_decay=lag_decay, is_flat=is_flat)
 
 
 class RobustChain(Chain):
@@ -52,6 +52,7 @@ class RobustChain(Chain):
         self.prior_first_lag = prior_first_lag
         self._first_lag_columns = slice(1, 1 + series)
         self._current_columns = slice(data.shared_columns, data.shared_columns + series)
+        is_flat = is_flat_series(data)
         prior_fit = data.rows[:, self._first_lag_columns] @ prior_first_lag.T
         data.rows[:, self._current_columns] -= prior_fit
         data.columns[:, :months] = data.rows.T
@@ -60,7 +61,7 @@ class RobustChain(Chain):
         tightness = _TYPICAL_TIGHTNESS * draw_dispersion(rng, up_to=5, shape=(1 + series,))
         persistence = rng.uniform(low=0.5, high=0.99, size=series)
         excess = _TYPICAL_EXCESS_DEGREES_OF_FREEDOM * draw_dispersion(rng, up_to=5, shape=(series,))
-        self.robust_prior = minnesota_prior(data)
+        self.robust_prior = minnesota_prior(data, is_flat=is_flat)
         self.robust_state = RobustState(
             tightness=tightness,
             level=self.state.log_volatility[0, :series].copy(),
@@ -72,37 +73,36 @@ class RobustChain(Chain):
         is_lag = minnesota_variance > 0
         self.state.constant_variance[is_lag] = minnesota_variance[is_lag]
 
-    def _coefficients_with_prior_mean(self) -> Matrix:
-        """Return the current draw's coefficients (equation, column) for the series themselves.
+    def _with_prior_mean(self, constant: Cube) -> Cube:
+        """Convert the sampler's coefficients (draw, equation, column) to those for the series.
 
         The sampler's equations have z[t] = y[t] - prior_first_lag y[t-1] as their targets, and as
         regressors with the coefficients C. Writing them for y[t] adds (I - C) prior_first_lag to
         the coefficients on the first lag.
         """
-        coefficient = self.state.constant.copy()
-        on_current = coefficient[:, self._current_columns]
+        coefficient = constant.copy()
+        on_current = coefficient[..., self._current_columns]
         from_prior_mean = (np.eye(self.data.series) - on_current) @ self.prior_first_lag
-        coefficient[:, self._first_lag_columns] += from_prior_mean
+        coefficient[..., self._first_lag_columns] += from_prior_mean
         return coefficient
 
     def run(self, draws: int, thin: int = 1, *, burn_in: int = 0) -> Draws:
         """Advance the chain by `burn_in` sweeps, and then return `draws` draws, `thin` apart."""
         out = make_draws(self.data, draws)
-        state = self.state
-        robust = self.robust_state
-        for draw in range(draws):
-            sweeps = burn_in + thin if draw == 0 else thin
-            for _ in range(sweeps):
-                sweep(self.data, self.prior, self.robust_prior, state, robust, self.work, self.rng)
-            out.constant[draw] = self._coefficients_with_prior_mean()
-            out.own_tightness[draw] = robust.tightness[0]
-            out.other_tightness[draw] = robust.tightness[1:]
-            out.last_log_volatility[draw] = state.log_volatility[-1, : self.data.series]
-            out.volatility_root[draw] = state.volatility_root
-            out.volatility_level[draw] = robust.level
-            out.volatility_persistence[draw] = robust.persistence
-            out.degrees_of_freedom[draw] = robust.degrees_of_freedom
-        return out
+        run_chain(
+            data=self.data,
+            prior=self.prior,
+            robust_prior=self.robust_prior,
+            state=self.state,
+            robust=self.robust_state,
+            work=self.work,
+            normal=self.normal_equations,
+            burn_in=burn_in,
+            thin=thin,
+            out=out,
+            rng=self.rng,
+        )
+        return out._replace(constant=self._with_prior_mean(out.constant))
 
     def reduced_form(self) -> ReducedForm:
         """Return the chain's current draw in reduced form, with each month's error variances."""
@@ -110,7 +110,7 @@ class RobustChain(Chain):
         standard_t_variance = degrees_of_freedom / (degrees_of_freedom - 2)
         log_squared_scale = self.state.log_volatility[1:, : self.data.series]
         return ReducedForm.from_triangular(
-            self._coefficients_with_prior_mean()[None],
+            self._with_prior_mean(self.state.constant[None]),
             log_squared_scale + np.log(standard_t_variance),
             shared_columns=self.data.shared_columns,
         )

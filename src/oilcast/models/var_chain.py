@@ -9,12 +9,15 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import AnyArray, Matrix
 from oilcast.config.fitting import Sampler
+from oilcast.kernels.tvp import sampler, sampler_small_drift
 from oilcast.kernels.tvp.draws import Draws, make_draws
-from oilcast.kernels.tvp.sampler import run_chain
+from oilcast.kernels.tvp.normal_equations import make_normal_equations
+from oilcast.kernels.tvp.paths_dense import make_dense_filter
 from oilcast.kernels.tvp.state import Data, Prior, Variant, make_state
 from oilcast.kernels.tvp.work import make_work
 from oilcast.models.var_forms import ReducedForm
 
+_LARGEST_SMALL_DRIFT = 0.03  # the standard deviation of a coefficient's step, as under `robust`
 _DEFAULT_ESS_SHARE = 1 / 10  # of the number of draws
 # A chain is extended by a share of its length within these bounds: enough to be worth another
 # check, but not so much that a noisy estimate of the ESS wastes many sweeps.
@@ -34,21 +37,28 @@ class Chain:
         self.rng = rng
         self.state = make_state(data, prior, variant, rng)
         self.work = make_work(data)
+        self.normal_equations = make_normal_equations(data)
+        all_drift = variant.drifting and not variant.selecting
+        self.dense_filter = make_dense_filter(data) if all_drift else None
+
+    @property
+    def has_small_drift(self) -> bool:
+        """Whether the faster sampler serves: for small or no drift and independent volatilities."""
+        variant = self.variant
+        if not variant.collapsed or (variant.volatile and variant.correlated):
+            return False
+        return not variant.drifting or self.prior.largest_scale <= _LARGEST_SMALL_DRIFT
 
     def run(self, draws: int, thin: int = 1, *, burn_in: int = 0) -> Draws:
         """Advance the chain by `burn_in` sweeps, and then return `draws` draws, `thin` apart."""
         out = make_draws(self.data, draws)
-        run_chain(
-            data=self.data,
-            prior=self.prior,
-            variant=self.variant,
-            state=self.state,
-            work=self.work,
-            burn_in=burn_in,
-            thin=thin,
-            out=out,
-            rng=self.rng,
-        )
+        model = (self.data, self.prior, self.variant, self.state, self.work)
+        if self.has_small_drift:
+            sampler_small_drift.run_chain(
+                *model, self.normal_equations, self.dense_filter, burn_in, thin, out, self.rng
+            )
+        else:
+            sampler.run_chain(*model, burn_in, thin, out, self.rng)
         return out
 
     def reduced_form(self) -> ReducedForm:

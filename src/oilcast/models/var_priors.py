@@ -61,29 +61,37 @@ def lag_layout(data: Data) -> LagLayout:
     )
 
 
-def square_offset(data: Data) -> float:
-    """Return what to add to a squared error so that its log is finite and does not sink.
-
-    It is negligible, unless some series is constant or exactly linear in several months.
-    """
+def is_flat_series(data: Data) -> Mask:
+    """Mark the series that are constant or exactly linear in several months."""
     values = data.rows[:, data.shared_columns : data.shared_columns + data.series]
     changes = np.diff(values, axis=0)
     tolerance = _ROUNDING_ERROR * values.std(axis=0)
     is_constant = np.abs(changes[1:]) <= tolerance
     is_linear = np.abs(np.diff(changes, axis=0)) <= tolerance
     flat_months = (is_constant | is_linear).sum(axis=0)
-    if flat_months.max() < _FLAT_MONTHS:
+    return np.asarray(flat_months >= _FLAT_MONTHS)
+
+
+def square_offset(data: Data) -> float:
+    """Return what to add to a squared error so that its log is finite and does not sink.
+
+    It is negligible, unless some series is flat.
+    """
+    if not is_flat_series(data).any():
         return LEAST_SQUARE_OFFSET
+    values = data.rows[:, data.shared_columns : data.shared_columns + data.series]
     least_shock_variance = float(usual_shocks(values).min() ** 2)
     return _FLAT_OFFSET_SHARE * least_shock_variance + LEAST_SQUARE_OFFSET
 
 
-def build_prior(data: Data, settings: Mapping[str, Any], *, selecting: bool = True) -> Prior:
+def build_prior(
+    data: Data, settings: Mapping[str, Any], *, selecting: bool = True, volatile: bool = True
+) -> Prior:
     """Build a Bayesian VAR's hyperparameters from the `settings` of `PriorSettings.resolved`.
 
     `selecting` says whether the data select which coefficients drift. If not, all of them drift,
     and they share the variance of the few that are expected to. Otherwise more lags would mean
-    more drift.
+    more drift. If the errors' variances are not `volatile`, the drift may have a tighter bound.
     """
     expected_drifting = settings.get("expected_drifting")
     drifting_share = _LARGEST_DRIFTING_SHARE
@@ -92,6 +100,10 @@ def build_prior(data: Data, settings: Mapping[str, Any], *, selecting: bool = Tr
         drifting_share = min(_LARGEST_DRIFTING_SHARE, expected_drifting / data.shared_columns)
         if not selecting:
             drift_variance_factor = drifting_share
+
+    largest_scale = settings.get("largest_drift", np.inf) * drift_variance_factor**0.5
+    if not volatile:
+        largest_scale = min(largest_scale, settings.get("largest_drift_without_sv", np.inf))
 
     in_lasso = used_columns(data)
     constant_variance = np.ones(in_lasso.shape)
@@ -114,6 +126,6 @@ def build_prior(data: Data, settings: Mapping[str, Any], *, selecting: bool = Tr
         scale_lasso_shape=scale_lasso_shape,
         scale_lasso_rate=scale_lasso_rate * drift_variance_factor,
         drifting_share=drifting_share,
-        largest_scale=settings.get("largest_drift", np.inf) * drift_variance_factor**0.5,
+        largest_scale=largest_scale,
         square_offset=square_offset(data),
     )

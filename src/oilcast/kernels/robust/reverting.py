@@ -15,11 +15,14 @@ from oilcast.common.arrays import Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, store
 from oilcast.kernels.robust.state import RobustPrior, RobustState
-from oilcast.kernels.tvp.candidates import MONTHS_PER_LOG, subtract_half_log
+from oilcast.kernels.tvp.candidates import subtract_half_log
 from oilcast.kernels.tvp.state import Prior, State
+from oilcast.kernels.tvp.volatility_paths import draw_volatility_paths
 from oilcast.kernels.tvp.work import Work
-from oilcast.kernels.variates import draw_index, fill_normal
+from oilcast.kernels.variates import draw_index
 
+# A log is slow, so it is taken of a product of this many variances, each from about 0.1 to 10.
+_MONTHS_PER_LOG = 64
 _ROUNDS = 2  # of candidates, for each draw of the path
 # The proposals' standard deviation in logs is log-uniform, from the least to this multiple of it,
 # so that some proposals suit the posterior's width whatever that is.
@@ -91,31 +94,38 @@ def _add_log_likelihoods(
     filters a column of ones as well. The level is the coefficient in the regression of the
     measurements' innovations on that column's, and is integrated out at the end.
     """
-    step_size = load(candidates.step_size, 0)
+    step_variance = load(candidates.step_size, 0) * load(candidates.step_size, 0)
     persistence = load(candidates.persistence, 0)
-    state_variance = step_size * step_size / (1.0 - persistence * persistence)
+    carried_share = persistence * persistence
+    # The state's predicted variance is a fraction, which keeps divisions out of the serial
+    # recursion. Its denominator is the product of the innovations' variances: the determinant.
+    numerator = step_variance / (1.0 - carried_share)
     predicted_measurement = splat(0.0)
     predicted_one = splat(0.0)
     sum_of_squares = splat(0.0)
     level_score = splat(0.0)
     level_precision = splat(1.0 / level_variance)
-    for start in range(0, months, MONTHS_PER_LOG):
-        determinant = splat(1.0)
-        for t in range(start, min(start + MONTHS_PER_LOG, months)):
-            innovation_variance = state_variance + measurement_variance[t]
-            determinant *= innovation_variance
-            innovation_precision = 1.0 / innovation_variance
+    for start in range(0, months, _MONTHS_PER_LOG):
+        denominator = splat(1.0)
+        for t in range(start, min(start + _MONTHS_PER_LOG, months)):
+            next_denominator = numerator + denominator * measurement_variance[t]
+            innovation_precision = denominator / next_denominator
+            carried = carried_share * measurement_variance[t] * numerator
+            numerator = carried + step_variance * next_denominator
+            denominator = next_denominator
+
             innovation = measurement[t] - predicted_measurement
             innovation_of_one = 1.0 - predicted_one
-            gain = state_variance * innovation_precision
-            sum_of_squares += innovation * innovation * innovation_precision
-            level_score += innovation * innovation_of_one * innovation_precision
-            level_precision += innovation_of_one * innovation_of_one * innovation_precision
-            predicted_measurement = persistence * (predicted_measurement + gain * innovation)
-            predicted_one = persistence * (predicted_one + gain * innovation_of_one)
-            carried_variance = persistence * persistence * measurement_variance[t] * gain
-            state_variance = carried_variance + step_size * step_size
-        subtract_half_log(candidates.log_weight, determinant)
+            weighted_innovation = innovation * innovation_precision
+            sum_of_squares += weighted_innovation * innovation
+            level_score += weighted_innovation * innovation_of_one
+            level_precision += innovation_of_one * innovation_precision * innovation_of_one
+            # The filtered state is the measurement less the error's share of the innovation.
+            error_weight = persistence * measurement_variance[t] * innovation_precision
+            predicted_measurement = persistence * measurement[t] - error_weight * innovation
+            predicted_one = persistence - error_weight * innovation_of_one
+        subtract_half_log(candidates.log_weight, denominator)
+        numerator /= denominator
     exponent = (level_score * level_score / level_precision - sum_of_squares) * 0.5
     store(candidates.log_weight, 0, load(candidates.log_weight, 0) + exponent)
     subtract_half_log(candidates.log_weight, level_precision)
@@ -124,49 +134,7 @@ def _add_log_likelihoods(
 
 
 @kernel
-def _draw_path(
-    state: State, robust: RobustState, work: Work, equation: int, rng: Generator
-) -> None:
-    """Draw an equation's AR(1) `state.log_volatility` by forward filtering and backward sampling.
-
-    The data are `work.measurement`, and the AR(1)'s parameters are held. The filter's state is the
-    gap between the log volatility and its long-run level.
-    """
-    months = state.log_volatility.shape[0] - 1
-    level = robust.level[equation]
-    persistence = robust.persistence[equation]
-    step_variance = state.volatility_root[equation, equation] ** 2
-    measurement = work.measurement[equation]
-    measurement_variance = work.measurement_variance[equation]
-    filtered_mean = work.month_scratch[0]
-    filtered_variance = work.month_scratch[1]
-
-    predicted_mean = 0.0
-    predicted_variance = step_variance / (1.0 - persistence * persistence)
-    for t in range(months):
-        gain = predicted_variance / (predicted_variance + measurement_variance[t])
-        mean = predicted_mean + gain * (measurement[t] - level - predicted_mean)
-        variance = gain * measurement_variance[t]
-        filtered_mean[t] = mean
-        filtered_variance[t] = variance
-        predicted_mean = persistence * mean
-        predicted_variance = persistence * persistence * variance + step_variance
-
-    fill_normal(work.normals[:months], rng)
-    last = months - 1
-    gap = filtered_mean[last] + math.sqrt(filtered_variance[last]) * work.normals[last]
-    state.log_volatility[months, equation] = level + gap
-    for t in range(last - 1, -1, -1):
-        next_variance = persistence * persistence * filtered_variance[t] + step_variance
-        variance_ratio = filtered_variance[t] / next_variance
-        next_surprise = gap - persistence * filtered_mean[t]
-        mean = filtered_mean[t] + persistence * variance_ratio * next_surprise
-        gap = mean + math.sqrt(variance_ratio * step_variance) * work.normals[t]
-        state.log_volatility[t + 1, equation] = level + gap
-
-
-@kernel
-def draw_reverting_volatility(
+def _draw_parameters(
     prior: Prior,
     robust_prior: RobustPrior,
     state: State,
@@ -175,10 +143,10 @@ def draw_reverting_volatility(
     equation: int,
     rng: Generator,
 ) -> None:
-    """Update one equation's AR(1) log volatility in `state` and `robust`, given `work.measurement`.
+    """Update the parameters of one equation's AR(1) log volatility, given `work.measurement`.
 
     The step size and the persistence are drawn first, with the level and the path integrated out.
-    Then the long-run level is drawn with the path integrated out, and last the path.
+    Then the long-run level is drawn with the path integrated out.
     """
     months = state.log_volatility.shape[0] - 1
     measurement = work.measurement[equation]
@@ -204,4 +172,25 @@ def draw_reverting_volatility(
     level_variance = 1.0 / candidates.level_precision[chosen]
     level_mean = level_variance * candidates.level_score[chosen]
     robust.level[equation] = level_mean + math.sqrt(level_variance) * rng.standard_normal()
-    _draw_path(state, robust, work, equation, rng)
+
+
+@kernel
+def draw_reverting_volatilities(
+    prior: Prior,
+    robust_prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    work: Work,
+    rng: Generator,
+) -> None:
+    """Update the AR(1) log volatilities in `state` and `robust`, given `work.measurement`."""
+    level = work.volatility_parameters[0]
+    persistence = work.volatility_parameters[1]
+    stationary_variance = work.volatility_parameters[2]
+    for equation in range(robust.level.size):
+        _draw_parameters(prior, robust_prior, state, robust, work, equation, rng)
+        level[equation] = robust.level[equation]
+        persistence[equation] = robust.persistence[equation]
+        step_variance = state.volatility_root[equation, equation] ** 2
+        stationary_variance[equation] = step_variance / (1.0 - persistence[equation] ** 2)
+    draw_volatility_paths(state, work, level, persistence, stationary_variance, rng)

@@ -1,44 +1,75 @@
-"""One sweep of the Gibbs sampler of `robust_var`."""
+"""The Gibbs sampler of `robust_var`."""
 
 import math
 
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.robust.reverting import draw_reverting_volatility
+from oilcast.kernels.robust.reverting import draw_reverting_volatilities
 from oilcast.kernels.robust.state import RobustPrior, RobustState
 from oilcast.kernels.robust.tails import draw_student_tails
 from oilcast.kernels.robust.tightness import draw_tightness
+from oilcast.kernels.tvp import normal_equations
+from oilcast.kernels.tvp.draws import Draws
 from oilcast.kernels.tvp.mixture import draw_volatility_measurements
-from oilcast.kernels.tvp.paths import draw_constants_given_paths
-from oilcast.kernels.tvp.residuals import fill_target_less_constants
-from oilcast.kernels.tvp.sampler import VOLATILITY_ROUNDS
+from oilcast.kernels.tvp.normal_equations import NormalEquations
+from oilcast.kernels.tvp.residuals import update_residuals
 from oilcast.kernels.tvp.state import Data, Prior, State
 from oilcast.kernels.tvp.variances import update_precisions
+from oilcast.kernels.tvp.volatility_stretch import stretch_volatility
 from oilcast.kernels.tvp.work import Work
 
-
-@kernel
-def _scale_residuals_to_normal(residual: Matrix, weight: Matrix) -> None:
-    """Multiply each Student t residual by the root of its latent weight, which makes it normal.
-
-    Both arrays are (equation, month), and `residual` is changed in place.
-    """
-    for equation in range(weight.shape[0]):
-        for t in range(weight.shape[1]):
-            residual[equation, t] *= math.sqrt(weight[equation, t])
+# The cross products cost the most, so a sweep repeats the steps that are cheap and mix more slowly.
+_TIGHTNESS_ROUNDS = 4
+_VOLATILITY_ROUNDS = 3
 
 
 @kernel
-def _scale_residuals_to_student(residual: Matrix, weight: Matrix) -> None:
-    """Divide each normal residual by the root of its latent weight, which makes it Student t again.
+def _draw_coefficients(
+    data: Data,
+    robust_prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    normal: NormalEquations,
+    rng: Generator,
+) -> None:
+    """Update the coefficients, the tightnesses of their prior, and the residuals."""
+    for equation in range(data.series):
+        normal_equations.form_normal_equations(data, state, normal, equation)
+        normal_equations.draw_constants_jointly(data, state, normal, equation, 0.0, rng)
+    for _ in range(_TIGHTNESS_ROUNDS):
+        draw_tightness(data, robust_prior, state, robust, normal, rng)
+        normal_equations.draw_constants_singly(data, state, normal, rng)
+    for equation in range(data.series):
+        update_residuals(data, state, equation)
 
-    Both arrays are (equation, month), and `residual` is changed in place.
-    """
-    for equation in range(weight.shape[0]):
-        for t in range(weight.shape[1]):
-            residual[equation, t] *= 1.0 / math.sqrt(weight[equation, t])
+
+@kernel
+def _draw_tails_and_volatilities(
+    prior: Prior,
+    robust_prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    work: Work,
+    rng: Generator,
+) -> None:
+    """Update the degrees of freedom, the latent weights, the log volatilities and their AR(1)s."""
+    series, months = robust.weight.shape
+    normal_residual = work.equation_scratch
+    for equation in range(series):
+        # The stretch integrates the weights out, so they are drawn after it.
+        if not robust_prior.is_flat[equation]:
+            level = robust.level[equation]
+            degrees_of_freedom = robust.degrees_of_freedom[equation]
+            robust.level[equation] = stretch_volatility(
+                prior, state, work, equation, level, degrees_of_freedom, rng
+            )
+        draw_student_tails(prior, robust_prior, state, robust, work, equation, rng)
+        for t in range(months):
+            root_weight = math.sqrt(robust.weight[equation, t])
+            normal_residual[equation, t] = state.residual[equation, t] * root_weight
+    draw_volatility_measurements(prior, state, normal_residual, work, rng)
+    draw_reverting_volatilities(prior, robust_prior, state, robust, work, rng)
 
 
 @kernel
@@ -49,6 +80,7 @@ def sweep(
     state: State,
     robust: RobustState,
     work: Work,
+    normal: NormalEquations,
     rng: Generator,
 ) -> None:
     """Run one Gibbs iteration of the VAR with Student t errors and mean-reverting volatility.
@@ -56,23 +88,47 @@ def sweep(
     `state` and `robust` are updated in place. Between sweeps, `state.precision` includes the
     latent weights that make the errors Student t, so the coefficients face a normal regression.
     """
-    for equation in range(data.series):
-        draw_constants_given_paths(data, state, work, equation, rng)
-        residual = state.residual[equation]
-        fill_target_less_constants(data, state.constant[equation], equation, residual)
-    draw_tightness(data, robust_prior, state, robust, work, rng)
-
-    update_precisions(state)  # This takes the latent weights out.
-    for _ in range(VOLATILITY_ROUNDS):
-        for equation in range(data.series):
-            draw_student_tails(robust_prior, state, robust, work, equation, rng)
-        _scale_residuals_to_normal(state.residual, robust.weight)
-        draw_volatility_measurements(prior, state, work, rng)
-        _scale_residuals_to_student(state.residual, robust.weight)
-        for equation in range(data.series):
-            draw_reverting_volatility(prior, robust_prior, state, robust, work, equation, rng)
-        update_precisions(state)
-
+    _draw_coefficients(data, robust_prior, state, robust, normal, rng)
+    for _ in range(_VOLATILITY_ROUNDS):
+        _draw_tails_and_volatilities(prior, robust_prior, state, robust, work, rng)
+    update_precisions(state)
     for equation in range(data.series):
         for t in range(data.rows.shape[0]):
             state.precision[equation, t] *= robust.weight[equation, t]
+
+
+@kernel
+def _store_draw(state: State, robust: RobustState, out: Draws, draw: int) -> None:
+    """Copy the chain's current state to position `draw` of `out`."""
+    out.own_tightness[draw] = robust.tightness[0]
+    for equation in range(state.constant.shape[0]):
+        for j in range(state.constant.shape[1]):
+            out.constant[draw, equation, j] = state.constant[equation, j]
+        out.other_tightness[draw, equation] = robust.tightness[1 + equation]
+        out.last_log_volatility[draw, equation] = state.log_volatility[-1, equation]
+        out.volatility_root[draw, equation, equation] = state.volatility_root[equation, equation]
+        out.volatility_level[draw, equation] = robust.level[equation]
+        out.volatility_persistence[draw, equation] = robust.persistence[equation]
+        out.degrees_of_freedom[draw, equation] = robust.degrees_of_freedom[equation]
+
+
+@kernel
+def run_chain(
+    data: Data,
+    prior: Prior,
+    robust_prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    work: Work,
+    normal: NormalEquations,
+    burn_in: int,
+    thin: int,
+    out: Draws,
+    rng: Generator,
+) -> None:
+    """Advance the chain by `burn_in` sweeps, and then fill `out` with every `thin`-th sweep."""
+    for draw in range(out.constant.shape[0]):
+        sweeps = burn_in + thin if draw == 0 else thin
+        for _ in range(sweeps):
+            sweep(data, prior, robust_prior, state, robust, work, normal, rng)
+        _store_draw(state, robust, out, draw)

@@ -6,7 +6,7 @@ is the own lags of all equations, and group 1 + i is the lags of other series in
 
 from typing import NamedTuple
 
-from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Cube, Mask, Matrix, Vector
 
 LEAST_DEGREES_OF_FREEDOM = 2.0  # Above this, a Student t has a finite variance.
 
@@ -17,6 +17,9 @@ class RobustPrior(NamedTuple):
     # (group, equation, column); 1 / lag^2 for the group's members, and otherwise zero. A
     # coefficient's prior variance is this times the square of its group's tightness.
     lag_decay: Cube
+    # (equation); whether the series stands still for months. Its errors are then zero, and only the
+    # offset in the mixture's measurements holds its volatility up. So no other step may move that.
+    is_flat: Mask
     tightness_scale: float = 0.5  # Each group's tightness is half-normal.
     persistence_shapes: tuple[float, float] = (20.0, 1.5)  # (1 + persistence) / 2 is beta.
     # The degrees of freedom, less their least value, are gamma.

@@ -2,81 +2,108 @@
 
 import math
 
+from numba import float32
 from numpy.random import Generator
 
-from oilcast.common.arrays import Vector
+from oilcast.common.arrays import AnyArray
+from oilcast.kernels.fastmath import exp32, log32
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.lanes import WIDTH, lane_value, load, splat
 from oilcast.kernels.robust.state import LEAST_DEGREES_OF_FREEDOM, RobustPrior, RobustState
-from oilcast.kernels.tvp.candidates import MONTHS_PER_LOG
-from oilcast.kernels.tvp.state import State
+from oilcast.kernels.tvp.state import Prior, State
+from oilcast.kernels.tvp.volatility_stretch import sum_of_singles
 from oilcast.kernels.tvp.work import Work
-from oilcast.kernels.variates import draw_antithetic_index
+from oilcast.kernels.variates import fill_gamma
 
-# The grid's spacing in logs is log-uniform, from the least to this multiple of it, so that some
-# grids suit the posterior's width whatever that is.
-_LEAST_SPACING = 0.08
-_SPACING_RANGE = 6.0
+_METROPOLIS_STEPS = 3
+# A proposal's standard deviation in logs is log-uniform, from the least to this multiple of it, so
+# that some proposals suit the posterior's width whatever that is.
+_LEAST_PROPOSAL_SIZE = 0.4
+_PROPOSAL_SIZE_RANGE = 4.0
 
 
 @kernel
-def _draw_degrees_of_freedom(
-    prior: RobustPrior,
-    squares: Vector,
-    current: float,
-    candidates: Vector,
-    log_weights: Vector,
-    rng: Generator,
-) -> float:
-    """Draw the degrees of freedom of Student t errors, given their standardised `squares` (month).
+def _level_shift(degrees_of_freedom: float, proposal: float) -> float:
+    """Return the change in the log squared scale that goes with new degrees of freedom.
 
-    The excess over two has a gamma prior. It is drawn from a grid of eight points, evenly spaced in
-    logs and laid at random about the `current` value. `candidates` and `log_weights` are scratch.
+    Fatter tails need a smaller scale. With this shift, the likelihood of the degrees of freedom is
+    locally independent of the scale's (Cox and Reid 1987).
     """
-    months = squares.size
-    spacing = _LEAST_SPACING * _SPACING_RANGE ** rng.random()
-    current_lane = int(rng.random() * WIDTH)
-    for lane in range(WIDTH):
-        excess = (current - LEAST_DEGREES_OF_FREEDOM) * math.exp((lane - current_lane) * spacing)
-        candidate = LEAST_DEGREES_OF_FREEDOM + excess
-        candidates[lane] = candidate
-        # The t density's normalising constant, and the prior as a density of the log excess.
-        log_gamma_ratio = math.lgamma(0.5 * candidate + 0.5) - math.lgamma(0.5 * candidate)
-        log_weights[lane] = months * (log_gamma_ratio - 0.5 * math.log(candidate))
-        log_weights[lane] += (
-            prior.degrees_of_freedom_shape * math.log(excess)
-            - prior.degrees_of_freedom_rate * excess
-        )
-    # The rest of the density is (1 + square / candidate) to the power -(candidate + 1) / 2.
-    inverse_candidates = 1.0 / load(candidates, 0)
-    for start in range(0, months, MONTHS_PER_LOG):
-        product = splat(1.0)
-        for t in range(start, min(start + MONTHS_PER_LOG, months)):
-            product *= inverse_candidates * squares[t] + 1.0
-        for lane in range(WIDTH):
-            power = 0.5 * (candidates[lane] + 1.0)
-            log_weights[lane] -= power * math.log(lane_value(product, lane))
-    return candidates[draw_antithetic_index(log_weights, current_lane, rng)]
+    return 2.0 * (math.log1p(1.0 / degrees_of_freedom) - math.log1p(1.0 / proposal))
+
+
+@kernel
+def _log_likelihood(
+    squares: AnyArray, months: int, degrees_of_freedom: float, shift: float, terms: AnyArray
+) -> float:
+    """Return the log likelihood, up to a constant, of Student t errors with these `squares`.
+
+    Their squared scale is exp(shift). `terms` is scratch.
+    """
+    factor = float32(math.exp(-shift) / degrees_of_freedom)
+    for t in range(squares.size):
+        terms[t] = log32(float32(1) + squares[t] * factor)
+    half = 0.5 * degrees_of_freedom
+    log_gamma_ratio = math.lgamma(half + 0.5) - math.lgamma(half)
+    log_constant = log_gamma_ratio - 0.5 * math.log(degrees_of_freedom) - 0.5 * shift
+    return months * log_constant - (half + 0.5) * sum_of_singles(terms)
 
 
 @kernel
 def draw_student_tails(
-    prior: RobustPrior, state: State, robust: RobustState, work: Work, equation: int, rng: Generator
+    prior: Prior,
+    robust_prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    work: Work,
+    equation: int,
+    rng: Generator,
 ) -> None:
     """Update an equation's degrees of freedom in `robust`, and then each month's latent weight.
 
-    The degrees of freedom are drawn with the weights integrated out, and the weights from their
-    gamma posterior. `state.precision` must be exp(-log volatility), without the weights.
+    The degrees of freedom are drawn by Metropolis steps with the weights integrated out, and the
+    log volatility's level and whole path shift with them. The weights are then gamma.
     """
     months = state.log_volatility.shape[0] - 1
-    squares = work.month_scratch[0, :months]
+    path = state.log_volatility[:, equation]
+    residual = state.residual[equation]
+    squares = work.single_scratch[0]
+    terms = work.single_scratch[2]
     for t in range(months):
-        squares[t] = state.residual[equation, t] ** 2 * state.precision[equation, t]
-    current = robust.degrees_of_freedom[equation]
-    degrees_of_freedom = _draw_degrees_of_freedom(
-        prior, squares, current, work.lane_scratch[0], work.lane_scratch[1], rng
-    )
+        terms[t] = -path[t + 1]
+    for t in range(months):
+        squares[t] = residual[t] * residual[t] * exp32(terms[t])
+
+    first = robust.degrees_of_freedom[equation]
+    is_flat = robust_prior.is_flat[equation]
+    first_level = robust.level[equation]
+    excess = first - LEAST_DEGREES_OF_FREEDOM
+    log_density = -math.inf
+    for step in range(_METROPOLIS_STEPS + 1):
+        proposed_excess = excess  # The first pass finds the density of the current draw.
+        if step > 0:
+            proposal_size = _LEAST_PROPOSAL_SIZE * _PROPOSAL_SIZE_RANGE ** rng.random()
+            proposed_excess *= math.exp(proposal_size * rng.standard_normal())
+        proposal = LEAST_DEGREES_OF_FREEDOM + proposed_excess
+        shift = 0.0 if is_flat else _level_shift(first, proposal)
+        proposed = _log_likelihood(squares, months, proposal, shift, terms)
+        proposed -= 0.5 * (first_level + shift) ** 2 / prior.first_volatility_variance
+        # The excess has a gamma prior, which is written as a density of its log.
+        proposed += robust_prior.degrees_of_freedom_shape * math.log(proposed_excess)
+        proposed -= robust_prior.degrees_of_freedom_rate * proposed_excess
+        if rng.standard_exponential() > log_density - proposed:
+            excess = proposed_excess
+            log_density = proposed
+
+    degrees_of_freedom = LEAST_DEGREES_OF_FREEDOM + excess
+    shift = 0.0 if is_flat else _level_shift(first, degrees_of_freedom)
     robust.degrees_of_freedom[equation] = degrees_of_freedom
+    robust.level[equation] += shift
+    for t in range(months + 1):
+        path[t] += shift
+
+    weight = robust.weight[equation]
+    shape = 0.5 * degrees_of_freedom + 0.5
+    fill_gamma(weight, shape, work.normals[: terms.size], work.mixture_scratch[1], rng)
+    square_factor = math.exp(-shift)
     for t in range(months):
-        chi_square = 2.0 * rng.standard_gamma(0.5 * degrees_of_freedom + 0.5)
-        robust.weight[equation, t] = chi_square / (degrees_of_freedom + squares[t])
+        weight[t] *= 2.0 / (degrees_of_freedom + squares[t] * square_factor)

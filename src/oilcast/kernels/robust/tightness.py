@@ -6,11 +6,10 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Matrix
 from oilcast.kernels.jit import kernel
-from oilcast.kernels.lanes import WIDTH, load, splat, total
 from oilcast.kernels.robust.state import RobustPrior, RobustState
-from oilcast.kernels.tvp.residuals import fill_group_fit, rescale_group
+from oilcast.kernels.tvp import normal_equations
+from oilcast.kernels.tvp.normal_equations import NormalEquations
 from oilcast.kernels.tvp.state import Data, State
-from oilcast.kernels.tvp.work import Work
 from oilcast.kernels.variates import draw_positive_normal
 
 
@@ -41,47 +40,34 @@ def _draw_tightness_given_coefficients(
 
 
 @kernel
-def _draw_group_factor(
-    state: State, group_fit: Matrix, prior_precision: float, rng: Generator
-) -> float:
-    """Draw a positive factor on a group of coefficients, which has a half-normal prior.
-
-    `group_fit` (equation, month) is the group's part of the fit. The factor is the coefficient in
-    a weighted regression of the residual plus that part on that part.
-    """
-    information = splat(0.0)
-    score = splat(0.0)
-    for equation in range(group_fit.shape[0]):
-        for t in range(0, group_fit.shape[1], WIDTH):
-            fit = load(group_fit, (equation, t))
-            weighted_fit = fit * load(state.precision, (equation, t))
-            information += weighted_fit * fit
-            score += weighted_fit * (load(state.residual, (equation, t)) + fit)
-    variance = 1.0 / (prior_precision + total(information))
-    return draw_positive_normal(variance * total(score), math.sqrt(variance), rng)
-
-
-@kernel
 def draw_tightness(
-    data: Data, prior: RobustPrior, state: State, robust: RobustState, work: Work, rng: Generator
+    data: Data,
+    prior: RobustPrior,
+    state: State,
+    robust: RobustState,
+    normal: NormalEquations,
+    rng: Generator,
 ) -> None:
     """Update `robust.tightness`, the Minnesota prior's tightness for each group of coefficients.
 
     Each is drawn twice, which is interweaving (Kastner and Fruehwirth-Schnatter 2014): given the
-    coefficients, and then given their ratios to it, which rescales them too. The coefficients,
-    their prior variances and the residuals in `state` are updated to match.
+    coefficients, and then given their ratios to it, which rescales them too. The coefficients
+    and their prior variances in `state`, and the scores in `normal`, are updated to match.
     """
-    group_fit = work.equation_scratch
     for group in range(robust.tightness.size):
         lag_decay = prior.lag_decay[group]  # (equation, column); positive for the group's members
         tightness = _draw_tightness_given_coefficients(
             lag_decay, state.constant, robust.tightness[group], prior.tightness_scale, rng
         )
 
-        fill_group_fit(data, state.constant, lag_decay, group_fit)
-        factor_precision = (tightness / prior.tightness_scale) ** 2
-        factor = _draw_group_factor(state, group_fit, factor_precision, rng)
-        rescale_group(state, lag_decay, group_fit, factor)
+        # A factor on the coefficients and their tightness has the tightness's half-normal prior.
+        information, score = normal_equations.group_factor_likelihood(
+            data, state, normal, lag_decay
+        )
+        factor_variance = 1.0 / (information + (tightness / prior.tightness_scale) ** 2)
+        factor_mean = factor_variance * (information + score)
+        factor = draw_positive_normal(factor_mean, math.sqrt(factor_variance), rng)
+        normal_equations.multiply_group(data, state, normal, lag_decay, factor)
         tightness *= factor
 
         robust.tightness[group] = tightness

@@ -1,12 +1,12 @@
 """The draws that a chain keeps."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from oilcast.common.arrays import Cube, Matrix, Vector
 from oilcast.kernels.jit import kernel
+from oilcast.kernels.lanes import WIDTH, lane_value, load, square_root
 from oilcast.kernels.normal_crps import normal_crps
 from oilcast.kernels.tvp.state import Data, State
 
@@ -59,10 +59,13 @@ def in_sample_crps(state: State, months: int) -> float:
     series = state.residual.shape[0]
     total_score = 0.0
     for equation in range(series):
-        for t in range(months):
-            inverse_deviation = math.sqrt(state.precision[equation, t])
-            standardised = state.residual[equation, t] * inverse_deviation
-            total_score += normal_crps(standardised) / inverse_deviation
+        for start in range(0, months, WIDTH):
+            inverse_deviation = square_root(load(state.precision, (equation, start)))
+            standardised = load(state.residual, (equation, start)) * inverse_deviation
+            deviation = 1.0 / inverse_deviation
+            for lane in range(min(WIDTH, months - start)):
+                standard_score = normal_crps(lane_value(standardised, lane))
+                total_score += standard_score * lane_value(deviation, lane)
     return total_score / (months * series)
 
 

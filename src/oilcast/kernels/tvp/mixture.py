@@ -11,7 +11,7 @@ import numpy as np
 from numba import float32
 from numpy.random import Generator
 
-from oilcast.common.arrays import AnyArray
+from oilcast.common.arrays import AnyArray, Matrix
 from oilcast.kernels.fastmath import exp32, log32
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.tvp.state import Prior, State
@@ -74,8 +74,10 @@ def _draw_components(
 
 
 @kernel
-def draw_volatility_measurements(prior: Prior, state: State, work: Work, rng: Generator) -> None:
-    """Turn each residual into a measurement of its log variance that has a normal error.
+def draw_volatility_measurements(
+    prior: Prior, state: State, residuals: Matrix, work: Work, rng: Generator
+) -> None:
+    """Turn normal `residuals` into measurements of their log variances that have normal errors.
 
     log(residual^2) is the log variance plus noise from a mixture of normals (Omori and others
     2007). This draws each month's component. `work.measurement` (equation, month) receives
@@ -86,10 +88,10 @@ def draw_volatility_measurements(prior: Prior, state: State, work: Work, rng: Ge
     threshold = work.mixture_scratch[1]
     components = work.mixture_scratch[2]
     cumulative = work.mixture_scratch[3:]
-    for equation in range(state.residual.shape[0]):
+    for equation in range(residuals.shape[0]):
         measurement = work.measurement[equation]
         variance = work.measurement_variance[equation]
-        residual = state.residual[equation]
+        residual = residuals[equation]
         for t in range(months):
             noise[t] = -state.log_volatility[t + 1, equation]
         for t in range(months):

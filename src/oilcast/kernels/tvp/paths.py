@@ -201,14 +201,19 @@ def draw_constants_given_paths(
 
 @kernel
 def _simulate_and_filter(
-    target: Vector, error_precision: Vector, work: Work, states: int, rng: Generator
+    loading: Matrix,
+    target: Vector,
+    error_precision: Vector,
+    work: Work,
+    states: int,
+    rng: Generator,
 ) -> None:
     """Run the forward pass of the simulation smoother for random-walk coefficients.
 
     It draws the states' steps from their prior into `work.state_step`, and errors with them. Then
     it filters `target` (month) less the data so simulated, and fills `work.weighted_innovation`.
     """
-    months = work.loading.shape[0]
+    months = loading.shape[0]
     fill_normal(work.normals[: months * (states + 1)], rng)
     error_normals = work.normals[months * states :]
     means = work.column_scratch[0]  # the simulated states plus the filter's correction to them
@@ -221,22 +226,22 @@ def _simulate_and_filter(
             store(work.state_step, (t, block), step)
             mean = load(means, block) + step + load(work.gain, (t, block)) * innovation
             store(means, block, mean)
-            prediction += mean * load(work.loading, (t, block))
+            prediction += mean * load(loading, (t, block))
         simulated_error = error_normals[t] / math.sqrt(error_precision[t])
         innovation = target[t] - simulated_error - total(prediction)
         work.weighted_innovation[t] = innovation * work.innovation_precision[t]
 
 
 @kernel
-def _smooth_steps(work: Work, states: int) -> None:
+def _smooth_steps(loading: Matrix, work: Work, states: int) -> None:
     """Run the backward pass of the simulation smoother for random-walk coefficients.
 
     It adds the smoothed mean to each simulated step in `work.state_step`, which makes the steps a
     draw from their posterior. That mean is the step's variance times the cumulant, a weighted sum
-    of the innovations from that month on.
+    of the innovations from that month on. The first month's is left in `work.cumulant`.
     """
-    months = work.loading.shape[0]
-    cumulants = work.column_scratch[0]
+    months = loading.shape[0]
+    cumulants = work.cumulant
     cumulants[:] = 0.0
     for t in range(months - 1, -1, -1):
         from_later_months = splat(0.0)
@@ -244,11 +249,36 @@ def _smooth_steps(work: Work, states: int) -> None:
             from_later_months += load(cumulants, block) * load(work.gain, (t + 1, block))
         smoothing_error = work.weighted_innovation[t] - total(from_later_months)
         for block in range(0, states, WIDTH):
-            cumulant = load(cumulants, block) + load(work.loading, (t, block)) * smoothing_error
+            cumulant = load(cumulants, block) + load(loading, (t, block)) * smoothing_error
             scale = load(work.active_scale, block)
             store(cumulants, block, cumulant)
             step = load(work.state_step, (t, block)) + cumulant * scale * scale
             store(work.state_step, (t, block), step)
+
+
+@kernel
+def draw_active_paths(
+    loading: Matrix, state: State, work: Work, equation: int, states: int, rng: Generator
+) -> None:
+    """Draw the `state.drift` of an equation's active coefficients, by the simulation smoother.
+
+    Their regressors are `loading` (month, state), and their target is the equation's
+    `state.residual`, which is left as it is. `work` must hold the states and their Kalman gains.
+    """
+    months = loading.shape[0]
+    target = state.residual[equation]
+    _simulate_and_filter(loading, target, state.precision[equation], work, states, rng)
+    _smooth_steps(loading, work, states)
+    # Replace the steps with their cumulative sums, which are the paths.
+    for block in range(0, states, WIDTH):
+        position = splat(0.0)
+        for t in range(months):
+            position += load(work.state_step, (t, block))
+            store(work.state_step, (t, block), position)
+    for k in range(states):
+        path = state.drift[equation, work.active[k]]
+        for t in range(months):
+            path[t] = work.state_step[t, k]
 
 
 @kernel
@@ -260,21 +290,8 @@ def draw_paths(
     This is the simulation smoother of Durbin and Koopman (2002). `work` and `states`, the number
     of drifting coefficients, must come from `compute_kalman_gains`.
     """
-    months = data.rows.shape[0]
     residual = state.residual[equation]
     fill_target_less_constants(data, state.constant[equation], equation, residual)
-    if states == 0:
-        return
-    _simulate_and_filter(residual, state.precision[equation], work, states, rng)
-    _smooth_steps(work, states)
-    # Replace the steps with their cumulative sums, which are the paths.
-    for block in range(0, states, WIDTH):
-        position = splat(0.0)
-        for t in range(months):
-            position += load(work.state_step, (t, block))
-            store(work.state_step, (t, block), position)
-    for k in range(states):
-        path = state.drift[equation, work.active[k]]
-        for t in range(months):
-            path[t] = work.state_step[t, k]
-    subtract_drift(data, state, equation, residual)
+    if states > 0:
+        draw_active_paths(work.loading, state, work, equation, states, rng)
+        subtract_drift(data, state, equation, residual)

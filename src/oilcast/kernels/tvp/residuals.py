@@ -30,6 +30,14 @@ def subtract_drift(data: Data, state: State, equation: int, out: Vector) -> None
 
 
 @kernel
+def update_residuals(data: Data, state: State, equation: int) -> None:
+    """Compute an equation's `state.residual` from its constants and drift paths."""
+    residual = state.residual[equation]
+    fill_target_less_constants(data, state.constant[equation], equation, residual)
+    subtract_drift(data, state, equation, residual)
+
+
+@kernel
 def fill_group_fit(data: Data, constant: Matrix, group: Matrix, out: Matrix) -> None:
     """Fill `out` (equation, month) with the part of the fit that a group of constants gives.
 

@@ -13,7 +13,7 @@ from oilcast.kernels.tvp import paths, shrinkage
 from oilcast.kernels.tvp.draws import Draws, store_draw
 from oilcast.kernels.tvp.mixture import draw_volatility_measurements
 from oilcast.kernels.tvp.scales_joint import draw_joint_scales
-from oilcast.kernels.tvp.scales_single import draw_single_scales
+from oilcast.kernels.tvp.scales_single import Visits, draw_single_scales
 from oilcast.kernels.tvp.scales_textbook import draw_scales_given_paths
 from oilcast.kernels.tvp.state import Data, Prior, State, Variant
 from oilcast.kernels.tvp.variances import draw_homoskedastic_variances, update_precisions
@@ -22,11 +22,10 @@ from oilcast.kernels.tvp.volatility_covariance import (
     draw_step_covariance,
     interweave_step_covariance,
 )
-from oilcast.kernels.tvp.volatility_independent import draw_independent_volatility
+from oilcast.kernels.tvp.volatility_independent import draw_independent_volatilities
 from oilcast.kernels.tvp.work import Work
 
-# The volatilities cost little beside the coefficients and mix more slowly, so a sweep repeats them.
-VOLATILITY_ROUNDS = 2
+_VISITS = Visits(probability=0.25, redraws_paths=False)
 
 
 @kernel
@@ -47,9 +46,9 @@ def _draw_coefficients_collapsed(
         paths.draw_constants_marginal_of_paths(data, state, work, equation, states, rng)
         paths.draw_paths(data, state, work, equation, states, rng)
         if variant.drifting:
-            draw_single_scales(data, prior, state, work, equation, variant.selecting, rng)
+            draw_single_scales(data, prior, state, work, equation, variant.selecting, _VISITS, rng)
     if variant.drifting:
-        shrinkage.draw_scale_shrinkage(data, prior, state, rng)
+        shrinkage.draw_scale_shrinkage(data, prior, state, work.grid_scratch, rng)
 
 
 @kernel
@@ -77,16 +76,13 @@ def _draw_stochastic_volatility(
 ) -> None:
     """Update the log volatilities in `state`, their steps' covariance, and the error precisions."""
     if variant.correlated:
-        draw_volatility_measurements(prior, state, work, rng)
+        draw_volatility_measurements(prior, state, state.residual, work, rng)
         draw_correlated_volatilities(prior, state, work, rng)
         draw_step_covariance(prior, state, work, rng)
         if variant.collapsed:
             interweave_step_covariance(prior, state, work, rng)
     else:
-        for _ in range(VOLATILITY_ROUNDS):
-            draw_volatility_measurements(prior, state, work, rng)
-            for equation in range(data.series):
-                draw_independent_volatility(prior, state, work, equation, rng)
+        draw_independent_volatilities(prior, state, work, rng)
     update_precisions(state)
 
 

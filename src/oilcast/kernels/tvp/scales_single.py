@@ -6,6 +6,7 @@ lane, and one is kept (iterated importance resampling; Andrieu, Doucet and Holen
 """
 
 import math
+from typing import NamedTuple
 
 from numpy.random import Generator
 
@@ -17,12 +18,18 @@ from oilcast.kernels.tvp.walks import add_walk_log_likelihoods, draw_walk
 from oilcast.kernels.tvp.work import Work
 from oilcast.kernels.variates import draw_index
 
-# A sweep visits a coefficient with this probability, since most visits would change little. Under
-# selection, it always visits those that drift.
-_VISIT_PROBABILITY = 0.25
 _ZERO_LANE = 0
 _CURRENT_LANE = 1
 _PROPOSAL_MULTIPLE = 10.0  # The proposals' median, in units of the smallest detectable scale.
+
+
+class Visits(NamedTuple):
+    """How a sweep visits an equation's coefficients to update their drift scales."""
+
+    # Most visits would change little, so each is made with this probability. Under selection, the
+    # coefficients that drift are always visited.
+    probability: float
+    redraws_paths: bool  # A path is drawn again even if its scale stays, as no other step draws it.
 
 
 @kernel
@@ -83,6 +90,7 @@ def draw_single_scales(
     work: Work,
     equation: int,
     selecting: bool,
+    visits: Visits,
     rng: Generator,
 ) -> None:
     """Update the drift scales of some of an equation's coefficients, one at a time.
@@ -102,11 +110,11 @@ def draw_single_scales(
         # A zero scale is visited less often than a positive one, so it lasts longer. Lowering its
         # odds by the same factor keeps the posterior invariant.
         prior_odds_of_zero = 1.0 / prior.drifting_share - 1.0
-        zero_weight = _VISIT_PROBABILITY * prior_odds_of_zero
+        zero_weight = visits.probability * prior_odds_of_zero
     for j in range(data.shared_columns + equation):
         current = state.scale[equation, j]
         always_visited = selecting and current > 0.0
-        if not always_visited and rng.random() > _VISIT_PROBABILITY:
+        if not always_visited and rng.random() > visits.probability:
             continue
 
         # This coefficient must explain the residual plus its own part of the fit.
@@ -132,7 +140,7 @@ def draw_single_scales(
             work.information, work.score, months, first_variance, scales, log_weights
         )
         chosen = draw_index(log_weights, rng)
-        if chosen == current_lane:
+        if chosen == current_lane and not (visits.redraws_paths and current > 0.0):
             continue
 
         state.scale[equation, j] = scales[chosen]

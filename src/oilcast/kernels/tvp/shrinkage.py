@@ -7,15 +7,27 @@ import math
 
 from numpy.random import Generator
 
+from oilcast.common.arrays import Vector
 from oilcast.kernels.jit import kernel
 from oilcast.kernels.lanes import WIDTH, load, splat, total
 from oilcast.kernels.tvp.residuals import fill_group_fit, rescale_group
 from oilcast.kernels.tvp.state import CONSTANT_LASSO, SCALE_LASSO, Data, Prior, State
 from oilcast.kernels.tvp.work import Work
-from oilcast.kernels.variates import draw_lasso_variance, draw_positive_normal
+from oilcast.kernels.variates import (
+    draw_antithetic_index,
+    draw_lasso_variance,
+    draw_positive_normal,
+)
 
 _LEAST_SHRINKAGE = 1e-100  # A draw can underflow to zero, and other steps divide by it.
-_METROPOLIS_STEPS = 8  # They cost almost nothing once the sums over the months are known.
+# A grid's spacing in logs is uniform between this and twice this, in posterior standard deviations.
+_LEAST_SPACING = 0.3
+
+
+@kernel
+def _draw_spacing(precision: float, rng: Generator) -> float:
+    """Draw the spacing of a grid for a log whose posterior has about this precision."""
+    return _LEAST_SPACING * (1.0 + rng.random()) / math.sqrt(precision)
 
 
 @kernel
@@ -57,18 +69,50 @@ def draw_constant_shrinkage(data: Data, prior: Prior, state: State, rng: Generat
 
 
 @kernel
+def draw_interweaving_factor(
+    information: float,
+    score: float,
+    shrinkage: float,
+    prior_shape: float,
+    prior_rate: float,
+    largest_factor: float,
+    log_weights: Vector,
+    rng: Generator,
+) -> float:
+    """Draw a factor that multiplies all the values in a lasso, and divides its `shrinkage`.
+
+    This is interweaving (Kastner and Fruehwirth-Schnatter 2014). With change = factor - 1, the log
+    likelihood is score * change - information * change^2 / 2. The shrinkage's square has a gamma
+    prior. The factor moves to the opposite quantile on a grid that is laid at random about one,
+    and `log_weights` is scratch with a place for each point.
+    """
+    # The grid must not depend on where on it the chain is. The estimate's t statistic does not.
+    t_squared = (score + information) ** 2 / information if information > 0.0 else 0.0
+    spacing = _draw_spacing(4.0 + t_squared, rng)
+    current = int(rng.random() * log_weights.size)
+    ratio = math.exp(spacing)
+    factor = math.exp(-current * spacing)
+    for point in range(log_weights.size):
+        change = factor - 1.0
+        log_prior = -2.0 * prior_shape * point * spacing - prior_rate * (shrinkage / factor) ** 2
+        log_weights[point] = change * (score - 0.5 * change * information) + log_prior
+        if factor > largest_factor and point > current:
+            log_weights[point] = -math.inf
+        factor *= ratio
+    return math.exp((draw_antithetic_index(log_weights, current, rng) - current) * spacing)
+
+
+@kernel
 def interweave_constant_shrinkage(
     data: Data, prior: Prior, state: State, work: Work, rng: Generator
 ) -> None:
     """Draw the shrinkage of the constants' lasso again, holding each constant times it fixed.
 
-    This is interweaving (Kastner and Fruehwirth-Schnatter 2014), which mixes well where the
-    constants are near zero. Random-walk Metropolis steps draw a factor that multiplies the lasso's
-    constants and divides its shrinkage. Both, and the residuals, are updated in `state`.
+    This interweaving step mixes well where the constants are near zero. The shrinkage, the lasso's
+    constants and the residuals are updated in `state`.
     """
     lasso_fit = work.equation_scratch
     fill_group_fit(data, state.constant, prior.in_lasso, lasso_fit)
-    # With change = factor - 1, the log likelihood is score * change - information * change^2 / 2.
     information_by_lane = splat(0.0)
     score_by_lane = splat(0.0)
     for equation in range(data.series):
@@ -77,23 +121,16 @@ def interweave_constant_shrinkage(
             weighted_fit = fit * load(state.precision, (equation, t))
             information_by_lane += weighted_fit * fit
             score_by_lane += weighted_fit * load(state.residual, (equation, t))
-    information = total(information_by_lane)
-    score = total(score_by_lane)
-
-    shrinkage = state.shrinkage[CONSTANT_LASSO]
-    factor = 1.0
-    log_density = -prior.constant_lasso_rate * shrinkage**2
-    for _ in range(_METROPOLIS_STEPS):
-        # A step has about twice the posterior's standard deviation, and at most one, in logs.
-        log_step = 2.0 * rng.standard_normal() / math.sqrt(4.0 + information)
-        proposal = factor * math.exp(log_step)
-        change = proposal - 1.0
-        proposed_log_density = change * (score - 0.5 * change * information)
-        proposed_log_density -= 2.0 * prior.constant_lasso_shape * math.log(proposal)
-        proposed_log_density -= prior.constant_lasso_rate * (shrinkage / proposal) ** 2
-        if rng.standard_exponential() > log_density - proposed_log_density:
-            factor = proposal
-            log_density = proposed_log_density
+    factor = draw_interweaving_factor(
+        total(information_by_lane),
+        total(score_by_lane),
+        state.shrinkage[CONSTANT_LASSO],
+        prior.constant_lasso_shape,
+        prior.constant_lasso_rate,
+        math.inf,
+        work.grid_scratch,
+        rng,
+    )
     state.shrinkage[CONSTANT_LASSO] /= factor
     rescale_group(state, prior.in_lasso, lasso_fit, factor)
 
@@ -113,10 +150,14 @@ def draw_constant_prior_variances(data: Data, prior: Prior, state: State, rng: G
 
 
 @kernel
-def draw_scale_shrinkage(data: Data, prior: Prior, state: State, rng: Generator) -> None:
+def draw_scale_shrinkage(
+    data: Data, prior: Prior, state: State, log_weights: Vector, rng: Generator
+) -> None:
     """Update the shrinkage of the drift scales' lasso in `state`, given the positive scales.
 
-    The scales' prior variances are integrated out, and zero scales then carry no information.
+    The scales' prior variances are integrated out, and zero scales then carry no information. The
+    shrinkage moves to the opposite quantile on a grid that is laid at random about it, which goes
+    further than a fresh draw. `log_weights` is scratch with a place for each point.
     """
     positive_count = 0
     scale_sum = 0.0
@@ -125,9 +166,17 @@ def draw_scale_shrinkage(data: Data, prior: Prior, state: State, rng: Generator)
             if state.scale[equation, j] > 0.0:
                 positive_count += 1
             scale_sum += state.scale[equation, j]
-    state.shrinkage[SCALE_LASSO] = _draw_shrinkage(
-        prior.scale_lasso_shape, prior.scale_lasso_rate, positive_count, scale_sum, rng
-    )
+    shape = 2.0 * prior.scale_lasso_shape + positive_count
+    spacing = _draw_spacing(shape, rng)
+    current = int(rng.random() * log_weights.size)
+    ratio = math.exp(spacing)
+    rate = state.shrinkage[SCALE_LASSO] * math.exp(-current * spacing)
+    for point in range(log_weights.size):
+        penalty = rate * (scale_sum + prior.scale_lasso_rate * rate)
+        log_weights[point] = shape * point * spacing - penalty
+        rate *= ratio
+    chosen = draw_antithetic_index(log_weights, current, rng)
+    state.shrinkage[SCALE_LASSO] *= math.exp((chosen - current) * spacing)
 
 
 @kernel

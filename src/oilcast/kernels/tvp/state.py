@@ -154,9 +154,11 @@ def make_state(data: Data, prior: Prior, variant: Variant, rng: Generator) -> St
         design, target = design_and_target(data, equation)
         regressors = design.shape[1]
         ridge_estimate = np.linalg.solve(design.T @ design + np.eye(regressors), design.T @ target)
-        residual_variance = np.mean((target - design @ ridge_estimate) ** 2) + _LEAST_MEAN_SQUARE
+        residual = target - design @ ridge_estimate
+        residual_variance = np.mean(residual**2) + _LEAST_MEAN_SQUARE
         variance = residual_variance * draw_dispersion(rng, up_to=5)
         state.constant[equation, :regressors] = ridge_estimate
+        state.residual[equation, :months] = residual
         state.log_volatility[:, equation] = np.log(variance)
         state.precision[equation, :months] = 1.0 / variance
         if variant.drifting:
