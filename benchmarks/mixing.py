@@ -1,4 +1,4 @@
-"""Inefficiency factors of `sv` and `tvp_sv_smss`, and what their slowest quantity costs."""
+"""Inefficiency factors of the Bayesian VARs, and what their slowest quantity costs."""
 
 import time
 
@@ -49,14 +49,14 @@ def main() -> None:
     options = arguments(__doc__, sweeps=6000, lags=12, chains=4)
     values = market_values(options)
     table = {}
-    for family in ("sv", "tvp_sv_smss"):
+    for family in ("bvar", "sv", "tvp", "tvp_sv", "tvp_smss", "tvp_sv_smss"):
         name = f"{family}-{options.lags}"
         chains = [warm_chain(name, values, seed=seed) for seed in range(1, options.chains + 1)]
         factors, seconds = inefficiency_factors(name, chains, sweeps=options.sweeps)
         table[name] = factors
         rate = 1 / factors.max() / seconds
         print(f"{name}: {seconds * 1e3:.2f} ms a sweep, {rate:.0f} effective draws a second")
-    # Only the last model has drifting coefficients for the banded sampler to draw.
+    # The banded draw is timed for the last model, the thesis's largest.
     banded = banded_draw_seconds(chains[0])
     print(f"{name}: {rate * banded:.1f} in the {banded * 1e3:.0f} ms of one banded draw")
     print(pd.DataFrame(table).round().to_string())

@@ -2,15 +2,17 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 from oilcast.config.prior import PRESETS
 from oilcast.kernels import spread_regression
 from oilcast.kernels.tvp import paths
+from oilcast.kernels.tvp.paths_dense import draw_constants_and_paths, make_dense_filter
 from oilcast.kernels.tvp.scales_joint import add_block_log_likelihoods
 from oilcast.kernels.tvp.state import Variant, make_data, make_state
 from oilcast.kernels.tvp.volatility_correlated import draw_correlated_volatilities
-from oilcast.kernels.tvp.walks import add_walk_log_likelihoods
+from oilcast.kernels.tvp.volatility_paths import draw_volatility_paths
+from oilcast.kernels.tvp.walks import add_walk_log_likelihoods, draw_walk
 from oilcast.kernels.tvp.work import make_work
 from oilcast.models.var_priors import build_prior
 
@@ -21,10 +23,11 @@ def walk_covariance(months):
     return np.minimum.outer(*[np.arange(1.0, months + 1)] * 2)
 
 
-def assert_drawn_from(draws, prior, loading, noise, observed):
+def assert_drawn_from(draws, prior, loading, noise, observed, drawn=slice(None)):
     """Means within 4.5 standard errors, and correlations within 4.5 of theirs."""
     gain = prior @ loading.T @ np.linalg.inv(loading @ prior @ loading.T + np.diag(noise))
     mean, covariance = gain @ observed, prior - gain @ loading @ prior
+    mean, covariance = mean[drawn], covariance[drawn][:, drawn]
     deviation, error = np.sqrt(covariance.diagonal()), 4.5 / np.sqrt(len(draws))
     assert np.abs((np.mean(draws, axis=0) - mean) / deviation).max() < error
     misfit = (np.cov(np.transpose(draws)) - covariance) / np.outer(deviation, deviation)
@@ -60,6 +63,64 @@ def test_constants_and_paths_are_the_dense_posterior(active):
     np.testing.assert_allclose(
         state.residual[1, :MONTHS], data.rows[:, size] - loading @ draws[-1], atol=1e-12
     )
+
+
+@pytest.mark.slow
+def test_the_filter_in_batches_gives_the_dense_posterior():
+    """Twenty states and nineteen months each end inside a third tile."""
+    rng, months = np.random.default_rng(6), 19
+    data, state, work = sampler_for(rng, lags=9, months=months)
+    size, dense, draws = data.shared_columns + 1, make_dense_filter(data), []
+    state.scale[:, :size] = scales = rng.uniform(0.02, 0.2, size)
+    state.scale[0, size - 1] = 0.0
+    for _ in range(DRAWS):
+        draw_constants_and_paths(data, state, work, dense, 1, rng)
+        draws.append(np.append(state.constant[1, :size], state.drift[1, :size, :months]))
+    prior = linalg.block_diag(
+        np.diag(state.constant_variance[1, :size]),
+        np.kron(np.diag(scales**2), walk_covariance(months)),
+    )
+    loading = np.hstack([data.rows[:, :size], *(np.diag(data.rows[:, j]) for j in range(size))])
+    noise = 1 / state.precision[1, :months]
+
+    # A month's innovation variance is the squared pivot of the targets' covariance.
+    pivots = np.linalg.cholesky(loading @ prior @ loading.T + np.diag(noise)).diagonal()
+    np.testing.assert_allclose(work.innovation_precision, pivots**-2.0, rtol=1e-10)
+    ends = np.r_[:size, size + months - 1 : len(prior) : months]  # constants and last drifts
+    assert_drawn_from(np.array(draws)[:, ends], prior, loading, noise, data.rows[:, size], ends)
+
+
+@pytest.mark.parametrize("series", [3, 9])
+def test_independent_log_volatilities_are_the_dense_posterior(series):
+    rng, months = np.random.default_rng(7), 5
+    _, state, work = sampler_for(rng, series, 1, months)
+    steps = rng.uniform(0.2, 0.6, series)
+    state.volatility_root[:] = np.diag(steps)
+    level, persistence, first_variance = work.volatility_parameters
+    level[:series], persistence[:series], first_variance[:series] = rng.uniform(0.3, 1, (3, series))
+    work.measurement[:, :months] = measurements = rng.normal(size=(series, months))
+    work.measurement_variance[:, :months] = noise = rng.uniform(0.1, 3, (series, months))
+    draws = []
+    for _ in range(DRAWS):
+        draw_volatility_paths(state, work, level, persistence, first_variance, rng)
+        draws.append(state.log_volatility[:, :series] - level[:series])
+    for i in (0, series - 1):
+        recursion = np.linalg.inv(np.eye(months + 1) - persistence[i] * np.eye(months + 1, k=-1))
+        prior = recursion * np.r_[first_variance[i], [steps[i] ** 2] * months] @ recursion.T
+        gaps = np.array(draws)[..., i]
+        assert_drawn_from(gaps, prior, np.eye(months + 1)[1:], noise[i], measurements[i] - level[i])
+
+
+def test_a_walk_whose_filter_must_be_rescaled_is_the_dense_posterior():
+    rng, months = np.random.default_rng(8), 30
+    _, _, work = sampler_for(rng, months=months)
+    observed, noise = rng.normal(size=months), rng.uniform(0.001, 0.1, months)
+    work.information[:months], work.score[:months] = 1 / noise, observed / noise
+    path, draws = np.zeros(work.score.size), []
+    for _ in range(DRAWS):
+        start = draw_walk(work, months, 2.0, 0.5, path, rng)
+        draws.append(start + path[:months])
+    assert_drawn_from(draws, 0.5 + 4 * walk_covariance(months), np.eye(months), noise, observed)
 
 
 @pytest.mark.parametrize("series", [3, 9])

@@ -17,6 +17,14 @@ def test_bulk_normals_are_independent_standard_normals():
             assert abs(np.corrcoef(first**power, second**power)[0, 1]) < 0.004
 
 
+@pytest.mark.parametrize("shape", [1.5, 4.0, 80.0])
+def test_bulk_gammas(shape):
+    values, normals = np.empty((2, 400_000))
+    uniforms = np.empty(400_000, dtype=np.float32)
+    variates.fill_gamma(values, shape, normals, uniforms, np.random.default_rng(3))
+    assert stats.kstest(values, stats.gamma(shape).cdf).pvalue > 0.01
+
+
 def test_fast_log_and_exp_are_good_to_single_precision():
     for x in np.geomspace(1e-30, 1e30, 500, dtype=np.float32):
         assert fastmath.log32(x) == pytest.approx(np.log(float(x)), rel=1e-6, abs=1e-7)

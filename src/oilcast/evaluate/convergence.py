@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.arrays import Array, Cube, Matrix, Vector
+from oilcast.common.chains import bulk_ess, normal_scores, split_chains
 
 RHAT_LIMIT = 1.05  # Chains count as converged if their R-hat is below this.
 _WINDOW_SHARE = 0.04  # The thesis's lag window, as a share of the draws.
-_RANK_OFFSET = 3 / 8  # Blom's, for turning ranks into probabilities
 # The `parameter` of the one row that a fit by maximum likelihood has in the convergence table.
 LIKELIHOOD_PARAMETER = "likelihood"
 _FORECAST_PREFIX = "forecast["
@@ -89,27 +89,6 @@ def multivariate_psrf(chains: Cube) -> float:
     return float(np.sqrt(variance_ratio))
 
 
-def _split_chains(chains: Cube) -> Cube:
-    """Cut each chain (parameter, chain, draw) into its halves, leaving out an odd middle draw."""
-    half = chains.shape[-1] // 2
-    return np.concatenate([chains[..., :half], chains[..., -half:]], axis=1)
-
-
-def _normal_scores(chains: Cube) -> Cube:
-    """Replace draws (parameter, chain, draw) by the normal quantiles of their ranks in all chains.
-
-    This is the rank normalisation of Vehtari and others (2021). ArviZ does it for one parameter at
-    a time, which takes most of the time of its R-hat and effective sample size.
-    """
-    # scipy.stats takes a second to import, which the report need not pay.
-    from scipy import special, stats
-
-    pooled = chains.reshape(len(chains), -1)
-    ranks = stats.rankdata(pooled, axis=1)
-    probabilities = (ranks - _RANK_OFFSET) / (pooled.shape[1] - 2 * _RANK_OFFSET + 1)
-    return np.asarray(special.ndtri(probabilities)).reshape(chains.shape)
-
-
 def _rank_rhat(chains: Cube) -> Vector:
     """Return the rank-normalised split R-hat: the larger of the draws' and of their distances'.
 
@@ -117,10 +96,10 @@ def _rank_rhat(chains: Cube) -> Vector:
     cut in two, as R-hat needs chains to compare.
     """
     if chains.shape[1] == 1:
-        chains = _split_chains(chains)
-    halves = _split_chains(chains)
+        chains = split_chains(chains)
+    halves = split_chains(chains)
     distances = np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True))
-    return np.asarray(np.fmax(psrf(_normal_scores(halves)), psrf(_normal_scores(distances))))
+    return np.asarray(np.fmax(psrf(normal_scores(halves)), psrf(normal_scores(distances))))
 
 
 def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
@@ -130,16 +109,13 @@ def diagnose(names: list[str], chains: Cube) -> pd.DataFrame:
     chains. `inefficiency` and `geweke_z` are those of the worst chain. A parameter that is stuck
     or has draws that are not finite gets NaN, does not count as `converged`, and has a `note`.
     """
-    # The import takes a second, which the report need not pay.
-    from arviz_stats.base import array_stats
-
     with np.errstate(all="ignore"):
         z_scores = geweke_z(chains)  # (parameter, chain)
         worst_chain = np.abs(z_scores).argmax(axis=1)
         inefficiency = spectral_variance(chains) / chains.var(axis=-1)
         statistics = {
             "rhat": _rank_rhat(chains),
-            "ess_bulk": array_stats.ess(_normal_scores(_split_chains(chains)), method="identity"),
+            "ess_bulk": bulk_ess(chains),
             "inefficiency": inefficiency.max(axis=1),
             "geweke_z": z_scores[np.arange(len(z_scores)), worst_chain],
         }

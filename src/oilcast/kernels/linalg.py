@@ -62,7 +62,7 @@ def cross_products(rows: AnyArray, columns: int, out: AnyArray) -> None:
     width = VECTOR_BYTES // rows.itemsize
     for top in range(0, columns, TILE_ROWS):
         for i in range(top, top + TILE_ROWS):
-            for left in range(0, columns, WIDTH):
+            for left in range(0, out.shape[1], WIDTH):
                 store(out, (i, left), splat(0.0))
     for start in range(0, rows.shape[0], _ROWS_PER_CHUNK):
         chunk = rows[start : start + _ROWS_PER_CHUNK]

@@ -106,20 +106,18 @@ class BayesianVar(Var):
         variant = self.variant
         lag_years = self.lags / 12
 
-        microseconds = 0.05 + 0.5 * lag_years  # for one month in one sweep
+        microseconds = 0.05 + 0.3 * lag_years  # for one month in one sweep
         if variant.volatile:
-            microseconds += 0.25
+            microseconds += 0.15
         if variant.selecting:
-            microseconds += 0.35 + 0.3 * lag_years
+            microseconds += 0.1 + 0.15 * lag_years
         elif variant.drifting:
-            microseconds += 0.5 + 5.5 * lag_years**1.5
+            microseconds += 0.3 + 1.8 * lag_years**1.5
 
-        if not variant.drifting:
-            sweeps_per_effective_draw = 12.0
-        elif variant.volatile and not variant.correlated:
-            sweeps_per_effective_draw = 15 + 25 * lag_years
-        else:
-            sweeps_per_effective_draw = 500
+        sweeps_per_effective_draw = 50.0 if variant.selecting and not variant.volatile else 15.0
+        if variant.drifting and "largest_drift" not in self.config.prior.resolved():
+            microseconds *= 3  # Large drift needs the general sampler, and mixes slowly even so.
+            sweeps_per_effective_draw = 500.0
         sweeps_to_target = int(target_ess(sampler) * sweeps_per_effective_draw)
         sweeps = max(sampler.draws * sampler.thin, min(sampler.max_sweeps, sweeps_to_target))
 

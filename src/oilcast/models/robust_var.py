@@ -106,8 +106,8 @@ class RobustVar(BayesianVar):
         return settings | PRESETS["robust"]
 
     def seconds(self, months: int) -> float:
-        """Estimate the time of one fit, as four times that of the VAR with normal errors, `sv`."""
-        return 4 * super().seconds(months)
+        """Estimate the time of one fit, as three times that of the VAR with normal errors, `sv`."""
+        return 3 * super().seconds(months)
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
         """Return the VAR's series, with raw materials' growth and WTI's month-end gap added.

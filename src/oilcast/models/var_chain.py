@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from oilcast.common.arrays import AnyArray, Matrix
+from oilcast.common.chains import bulk_ess
 from oilcast.config.fitting import Sampler
 from oilcast.kernels.tvp import sampler, sampler_small_drift
 from oilcast.kernels.tvp.draws import Draws, make_draws
@@ -105,13 +106,11 @@ def _smallest_ess(quantities: Matrix) -> float:
     quantities are left out. The result is infinite if all are constant or any is not finite: more
     sweeps would not help then, and the diagnostics report both cases.
     """
-    from arviz_stats.base import array_stats
-
     varying = quantities[np.ptp(quantities, axis=1) > 0]
     if len(varying) == 0 or not np.isfinite(quantities).all():
         return math.inf
     as_one_chain = varying[:, None]  # (quantity, chain, draw)
-    return float(np.min(array_stats.ess(as_one_chain, method="bulk")))
+    return float(bulk_ess(as_one_chain).min())
 
 
 def target_ess(options: Sampler) -> float:

@@ -21,7 +21,6 @@ from oilcast.kernels.tvp.residuals import fill_target_less_constants, update_res
 from oilcast.kernels.tvp.state import Data, State
 from oilcast.kernels.tvp.work import Work
 
-
 _BATCH = WIDTH  # The months of a batch fill the lanes of a SIMD vector, and the rows of a tile.
 _STEPS_TAKEN = np.arange(1.0, _BATCH + 1)  # by each of those months, since the batch began
 

@@ -47,7 +47,7 @@ def _draw_drift_where_all_drift(
 def _multiply_drift(
     data: Data, prior: Prior, state: State, work: Work, normal: NormalEquations, rng: Generator
 ) -> float:
-    """Multiply all drift paths and scales by one factor that divides their shrinkage, and return it.
+    """Multiply all drift paths and scales by a factor that divides their shrinkage; return it.
 
     Many scales pin their shrinkage and it pins them, so they move far only together. The factor is
     drawn with the constants integrated out, which must therefore be drawn next.
