@@ -7,7 +7,7 @@ from benchmarks.common import arguments, market_values, warm_chain
 from oilcast.models.var import PRICE_POSITION
 
 _THIN = 5
-_CASES = (("tvp_sv_smss", 0.03), ("tvp_smss", 0.03), ("tvp_smss", 0.01))
+_CASES = (("tvp_sv_smss", 0.03), ("tvp_smss", 0.03), ("tvp_smss", 0.006))
 
 
 def main() -> None:

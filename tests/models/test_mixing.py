@@ -19,9 +19,9 @@ def vintage():
     ("name", "settings", "bound"),
     [
         ("tvp_sv_smss", {}, 0.03),
-        ("tvp_smss", {}, 0.01),
-        ("tvp-1", {}, 0.01),
-        ("tvp", {}, 0.03 * np.sqrt(2 / 49)),
+        ("tvp_smss", {}, 0.006),
+        ("tvp-1", {}, 0.006),
+        ("tvp_sv", {}, 0.03 * np.sqrt(2 / 49)),
         ("tvp_smss", {"prior.largest_drift": 0.2}, 0.2),
         ("tvp_smss", {"prior.preset": "thesis"}, np.inf),
     ],

@@ -20,7 +20,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "expected_drifting": 2.0,
         "largest_drift": 0.03,
         # With constant variances, larger drift would be used to imitate changes of volatility.
-        "largest_drift_without_sv": 0.01,
+        "largest_drift_without_sv": 0.006,
     },
     "thesis": {
         "units": "raw",
