@@ -211,5 +211,5 @@ def test_more_lags_do_not_bring_more_drift(vintage):
         )
         return count * chain.prior.scale_lasso_rate, count * chain.prior.largest_scale**2
 
-    for name in ("tvp-1", "tvp_sv-12", "tvp_sv_smss-12"):
+    for name in ("tvp_sv-1", "tvp_sv-12", "tvp_sv_smss-12"):
         assert total_variance(name) == pytest.approx((2 * 1e-6, 2 * 0.03**2))

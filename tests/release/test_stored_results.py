@@ -43,7 +43,8 @@ def test_a_stored_fit_gives_the_stored_forecast(project, release):
 
 def test_status_knows_the_fits_and_clean_keeps_them(project, release):
     before = fit_files(project / "results")
-    counts = succeeded(call("status", *release.options)).stdout.splitlines()[2]
+    newest_studies = ["--set", "studies_every=1"]  # as both releases fitted them
+    counts = succeeded(call("status", *release.options, *newest_studies)).stdout.splitlines()[2]
     assert "new" not in counts and "damaged" not in counts
     other_vintage = [*release.options, "--set", "vintages=2008-12"]
     assert "0 unused fits" in succeeded(call("clean", "--yes", *other_vintage)).stdout

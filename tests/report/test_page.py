@@ -182,6 +182,8 @@ def test_by_keyboard_alone(folded):
     tab_to("details:has(#league) > summary")
     folded.keyboard.press("Enter")
     folded.wait_for_selector("#league table")
+    offered = folded.eval_on_selector_all("#league option", "all => all.map(o => +o.value)")
+    assert offered == [1, 3, 6, 12, 18, 24]
     tab_to("#league select")
     for horizon in ("6", "3"):  # The second press needs the menu to have kept the focus.
         folded.keyboard.press("ArrowUp")

@@ -96,7 +96,8 @@ def _ranking_table(results: Results) -> Chart:
         "league",
         title="Out-of-sample accuracy at this horizon",
         caption="Ratios below 1 beat the benchmark; a small p says that this is not luck.",
-        data=ranking.sort_values("mspe_ratio"),
+        # A menu offers its values in the order of the rows.
+        data=ranking.sort_values(["horizon", "mspe_ratio"]),
         select=BY_CELL,
         headings={
             "model": "Model",

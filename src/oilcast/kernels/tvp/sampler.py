@@ -1,4 +1,4 @@
-"""One Gibbs sampler for the six Bayesian VARs of Table 3.1, in two schemes with one posterior.
+"""The Gibbs sampler of the six Bayesian VARs for any prior, in two schemes with one posterior.
 
 The textbook scheme draws each parameter given all the others, as in appendix B.1. The collapsed
 scheme integrates the coefficients' paths out of several steps, and so mixes faster.

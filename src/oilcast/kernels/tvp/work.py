@@ -26,7 +26,7 @@ class Work(NamedTuple):
     cumulant: Vector  # (state); the smoother's weighted sum of all the innovations
     filtered_means: Cube  # (block of eight filtered columns, state, column in the block)
 
-    # The regression that gives one equation's constants.
+    # The regression that gives one equation's constants, in `sampler`.
     whitened: Matrix  # (month, column); the regressors and target, with errors of unit variance
     cross_products: Matrix  # (column, column)
 
