@@ -1,5 +1,6 @@
 """How a job has its tasks run by Dask workers: on the run's cluster, or on one of its own."""
 
+import gc
 import os
 import sys
 import time
@@ -79,6 +80,9 @@ def run_task(task: Task, out: Path, plan_file: PlanFile) -> tuple[Any, float]:
     plan = _load_plan(plan_file)
     started = time.thread_time()
     result = task(out, plan)
+    # A fit's arrays hang on a few objects in reference cycles, too few to set off Python's
+    # collector. Only the young generations are searched, which is quick.
+    gc.collect(generation=1)
     return result, time.thread_time() - started
 
 
