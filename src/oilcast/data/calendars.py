@@ -91,6 +91,13 @@ def expiry(market: str, delivery: Month) -> pd.Timestamp:
     return days[-2] if expiry_month.month == 12 else days[-1]
 
 
+@cache
+def front_month(market: str, day: pd.Timestamp) -> Month:
+    """Return the delivery month of the nearest contract that still trades on `day`."""
+    deliveries = (Month(day, "M") + months_ahead for months_ahead in (1, 2, 3))
+    return next(month for month in deliveries if expiry(market, month) >= day)
+
+
 def steo_closing_day(month: Month) -> pd.Timestamp:
     """Return the day on which a STEO's forecast closes: the first Thursday, bar New Year's Day."""
     earliest = month.start_time.replace(day=2 if month.month == 1 else 1)

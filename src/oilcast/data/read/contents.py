@@ -1,5 +1,6 @@
 """What files turn out to hold. The readers of all layouts add to one `Contents`."""
 
+import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,7 @@ from oilcast.data.calendars import days_left
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.notes import Note, NoteKind
+from oilcast.data.read.quote_table import QuoteTable
 from oilcast.data.read.steo import SteoRelease
 from oilcast.data.read.table import Spacing, Table, date_text, labels
 
@@ -62,11 +64,14 @@ class Contents:
     daily: list[SourceSeries] = field(default_factory=list)
     vintage_tables: dict[str, VintageTable] = field(default_factory=dict)
     steo_releases: dict[Month, SteoRelease] = field(default_factory=dict)
+    quote_tables: list[QuoteTable] = field(default_factory=list)
+    unused_curves: list[str] = field(default_factory=list)  # each as "place: the reason"
     last_trading_days: list[pd.DataFrame] = field(default_factory=list)
     release_dates: dict[Month, pd.Timestamp] = field(default_factory=dict)
     proxies: dict[str, str] = field(default_factory=dict)  # as the user labelled them, by series
     notes: list[str] = field(default_factory=list)  # for the user, mostly on what was not used
     declared: dict[str, Series] = field(default_factory=dict)  # the user's own columns
+    curve_date: dt.date | None = None  # the day of any futures curve whose file gives none
 
     @property
     def catalogue(self) -> dict[str, Series]:
