@@ -2,8 +2,7 @@ import shutil
 
 import pytest
 
-# No reader knows the STEO's chart gallery, and these daily prices outrun the other series.
-NOT_BUNDLED = ("chart-gallery_*.xlsx", "spot_daily_to_*.csv")
+NOT_BUNDLED = ("spot_daily_to_*.csv",)  # These daily prices outrun the other series.
 
 
 @pytest.fixture(scope="session")

@@ -55,14 +55,36 @@ def api_reply(rows, total, key="none"):
     return json.dumps({"response": response, "request": {"params": {"api_key": key}}}).encode()
 
 
-def steo_workbook(month, years, **rows):
+def steo_workbook(month, years, closed=None, **rows):
     head = [
         ["Table of Contents", "Table 2"],
         ["", f"U.S. Energy Information Administration | Short-Term Energy Outlook  - {month}"],
         ["", ""] + [year if m == 1 else None for year in years for m in range(1, 13)],
         ["", ""] + [dt.date(2000, m, 1).strftime("%b") for _ in years for m in range(1, 13)],
     ]
+    if closed:
+        head[2][0], head[3][0] = "Forecast date:", closed
     return book(**{"2tab": head + [[code, "title", *values] for code, values in rows.items()]})
+
+
+def chart_workbook(month, last_day, curve, header=("Settle", "Price"), sheet="1"):
+    """The STEO's chart workbook: gas first, to be passed over, then WTI's `curve` by contract."""
+
+    def chart(title, prices):
+        months = pd.period_range(month - 3, max(prices), freq="M")
+        return [
+            [],
+            [f"Short-Term Energy Outlook, {month.strftime('%B %Y')}"],
+            [None, None, None, None, None, title],
+            [None, None, "Historical", "STEO", header[0], "NYMEX futures price"],
+            [None, "Month", "Price", "Forecast", header[1], "lower confidence bound"],
+            *([None, day(m), 50, 60, prices.get(m), 20] for m in months),
+            [],
+            [None, f"Note: the mean of five trading days ending {last_day:%B %d, %Y}."],
+        ]
+
+    gas = chart("Henry Hub price", dict.fromkeys(curve, 3.5))
+    return book(Contents=[["Contents"]], **{"0": gas, sheet: chart("WTI spot price", curve)})
 
 
 def _joined(head, pattern):

@@ -97,6 +97,20 @@ def _steo(month):
     return layouts.steo_workbook(month.strftime("%B %Y"), years, **rows, **{RESERVE: [400] * 72})
 
 
+def curve(month):
+    """WTI's curve in a month's STEO, and its last day: it falls 1% a month from the spot price."""
+    last_day = pd.Timestamp(steo_day(month)) - pd.Timedelta(days=5)
+    spot = DAILY["wti"].dropna()[:last_day].iloc[-5:].mean()
+    contracts = pd.period_range(month + 1, f"{month.year + 1}-12")
+    return {m: round(spot * 0.99**n, 2) for n, m in enumerate(contracts)}, last_day
+
+
+@cache
+def _charts(month):
+    prices, last_day = curve(month)
+    return layouts.chart_workbook(month, last_day, prices)
+
+
 @cache
 def _commodities(month):
     title = [["World Bank Commodity Price Data (The Pink Sheet)"], ["monthly"], ["nominal"]]
@@ -124,7 +138,7 @@ def _review(values):
 def reply(name, today, query):
     """None where there is no such file."""
     bank = f"{_out(today, 3)}/CMO-Historical-Data-Monthly.xlsx"
-    for month in pd.period_range("2026-05", today, freq="M"):
+    for month in pd.period_range("2026-04", today, freq="M"):
         if name == sources.steo_tag(month) and steo_day(month) <= today:
             return _steo(month)
     activity = _activity(_out(today, 20))
@@ -133,6 +147,7 @@ def reply(name, today, query):
         "spot_prices.xls": lambda: _spot_file(_prices(today).index[-1]),
         "DCOILWTICO.csv": lambda: _fred("DCOILWTICO", _prices(today)["wti"]),
         "DCOILBRENTEU.csv": lambda: _fred("DCOILBRENTEU", _prices(today)["brent"]),
+        "chart-gallery.xlsx": lambda: _charts(_out(today, steo_day(pd.Period(today, "M")).day)),
         "prices.csv": lambda: _review(_printed("rac", _out(today, 25), 2)),
         "crude_stocks.xls": lambda: _stocks("MCRSTUS1", "us_crude_stocks", _out(today, 1)),
         "petroleum_stocks.xls": lambda: _stocks("MTTSTUS1", "us_petroleum_stocks", _out(today, 1)),

@@ -14,6 +14,7 @@ from oilcast.config.run import Config, RealTime
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.public import bundled
+from oilcast.data.steo_calendar import usual_closing_day
 from oilcast.headline.current_month import remaining_moves
 from oilcast.headline.versus_steo import closing_days, eia_table, our_forecasts
 from tests.commands import call, succeeded
@@ -28,9 +29,8 @@ def public(tmp_path_factory):
 def scrambled(folder, day, rng):
     """The bundled data, with all that is dated or published after the day changed."""
     month, read = pd.Period(day, "M"), {f.stem: pd.read_csv(f, index_col=0) for f in bundled.FILES}
-    newest_release = (
-        month if day >= calendars.steo_closing_day(month) + pd.Timedelta(days=5) else month - 1
-    )
+    earliest_release = usual_closing_day(month) + pd.Timedelta(days=5)
+    newest_release = month if day >= earliest_release else month - 1
     whole = month if day.is_month_end else month - 1
     months = read["monthly"].index
     later = {

@@ -1,5 +1,6 @@
 """`oilcast.load_data` and `oilcast.take_vintage`."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,21 +17,29 @@ def load_data(
     public_record: bool | None = None,
     vouch_for: Sequence[str] = (),
     series: Mapping[str, Mapping[str, Any]] | None = None,
+    curve_date: str | dt.date | None = None,
 ) -> DataFolder:
     """Read a data folder, by default `data/`.
 
     The bundled data are used too, unless the folder has files of your own. Set `public_record` to
     True or False to use them or not in either case. Series in `vouch_for` are taken as they are,
     with no validation of their unit or base. `series` declares columns of your own, as the config
-    does. Oil prices are dollars a barrel.
+    does. `curve_date` (YYYY-MM-DD) is the day of any futures curve whose file gives none. Oil
+    prices are dollars a barrel.
 
     >>> data = oilcast.load_data()
     >>> print(data)
     the bundled data
     """
     path = None if folder is None else Path(folder)
-    own_series = configured({"series": series or {}}).series
-    return open_folder(path, public_record=public_record, vouch_for=vouch_for, series=own_series)
+    config = configured({"series": series or {}, "curve_date": curve_date})
+    return open_folder(
+        path,
+        public_record=public_record,
+        vouch_for=vouch_for,
+        series=config.series,
+        curve_date=config.curve_date,
+    )
 
 
 def take_vintage(

@@ -23,18 +23,20 @@ def outlook(
 ) -> HeadlineForecast:
     """The headline forecast, from what was published by a day (YYYY-MM-DD).
 
-    By default that is the last day with a price, or today if you give today's `price` in dollars
-    a barrel; for `rac`, give WTI's. `target` is `wti` unless you say otherwise. The result's
-    tables are in nominal dollars:
+    By default that is the day of the newest price, STEO release or futures quote, or today if you
+    give today's `price` in dollars a barrel; for `rac`, give WTI's. `target` is `wti` unless you
+    say otherwise. The result's tables are in nominal dollars:
 
-    - `months`: `point`, the percentiles `q05` to `q95`, and the STEO's forecast, `eia`. Divided
-      by `inflation` they are dollars of the last whole month.
+    - `months`: `point`, the percentiles `q05` to `q95`, the STEO's forecast, `eia`, and the
+      target's own curve, `futures`. Divided by `inflation` they are dollars of the last whole
+      month.
     - `averages`: the same for calendar quarters and years.
     - `parts` and `changes`: what `point` is made of, and how far each part has moved since the end
       of the month before.
     - `draws`: simulated paths, a row for each month.
 
-    Its `notes` say what it starts from and what kind of data it rests on.
+    Its `notes` say what it starts from, which futures curve it used, and what kind of data it
+    rests on.
 
     >>> today = oilcast.outlook(as_of="2026-03-09", target="brent")
     >>> print(today.months.loc["2026-12", "point"].round(2))
@@ -50,7 +52,7 @@ def forecast_day(as_of: str | dt.date | None, *, price: float | None) -> pd.Time
     """The day from which a user wants a forecast, at midnight.
 
     That is `as_of`, a date or YYYY-MM-DD. Without it, a user who quotes a `price` means today.
-    Otherwise the result is None, which stands for the last day with a price in the data.
+    Otherwise the result is None, which stands for the day of the newest data.
     """
     if as_of is None:
         return None if price is None else pd.Timestamp(dt.date.today())

@@ -1,5 +1,6 @@
 """The whole config."""
 
+import datetime as dt
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -114,6 +115,8 @@ class Config(Section):
     """Series to take as they are, with no check of their unit or base."""
     series: dict[SeriesName, OwnSeries] = {}
     """Columns of your own, as in `dubai: {unit: $/bbl, lag: 1, follows: brent}`."""
+    curve_date: dt.date | None = None
+    """The day, as YYYY-MM-DD, of any futures curve whose file does not give one."""
     targets: Distinct[str] = list(CRUDES)
     """The prices to forecast. There are also gasoline, heating_oil and the prices in `series`."""
     horizons: int = Field(USUAL_HORIZONS, ge=1, le=MOST_HORIZONS)

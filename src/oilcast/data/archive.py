@@ -1,5 +1,6 @@
 """The one source of vintages: a data folder, read under the rules of real time."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ def open_folder(
     public_record: bool | None = None,
     vouch_for: Sequence[str] = (),
     series: Mapping[str, OwnSeries] | None = None,
+    curve_date: dt.date | None = None,
 ) -> DataFolder:
     """Read a data folder. Without a path, read `data/` if it exists, and otherwise no folder.
 
@@ -29,7 +31,13 @@ def open_folder(
     """
     if path is None and DEFAULT_FOLDER.is_dir():
         path = DEFAULT_FOLDER
-    return DataFolder(path or None, public_record=public_record, vouch_for=vouch_for, series=series)
+    return DataFolder(
+        path or None,
+        public_record=public_record,
+        vouch_for=vouch_for,
+        series=series,
+        curve_date=curve_date,
+    )
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class Archive:
             public_record=config.public_record,
             vouch_for=config.vouch_for,
             series=config.series,
+            curve_date=config.curve_date,
         )
         return cls(folder, config.real_time)
 

@@ -8,7 +8,9 @@ from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at
 from oilcast.config.run import RealTime
+from oilcast.data.calendars import last_day
 from oilcast.data.catalogue import publication_lag
+from oilcast.data.curve_on_day import curves_on
 from oilcast.data.derived import derive, detrend, interpolate_unpublished
 from oilcast.data.folder import DataFolder
 from oilcast.data.nowcast import nowcast
@@ -74,7 +76,7 @@ class Assembly:
 
 
 def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
-    """Build the vintage of a month: published series with nowcasts, derived series, STEO paths.
+    """Build the vintage of a month: series with nowcasts, derived series, STEO paths and curves.
 
     A series that cannot be used is left out, with its reason in the result. The vintage's series
     are read-only, and are in the order of the catalogue.
@@ -92,7 +94,10 @@ def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
     ordered = {name: series[name] for name in folder.catalogue | folder.inputs if name in series}
     steo = newest_steo(folder.steo_releases, month)
     assembly.vintage = replace(
-        assembly.vintage, series=ordered, paths=expected_changes(steo, month)
+        assembly.vintage,
+        series=ordered,
+        paths=expected_changes(steo, month),
+        curves=curves_on(folder, assembly.vintage, last_day(month)),
     )
     return assembly
 

@@ -6,15 +6,13 @@ import numpy as np
 import pandas as pd
 from pandas.tseries import holiday as rules
 
-from oilcast.common.months import Month
+from oilcast.common.arrays import Indices
+from oilcast.common.months import Month, month_range
 
 # EIA publishes its daily prices once a week, and may skip a week around holidays. So the newest
 # price can be this old with nothing wrong.
 MAX_DAILY_PRICE_AGE = pd.Timedelta(days=14)
-# The STEO appears on the Tuesday after the first working Thursday, so by this day of its month.
-STEO_LATEST_DAY = 15
 
-_THURSDAY = 3  # as pandas numbers the days of the week
 _HOLIDAYS = {
     "wti": [
         rules.Holiday("New Year", month=1, day=1, observance=rules.sunday_to_monday),
@@ -67,6 +65,12 @@ def last_day(month: Month) -> pd.Timestamp:
     return month.end_time.normalize()
 
 
+@cache
+def last_trading_day(market: str, month: Month) -> pd.Timestamp:
+    """Return the last day of a month on which a market trades."""
+    return trading_days(market, month.start_time, last_day(month))[-1]
+
+
 def days_left(market: str, day: pd.Timestamp) -> int:
     """Count the trading days that follow `day` in its own month."""
     next_day = day + pd.Timedelta(days=1)
@@ -98,21 +102,11 @@ def front_month(market: str, day: pd.Timestamp) -> Month:
     return next(month for month in deliveries if expiry(market, month) >= day)
 
 
-def steo_closing_day(month: Month) -> pd.Timestamp:
-    """Return the day on which a STEO's forecast closes: the first Thursday, bar New Year's Day."""
-    earliest = month.start_time.replace(day=2 if month.month == 1 else 1)
-    return pd.offsets.Week(weekday=_THURSDAY).rollforward(earliest)
-
-
-def steo_release_day(month: Month) -> pd.Timestamp:
-    """Return the day from which a month's STEO is taken to be public.
-
-    It usually appears on the Tuesday after it closes, but a day later after holidays, so this is
-    the Wednesday. In January it is often a week later, so this is its latest day.
-    """
-    if month.month == 1:
-        return month.start_time.replace(day=STEO_LATEST_DAY)
-    return steo_closing_day(month) + pd.Timedelta(days=6)
+def front_month_ordinals(market: str, days: pd.DatetimeIndex) -> Indices:
+    """Return the ordinal of `front_month` for each of many days."""
+    deliveries = month_range(Month(days.min(), "M") + 1, Month(days.max(), "M") + 3)
+    expiries = pd.DatetimeIndex([expiry(market, month) for month in deliveries])
+    return np.asarray(deliveries[0].ordinal + expiries.searchsorted(days))
 
 
 def commodity_release_day(month: Month) -> pd.Timestamp:

@@ -19,11 +19,15 @@ def content_digest(releases: Iterable[Release], steo_releases: Iterable[SteoRele
         pandas_objects = [source.values for source in sources]
         pandas_objects += [table.values for table in contents.vintage_tables.values()]
         pandas_objects += contents.last_trading_days
+        pandas_objects += [table.prices for table in contents.quote_tables]
         for values in pandas_objects:
             hasher.update(pd.util.hash_pandas_object(values).to_numpy().tobytes())
         descriptions = sorted(_description(source) for source in sources)
-        hasher.update(repr([descriptions, contents.release_dates]).encode())
+        curves = [(table.place, table.market, table.steo) for table in contents.quote_tables]
+        days = [contents.release_dates, contents.steo_fetch_days]
+        hasher.update(repr([descriptions, curves, contents.unused_curves, days]).encode())
     for steo in steo_releases:
+        hasher.update(str(steo.closed).encode())
         for code in sorted(steo.rows):
             hasher.update(steo.rows[code].tobytes())
     return hasher.hexdigest()[:20]

@@ -1,5 +1,7 @@
 """A data folder: every release of every series, on top of the bundled data where those apply."""
 
+import datetime as dt
+import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -10,12 +12,14 @@ from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.config.targets import MARKETS, OwnSeries
+from oilcast.data import steo_calendar
 from oilcast.data.catalogue import SERIES, derived_inputs, own_series
 from oilcast.data.conversions import Converter, vouched_series
 from oilcast.data.daily import DailyPrices
 from oilcast.data.digest import content_digest
 from oilcast.data.loading import ReleaseLoader, find_release_folders, last_price_month
 from oilcast.data.public import bundled
+from oilcast.data.quote_book import QuoteBook
 from oilcast.data.read.release import RELEASES, data_files
 from oilcast.data.read.steo import SteoRelease
 from oilcast.data.remote.sources import is_fetched
@@ -32,6 +36,7 @@ class DataFolder(Summarised):
     `path` may be None, for no folder at all. `public_record` says whether the bundled data supply
     what the folder lacks; by default they do unless it holds files of the user's own. Series in
     `vouch_for` are neither validated nor converted. `series` declares the user's own columns.
+    `curve_date` is the day of any futures curve whose file gives none.
 
     Attributes:
         catalogue: The traits of every series that may occur, the user's own included.
@@ -54,6 +59,7 @@ class DataFolder(Summarised):
         public_record: bool | None = None,
         vouch_for: Iterable[str] = (),
         series: Mapping[str, OwnSeries] | None = None,
+        curve_date: dt.date | None = None,
     ) -> None:
         if path and not path.is_dir():
             raise InputError(f"{path}: no such folder")
@@ -73,7 +79,9 @@ class DataFolder(Summarised):
             self.uses_bundled_data = public_record
 
         converter = Converter(self.vouched)
-        loader = ReleaseLoader(declared=declared, converter=converter, fetched=self.fetched)
+        loader = ReleaseLoader(
+            declared=declared, converter=converter, fetched=self.fetched, curve_date=curve_date
+        )
         loader.load(path, release_folders, with_bundled_data=self.uses_bundled_data)
         self.conversions = converter.descriptions
         self.series_releases = loader.series_releases
@@ -84,7 +92,9 @@ class DataFolder(Summarised):
         self.releases = loader.releases
         self.all_releases = loader.all_releases
         if not self.series_releases:
-            raise InputError(f"{self}: no file holds a known series, such as wti or cpi")
+            raise InputError(
+                f"{self}: no file holds a known series, such as wti or cpi; {_BUNDLED_HINT}"
+            )
 
         self._daily_prices = DailyPrices(self.all_releases)
         self._validator = Validator(self.series_releases, self._daily_prices, self.vouched)
@@ -112,6 +122,39 @@ class DataFolder(Summarised):
         in_files = [release.contents.steo_releases for release in self.all_releases]
         in_bundle = bundled.read().contents.steo_releases if self.uses_bundled_data else {}
         return merge_steo_releases(in_files, bundled=in_bundle)
+
+    def steo_release_day(self, month: Month) -> pd.Timestamp:
+        """Return the first day on which a forecast may use a month's STEO, and its curve."""
+        fetch_days = [
+            release.contents.steo_fetch_days[month]
+            for release in self.all_releases
+            if month in release.contents.steo_fetch_days
+        ]
+        steo = self.steo_releases.get(month)
+        return steo_calendar.release_day(
+            month, closed=steo.closed if steo else None, fetched=min(fetch_days, default=None)
+        )
+
+    @cached_property
+    def quote_book(self) -> QuoteBook:
+        """Every futures quote in the folder."""
+        return QuoteBook(
+            self.all_releases,
+            self.newest_sources,
+            steo_release_day=self.steo_release_day,
+            shorten=self.relative_place,
+        )
+
+    @property
+    def unused_curves(self) -> list[str]:
+        """The place of each futures curve that could not be taken for a crude's, and the reason."""
+        releases = self.all_releases
+        reasons = [reason for release in releases for reason in release.contents.unused_curves]
+        return [self.relative_place(reason) for reason in reasons]
+
+    def relative_place(self, place: str) -> str:
+        """Name a place by its path within the folder, which is the same on every machine."""
+        return place.removeprefix(f"{self.path}{os.sep}")
 
     @cached_property
     def last_month(self) -> Month:

@@ -1,5 +1,6 @@
 """Reading a folder's main files and releases, and filing each series under its release."""
 
+import datetime as dt
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from oilcast.common.months import Month, parse_month
 from oilcast.config.targets import MARKETS
 from oilcast.data.catalogue import SERIES, Series
 from oilcast.data.conversions import Converter
+from oilcast.data.nearest_contracts import admit_quote_tables
 from oilcast.data.public import bundled
 from oilcast.data.read.backcasts import add_backcasts
 from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
@@ -34,16 +36,22 @@ class ReleaseLoader:
     """Reads one data folder. `load` fills the attributes, which `DataFolder` describes.
 
     `declared` holds the user's own columns, and `fetched` the months whose release folders hold
-    only what `oilcast fetch` saved.
+    only what `oilcast fetch` saved. `curve_date` is the day of any futures curve that gives none.
     """
 
     def __init__(
-        self, *, declared: Mapping[str, Series], converter: Converter, fetched: Collection[Month]
+        self,
+        *,
+        declared: Mapping[str, Series],
+        converter: Converter,
+        fetched: Collection[Month],
+        curve_date: dt.date | None,
     ) -> None:
         self._declared = declared
         self._catalogue = {**SERIES, **declared}
         self._converter = converter
         self._fetched = fetched
+        self._curve_date = curve_date
         self._main_series: dict[str, SourceSeries] = {}  # from the main files or the bundled data
         self._last_released: dict[str, _ReleasedSeries] = {}  # from the folders added so far
 
@@ -59,8 +67,8 @@ class ReleaseLoader:
         self, path: Path | None, release_folders: Mapping[Month, Path], *, with_bundled_data: bool
     ) -> None:
         """Add the main files, the bundled data, the release folders (oldest first) and the STEO."""
-        if path:
-            self.main = read_release(path, self._declared)
+        self._read(path, release_folders, with_bundled_data=with_bundled_data)
+        admit_quote_tables(self.all_releases, vouched=self._converter.vouched)
         self._converter.convert_units(self.main.series)
         add_backcasts(self.main.series)
         self._add_main(self.main)
@@ -70,15 +78,11 @@ class ReleaseLoader:
         if with_bundled_data:
             bundle = bundled.read()
             self._add_main(bundle)
-            self.all_releases.append(bundle)
             bundled_steo = bundle.contents.steo_releases
         self._main_series = dict(self.newest_sources)
 
-        for month, folder in release_folders.items():
-            is_download = month in self._fetched
-            self.releases[month] = read_release(folder, self._declared, fetched=is_download)
-            self._add_release(month, self.releases[month])
-        self.all_releases += [self.main, *self.releases.values()]
+        for month, release in self.releases.items():
+            self._add_release(month, release)
 
         if "cpi" in self.series_releases:  # Real prices of different vintages are compared.
             self._converter.rebase(self.series_releases["cpi"])
@@ -90,6 +94,19 @@ class ReleaseLoader:
             bundled=bundled_steo,
             series_in_main_files=series_in_main_files,
         )
+
+    def _read(
+        self, path: Path | None, release_folders: Mapping[Month, Path], *, with_bundled_data: bool
+    ) -> None:
+        """Read all files into `main`, `releases` and `all_releases`."""
+        if path:
+            self.main = read_release(path, self._declared, curve_date=self._curve_date)
+        for month, folder in release_folders.items():
+            self.releases[month] = read_release(
+                folder, self._declared, fetched=month in self._fetched, curve_date=self._curve_date
+            )
+        bundle = [bundled.read()] if with_bundled_data else []
+        self.all_releases = [*bundle, self.main, *self.releases.values()]
 
     def _releases_of(self, name: str) -> SeriesReleases:
         """Return the releases of a series, starting an empty collection if it is new."""

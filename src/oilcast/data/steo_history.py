@@ -42,14 +42,14 @@ def add_steo_releases(
     """Add STEO releases to each series that the STEO reports and that is subject to revision.
 
     The `bundled` ones apply only to series that the user's main files lack. The `fetched` ones
-    (a collection per download folder, oldest first) apply to any series, after the month of its
-    main release. `series_releases` and `newest_sources` are updated in place.
+    (a collection per download folder, oldest first) apply to any series; if the main files hold
+    it, only after their month. `series_releases` and `newest_sources` are updated in place.
     """
     for name in ROWS:
         if not SERIES[name].revised:
             continue
         releases = series_releases.get(name) or SeriesReleases(name, SERIES[name])
-        main_ordinal = max(releases.main, default=0)
+        main_ordinal = max(releases.main, default=0) if name in series_in_main_files else 0
         applicable = merge_steo_releases(
             [_released_after(main_ordinal, collection) for collection in fetched],
             bundled={} if name in series_in_main_files else bundled,

@@ -11,6 +11,7 @@ from oilcast.common.arrays import Matrix, Vector
 from oilcast.common.display import Summarised, Summary
 from oilcast.common.months import Month
 from oilcast.config.targets import USUAL_HORIZONS
+from oilcast.data.curve import Curve
 
 INFLATION_START = Month("1986-07", "M")
 _MIN_INFLATION_MONTHS = 12
@@ -35,6 +36,8 @@ class Vintage(Summarised):
     """How many of each series' last months are nowcasts, and not published values."""
     paths: dict[str, Vector] = field(default_factory=dict)
     """Others' published forecasts, as changes of a log real price 1 to 24 months on."""
+    curves: dict[str, Curve] = field(default_factory=dict)
+    """The futures curves `wti_curve` and `brent_curve`. A curve may have no quotes."""
 
     def __getitem__(self, name: str) -> Vector:
         return self.series[name]
@@ -68,7 +71,7 @@ class Vintage(Summarised):
         return pd.DataFrame(columns, months)
 
     def select(self, names: Iterable[str]) -> "Vintage":
-        """Return a vintage with only these series and paths. Names that it lacks are ignored."""
+        """Return a vintage with only these series, paths and curves. Other names are ignored."""
         names = list(names)
         series = {name: self[name] for name in names if name in self}
         return Vintage(
@@ -76,16 +79,21 @@ class Vintage(Summarised):
             series=series,
             nowcast_months={name: self.nowcast_months.get(name, 0) for name in series},
             paths={name: path for name, path in self.paths.items() if name in names},
+            curves={name: curve for name, curve in self.curves.items() if name in names},
         )
 
     def digest(self) -> str:
-        """Return a short hash of the month, the series, their nowcast months and the paths."""
+        """Return a short hash of the month, the series with their nowcasts, paths and curves."""
         hasher = hashlib.sha256(str(self.month).encode())
         for name in sorted(self.series):
             hasher.update(f"{name} {len(self[name])} {self.nowcast_months.get(name, 0)}".encode())
             hasher.update(self[name].tobytes())
         for name in sorted(self.paths):
             hasher.update(name.encode() + self.paths[name].tobytes())
+        for name, curve in sorted(self.curves.items()):
+            if curve.quotes:
+                numbers = np.append(curve.maturities, curve.carried_prices() / curve.spot)
+                hasher.update(name.encode() + numbers.tobytes())
         return hasher.hexdigest()[:20]
 
     def expected_inflation(self, horizons: int = USUAL_HORIZONS) -> Vector:

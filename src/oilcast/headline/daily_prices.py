@@ -1,13 +1,10 @@
-"""A market's daily spot prices and futures curve, as they stood on a day."""
+"""A market's daily spot prices, as they stood on a day."""
 
-import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.data.calendars import MAX_DAILY_PRICE_AGE, trading_days
 from oilcast.data.folder import DataFolder
-from oilcast.data.market import MATURITIES, futures_curve
 
 _LEAST_PRICES = 60  # that the estimates of daily volatility need
 _LARGEST_QUOTE_FACTOR = 3  # A quote further from the last week's prices is in another unit.
@@ -64,43 +61,3 @@ def _with_quote(prices: pd.Series, market: str, date: pd.Timestamp, quote: float
     extended = prices.reindex(days)
     extended.iloc[-1] = quote
     return extended.interpolate()
-
-
-def daily_curve(
-    folder: DataFolder, market: str, date: pd.Timestamp, *, spot_prices: pd.Series
-) -> Vector | None:
-    """Log futures over spot at maturities of 1 to 24 months, on the last recent day with quotes.
-
-    WTI's curve is used where Brent has none. Maturities between those quoted are interpolated,
-    and later ones repeat the last. Returns None if there are no recent quotes.
-    """
-    for source in dict.fromkeys((market, "wti")):
-        quotes = _recent_futures(folder, source, date)
-        source_prices = spot_prices if source == market else folder.daily(source)
-        if quotes.empty or source_prices is None:
-            continue
-        spot = source_prices.asof(quotes.index[-1])
-        if spot > 0:
-            log_spreads = np.log(quotes.iloc[-1].dropna() / spot)
-            # The spot price is the curve's point at maturity zero.
-            return np.interp(
-                np.arange(1, MATURITIES + 1), [0, *log_spreads.index], [0, *log_spreads]
-            )
-    return None
-
-
-def _recent_futures(folder: DataFolder, market: str, date: pd.Timestamp) -> pd.DataFrame:
-    """Positive futures prices of the two weeks up to `date`: a row a day, a column a maturity.
-
-    Raises InputError if a contract's prices fail validation.
-    """
-    by_maturity = {}
-    for maturity, name in enumerate(futures_curve(market), start=1):
-        prices = folder.daily(name)
-        if prices is None:
-            continue
-        if error := folder.daily_validation_error(name, date):
-            raise InputError(error)
-        by_maturity[maturity] = prices[date - MAX_DAILY_PRICE_AGE : date]
-    quotes = pd.DataFrame(by_maturity).sort_index()
-    return quotes[quotes > 0].dropna(how="all")

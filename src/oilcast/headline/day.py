@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Vector
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month, month_at, month_range
+from oilcast.config.targets import MARKETS
 from oilcast.data import calendars
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
+from oilcast.data.curve_on_day import curves_on
 from oilcast.data.folder import DataFolder
+from oilcast.data.market import futures_curve
 from oilcast.data.read.steo import SteoRelease
 from oilcast.data.steo_paths import expected_changes, newest_steo
 from oilcast.data.vintage import Vintage
-from oilcast.headline.daily_prices import daily_curve, daily_prices
+from oilcast.headline.daily_prices import daily_prices
 
 # A forecast's day may lie this many months after the last whole month of data.
 _MOST_MONTHS_SINCE_VINTAGE = 2
@@ -29,13 +31,11 @@ class Day:
     assembly: Assembly
     """The last whole month's vintage as it was then, with its sources."""
     vintage: Vintage
-    """The same, with the STEO and raw materials that have come out since."""
+    """The same, with the STEO, raw materials and futures quotes that have come out since."""
     steo: SteoRelease | None
     """The newest release of the STEO."""
     prices: pd.Series
     """All daily prices up to `date`. It is empty unless some are after the vintage's month."""
-    curve: Vector | None = None
-    """The newest day's log futures over spot, by maturity."""
 
     @property
     def first_month(self) -> Month:
@@ -50,7 +50,27 @@ class Day:
         return month_range(self.vintage.month + 1, Month(self.prices.index[-1], "M"))
 
 
-def last_priced_day(folder: DataFolder, market: str) -> pd.Timestamp:
+def default_day(folder: DataFolder, market: str) -> pd.Timestamp:
+    """The day of the newest price, STEO release or futures quote from which a forecast can start.
+
+    Daily prices come out once a week, so a release or a quote may be newer than the last of them.
+    It counts if it is not so much newer that this price would be too old.
+    """
+    priced_day = _last_priced_day(folder, market)
+    prices = folder.daily(market)
+    if prices is None:
+        return priced_day
+    latest = prices.index[-1] + calendars.MAX_DAILY_PRICE_AGE
+    latest = min(latest, calendars.last_day(folder.last_month + _MOST_MONTHS_SINCE_VINTAGE))
+    news = [folder.steo_release_day(month) for month in list(folder.steo_releases)[-2:]]
+    for quoted_market in dict.fromkeys((market, "wti")):
+        quotes = folder.quote_book.quotes(quoted_market)
+        if quotes is not None:
+            news += list(quotes.loc[quotes["known"] > priced_day, "known"].unique())
+    return max([priced_day, *(day for day in news if day <= latest)])
+
+
+def _last_priced_day(folder: DataFolder, market: str) -> pd.Timestamp:
     """The day of the last daily price, if it is shortly after the folder's last whole month.
 
     Otherwise it is that month's last day.
@@ -73,6 +93,7 @@ def known_on(
     """
     folder = archive.folder
     month = Month(date, "M")
+    _refuse_invalid_futures(folder, market, date)
     if date.is_month_end and quote is None and month <= folder.last_vintage:
         assembly = archive.assemble(month)
         steo = newest_steo(folder.steo_releases, month)
@@ -84,16 +105,25 @@ def known_on(
     if vintage.month < month - _MOST_MONTHS_SINCE_VINTAGE or market not in vintage:
         raise InputError(f"{folder}: {market} has no whole month shortly before {date:%Y-%m-%d}")
 
-    steo_month = month if date >= calendars.steo_release_day(month) else month - 1
+    steo_month = month if date >= folder.steo_release_day(month) else month - 1
     steo = newest_steo(folder.steo_releases, steo_month)
-    vintage = replace(vintage, paths=expected_changes(steo, month))
+    curves = curves_on(folder, vintage, date, daily_prices={market: prices})
+    vintage = replace(vintage, paths=expected_changes(steo, month), curves=curves)
     if vintage.month < month - 1 or date >= calendars.commodity_release_day(month):
         vintage = _with_published_raw_materials(vintage, folder)
 
     if prices.index[-1] <= vintage.month.end_time:
         return Day(date, assembly, vintage, steo, prices=prices.iloc[:0])
-    curve = daily_curve(folder, market, date, spot_prices=prices)
-    return Day(date, assembly, vintage, steo, prices=prices, curve=curve)
+    return Day(date, assembly, vintage, steo, prices=prices)
+
+
+def _refuse_invalid_futures(folder: DataFolder, market: str, date: pd.Timestamp) -> None:
+    """Raise InputError if daily futures prices that this market may use are in a wrong unit."""
+    if market not in MARKETS:
+        return
+    for name in (*futures_curve(market), *futures_curve("wti")):
+        if error := folder.daily_validation_error(name, date):
+            raise InputError(error)
 
 
 def _with_published_raw_materials(vintage: Vintage, folder: DataFolder) -> Vintage:

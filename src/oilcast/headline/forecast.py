@@ -14,8 +14,10 @@ from oilcast.data.calendars import last_day
 from oilcast.data.provenance import Provenance
 from oilcast.headline.any_day import forecast_on_day
 from oilcast.headline.averages import QUANTILES, calendar_averages, calendar_means, quantile_table
-from oilcast.headline.day import Day, known_on, last_priced_day
+from oilcast.headline.curve_note import curve_note
+from oilcast.headline.day import Day, default_day, known_on
 from oilcast.headline.model import Outlook
+from oilcast.headline.signals import curve_for
 from oilcast.models.base import market_of
 
 
@@ -28,7 +30,7 @@ class HeadlineForecast(Summarised):
     vintage: Month
     """The last whole month."""
     months: pd.DataFrame
-    """`point`, quantiles and EIA's forecast. Over `inflation` they are dollars of `vintage`."""
+    """`point`, quantiles, `eia` and `futures`. Over `inflation` they are dollars of `vintage`."""
     averages: pd.DataFrame
     """The same for calendar quarters and years, months gone by included."""
     parts: pd.DataFrame
@@ -45,6 +47,8 @@ class HeadlineForecast(Summarised):
     """What a price is for."""
     eia_issue: Month | None = None
     """The month of the STEO release that EIA's forecast is from."""
+    curve: str = ""
+    """The one of its notes that says which futures curve it used, or why it used none."""
 
     def _summary(self) -> Summary:
         rows = [horizon - 1 for horizon in summary_horizons(len(self.months))]
@@ -64,7 +68,7 @@ def headline_forecast(
 ) -> HeadlineForecast:
     """Forecast one target's nominal price from what was published by `date`, and tabulate it.
 
-    By default `date` is the last day with a price. `quote` is the user's own price for that day,
+    By default `date` is the day of the newest data. `quote` is the user's own price for that day,
     of the crude that the target follows. Raises InputError if the data cannot support it.
     """
     target = _choose_target(archive, config, target)
@@ -88,6 +92,8 @@ def headline_forecast(
 
     months = quantile_table(draws, point=parts.sum(axis=1))
     months = months.assign(eia=steo_prices, inflation=paths.cpi / vintage["cpi"][-1])
+    months["futures"] = _own_futures(day, target)
+    curve = curve_note(vintage, market, unused=archive.folder.unused_curves) if market else ""
     averages = calendar_averages(paths.draws[:last_month], history, day.first_month)
     averages = averages.assign(eia=calendar_means(steo_prices.to_frame("eia"))["eia"])
     return HeadlineForecast(
@@ -100,10 +106,19 @@ def headline_forecast(
         changes=_changes_since_last_month(archive, model, day, target, parts),
         draws=draws,
         history=history,
-        notes=_notes(model, day, target),
+        notes=_notes(model, day, target, curve=curve),
         per=config.prices[target].per,
         eia_issue=day.steo.month if day.steo and len(steo_prices) else None,
+        curve=curve,
     )
+
+
+def _own_futures(day: Day, target: str) -> pd.Series:
+    """The target's own curve by contract month, carried to the day. It is empty if it has none."""
+    curve = curve_for(day.vintage, target)
+    if curve is None or curve.market != target:
+        return pd.Series(dtype=float)
+    return curve.carried_prices()
 
 
 def _choose_target(archive: Archive, config: Config, asked: str | None) -> str:
@@ -121,7 +136,7 @@ def _choose_target(archive: Archive, config: Config, asked: str | None) -> str:
 def _default_date(archive: Archive, target: str, market: str | None) -> pd.Timestamp:
     """The last day from which this target can be forecast.
 
-    That is its crude's last priced day, or the end of the last whole month if it follows none.
+    That is the day of its crude's newest data, or the end of the last whole month if it follows none.
     A price other than the three crudes that ends too early for the newest vintage is forecast
     from the end of its own last month.
     """
@@ -130,7 +145,7 @@ def _default_date(archive: Archive, target: str, market: str | None) -> pd.Times
     if is_other_price and target in archive.assemble(folder.last_month).late:
         return last_day(month_at(folder.newest(target).end))
     if market:
-        return last_priced_day(folder, market)
+        return default_day(folder, market)
     return last_day(folder.last_month)
 
 
@@ -151,8 +166,8 @@ def _changes_since_last_month(
     return (parts - earlier.parts).dropna()
 
 
-def _notes(model: Outlook, day: Day, target: str) -> list[str]:
-    """Sentences on the starting price, the STEO used, missing inputs and the data's caveats."""
+def _notes(model: Outlook, day: Day, target: str, *, curve: str) -> list[str]:
+    """Sentences on the starting price, the STEO, the `curve`, missing inputs and caveats."""
     market = market_of(model, target)
     notes = []
     if not day.prices.empty:
@@ -164,7 +179,9 @@ def _notes(model: Outlook, day: Day, target: str) -> list[str]:
         notes.append(
             f"EIA's forecast is from the Short-Term Energy Outlook (STEO) of {day.steo.month}."
         )
-    if missing := model.went_without(day.vintage, target, daily_curve=day.curve):
+    if curve:
+        notes.append(curve)
+    if missing := model.went_without(day.vintage, target):
         notes.append(f"It went without {', '.join(missing)}.")
     provenance = Provenance(day.assembly.folder)
     provenance.count(day.assembly, model.reads)

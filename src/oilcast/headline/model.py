@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from numpy.random import Generator
 
-from oilcast.common.arrays import Indices, Vector
+from oilcast.common.arrays import Indices
 from oilcast.config.targets import MARKETS
 from oilcast.data.vintage import Vintage
 from oilcast.headline.rule import build_rule
@@ -65,9 +65,7 @@ class Outlook(NoChange):
         paths = standard_normal_paths(self.draws, self.horizons, rng)
         return paths.argsort(axis=0).argsort(axis=0)
 
-    def went_without(
-        self, vintage: Vintage, target: str, *, daily_curve: Vector | None = None
-    ) -> list[str]:
+    def went_without(self, vintage: Vintage, target: str) -> list[str]:
         """The optional inputs that this target's forecast lacks, in words for its notes."""
         market = market_of(self, target)
         if not market:
@@ -75,7 +73,7 @@ class Outlook(NoChange):
         missing = []
         if market not in vintage or f"{market}_month_end" not in vintage:
             missing.append("the month-end price")
-        for signal in build_signals(SignalInputs(vintage, self.config, self.horizons, daily_curve)):
+        for signal in build_signals(SignalInputs(vintage, self.config, self.horizons)):
             if lacking := signal.missing_input(market):
                 missing.append(lacking)
         if f"{market}_volatility" not in vintage:

@@ -15,6 +15,7 @@ from numpy.random import Generator
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES, MARKETS
+from oilcast.data.curve import Curve, curve_name, pass_through
 from oilcast.data.market import MARKET_VARIABLES, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.direct import horizon_numbers, last_months, published_changes
@@ -23,6 +24,7 @@ from oilcast.models.var import PRICE_POSITION, Var, market_frame, with_few_draws
 
 # The near contracts mostly repeat the spot price, so a curve gets its full weight only from here.
 _PHASE_IN_MONTHS = 6
+_MONTH_END_PRICES = tuple(f"{market}_month_end" for market in MARKETS)
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,6 @@ class SignalInputs:
     vintage: Vintage
     config: Config
     horizons: int
-    daily_curve: Vector | None = None
-    """Log futures over spot by maturity, if they were quoted after the vintage's month."""
     rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
 
 
@@ -84,17 +84,23 @@ class FuturesCurve(Signal):
     name = "futures"
     label = "futures"
     description = "futures prices"
-    series = (*CURVES, *MARKETS, "cpi")
+    series = (*map(curve_name, MARKETS), *CURVES, *MARKETS, *_MONTH_END_PRICES, "cpi")
 
     def current(self, market: str) -> Vector | None:
-        if self.inputs.daily_curve is None:
+        if not self.vintage.curves:  # A vintage that a user made may have only monthly means.
             history = self.history(market, months=1)
             return None if history is None else history[-1]
-        nominal_slope = _extend_flat(self.inputs.daily_curve, self.horizons)
+        curve = curve_for(self.vintage, market)
+        if curve is None or "cpi" not in self.vintage:
+            return None
+        nominal_slope = curve.log_spreads(self.horizons)
         return _phase_in(nominal_slope - self.vintage.expected_inflation(self.horizons))
 
     def history(self, market: str, months: int) -> Matrix | None:
-        """The signal at past origins (month, horizon), and zero in months without a curve."""
+        """The signal at past origins (month, horizon), from each month's mean curve.
+
+        It is zero in months without one.
+        """
         if not _has_monthly_curve(self.vintage, market):
             return None
         inflation = self.vintage.expected_inflation(self.horizons)
@@ -102,11 +108,20 @@ class FuturesCurve(Signal):
         # The market's own curve comes last, so that it overwrites WTI's wherever it is quoted.
         for source in dict.fromkeys(("wti", market)):
             if source in self.vintage:
-                spreads = pd.DataFrame(futures_spreads(self.vintage, source, self.horizons))
+                spreads = pd.DataFrame(self._spreads_at_month_ends(source))
                 nominal_slopes = spreads.ffill(axis=1).to_numpy()
                 slopes = last_months(nominal_slopes - inflation, months)
                 real_slopes = np.where(slopes != 0, slopes, real_slopes)
         return _phase_in(real_slopes)
+
+    def _spreads_at_month_ends(self, market: str) -> Matrix:
+        """Log futures over spot (month, maturity), carried from each month's mean to its end."""
+        spreads = futures_spreads(self.vintage, market, self.horizons)
+        if f"{market}_month_end" in self.vintage:
+            month_end, mean = np.log(self.vintage.matrix(f"{market}_month_end", market)).T
+            not_passed_on = 1 - pass_through(horizon_numbers(self.horizons))
+            spreads[-len(mean) :] -= np.outer(month_end - mean, not_passed_on)
+        return spreads
 
     def missing_input(self, market: str) -> str | None:
         """Never: `SteoPath` takes the curve's place, and says so if both are missing."""
@@ -136,7 +151,7 @@ class SteoPath(Signal):
         return None if has_either else "futures or EIA's forecast"
 
     def _has_curve(self, market: str) -> bool:
-        return self.inputs.daily_curve is not None or _has_monthly_curve(self.vintage, market)
+        return FuturesCurve(self.inputs).current(market) is not None
 
 
 class RawMaterialsMomentum(Signal):
@@ -208,6 +223,12 @@ class MarketVar(Signal):
         values = self.vintage.matrix(*MARKET_VARIABLES)
         all_vary = bool(np.ptp(values, axis=0).min() > 1e-10)
         return all_vary and len(values) >= 2 * var.least_months()
+
+
+def curve_for(vintage: Vintage, market: str) -> Curve | None:
+    """The market's own futures curve if it has quotes, else WTI's if that has, else None."""
+    curves = (vintage.curves.get(curve_name(source)) for source in (market, "wti"))
+    return next((curve for curve in curves if curve and curve.quotes), None)
 
 
 def _has_monthly_curve(vintage: Vintage, market: str) -> bool:

@@ -14,7 +14,6 @@ from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
-from oilcast.data.calendars import steo_closing_day
 from oilcast.data.ex_post import outcomes
 from oilcast.data.provenance import Provenance
 from oilcast.evaluate.cells import table_with_notes
@@ -45,10 +44,11 @@ def closing_days(archive: Archive, config: Config, release: Month) -> DaysByTarg
     A target is left out if the data do not reach that day.
     """
     markets = {t: config.prices[t].market or t for t in config.targets if t in CRUDES}
+    closing_day = archive.folder.steo_releases[release].closing_day
     days = {}
     for market in set(markets.values()):
         with suppress(InputError):
-            days[market] = known_on(archive, steo_closing_day(release), market)
+            days[market] = known_on(archive, closing_day, market)
     return {target: days[market] for target, market in markets.items() if market in days}
 
 

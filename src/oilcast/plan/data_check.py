@@ -2,18 +2,22 @@
 
 import textwrap
 from collections import Counter, defaultdict
+from contextlib import suppress
 
 import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.months import month_at
 from oilcast.config.run import Config
+from oilcast.config.targets import MARKETS
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import family
 from oilcast.data.folder import DataFolder
 from oilcast.data.provenance import Provenance
 from oilcast.data.revisions import revision_statistics
+from oilcast.headline.curve_note import curve_note
+from oilcast.headline.day import default_day, known_on
 from oilcast.plan.planner import reason_to_skip, run_months
 from oilcast.plan.registry import MODELS, build_model
 
@@ -42,11 +46,13 @@ def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
     errors = _validation_errors(folder)
     revisions = revision_statistics(folder)
     unused = [note for release in folder.all_releases for note in release.contents.notes]
+    unused += folder.unused_curves
     unrecognised = [str(path) for release in folder.all_releases for path in release.unrecognised]
 
     lines = [f"{folder}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
     lines += [overview.to_string(index=False), ""]
     lines += _section("Sources", [_source_line(row) for _, row in series.iterrows()])
+    lines += _section("Futures curve", _curves_used(archive))
     lines += _section("Converted", folder.conversions)
     lines += _section("Refused", errors)
     lines += _section("Vouched for", sorted(folder.vouched & folder.series_releases.keys()))
@@ -83,6 +89,18 @@ def _source_line(row: pd.Series) -> str:
     proxy = f"a proxy: {row['stand_in']}" if row["stand_in"] else ""
     details = [detail for detail in (row["source"], proxy, row["notes"]) if detail]
     return f"{row['series']}: {'; '.join(details)}"
+
+
+def _curves_used(archive: Archive) -> list[str]:
+    """A line on each crude's futures curve, as the default forecast would use it."""
+    lines = []
+    for market in MARKETS:
+        if market in archive.folder.series_releases:
+            with suppress(InputError):  # The section "Refused" has the reason.
+                day = known_on(archive, default_day(archive.folder, market), market)
+                note = curve_note(day.vintage, market, unused=[])
+                lines.append(f"{market}, as of {day.date:%Y-%m-%d}: {note}")
+    return lines
 
 
 def _readiness(name: str, config: Config, assemblies: list[Assembly]) -> str:

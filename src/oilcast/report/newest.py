@@ -12,7 +12,7 @@ from oilcast.report.results import YEAR_AHEAD, Results
 
 # The edges of the 90% and the 68% prediction interval: each column, and its probability.
 INTERVAL_QUANTILES = {"q05": 0.05, "q16": 0.16, "q84": 0.84, "q95": 0.95}
-_FORECAST_COLUMNS = ["point", *INTERVAL_QUANTILES, "eia"]
+_FORECAST_COLUMNS = ["point", *INTERVAL_QUANTILES, "eia", "futures"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,8 +26,10 @@ class NewestForecast:
     as_of: pd.Timestamp
     steo_month: Month | None
     """The month of the STEO release that the column `eia` is from."""
+    curve: str
+    """Which futures curve it used, or why none. It is empty for a model other than `outlook`."""
     months: pd.DataFrame
-    """A row for each month: first the observed `price`, then `point`, quantiles and `eia`.
+    """A row for each month: first the observed `price`, then `point`, quantiles, `eia`, `futures`.
 
     All are real prices in the unit `Results.dollars`. Times `price_level` they are nominal.
     """
@@ -57,7 +59,7 @@ def newest_forecasts(results: Results) -> list[NewestForecast]:
 def _newest_forecast(results: Results, target: str) -> NewestForecast | None:
     """Assemble a target's newest forecast, or return None if no model forecast it.
 
-    The table `outlook` holds the headline forecast as of the last day with a price, so it is used
+    The table `outlook` holds the headline forecast as of the day of the newest data, so it is used
     where that model leads. Otherwise the forecast is the backtest's, made at a month's end.
     """
     headline = results.tables.get("outlook", pd.DataFrame(columns=["target"]))
@@ -73,10 +75,12 @@ def _newest_forecast(results: Results, target: str) -> NewestForecast | None:
         future = _headline_months(headline, vintage_cpi=float(stored["cpi"]), base_cpi=base_cpi)
         as_of = pd.Timestamp(headline["as_of"].iloc[0])
         steo_month = _steo_month(headline)
+        curve = _curve_note(headline)
     else:
         future = _backtest_months(stored, lead.vintage, base_cpi=base_cpi)
         as_of = last_day(lead.vintage)
         steo_month = None
+        curve = ""
 
     past = _observed_months(results, stored, lead.vintage)
     months = pd.concat([past.dropna(subset="price"), future.dropna(subset="point")])
@@ -86,6 +90,7 @@ def _newest_forecast(results: Results, target: str) -> NewestForecast | None:
         vintage=lead.vintage,
         as_of=as_of,
         steo_month=steo_month,
+        curve=curve,
         months=months.rename_axis("month"),
     )
 
@@ -114,7 +119,7 @@ def _headline_months(
     """
     by_month = headline.set_axis(pd.PeriodIndex(headline["month"], freq="M"))
     price_level = by_month["inflation"] * vintage_cpi / base_cpi
-    real_prices = by_month[_FORECAST_COLUMNS].div(price_level, axis=0)
+    real_prices = by_month.reindex(columns=_FORECAST_COLUMNS).div(price_level, axis=0)
     return real_prices.assign(price_level=price_level)
 
 
@@ -122,7 +127,7 @@ def _backtest_months(stored: xr.Dataset, vintage: Month, *, base_cpi: float) -> 
     """Tabulate the backtest's forecast for one model, target and vintage, indexed by month.
 
     `stored` is in dollars over the CPI. The result is in dollars of the month whose CPI is
-    `base_cpi`, with the `price_level` that makes it nominal. It has no STEO forecast.
+    `base_cpi`, with the `price_level` that makes it nominal. It has no STEO or curve.
     """
     real_prices = {}
     for column, probability in INTERVAL_QUANTILES.items():
@@ -131,7 +136,14 @@ def _backtest_months(stored: xr.Dataset, vintage: Month, *, base_cpi: float) -> 
     expected_cpi = float(stored["cpi"]) * (1 + stored["inflation"].values)
     months = pd.period_range(vintage + 1, periods=stored.sizes["horizon"])
     table = pd.DataFrame(real_prices, index=months)
-    return table.assign(eia=np.nan, price_level=expected_cpi / base_cpi)
+    return table.assign(eia=np.nan, futures=np.nan, price_level=expected_cpi / base_cpi)
+
+
+def _curve_note(headline: pd.DataFrame) -> str:
+    """What rows of the table `outlook` say about their futures curve. Older runs say nothing."""
+    if "curve" not in headline or headline["curve"].isna().all():
+        return ""
+    return str(headline["curve"].iloc[0])
 
 
 def _steo_month(headline: pd.DataFrame) -> Month | None:

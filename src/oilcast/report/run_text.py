@@ -11,7 +11,7 @@ _ANSWER_WIDTH = 88  # characters, before the indent
 
 
 def run_text(results: Results) -> str:
-    """The report's first screen as plain text: warnings, the five answers, and the caveats.
+    """The report's first screen as plain text: warnings, five answers, the curve and the caveats.
 
     It covers the leading target, in nominal dollars if the run can give them.
     """
@@ -24,4 +24,5 @@ def run_text(results: Results) -> str:
     for question, answer in answer_questions(results, newest, dollars=dollars).items():
         lines.append(question)
         lines.append(textwrap.indent(textwrap.fill(answer, width=_ANSWER_WIDTH), prefix="  "))
-    return "\n".join([*lines, "", *data_caveats(results)])
+    curve = [newest.curve] if newest.curve else []
+    return "\n".join([*lines, "", *curve, *data_caveats(results)])

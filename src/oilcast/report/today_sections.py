@@ -16,6 +16,7 @@ from oilcast.report.chart import (
     PREDICTION_INTERVAL_90,
     STEO_FORECAST,
     Chart,
+    Layer,
     Section,
 )
 from oilcast.report.labels import calendar_period_kind
@@ -26,11 +27,12 @@ from oilcast.report.results import Results
 def forecast_section(results: Results, newest: list[NewestForecast]) -> Section:
     """Build the page's first section: the newest forecast of each target, and its caveats."""
     charts = [_newest_fan_chart(results, newest), _averages_table(results)]
-    return Section("The forecast", charts=charts, findings=data_caveats(results))
+    curves = dict.fromkeys(forecast.curve for forecast in newest if forecast.curve)
+    return Section("The forecast", charts=charts, findings=[*curves, *data_caveats(results)])
 
 
 def _newest_fan_chart(results: Results, newest: list[NewestForecast]) -> Chart:
-    """Draw each target's recent prices and newest forecast, with the STEO's if there is one."""
+    """Draw each target's recent prices and newest forecast, the STEO's, and its curve."""
     rows = pd.concat(
         forecast.months.reset_index().astype({"month": str}).assign(target=forecast.target)
         for forecast in newest
@@ -44,6 +46,8 @@ def _newest_fan_chart(results: Results, newest: list[NewestForecast]) -> Chart:
     ]
     if rows["eia"].notna().any():
         layers.append(STEO_FORECAST)
+    if rows["futures"].notna().any():
+        layers.append(Layer("points", "futures", label="futures curve"))
     units = dict(reversed(results.units.items()))  # Nominal first, as prices are quoted.
     as_of = max(forecast.as_of for forecast in newest)
     return Chart(

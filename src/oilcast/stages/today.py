@@ -22,7 +22,7 @@ from oilcast.store.tables import write_tables
 def write_today(out: Path, plan: Plan, execute: Executor) -> None:
     """Write the headline forecast's tables for every target, and eia.csv.
 
-    The forecast is from the last day with a price, unless the run stops at a chosen vintage or
+    The forecast is from the day of the newest data, unless the run stops at a chosen vintage or
     before the data do. Then it is from the end of the run's last month.
     """
     last_month = plan.months[-1]
@@ -48,7 +48,7 @@ def _long_tables(forecast: HeadlineForecast) -> dict[str, pd.DataFrame]:
     """The forecast's tables by file name, with every row led by the target and the day."""
     parts = pd.DataFrame({"dollars": forecast.parts.stack(), "change": forecast.changes.stack()})
     tables = {
-        "outlook": forecast.months.assign(eia_issue=forecast.eia_issue),
+        "outlook": forecast.months.assign(eia_issue=forecast.eia_issue, curve=forecast.curve),
         "outlook_averages": forecast.averages,
         "outlook_parts": parts.rename_axis(["month", "part"]),
     }
@@ -84,10 +84,8 @@ def steo_day_forecasts(out: Path, plan: Plan, release: Month) -> ForecastsByTarg
 def _fingerprint(day: Day) -> tuple[object, ...]:
     """JSON-like values that change whenever a forecast from this day could."""
     price_bytes = day.prices.to_numpy().tobytes() + day.prices.index.values.tobytes()
-    curve = None if day.curve is None else day.curve.tolist()
     return (
         day.vintage.digest(),
         sorted(day.assembly.refused),
         hashlib.sha256(price_bytes).hexdigest(),
-        curve,
     )

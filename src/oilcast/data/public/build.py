@@ -202,13 +202,19 @@ def _revisions_table(vintages: pd.DataFrame) -> pd.DataFrame:
 
 
 def _steo_table(steo_releases: list[SteoRelease]) -> pd.DataFrame:
-    """Return steo.csv: a row for each release and code, with values from its month `first` on."""
+    """Return steo.csv: a row for each release and code, with values from its month `first` on.
+
+    `closed` is the day on which the release's forecast closed, where its workbook says.
+    """
     rows = {
         (steo.month, code, month_at(steo.start)): pd.Series(steo.rows[code])
         for steo in steo_releases
         for code in sorted(steo.rows)
     }
-    return pd.DataFrame(rows).T.rename_axis(["release", "code", "first"])
+    table = pd.DataFrame(rows).T.rename_axis(["release", "code", "first"])
+    closed = {steo.month: f"{steo.closed:%Y-%m-%d}" for steo in steo_releases if steo.closed}
+    table.insert(0, "closed", table.index.get_level_values("release").map(closed))
+    return table
 
 
 def main() -> None:

@@ -77,12 +77,13 @@ def _steo_releases(table: pd.DataFrame) -> dict[Month, SteoRelease]:
     """
     release_months = _parse_months(table.index)
     first_ordinals = _parse_months(pd.Index(table["first"])).asi8
-    value_rows = table.drop(columns=["code", "first"]).to_numpy(float)
+    value_rows = table.drop(columns=["code", "first", "closed"]).to_numpy(float)
     releases: dict[Month, SteoRelease] = {}
-    for month, code, start, values in zip(
-        release_months, table["code"], first_ordinals, value_rows, strict=True
+    for month, code, start, closed, values in zip(
+        release_months, table["code"], first_ordinals, table["closed"], value_rows, strict=True
     ):
         if month not in releases:
-            releases[month] = SteoRelease(month, start=int(start), rows={})
+            day = None if pd.isna(closed) else pd.Timestamp(closed)
+            releases[month] = SteoRelease(month, start=int(start), rows={}, closed=day)
         releases[month].rows[code] = values
     return releases

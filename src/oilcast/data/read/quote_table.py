@@ -19,6 +19,8 @@ class QuoteTable:
     """The file and sheet, in words."""
     market_is_named: bool = True
     """False if nothing names the market. It is then WTI only if its prices agree with WTI's."""
+    by_maturity: bool = False
+    """True if the file gave nearest contracts, such as CL7, whose months change as they roll."""
     days_averaged: int = 1
     """Each price is the mean of this many trading days, the last of which is `day`."""
     steo: Month | None = None

@@ -1,5 +1,6 @@
 """The files of one folder, read into one history per series."""
 
+import datetime as dt
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -53,14 +54,18 @@ def data_files(folder: Path) -> list[Path]:
 
 
 def read_files(
-    paths: Iterable[Path], *, declared: Mapping[str, Series] | None = None
+    paths: Iterable[Path],
+    *,
+    declared: Mapping[str, Series] | None = None,
+    curve_date: dt.date | None = None,
 ) -> tuple[Contents, list[Path]]:
     """Return what the files hold, and the files in which nothing was recognised.
 
-    `declared` holds the user's own columns. An unrecognised table that is called monthly or daily,
-    or lies in vintages/, is an InputError, since the user surely meant it to be read.
+    `declared` holds the user's own columns, and `curve_date` is the day of any futures curve that
+    gives none. An unrecognised table that is called monthly or daily, or lies in vintages/, is an
+    InputError, since the user surely meant it to be read.
     """
-    contents = Contents(declared=dict(declared or {}))
+    contents = Contents(declared=dict(declared or {}), curve_date=curve_date)
     unrecognised = []
     for path in paths:
         if path.suffix.lower() in _DATA_SUFFIXES:
@@ -76,16 +81,22 @@ def read_files(
     return contents, unrecognised
 
 
-def read_release(folder: Path, declared: Mapping[str, Series], *, fetched: bool = False) -> Release:
+def read_release(
+    folder: Path,
+    declared: Mapping[str, Series],
+    *,
+    fetched: bool = False,
+    curve_date: dt.date | None = None,
+) -> Release:
     """Read a folder's files and splice each series, without backcasts. A slow read is cached.
 
-    `declared` holds the user's own columns. If the folder was `fetched`, the monthly series that
-    its downloads hold only as by-products are dropped.
+    `declared` and `curve_date` are as for `read_files`. If the folder was `fetched`, the monthly
+    series that its downloads hold only as by-products are dropped.
     """
     files = data_files(folder)
 
     def read_and_splice() -> Release:
-        contents, unrecognised = read_files(files, declared=declared)
+        contents, unrecognised = read_files(files, declared=declared, curve_date=curve_date)
         sources = contents.monthly
         if fetched:
             sources = [source for source in sources if not _is_by_product(source)]
@@ -94,7 +105,7 @@ def read_release(folder: Path, declared: Mapping[str, Series], *, fetched: bool 
             splice_each_series(sources, proxies=contents.proxies), contents, unrecognised
         )
 
-    cache_name = f"{folder} {folder.absolute()} {fetched} {declared}"
+    cache_name = f"{folder} {folder.absolute()} {fetched} {declared} {curve_date}"
     return remembered(cache_name, files, read_and_splice)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from oilcast.common.arrays import Vector
 from oilcast.common.months import Month, month_at
+from oilcast.data.steo_calendar import usual_closing_day
 
 
 class SteoRow(NamedTuple):
@@ -46,13 +47,21 @@ class SteoRelease:
     month: Month
     start: int  # the ordinal of every row's first month
     rows: dict[str, Vector]  # by EIA's code, in EIA's units
+    closed: pd.Timestamp | None = None  # the day on which its forecast closed, if it says
 
     @classmethod
-    def from_table(cls, month: Month, table: pd.DataFrame) -> "SteoRelease":
+    def from_table(
+        cls, month: Month, table: pd.DataFrame, *, closed: pd.Timestamp | None = None
+    ) -> "SteoRelease":
         """Make the release of `month` from a table with a row per month and a column per code."""
         table = table.reindex(pd.period_range(table.index.min(), table.index.max()))
         rows = {str(code): values.to_numpy(float) for code, values in table.items()}
-        return cls(month, start=table.index[0].ordinal, rows=rows)
+        return cls(month, start=table.index[0].ordinal, rows=rows, closed=closed)
+
+    @property
+    def closing_day(self) -> pd.Timestamp:
+        """The day on which EIA closed this forecast: the one that it states, or the usual one."""
+        return self.closed or usual_closing_day(self.month)
 
     def values(self, series: str) -> Vector | None:
         """Return a series' history, estimates and forecasts from `start` on, in its own unit.

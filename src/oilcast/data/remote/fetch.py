@@ -1,6 +1,6 @@
 """Topping up the bundled data, on any day of the month.
 
-Each STEO release goes to the folder of its own month, and is the same whenever it is fetched.
+Each STEO release goes to the folder of its own month, and so does its futures curve.
 Other files go to the folder of the last finished month, and are replaced only while they fall
 short of it. Reading cuts them by their lags, so the day of a fetch leaves no trace in a vintage.
 """
@@ -17,14 +17,22 @@ import pandas as pd
 from oilcast.common.errors import InputError, RunError, suggest
 from oilcast.common.files import atomic
 from oilcast.common.months import Month, month_range
-from oilcast.data.calendars import MAX_DAILY_PRICE_AGE, STEO_LATEST_DAY
+from oilcast.data.calendars import MAX_DAILY_PRICE_AGE
 from oilcast.data.catalogue import SERIES, publication_lag
 from oilcast.data.public import bundled
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.release import RELEASES
 from oilcast.data.remote import replies, sources
 from oilcast.data.remote.download import NotFound, RetryPolicy, Unreachable
-from oilcast.data.remote.sources import DOWNLOAD_NAMES, RETIRED, STEO_DOWNLOAD, Download
+from oilcast.data.remote.sources import (
+    CURVE_DOWNLOAD,
+    DOWNLOAD_NAMES,
+    FETCH_DAY_FILE,
+    RETIRED,
+    STEO_DOWNLOAD,
+    Download,
+)
+from oilcast.data.steo_calendar import STEO_LATEST_DAY, scheduled_release_day
 
 _USUAL_POLICY = RetryPolicy()
 
@@ -59,6 +67,8 @@ def fetch_release(
         lacks_api_key = item.paged and not os.environ.get(replies.KEY_VARIABLE)
         if item.name == STEO_DOWNLOAD:
             yield from fetcher.fetch_steo_releases(item)
+        elif item.name == CURVE_DOWNLOAD:
+            yield fetcher.fetch_curve(item)
         elif not lacks_api_key:
             yield fetcher.fetch_file(item)
         elif only:
@@ -123,12 +133,12 @@ class _Fetcher:
         return f"saved {path}, to {last_date.strftime(date_format)}"
 
     def fetch_steo_releases(self, item: Download) -> Iterator[str]:
-        """Save each STEO release after the bundled data's last month, and yield lines on them.
+        """Save each STEO release after the last bundled one, and yield lines on them.
 
         Saved ones are skipped, except this month's and last month's on a refresh. It is no failure
         if this month's is not yet due, or if EIA has none for an earlier month.
         """
-        last_bundled_month = bundled.read().series["wti"].last_month
+        last_bundled_month = max(bundled.read().contents.steo_releases)
         for month in month_range(last_bundled_month + 1, self.this_month):
             path = self.data / RELEASES / str(month) / sources.steo_file_name(month)
             is_refreshed = self.refresh and month >= self.this_month - 1
@@ -145,7 +155,38 @@ class _Fetcher:
                     self._failures.append((item, error))
                 continue
             _save(path, body)
+            self._note_if_early(month)
             yield f"saved {path}"
+
+    def fetch_curve(self, item: Download) -> str:
+        """Save the newest STEO's chart workbook under its own month, and return a line on it.
+
+        EIA's address holds only the newest, so missed months cannot be caught up.
+        """
+        this_months = self.data / RELEASES / str(self.this_month) / item.name
+        if not self.refresh and _read_saved_file(item, this_months):
+            return f"kept {this_months}"
+        try:
+            body, contents = self._download(item)
+        except RunError as error:
+            self._failures.append((item, error))
+            return (
+                f"failed {item.name}; without a futures curve of the last two months, the forecast "
+                "uses the STEO's price path"
+            )
+        month = contents.quote_tables[0].steo
+        path = self.data / RELEASES / str(month) / item.name
+        if not self.refresh and _read_saved_file(item, path):
+            return f"kept {path}"
+        _save(path, body)
+        self._note_if_early(month)
+        return f"saved {path}, with WTI's futures curve"
+
+    def _note_if_early(self, month: Month) -> None:
+        """Record today's date if a month's STEO is out before its scheduled day."""
+        path = self.data / RELEASES / str(month) / FETCH_DAY_FILE
+        if self.today < scheduled_release_day(month).date() and not path.exists():
+            _save(path, f"steo,first_fetched\n{month},{self.today}\n".encode())
 
     def _download_steo(self, item: Download, month: Month) -> bytes:
         """Return the workbook of a month's STEO. A reply that is anything else is a RunError."""

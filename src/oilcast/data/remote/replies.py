@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 from oilcast.common.errors import InputError, RunError
+from oilcast.data.curve import curve_name
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.layouts import read_file
 from oilcast.data.remote.download import RetryPolicy, download
@@ -40,8 +41,11 @@ def read_reply(item: Download, body: bytes) -> Contents:
         read_file(path, into=contents, content=body)
     except InputError as error:
         raise RunError(f"{item.url}: the reply is not sound data ({error})") from None
-    if not any(found.series == item.series for found in contents.monthly):
-        raise RunError(f"{item.url}: the reply does not hold {item.series}")
+    held = {found.series for found in contents.monthly}
+    held |= {curve_name(table.market) for table in contents.quote_tables if table.steo}
+    if item.series not in held:
+        details = "".join(f" ({reason})" for reason in contents.unused_curves)
+        raise RunError(f"{item.url}: the reply does not hold {item.series}{details}")
     # With no length announced, a cut-off text can still parse, its last number short of digits.
     if path.suffix == ".csv" and not body.endswith((b"\n", b'"')):
         raise RunError(f"{item.url}: the reply stops in the middle of a line")

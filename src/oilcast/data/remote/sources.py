@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from oilcast.common.months import Month
+from oilcast.data.curve import curve_name
 from oilcast.data.read.release import data_files
 
 STEO_DOWNLOAD = "outlook.xlsx"  # what users call it in --only; each release is saved under its tag
+CURVE_DOWNLOAD = "chart-gallery.xlsx"  # the data behind the newest STEO's charts
+FETCH_DAY_FILE = "first_fetched.csv"  # written if a STEO is found before its scheduled day
 _SAVED_STEO = re.compile(r"outlook_[a-z]{3}\d\d\.xlsx")
 _MONTH_TAGS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _EIA = "https://www.eia.gov"
@@ -20,7 +23,7 @@ class Download:
 
     name: str
     url: str
-    series: str  # one that a sound reply must hold
+    series: str  # one that a sound reply must hold, or the name of a futures curve
     query: Mapping[str, str] = field(default_factory=dict)
     backs_up: str = ""  # It is asked for only if the download of this name fails or is late.
     link: str = ""  # `url` is a page, which links to the file of this name
@@ -49,6 +52,9 @@ DOWNLOADS = (
     _fred_download("DCOILWTICO", series="wti", backs_up="spot_prices.xls"),
     _fred_download("DCOILBRENTEU", series="brent", backs_up="spot_prices.xls"),
     Download(STEO_DOWNLOAD, _EIA + "/outlooks/steo/archives/{tag}_base.xlsx", series="rac"),
+    Download(
+        CURVE_DOWNLOAD, f"{_EIA}/outlooks/steo/xls/{CURVE_DOWNLOAD}", series=curve_name("wti")
+    ),
     Download(
         "prices.csv",
         f"{_EIA}/totalenergy/data/browser/csv.php",
@@ -113,4 +119,5 @@ def steo_file_name(month: Month) -> str:
 def is_fetched(folder: Path) -> bool:
     """Say whether a release's folder holds only files with the names that `fetch` gives them."""
     names = [file.name for file in data_files(folder)]
-    return all(name in DOWNLOAD_NAMES or _SAVED_STEO.fullmatch(name) for name in names)
+    fixed_names = {*DOWNLOAD_NAMES, FETCH_DAY_FILE}
+    return all(name in fixed_names or _SAVED_STEO.fullmatch(name) for name in names)

@@ -17,6 +17,7 @@ from oilcast.data.read.table import cell_at
 
 _SHEETS = ("2tab", "3atab", "4atab", "9atab")  # prices, world oil, US oil and the US economy
 _TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(?P<month>\w+ \d{4})")
+_WEEKDAY = re.compile(r"^[A-Za-z]+day,? ")
 _YEAR_ROW = 2
 _MONTH_ROW = 3
 _FIRST_MONTH_COLUMN = 2  # after the code and the title
@@ -30,15 +31,17 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
     """
     rows: dict[str, pd.Series] = {}
     release_month = None
+    closed = None
     for grid in grids:
         month_in_title = _month_in_title(grid) if grid.sheet in _SHEETS else None
         if month_in_title is not None:
             release_month = month_in_title
+            closed = closed or _stated_closing_day(grid, release_month)
             rows = _known_rows(grid) | rows
     if release_month is None:
         return False
     if rows:
-        steo = SteoRelease.from_table(release_month, pd.DataFrame(rows))
+        steo = SteoRelease.from_table(release_month, pd.DataFrame(rows), closed=closed)
         into.steo_releases[release_month] = steo
         add_reported_history(steo, place=str(grids[0].path), into=into)
     return True
@@ -62,6 +65,17 @@ def _month_in_title(grid: Grid) -> Month | None:
     title = _TITLE.search(corner)
     day = single_date(title["month"]) if title else None
     return Month(day, "M") if day else None
+
+
+def _stated_closing_day(grid: Grid, release: Month) -> pd.Timestamp | None:
+    """Return the day under "Forecast date" in a sheet's corner. Older releases state none."""
+    if len(grid.rows) <= _MONTH_ROW:
+        return None
+    if cells.label(cell_at(grid.rows[_YEAR_ROW], 0)) != "forecast_date":
+        return None
+    cell = cell_at(grid.rows[_MONTH_ROW], 0)
+    day = single_date(_WEEKDAY.sub("", cell) if isinstance(cell, str) else cell)
+    return pd.Timestamp(day) if day and Month(day, "M") in (release - 1, release) else None
 
 
 def _known_rows(grid: Grid) -> dict[str, pd.Series]:
@@ -123,5 +137,18 @@ def read_long_table(grid: Grid, into: Contents) -> bool:
         table = release_records.groupby(["month", "series"])["value"].first().unstack()
         held = into.steo_releases.get(release_month)
         if held is None or len(held.rows) < len(table.columns):
-            into.steo_releases[release_month] = SteoRelease.from_table(release_month, table)
+            into.steo_releases[release_month] = SteoRelease.from_table(
+                release_month, table, closed=held.closed if held else None
+            )
+    return True
+
+
+def read_fetch_days(grid: Grid, into: Contents) -> bool:
+    """Add the days on which `fetch` first found STEO releases to `into`; say if this lists them."""
+    records = read_records(grid, ["steo", "first_fetched"])
+    if records is None:
+        return False
+    months = record_dates(grid, records["steo"]).to_period("M")
+    days = record_dates(grid, records["first_fetched"])
+    into.steo_fetch_days.update(zip(months, days, strict=True))
     return True
