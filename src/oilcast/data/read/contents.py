@@ -1,7 +1,7 @@
 """What files turn out to hold. The readers of all layouts add to one `Contents`."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -9,18 +9,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oilcast.common.errors import InputError
+from oilcast.common.errors import InputError, nearest_word, suggest
 from oilcast.common.months import Month
 from oilcast.data.calendars import days_left
 from oilcast.data.catalogue import NEGATIVE_WTI_DAY, SERIES, STUDY_START, Series
-from oilcast.data.read.keys import Key, Source
+from oilcast.data.read.keys import EIA_KEYS, FRED_KEYS, OWN_KEYS, Key, Source
 from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.quote_table import QuoteTable
 from oilcast.data.read.steo import SteoRelease
-from oilcast.data.read.table import Spacing, Table, date_text, labels
+from oilcast.data.read.table import Spacing, Table, date_text, is_one_day_a_month, labels
 
 _MIN_PRICES_IN_MONTH = 10  # A month with fewer has a hole in it, and its mean would mislead.
 _LATEST_FIRST_DAY = 7  # Prices that start later than this cover only part of their first month.
+_QUOTED_DAILY = ("wti", "brent", "gasoline", "heating_oil", "freight", "raw_materials")
+_PUBLISHERS_DAYS_FOR_MONTHS = (1, 15)  # FRED dates a month by its first day, and EIA by its 15th.
 
 
 @dataclass(frozen=True)
@@ -130,25 +132,93 @@ class Contents:
                     SourceSeries(name, values, daily.place, daily.source, notes=own_notes)
                 )
 
+    @property
+    def known_headers(self) -> dict[str, Key]:
+        """Every header that names a series in a plain table: ours, FRED's and EIA's."""
+        return OWN_KEYS | self.declared_keys | FRED_KEYS | EIA_KEYS
+
+    def add_known_columns(self, table: Table, *, read_already: Container[int] = ()) -> None:
+        """Add the columns of a table that are headed by our names, FRED's keys or EIA's.
+
+        If any has one of our names, the table is the user's, and each unknown header gets a note,
+        since it may be a misspelling. The columns `read_already` get none.
+        """
+        own_keys = OWN_KEYS | self.declared_keys
+        self.add_table(table, own_keys, Source.USER_TABLE)
+        self.add_table(table, FRED_KEYS, Source.FRED)
+        self.add_table(table, EIA_KEYS, Source.ORIGINAL_PUBLISHER)
+
+        names = labels(table.grid, table.header)
+        if own_keys.keys().isdisjoint(names):
+            return
+        known_headers = self.known_headers
+        for column, name in enumerate(names):
+            is_used = name in known_headers or column == table.date_column or column in read_already
+            if name and not is_used:
+                place = table.grid.place(column=table.names[column])
+                advice = _advice_on_unknown_column(name, self.catalogue)
+                self.notes.append(f"{place}: not a known series. {advice}")
+
     def add_table(self, table: Table, keys: Mapping[str, Key], source: Source) -> None:
-        """Add every column of a table whose header is among `keys`. A weekly table is only noted.
+        """Add every column of a table whose header is among `keys`. Weekly values are only noted.
 
         A header that appears twice, with different values under it, is an InputError.
         """
-        if table.spacing is Spacing.WEEKLY:
-            self.notes.append(f"{table.grid.place()}: weekly values are not used")
-            return
+        columns = {
+            column: name
+            for column, name in enumerate(labels(table.grid, table.header))
+            if name in keys and column != table.date_column
+        }
+        in_table = [keys[name].series for name in columns.values()]
         added: dict[str, pd.Series] = {}
-        for column, name in enumerate(labels(table.grid, table.header)):
-            if name not in keys or column == table.date_column:
+        has_weekly_values = False
+        for column, name in columns.items():
+            by_day = self._is_daily(keys[name].series, table, beside=in_table, source=source)
+            if table.spacing is Spacing.WEEKLY and not by_day:
+                has_weekly_values = True
                 continue
-            values = table.column(column)
+            values = table.column(column, by_day=by_day)
             place = table.grid.place(column=table.names[column])
             if name not in added:
                 self.add(keys[name], values, place=place, source=source, file=table.grid.path)
                 added[name] = values
             elif not added[name].equals(values):
                 raise InputError(f"{place}: the column appears twice, with different values")
+        if has_weekly_values:
+            self.notes.append(f"{table.grid.place()}: weekly values are not used")
+
+    def _is_daily(self, series: str, table: Table, *, beside: list[str], source: Source) -> bool:
+        """Say whether a series' values are those of single days, though the rows may be far apart.
+
+        `beside` names all the series that are read from the table.
+        """
+        if table.spacing is Spacing.DAILY:
+            return True
+        if not self._may_be_daily(series) or table.is_written_in_months:
+            return False
+        if table.grid.is_called("daily"):
+            return True
+        if table.is_called_monthly:
+            return False
+        is_users = source is Source.USER_TABLE
+        if len(set(table.dates)) == 1:
+            is_publishers_month = not is_users and table.dates[0].day in _PUBLISHERS_DAYS_FOR_MONTHS
+            return not is_publishers_month and all(map(self._may_be_daily, beside))
+        # A publisher's weekly futures prices are the means of their weeks.
+        return is_users and "_futures_" in series and not is_one_day_a_month(table.dates)
+
+    def _may_be_daily(self, series: str) -> bool:
+        """Say whether a series is a market price, which has a value for each trading day."""
+        if series in self.declared:
+            return self.declared[series].positive and self.declared[series].lag == 0
+        return series in _QUOTED_DAILY or "_futures_" in series
+
+
+def _advice_on_unknown_column(name: str, known_series: Collection[str]) -> str:
+    """Return a sentence that offers a series of a similar name, or says how to declare this one."""
+    if nearest_word(name, known_series):
+        return suggest(name, known_series)
+    return "Declare it under `series` to use it."
 
 
 def check_sign(series: str, traits: Series, values: pd.Series, *, place: str) -> tuple[Note, ...]:

@@ -101,6 +101,15 @@ def single_date(cell: Any) -> dt.date | None:
     return dates.pop() if len(dates) == 1 else None
 
 
+def is_written_as_month(cell: Any) -> bool:
+    """Say whether a cell names a month and no day of it, as 2018-05 and May 2018 do."""
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    text = clean(cell).lower()
+    pattern = next((pattern for pattern in _UNAMBIGUOUS if pattern.fullmatch(text)), None)
+    return pattern is not None and "d" not in pattern.groupindex and read_date(cell) is not None
+
+
 def _valid_date(*, year: str, month: str, day: str) -> dt.date | None:
     """Make a date from its parts as text, or return None if there is no such date.
 

@@ -46,6 +46,10 @@ class Grid:
     def rows(self) -> list[Row]:
         return self.load()
 
+    def is_called(self, word: str) -> bool:
+        """Say whether the name of the file or of the sheet has this word, given in lower case."""
+        return word in re.findall(r"[a-z]+", f"{self.path.stem} {self.sheet}".lower())
+
     def with_rows(self, rows: list[Row]) -> "Grid":
         """Return a grid of other cells, whose messages name the same file and sheet."""
         return Grid(self.path, self.sheet, load=rows.copy, delimiter=self.delimiter)

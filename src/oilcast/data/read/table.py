@@ -1,7 +1,7 @@
 """The dated rows under a header, whatever stands above, between and below them."""
 
 import datetime as dt
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from enum import StrEnum
 from functools import cached_property
 from typing import Any, NoReturn
@@ -11,7 +11,7 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.data.read import cells
-from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
+from oilcast.data.read.dates import DateCandidates, is_written_as_month, read_date, resolve_dates
 from oilcast.data.read.grids import Grid, Row
 
 DATE_LABELS = ("month", "date", "observation_date", "period", "time", "day")
@@ -23,6 +23,9 @@ _SHORTEST_FOOTNOTE = 12  # characters; shorter text that ends in a digit is like
 # The least median number of days between rows, for each spacing.
 _WEEKLY_STEP = 5
 _MONTHLY_STEP = 20
+# A month's first working day is no later than this, and its last no earlier than that.
+_LATEST_FIRST_WORKING_DAY = 4
+_EARLIEST_LAST_WORKING_DAY = 26
 
 
 class Spacing(StrEnum):
@@ -82,6 +85,29 @@ def date_column(grid: Grid, header: int) -> int | None:
     return None
 
 
+def check_row_length(grid: Grid, line: int, *, width: int) -> None:
+    """Raise InputError if a line of a text file has filled cells beyond its header's `width`."""
+    if grid.delimiter and width and not all(map(cells.is_blank, grid.rows[line][width:])):
+        raise InputError(
+            f"{grid.place(line)}: more cells than the header's {width}; "
+            "a number with a comma needs quotes"
+        )
+
+
+def is_one_day_a_month(dates: Iterable[dt.date]) -> bool:
+    """Say whether several dates label their months: all by one day, the start or the end."""
+    distinct = set(dates)
+    months = {(date.year, date.month) for date in distinct}
+    if len(distinct) < 2 or len(months) < len(distinct):
+        return False
+    days = {date.day for date in distinct}
+    return (
+        len(days) == 1
+        or max(days) <= _LATEST_FIRST_WORKING_DAY
+        or min(days) >= _EARLIEST_LAST_WORKING_DAY
+    )
+
+
 class Table:
     """The rows of a grid that have a date in the column `dates`, below the row `header`.
 
@@ -117,7 +143,7 @@ class Table:
             if candidates:
                 if first_footnote is not None:  # More data follow it, so it was no footnote.
                     self._refuse_undated(first_footnote)
-                self._check_row_length(line)
+                check_row_length(self.grid, line, width=len(self.names))
                 dated[line] = candidates
             elif any(map(cells.is_number, self._value_cells(row))):
                 if not self._may_be_footnote_or_total(row):
@@ -145,17 +171,6 @@ class Table:
         text = str(cell_at(self.grid.rows[line], self.date_column))[:40]
         raise InputError(f"{self.grid.place(line)}: {text!r} is not a month or a date")
 
-    def _check_row_length(self, line: int) -> None:
-        """Raise InputError if a line of a text file has filled cells beyond the header's last."""
-        if not self.grid.delimiter or not self.names:
-            return
-        extra_cells = self.grid.rows[line][len(self.names) :]
-        if not all(map(cells.is_blank, extra_cells)):
-            raise InputError(
-                f"{self.grid.place(line)}: more cells than the header's {len(self.names)}; "
-                "a number with a comma needs quotes"
-            )
-
     @cached_property
     def spacing(self) -> Spacing:
         """Whether the rows are days, weeks or months, by their median step. One row is a month."""
@@ -166,6 +181,21 @@ class Table:
         if median_step >= _MONTHLY_STEP:
             return Spacing.MONTHLY
         return Spacing.WEEKLY if median_step >= _WEEKLY_STEP else Spacing.DAILY
+
+    @cached_property
+    def is_written_in_months(self) -> bool:
+        """Whether any date names only a month, as 2018-05 does."""
+        return any(
+            is_written_as_month(self.grid.rows[line][self.date_column])
+            for line, date in zip(self.lines, self.dates, strict=True)
+            if date.day == 1
+        )
+
+    @property
+    def is_called_monthly(self) -> bool:
+        """Whether the dates' header is `month`, or the file or sheet is called monthly."""
+        header = cells.label(cell_at(self.names, self.date_column))
+        return header == "month" or self.grid.is_called("monthly")
 
     @cached_property
     def index(self) -> pd.Index:
@@ -185,10 +215,11 @@ class Table:
             return "."
         return shown
 
-    def column(self, column: int) -> pd.Series:
+    def column(self, column: int, *, by_day: bool = False) -> pd.Series:
         """Return a column's numbers by month (or by day), oldest first, without missing values.
 
-        A date may be repeated only with the same value.
+        `by_day` keeps the days, however far apart they are. A date may be repeated only with the
+        same value.
         """
         name = cell_at(self.names, column) or column + 1
 
@@ -198,7 +229,8 @@ class Table:
         column_cells = [cell_at(self.grid.rows[line], column) for line in self.lines]
         values = cells.numbers(column_cells, mark=self.decimal_mark, place=place)
         filled = np.flatnonzero(~np.isnan(values))
-        series = pd.Series(values[filled], self.index[filled])
+        index = pd.DatetimeIndex(self.dates) if by_day else self.index
+        series = pd.Series(values[filled], index[filled])
         return _drop_repeated_dates(series, place=lambda index: place(filled[index])).sort_index()
 
 

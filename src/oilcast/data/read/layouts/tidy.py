@@ -1,53 +1,29 @@
 """Tables with a date column and a column per series (a user's, or FRED's), and small lists."""
 
-from collections.abc import Collection
-
 import pandas as pd
 
-from oilcast.common.errors import InputError, nearest_word, suggest
+from oilcast.common.errors import InputError, suggest
 from oilcast.config.targets import MARKETS
 from oilcast.data.read.cells import clean, label
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import Grid
-from oilcast.data.read.keys import EIA_KEYS, FRED_KEYS, OWN_KEYS, Source
 from oilcast.data.read.records import read_records, record_dates
-from oilcast.data.read.table import Table, date_column, find_header, labels
+from oilcast.data.read.table import Table, date_column, find_header
 
 
 def read_series_columns(grid: Grid, into: Contents) -> bool:
     """Add a table with dates and a column per series to `into`, and say whether this was one.
 
-    Headers may be our names, FRED's keys or EIA's. If any is one of our names, the table is the
-    user's, and each unknown header gets a note, since it may be a misspelling.
+    Headers may be our names, FRED's keys or EIA's.
     """
-    own_keys = OWN_KEYS | into.declared_keys
-    known_keys = own_keys | FRED_KEYS | EIA_KEYS
-    header = find_header(grid, known_keys)
+    header = find_header(grid, into.known_headers)
     if header is None:
         return False
     dates = date_column(grid, header)
     if dates is None:
         return False
-    table = Table(grid, header, dates)
-    into.add_table(table, own_keys, Source.USER_TABLE)
-    into.add_table(table, FRED_KEYS, Source.FRED)
-    into.add_table(table, EIA_KEYS, Source.ORIGINAL_PUBLISHER)
-
-    names = labels(grid, header)
-    if any(name in own_keys for name in names):
-        for column, name in enumerate(names):
-            if name and name not in known_keys and column != dates:
-                place = grid.place(column=table.names[column])
-                advice = _advice_on_unknown_column(name, into.catalogue)
-                into.notes.append(f"{place}: not a known series. {advice}")
+    into.add_known_columns(Table(grid, header, dates))
     return True
-
-
-def _advice_on_unknown_column(name: str, known_series: Collection[str]) -> str:
-    """Return a sentence that offers a series of a similar name, or says how to declare this one."""
-    if nearest_word(name, known_series):
-        return suggest(name, known_series)
-    return "Declare it under `series` to use it."
 
 
 def read_last_trading_days(grid: Grid, into: Contents) -> bool:
