@@ -7,9 +7,9 @@ holds to the contents and returns True. Otherwise it returns False, and the next
 from pathlib import Path
 
 from oilcast.data.read.contents import Contents
+from oilcast.data.read.curves import read_curve
 from oilcast.data.read.grids import Grid, decode, is_workbook, read_bytes, read_grids
 from oilcast.data.read.layouts import (
-    contracts,
     eia,
     json_replies,
     research,
@@ -21,7 +21,7 @@ from oilcast.data.read.layouts import (
 # The more particular a layout, the earlier it is tried.
 _SHEET_READERS = (
     steo_tables.read_long_table,
-    contracts.read_contracts,
+    read_curve,
     vintage_tables.read_long,
     vintage_tables.read_wide,
     eia.read_monthly_energy_review,

@@ -1,0 +1,40 @@
+"""Futures curves as exchanges, data vendors and charting sites give them.
+
+Each layout's module finds where the prices stand in a sheet, and describes that as a `Layout`.
+`quotes` then reads the days and prices, in the same way for all of them.
+"""
+
+from oilcast.data.read.contents import Contents
+from oilcast.data.read.curves.history import find_history
+from oilcast.data.read.curves.layout import Layout
+from oilcast.data.read.curves.long import find_long_table
+from oilcast.data.read.curves.pasted import realigned
+from oilcast.data.read.curves.quotes import add_quotes
+from oilcast.data.read.curves.sheet import Sheet
+from oilcast.data.read.curves.wide import find_wide_table
+from oilcast.data.read.grids import Grid
+from oilcast.data.read.table import Table, labels
+
+
+def read_curve(grid: Grid, into: Contents) -> bool:
+    """Add a sheet's futures prices to `into`, and say whether it is a table of such prices.
+
+    WTI and Brent each get a `QuoteTable`. Other markets are listed in `into.unused_curves`. Known
+    series beside the contracts, such as a spot price, are added as from a file of their own.
+    """
+    sheet = Sheet(realigned(grid), curve_date=into.curve_date, series=into.known_headers)
+    layout = find_long_table(sheet) or find_wide_table(sheet) or find_history(sheet)
+    if layout is None:
+        return False
+    add_quotes(sheet, layout, into)
+    _add_series_beside(sheet, layout, into)
+    return True
+
+
+def _add_series_beside(sheet: Sheet, layout: Layout, into: Contents) -> None:
+    """Add the known series that share the table's column of days."""
+    names = labels(sheet.grid, layout.header)
+    unread = [name for column, name in enumerate(names) if column not in layout.used_columns]
+    if layout.day_column is not None and any(name in sheet.series for name in unread):
+        table = Table(sheet.grid, layout.header, layout.day_column)
+        into.add_known_columns(table, read_already=layout.used_columns)
