@@ -3,6 +3,7 @@
 import datetime as dt
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -166,6 +167,7 @@ def test_brent_is_named_by_code_column_title_or_name(name):
         ("JLY 27", "wti", "2027-07"),
         ("JUN27", "wti", "2027-06"),
         ("27-Dec", "wti", "2027-12"),
+        ("01/12/2027", "wti", "2027-12"),
         ("Z27", "wti", "2027-12"),
         ("202712", "wti", "2027-12"),
         ("CL2!", "wti", "2026-05"),
@@ -190,6 +192,7 @@ def test_codes(code, market, contract):
         ("NYMEX_DL_CL9!, 1D.csv", "time,open,close\n2026-03-08T18:00:00-04:00,69,70.5\n"),
         ("NYMEX_CLZ2026, 60.csv", "time,close\n2026-03-09T20:00:00Z,70.5\n2026-03-08T23:00Z,69\n"),
         ("CLZ26.NYM.csv", "Date,Open,Close,Adj Close\n2026-03-09 00:00:00+00:00,69,70.5,70\n"),
+        ("a.csv", "CLc9,TRDPRC_1,SETTLE\nDate,,\n2026-03-09,71,70.5\n"),
         ("CME-CLZ2026.csv", "Date,Last,Settle\n2026-03-09,71,70.5\n"),
         ("CLZ26.csv", "Date,Time,Close\n2026-03-09,14:00,70.5\n2026-03-09,09:00,69\n"),
         (
@@ -324,6 +327,10 @@ def test_the_day_comes_from_a_column_a_title_the_name_or_the_setting(name, conte
         ("date,contract,price\n2026-03-09,CLZ26,-70\n", "line 2.*must be positive"),
         ("date,contract,price\n2026-03-09,CLZ26,7o\n", "line 2.*not a number"),
         ("date,contract,price\n2026-03-09,CLZ26,70,5\n", "line 2.*more cells"),
+        (
+            'date,contract,price\n2026-03-09,"DEC 2026\nCLZ6",70\n2026-03-09,CLZ7,6',
+            "line 2.*next line",
+        ),
         ("contract,price,contract,price\nCLZ26,70,BZZ26,74\n", "side by side"),
     ],
 )

@@ -9,7 +9,7 @@ from oilcast.data.read.curves import headers
 from oilcast.data.read.curves.codes import Contract, has_known_root, read_contract
 from oilcast.data.read.curves.days import is_day
 from oilcast.data.read.curves.sheet import Sheet
-from oilcast.data.read.dates import single_date
+from oilcast.data.read.dates import read_date, single_date
 
 
 def find_contract_column(sheet: Sheet, names: Mapping[int, str], *, header: int) -> int | None:
@@ -36,6 +36,10 @@ def find_contract_column(sheet: Sheet, names: Mapping[int, str], *, header: int)
 def read_contracts(cells: Collection[Any], *, label: str) -> dict[Any, Contract | None]:
     """Read the distinct cells of a column of contracts, whose header is `label`."""
     contracts = {cell: read_contract(cell) for cell in cells}
+    for cell in cells:  # 01/07/2026 and 07/01/2026 both stand for July, by its first day.
+        firsts = [day for day in read_date(cell) or () if day and day.day == 1]
+        if firsts and not headers.is_expiry(label):
+            contracts[cell] = Contract(year=firsts[0].year, month=firsts[0].month)
     days = {cell: day for cell in cells if is_day(cell) and (day := single_date(cell))}
     days = {cell: day for cell, day in days.items() if day.day != 1}  # The 1st stands for a month.
     if headers.is_expiry(label):

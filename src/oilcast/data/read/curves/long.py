@@ -115,6 +115,8 @@ def _describe(
             _check_is_passed_over(sheet, line, contract_column, is_below=line > last_contract_line)
     for line in contracts:
         check_row_length(sheet.grid, line, width=len(sheet.grid.rows[header]))
+        if line + 1 not in contracts:
+            _check_is_unbroken(sheet, line, price_column=prices[0].column)
     for price in prices:
         layout.prices += _quoted_cells(sheet, layout, price, contracts=contracts, markets=markets)
     return layout
@@ -171,6 +173,18 @@ def _check_is_passed_over(sheet: Sheet, line: int, column: int, *, is_below: boo
         raise InputError(
             f"{sheet.grid.place(line)}: {str(cell)[:40]!r} is not a contract of wti or brent, "
             "such as CLZ27 or Dec 2027"
+        )
+
+
+def _check_is_unbroken(sheet: Sheet, line: int, *, price_column: int) -> None:
+    """Raise InputError if a row ends before its price, and the next line has figures."""
+    row, *following = sheet.grid.rows[line : line + 2]
+    if len(row) > price_column or not following or is_not_monthly(sheet.cell(line + 1, 0)):
+        return
+    if any(map(has_price, following[0])):
+        raise InputError(
+            f"{sheet.grid.place(line)}: the row goes on in the next line; "
+            "put each contract on one line, or save the table as a workbook"
         )
 
 

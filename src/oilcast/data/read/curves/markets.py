@@ -50,6 +50,7 @@ _SPREAD = _any_of("spreads?", "minus", "vs")
 _NEUTRAL = _any_of(
     *("crude", "oil", "futures?", "fut", "energy", "petroleum", "nymex", "nym", "cme", "globex"),
     *("ice", "ifeu", "europe", "contracts?", "month", "monthly", "usd", "bbl", "na", "n_a"),
+    *("front", "active", "nearby", "prompt", "delivery"),
 )
 
 

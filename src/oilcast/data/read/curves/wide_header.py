@@ -54,6 +54,16 @@ def read_wide_header(sheet: Sheet, row: int) -> WideHeader | None:
     if any(heading.field for heading in headings.values()):
         return WideHeader(row, row, headings)
 
+    if list(headings) == [0] and days.holds_dates(sheet, 0, below=row, numbers_count=False):
+        # LSEG's library writes a single ticker over the dates, with its fields beside it.
+        beside = {
+            column: headings[0]._replace(field=name)
+            for column, name in sheet.top_labels[row].items()
+            if headers.is_field(name)
+        }
+        if beside:
+            return WideHeader(row, _last_row(sheet, row), beside)
+
     below = range(row + 1, min(row + 1 + _ROWS_TO_FIELDS, len(sheet.top_labels)))
     for field_row in [*below, *range(max(row - 1, 0), row)]:
         names = sheet.top_labels[field_row]
