@@ -14,6 +14,8 @@ targets: [rac, wti, brent]
 horizons: 24
 # The output folder.
 out: results
+# The folder of saved forecasts. By default `issued/`, beside the data folder.
+issued: null
 # The vintages to forecast from, as FROM:TO.
 vintages: null
 # Without `vintages`: the last 120 of your main files or 84 bundled, and all later ones.

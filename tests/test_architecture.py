@@ -16,8 +16,8 @@ from tests.commands import call
 # A package may import from those before it.
 ORDER = [
     *("common", "config", "kernels", "data", "likelihood", "combine", "models", "evaluate"),
-    *("structural", "headline", "store", "plan", "stages", "report", "run", "replication"),
-    *("api", "cli"),
+    *("structural", "headline", "issued", "store", "plan", "stages", "report", "run"),
+    *("replication", "api", "cli"),
     *("__init__", "__main__"),
 ]
 rank = ORDER.index

@@ -1,5 +1,6 @@
 """Commands that estimate or score one thing."""
 
+import datetime as dt
 import math
 import sys
 from pathlib import Path
@@ -51,6 +52,9 @@ def forecast(
         Option(help="That day's quote, by default today's; for rac or a product, WTI's."),
     ] = None,
     csv: Annotated[bool, Option("--csv", help="Print every month, in nominal dollars.")] = False,
+    save: Annotated[
+        bool, Option("--save", help="Add it to issued/, the log that runs score.")
+    ] = False,
     config: options.ConfigFile = None,
     settings: options.Settings = None,
 ) -> None:
@@ -87,6 +91,18 @@ def forecast(
         sys.stdout.write(terminal.csv(headline))
     else:
         print(*age_warnings, terminal.text(headline, above=above, below=below), sep="\n")
+    if save:
+        from oilcast.issued.saving import describe, save_forecast
+
+        saved = save_forecast(
+            headline,
+            archive,
+            run_config,
+            now=dt.date.today(),
+            day_was_chosen=bool(vintage or as_of),
+            quote=price,
+        )
+        print(describe(saved), file=sys.stderr)
 
 
 @app.command()

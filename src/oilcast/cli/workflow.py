@@ -107,12 +107,15 @@ def update(
     models: options.Models = None,
     settings: options.Settings = None,
 ) -> None:
-    """Fetch, check, run and forecast. If a download fails, only its own series are affected.
+    """Fetch, check, add the day's forecasts to issued/, and run.
+
+    If a download fails, only its own series are affected.
 
     Example: oilcast update
     """
     from oilcast.data.archive import DEFAULT_FOLDER, Archive
     from oilcast.data.remote.fetch import fetch_release
+    from oilcast.issued.saving import save_every_target
     from oilcast.plan.data_check import vintage_overview
 
     run_config = options.configure(config, settings, models=models, data=data, out=out)
@@ -128,7 +131,11 @@ def update(
             print(progress, file=sys.stderr, flush=True)
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)
-    print(vintage_overview(Archive.open(run_config)), file=sys.stderr)
+    archive = Archive.open(run_config)
+    print(vintage_overview(archive), file=sys.stderr)
+    # They are saved before the fits, so that a run which fails or is stopped loses none.
+    for line in save_every_target(archive, run_config, now=dt.date.today()):
+        print(line, file=sys.stderr, flush=True)
     _run_and_report(run_config, cores=cores)
 
 

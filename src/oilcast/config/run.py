@@ -120,6 +120,8 @@ class Config(Section):
     """The longest horizon, in months."""
     out: Path = Path("results")
     """The output folder."""
+    issued: Path | None = None
+    """The folder of saved forecasts. By default `issued/`, beside the data folder."""
     vintages: SpanText | None = None
     """The vintages to forecast from, as FROM:TO."""
     recent_vintages: int | None = Field(None, ge=1)

@@ -15,6 +15,7 @@ from oilcast.data.read.layouts import read_file
 from oilcast.data.read.splice import splice
 
 RELEASES = "releases"
+ISSUED_SUFFIX = ".forecast.json"  # Saved forecasts are not data, even inside a data folder.
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".xlsm", ".ods", ""}
 _OWN_TABLE_NAMES = ("monthly", "daily")  # what the manual tells users to call their tables
 _IGNORED_PREFIXES = (".", "~$", "readme")  # Excel's lock files start with ~$.
@@ -49,7 +50,7 @@ def data_files(folder: Path) -> list[Path]:
             if not name.startswith(".") and here / name != folder / RELEASES
         )
         files += [here / name for name in names if not name.lower().startswith(_IGNORED_PREFIXES)]
-    return sorted(files)
+    return sorted(file for file in files if not file.name.endswith(ISSUED_SUFFIX))
 
 
 def read_files(

@@ -1,0 +1,1 @@
+"""The log of headline forecasts that were really issued: its files, and their scores."""
