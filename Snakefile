@@ -31,6 +31,7 @@ COMPILED_BY_BLOCK = {
 }
 RECEIPTS = [OUT / receipt for receipt in WORK.receipts()]
 CHECKED_PLAN = OUT / layout.CHECKED.format(version=WORK.version)
+ISSUED_RECEIPT = OUT / layout.ISSUED_RECEIPT.format(version=WORK.issued.digest())
 
 # Results.
 FORECASTS = OUT / layout.FORECASTS
@@ -41,7 +42,8 @@ HEADLINE_TABLES = [OUT / table for table in layout.table_paths(*layout.DAY_TABLE
 TABLES = SCORE_TABLES + CHAIN_TABLES
 if "outlook" in WORK.plan.models:
     TABLES += HEADLINE_TABLES
-RESULTS = [FORECASTS, SCORES, *TABLES, OUT / layout.REPORT, OUT / layout.WORKBOOK]
+ISSUED_TABLES = [OUT / table for table in layout.table_paths(*layout.ISSUED_TABLES)]
+RESULTS = [FORECASTS, SCORES, *TABLES, *ISSUED_TABLES, OUT / layout.REPORT, OUT / layout.WORKBOOK]
 
 
 # Snakemake lets an intermediate file stay missing, so this lists every file that must exist.
@@ -51,7 +53,7 @@ rule all:
         RECEIPTS,
         CHECKED_PLAN,
         OUT / layout.STUDY_TABLES,
-        RESULTS if WORK.plan.fits else [],
+        [*RESULTS, ISSUED_RECEIPT] if WORK.plan.fits else [],
 
 
 include: "workflow/rules/fit.smk"

@@ -1,4 +1,5 @@
-# Write the HTML report.
+# Score the log of issued forecasts, and write the HTML report. The receipt is named by a hash of
+# the log, so a change to the log runs this rule again, and no other.
 rule write_report:
     input:
         forecasts=FORECASTS,
@@ -7,18 +8,22 @@ rule write_report:
         studies=OUT / layout.STUDY_TABLES,
     output:
         page=report(OUT / layout.REPORT, category="Report"),
+        tables=ISSUED_TABLES,
+        receipt=ISSUED_RECEIPT,
     log:
         OUT / "logs/report.log",
     benchmark:
         OUT / "logs/report.tsv"
     params:
         **COMMON_PARAMS,
+        work=OUT / layout.WORK,
     # With one core, the page should not wait for the exports.
     priority: 1
     resources:
         **SLURM_RESOURCES,
     shell:
-        "{params.job} report out={params.out:q} page={output.page:q} > {log:q} 2>&1"
+        "{params.job} report out={params.out:q} "
+        "work={params.work:q} page={output.page:q} receipt={output.receipt:q} > {log:q} 2>&1"
 
 
 # Write the PDF figures that have changed, the LaTeX tables and the workbook.

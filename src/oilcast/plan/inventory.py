@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from oilcast.common.fingerprint import digest, package_digest
+from oilcast.issued.location import log_folder
+from oilcast.issued.log import IssuedLog, read_log
 from oilcast.plan.fits import Block, Fit
 from oilcast.plan.plan import Plan
 from oilcast.store import layout, netcdf
@@ -28,6 +30,7 @@ class Work:
     blocks: dict[str, Block]
     version: str  # of the checked plan, from which all results are made
     by_calendar: bool  # whether the blocks are spans of months, for jobs on other nodes
+    issued: IssuedLog = field(default_factory=IssuedLog)  # only its tables and the page read it
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @property
@@ -62,13 +65,14 @@ def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
         name: _survey_block(out, name, fits, vouched)
         for name, fits in plan.blocks(by_calendar=by_calendar).items()
     }
-    settings = plan.config.model_dump(exclude={"cluster", "out", "block_months"})
+    settings = plan.config.model_dump(exclude={"cluster", "out", "issued", "block_months"})
     data = [plan.vintage_digests, plan.folder.digest()]
     fit_keys = [fit.key for fit in plan.all_fits]
     results_key = digest(settings, data, fit_keys, package_digest())
     checked_plans = existing_versions(out, layout.CHECKED)
     version = wanted_version(checked_plans, results_key, holds=not is_damaged)
-    return Work(plan, blocks, version, by_calendar=by_calendar)
+    issued = read_log(log_folder(plan.config))
+    return Work(plan, blocks, version, by_calendar=by_calendar, issued=issued)
 
 
 def _survey_block(out: Path, name: str, fits: list[Fit], vouched: Stamps) -> Block:

@@ -15,9 +15,11 @@ from oilcast.store import layout
 def write_exports(out: Path, execute: Executor, workbook: Path) -> None:
     """Write figures/ and latex/ in the run's output folder `out`, and its tables to `workbook`.
 
-    `execute` draws the figures while this process writes the tables.
+    `execute` draws the figures while this process writes the tables. The log of issued forecasts is
+    left out, since the exports are not made again when it grows.
     """
     results = Results(out)
+    results.issued_tables = {}
     charts = [chart for section in sections(results) for chart in section.drawn]
     with ThreadPoolExecutor(max_workers=1) as background:
         figures = background.submit(

@@ -21,6 +21,7 @@ from oilcast.report.data_section import data_section
 from oilcast.report.dynamics_section import dynamics_section
 from oilcast.report.events_section import events_section
 from oilcast.report.html import Answers, Opening, page_text
+from oilcast.report.issued_section import issued_section
 from oilcast.report.names import model_description, series_words
 from oilcast.report.newest import NewestForecast, newest_forecasts
 from oilcast.report.regime_section import regime_section
@@ -40,7 +41,8 @@ def write_report(out: Path, page: Path) -> None:
         "heading": "The price of oil",
         "subheading": f"The last whole month is {vintage}. The data are {results.data_label}.",
         "files": "Every table is in tables/, and all but the paths are in tables.xlsx. "
-        "The figures are in figures/, as PDF. Forecasts are not investment advice.",
+        "The figures are in figures/, as PDF. The log of issued forecasts is in tables/ alone. "
+        "Forecasts are not investment advice.",
     }
     html = page_text(
         sections(results, newest=newest),
@@ -62,6 +64,7 @@ def sections(results: Results, *, newest: list[NewestForecast] | None = None) ->
     has_headline_forecast = len(results.tables.get("outlook", ())) > 0
     if has_headline_forecast:
         all_sections += [parts_section(results), steo_section(results)]
+    all_sections.append(issued_section(results))
 
     backtest = backtest_rows(results)  # Two sections share it, so that the page stores it once.
     all_sections += [

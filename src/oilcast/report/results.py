@@ -126,7 +126,19 @@ class Results(Summarised):
         # The first release wrote none, and did not store `newest_month` either.
         if "outlook" in self.forecasts["model"] and "newest_month" in self.notes:
             names += layout.DAY_TABLES
-        return read_tables(self.folder, *names)
+        return read_tables(self.folder, *names) | self.issued_tables
+
+    @cached_property
+    def issued_tables(self) -> dict[str, pd.DataFrame]:
+        """The tables of the log of issued forecasts, or none if the folder lacks any of them.
+
+        An older release did not write them, and a run writes them while it makes the exports.
+        """
+        paths = zip(layout.ISSUED_TABLES, layout.table_paths(*layout.ISSUED_TABLES), strict=True)
+        try:
+            return {name: read_table(self.folder / path) for name, path in paths}
+        except FileNotFoundError:
+            return {}
 
     @cached_property
     def notes(self) -> dict:

@@ -32,7 +32,7 @@ _STAGE_FUNCTIONS = {
     "today": "oilcast.stages.today:write_today",
     "studies": "oilcast.stages.studies:write_study_tables",
     "export": "oilcast.report.exports:write_exports",
-    "report": "oilcast.report.page:write_report",
+    "report": "oilcast.run.report_job:score_log_and_write_report",
 }
 _OWNER_POLL_SECONDS = 0.2
 

@@ -39,6 +39,8 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
     write_pickle(config.out / layout.WORK, work)
     for name, reason in work.plan.skipped.items():
         tell_user(f"Skipping {name}: {reason}")
+    for warning in work.issued.warnings:
+        tell_user(f"Warning: {warning}")
 
     with ExitStack() as stack:
         enter = stack.enter_context

@@ -25,6 +25,7 @@ STOPPING = "work/stopping"
 CREDENTIALS = "work/credentials"
 FAILURES = "work/failures"
 FIGURE_RECORD = "work/figures/{name}.txt"  # what a PDF was drawn from
+ISSUED_RECEIPT = "work/issued/{version}.txt"  # the issued forecasts that the page has scored
 STUDY_TABLES = "work/study_tables.txt"
 
 # A block is the fits of one job. Any block but these two is named after its first month.
@@ -50,6 +51,7 @@ SCORE_TABLES = (
 )
 OUTLOOK_TABLES = ("outlook", "outlook_averages", "outlook_parts")
 DAY_TABLES = (*OUTLOOK_TABLES, "eia")  # only in runs that include the model `outlook`
+ISSUED_TABLES = ("issued", "issued_forecasts", "issued_changes")  # not in older output folders
 CHAIN_TABLES = ("convergence", "time_invariance", "trimming")
 
 

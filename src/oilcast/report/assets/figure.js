@@ -12,7 +12,9 @@ const SWATCH_OPACITY_PER_BAND = 0.17;
 // A dollar amount or a range of two, such as "61.15 to 131.89". They are sent as text, because
 // the page's numbers have only four digits.
 const DOLLARS_AS_TEXT = /^-?\d+\.\d\d( to \d+\.\d\d)?$/;
-const COUNT_COLUMNS = ["n", "horizon", "trades", "seed", "draws", "ess_bulk", "starts_at_best"];
+const COUNT_COLUMNS = [
+  "n", "n_eia", "horizon", "trades", "seed", "draws", "ess_bulk", "starts_at_best",
+];
 const REPLICATION_COLUMNS = ["published", "ours"];
 
 /** Draw a chart's rows in this width, a panel for each facet. Returns the elements to show. */
