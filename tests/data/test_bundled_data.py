@@ -50,7 +50,7 @@ def test_well_known_figures(archive):
 def test_a_steo_release_is_a_vintage_and_its_estimates_are_only_nowcasts(archive):
     month = pd.Period("2020-05")
     rows = pd.read_csv(bundled.FOLDER / "steo.csv", index_col=["release", "code"])
-    printed = rows.loc["2020-05", "raimuus"].iloc[1:53].to_numpy(float)  # 2016-01 to 2020-04
+    printed = rows.loc["2020-05", "raimuus"].iloc[2:54].to_numpy(float)  # 2016-01 to 2020-04
     assembly = archive.assemble(month)
     vintage = assembly.vintage
     np.testing.assert_array_equal(vintage["rac"][-53:-1], printed)

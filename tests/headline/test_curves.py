@@ -170,7 +170,7 @@ def test_a_spot_price_beside_the_curve_is_read_as_from_its_own_file(tmp_path):
     forecasts = [oilcast.outlook(data) for data in (together, apart)]
     pd.testing.assert_frame_equal(forecasts[0].months, forecasts[1].months)
     assert forecasts[0].as_of == pd.Timestamp("2026-05-06")
-    assert (forecasts[0].parts["last_price"] == pytest.approx(91)).all()
+    np.testing.assert_allclose(forecasts[0].parts["last_price"], 91)
 
 
 def test_a_quote_after_the_last_price_dates_the_forecast_and_meets_the_days_own_price(tmp_path):
@@ -257,7 +257,7 @@ def test_no_quote_published_after_the_day_moves_the_forecast(tmp_path_factory, d
             return usual * (later_factor if published > day else 1)
 
         rows = {
-            f"{when:%F},{market},{front_month(market, when) + ahead},{price(61 - ahead / 9, when)}\n"
+            f"{when:%F},{market},{front_month(market, when) + ahead},{price(61, when)}\n"
             for when, market, ahead in [(day, "wti", 30), *quotes]
         }
         files = {"mine": "date,market,contract,price\n" + "".join(sorted(rows))}

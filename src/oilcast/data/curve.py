@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Vector
+from oilcast.common.arrays import Indices, Vector
 from oilcast.common.months import Month
 
 # Fitted to the monthly changes of WTI futures and spot prices from 2007 to 2016.
@@ -14,7 +14,7 @@ _LASTING_SHARE = 0.45
 _DECAY_MONTHS = 10
 
 
-def pass_through(maturities: Vector) -> Vector:
+def pass_through(maturities: Vector | Indices) -> Vector:
     """The share of a move in the log spot price that reaches contracts this many months out."""
     return _LASTING_SHARE + (1 - _LASTING_SHARE) * np.exp(-maturities / _DECAY_MONTHS)
 

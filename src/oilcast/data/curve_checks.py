@@ -49,9 +49,8 @@ def why_not_wti(table: QuoteTable, spot_prices: Mapping[str, pd.Series]) -> str 
     remedy = "If it is WTI's or Brent's, say so in the file's name or in a column `market`"
     if "wti" not in spot_prices:
         return f"it names no market, and there is no spot price of WTI to check it by. {remedy}"
-    day, contract, price = table.prices.sort_values(["day", "contract"]).iloc[0][
-        ["day", "contract", "price"]
-    ]
+    first = table.prices.sort_values(["day", "contract"]).iloc[0]
+    day, contract, price = first[["day", "contract", "price"]]
     maturity = (contract - front_month("wti", day)).n + 1
     wti_range = recent_range(spot_prices["wti"], day)
     opening = f"it names no market, and its price of {price:g} for {contract}"

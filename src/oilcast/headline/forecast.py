@@ -136,7 +136,7 @@ def _choose_target(archive: Archive, config: Config, asked: str | None) -> str:
 def _default_date(archive: Archive, target: str, market: str | None) -> pd.Timestamp:
     """The last day from which this target can be forecast.
 
-    That is the day of its crude's newest data, or the end of the last whole month if it follows none.
+    That is the day of its crude's newest data, or the last whole month's end if it follows none.
     A price other than the three crudes that ends too early for the newest vintage is forecast
     from the end of its own last month.
     """

@@ -21,7 +21,7 @@ from oilcast.issued.log import Saved, add_to_log
 
 _SIGNIFICANT_DIGITS = 10
 # The config keys on which the headline forecast depends.
-_SETTINGS = {"horizons", "seeds", "real_time", "public_record", "vouch_for", "series"}
+_SETTINGS = {"horizons", "seeds", "real_time", "public_record", "vouch_for", "series", "curve_date"}
 _REMARKS = {
     Status.ISSUED: "",
     Status.PAST_DAY: " It is marked as a forecast for a past day, and will not be scored.",
@@ -74,7 +74,7 @@ def save_forecast(
 
 
 def save_every_target(archive: Archive, config: Config, *, now: dt.date) -> Iterator[str]:
-    """Save each target's forecast from its last day with a price, and yield a line on each.
+    """Save each target's forecast from the day of its newest data, and yield a line on each.
 
     A target that cannot be forecast or saved gets a warning, and does not stop the others.
     """
@@ -96,7 +96,7 @@ def describe(saved: Saved) -> str:
 def status_on(today: dt.date, *, as_of: dt.date, day_was_chosen: bool) -> Status:
     """Whether a forecast from the day `as_of` is really issued if it is saved `today`.
 
-    Published prices are always some days old, so the last day with a price may lie a little before
+    Published prices are always some days old, so the default day may lie a little before
     today. A day that the user chose may not, since they could choose it knowing what followed.
     """
     if as_of > today:

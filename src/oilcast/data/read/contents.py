@@ -40,7 +40,7 @@ class SourceSeries:
     notes: tuple[Note, ...] = ()
     delay: int = 0  # months by which its publisher is later than the series' usual lag
     borrowed: bool = False  # its older months come from a later release
-    file: Path | None = None  # set if it is a column of a monthly table
+    file: Path | None = None  # set if it is a column of a table
 
     @property
     def first_month(self) -> Month:
@@ -70,6 +70,7 @@ class Contents:
     unused_curves: list[str] = field(default_factory=list)  # each as "place: the reason"
     last_trading_days: list[pd.DataFrame] = field(default_factory=list)
     release_dates: dict[Month, pd.Timestamp] = field(default_factory=dict)
+    steo_fetch_days: dict[Month, pd.Timestamp] = field(default_factory=dict)
     proxies: dict[str, str] = field(default_factory=dict)  # as the user labelled them, by series
     notes: list[str] = field(default_factory=list)  # for the user, mostly on what was not used
     declared: dict[str, Series] = field(default_factory=dict)  # the user's own columns
@@ -116,7 +117,7 @@ class Contents:
             )
         else:
             rank = max(source, Source.USER_DAILY)  # The user's monthly table outranks a daily one.
-            self._add_daily(SourceSeries(key.series, values, place, rank), notes=notes)
+            self._add_daily(SourceSeries(key.series, values, place, rank, file=file), notes=notes)
 
     def _add_daily(self, daily: SourceSeries, *, notes: tuple[Note, ...]) -> None:
         """Add daily prices, and those of their monthly summaries that the catalogue knows.

@@ -53,6 +53,7 @@ def add_quotes(sheet: Sheet, layout: Layout, into: Contents) -> None:
                 prices=prices.reset_index(drop=True),
                 place=place,
                 market_is_named=bool(own["is_named"].any()),
+                by_maturity=bool(own["rank"].all()),
             )
         )
 
@@ -84,7 +85,13 @@ def _add_monthly_means(sheet: Sheet, quotes: pd.DataFrame, into: Contents) -> No
         if series in into.catalogue:
             means = pd.Series(own["price"].to_numpy(), pd.PeriodIndex(own["day"], freq="M"))
             place = grid.place(column=own["heading"].iloc[0])
-            into.add(Key(series), means.rename_axis(None), place=place, source=Source.USER_TABLE)
+            into.add(
+                Key(series),
+                means.rename_axis(None),
+                place=place,
+                source=Source.USER_TABLE,
+                file=grid.path,
+            )
         else:
             is_too_far = True
     if is_too_far:

@@ -13,6 +13,7 @@ from oilcast.data.read.layouts import (
     eia,
     json_replies,
     research,
+    steo_charts,
     steo_tables,
     tidy,
     vintage_tables,
@@ -21,6 +22,7 @@ from oilcast.data.read.layouts import (
 # The more particular a layout, the earlier it is tried.
 _SHEET_READERS = (
     steo_tables.read_long_table,
+    steo_tables.read_fetch_days,
     read_curve,
     vintage_tables.read_long,
     vintage_tables.read_wide,
@@ -50,7 +52,7 @@ def read_file(path: Path, into: Contents, content: bytes | None = None) -> bool:
     if _is_json(content):
         return json_replies.read_json(path, decode(content), into)
     grids = read_grids(path, content)
-    if steo_tables.read_workbook(grids, into):
+    if steo_tables.read_workbook(grids, into) or steo_charts.read_chart_workbook(grids, into):
         return True
     recognised = [_read_sheet(grid, into) for grid in grids]  # A list, so that all are read.
     return any(recognised)
