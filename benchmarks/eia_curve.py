@@ -67,7 +67,7 @@ def main() -> None:
         rows = ratios_to_eia(config, given, last=curves[-1].steo)
         for column in ("mspe_ratio", "dm_p", "n"):
             by_horizon = rows.pivot(index="target", columns="horizon", values=column)
-            print(f"{title}, pseudo real time: {column}\n{by_horizon.round(3)}\n")
+            print(f"{title}, pseudo real time: {column}\n{by_horizon.round(4)}\n")
 
 
 if __name__ == "__main__":

@@ -28,7 +28,9 @@ def test_every_step_prints_what_is_shown(reader):
     page, wti = (reader.folder / "results/report.html").read_text(), DAILY["wti"]
     may, last = wti["2026-05"].mean(), wti["2026-06-08"]
     assert f"averaged ${may:.0f} a barrel in May 2026, and was last at ${last:.0f}." in page
-    assert "The forecast as of 2026-06-08" in page
+    # June's STEO came out a day after the last price, with a futures curve.
+    assert "The forecast as of 2026-06-09" in page and "2026-06/chart-gallery.xlsx" in page
+    assert len(list((reader.folder / "issued").glob("2026-06-09_*"))) == 3
 
 
 def test_dots_excuse_only_what_they_stand_for():

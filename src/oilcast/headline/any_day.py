@@ -49,7 +49,7 @@ def forecast_on_day(model: Outlook, day: Day, target: str) -> PricePaths:
     market = market_of(model, target) or target
     rng = random_stream(model.config.seeds[0], model.name, vintage.month)
     ranks = model.draw_ranks(rng)
-    inputs = SignalInputs(vintage, model.config, model.horizons, rng)
+    inputs = SignalInputs(vintage, model.config, model.horizons)
     months_passed = _months_passed(day, market)
     if day.prices.empty:
         rule = build_rule(model, vintage, target, build_signals(inputs))

@@ -8,7 +8,7 @@ from oilcast.common.arrays import Indices
 from oilcast.config.targets import MARKETS
 from oilcast.data.vintage import Vintage
 from oilcast.headline.rule import build_rule
-from oilcast.headline.signals import SIGNALS, MarketVar, Signal, SignalInputs
+from oilcast.headline.signals import SIGNALS, Signal, SignalInputs
 from oilcast.headline.uncertainty import DEGREES_OF_FREEDOM, t_quantiles
 from oilcast.models.base import forecast_tree, market_of, priced_targets, with_student_t
 from oilcast.models.benchmarks import MonthEnd, NoChange
@@ -35,13 +35,10 @@ class Outlook(NoChange):
         *(name for signal in SIGNALS for name in signal.series),
     )
 
-    def compile(self) -> None:
-        MarketVar.model(self.config).compile()
-
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         """Draw each target's log real price from its rule. All targets share the same shocks."""
         shocks = t_quantiles(self.draws)[self.draw_ranks(rng)]
-        signals = build_signals(SignalInputs(vintage, self.config, self.horizons, rng=rng))
+        signals = build_signals(SignalInputs(vintage, self.config, self.horizons))
         log_prices = {}
         points = {}
         scales = {}

@@ -4,13 +4,12 @@ Each is defined here and nowhere else. To add one, subclass `Signal` and list it
 then enters the median, the series that `outlook` reads, the table of parts and the report.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
-from numpy.random import Generator
 
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.run import Config
@@ -20,7 +19,8 @@ from oilcast.data.market import MARKET_VARIABLES, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.direct import horizon_numbers, last_months, published_changes
 from oilcast.models.spreads import CURVES, futures_spreads
-from oilcast.models.var import PRICE_POSITION, Var, market_frame, with_few_draws
+from oilcast.models.var import PRICE_POSITION, Var, market_frame
+from oilcast.models.var_least_squares import iterated_mean
 
 # The near contracts mostly repeat the spot price, so a curve gets its full weight only from here.
 _PHASE_IN_MONTHS = 6
@@ -34,7 +34,6 @@ class SignalInputs:
     vintage: Vintage
     config: Config
     horizons: int
-    rng: Generator = field(default_factory=lambda: np.random.default_rng(0))
 
 
 class Signal:
@@ -195,8 +194,7 @@ class MarketVar(Signal):
     def model(cls, config: Config) -> Var:
         """The VAR on the oil market's four series, whatever variables the config gives others."""
         oil_market = {"targets": list(CRUDES), "var_variables": None}
-        var_config = with_few_draws(config).model_copy(update=oil_market)
-        return Var(f"var-{cls.LAGS}", var_config, cls.LAGS)
+        return Var(f"var-{cls.LAGS}", config.model_copy(update=oil_market), cls.LAGS)
 
     def current(self, market: str) -> Vector | None:
         return self._contribution
@@ -209,10 +207,9 @@ class MarketVar(Signal):
         """It is the same for every market, so the VAR is fitted once."""
         if not self._can_be_fitted():
             return None
-        observed = market_frame(self.vintage)
-        mean_path = self.model(self.inputs.config).simulate(observed, self.inputs.rng).mean_path
-        assert mean_path is not None
-        log_price_change = mean_path[:, PRICE_POSITION] - observed.iloc[-1, PRICE_POSITION]
+        observed = market_frame(self.vintage).to_numpy()
+        mean_path = iterated_mean(observed, lags=self.LAGS, horizons=self.horizons)
+        log_price_change = mean_path[:, PRICE_POSITION] - observed[-1, PRICE_POSITION]
         return np.asarray(self.WEIGHT * log_price_change)
 
     def _can_be_fitted(self) -> bool:

@@ -68,7 +68,7 @@ def _series_names(config: Config) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def with_few_draws(config: Config) -> Config:
+def _with_few_draws(config: Config) -> Config:
     """Return a copy of the config with very short chains, for when the draws are not needed."""
     lengths = {"burn_in": 0, "draws": 8, "thin": 1, "target_ess": None, "converge": False}
     short_sampler = config.sampler.model_copy(update=lengths)
@@ -126,7 +126,7 @@ class Var(Model):
         """Have numba compile and cache this model's kernels, by a very short fit to white noise."""
         rng = np.random.default_rng(0)
         noise = pd.DataFrame(rng.normal(size=(self.least_months(), len(self.needs))))
-        short_model = type(self)(self.name, with_few_draws(self.config), self.lags)
+        short_model = type(self)(self.name, _with_few_draws(self.config), self.lags)
         short_model.simulate(noise, rng)
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:

@@ -28,6 +28,24 @@ def fit_least_squares(data: Data) -> tuple[Matrix, Vector]:
     return coefficient, log_variance
 
 
+def iterated_mean(values: Matrix, *, lags: int, horizons: int) -> Matrix:
+    """Return the point forecast (horizon, series) of a VAR fitted to `values` (month, series).
+
+    It calls no kernel, since starting numba would take longer than the whole headline forecast.
+    """
+    centre = values.mean(axis=0)
+    scale = values.std(axis=0)
+    history = (values - centre) / scale
+    months = len(history)
+    lagged = [history[lags - lag : months - lag] for lag in range(1, lags + 1)]
+    design = np.column_stack([np.ones(months - lags), *lagged])
+    coefficients = np.linalg.lstsq(design, history[lags:])[0]
+    for _ in range(horizons):
+        newest_first = history[::-1][:lags]
+        history = np.vstack([history, np.append(1, newest_first) @ coefficients])
+    return np.asarray(centre + scale * history[months:])
+
+
 def flat_prior_draws(data: Data, count: int, rng: Generator) -> Iterator[ReducedForm]:
     """Yield draws from a VAR's posterior under a flat prior, for intervals about least squares.
 

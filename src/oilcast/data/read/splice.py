@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from oilcast.common.arrays import Indices, Mask, Vector
 from oilcast.data.catalogue import SERIES
 from oilcast.data.read.contents import SourceSeries
 from oilcast.data.read.keys import Source
@@ -74,25 +75,28 @@ def lengthen(
     Each end is joined only if the two agree near it, and gets a note either way. The values that
     `base` already has never change.
     """
-    earlier = other.values.index[other.values.index < base.first_month]
-    later = other.values.index[other.values.index > base.last_month]
-    if earlier.empty and later.empty and not backward_only:
+    # Every release is lengthened whenever a folder is opened, so months are compared as ordinals.
+    base_months = base.values.index.asi8
+    other_months = other.values.index.asi8
+    earlier = other_months < base_months[0]
+    later = other_months > base_months[-1]
+    if not (earlier.any() or later.any() or backward_only):
         text = f"{other.place} is not used: it adds no months"
         return with_notes(base, Note(NoteKind.NOT_USED, text))
-    shared = base.values.index.intersection(other.values.index)
-    if not earlier.empty:
+    shared = np.intersect1d(base_months, other_months)
+    if earlier.any():
         base = _join_months(base, other, new=earlier, compared=shared[:_COMPARED_MONTHS])
-    if not later.empty and not backward_only:
+    if later.any() and not backward_only:
         base = _join_months(base, other, new=later, compared=shared[-_COMPARED_MONTHS:])
     return base
 
 
 def _join_months(
-    base: SourceSeries, other: SourceSeries, *, new: pd.Index, compared: pd.Index
+    base: SourceSeries, other: SourceSeries, *, new: Mask, compared: Indices
 ) -> SourceSeries:
     """Add the months `new` of `other` to `base`, if the two can be linked on the months `compared`.
 
-    The result has a note that says how they were joined, or why they were not.
+    The latter are ordinals. The result has a note that says how they were joined, or why not.
     """
     link = _link(base, other, compared=compared)
     if link.values is None:
@@ -106,7 +110,7 @@ def _join_months(
     return with_notes(joined, Note(NoteKind.JOINED, text, month_span(added)), *other.notes)
 
 
-def _link(base: SourceSeries, other: SourceSeries, *, compared: pd.Index) -> _Link:
+def _link(base: SourceSeries, other: SourceSeries, *, compared: Indices) -> _Link:
     """Put `other` on the scale of `base`, judging by the shared months `compared`.
 
     An index on another base is rescaled if the ratio is steady, and the activity index is matched
@@ -121,13 +125,15 @@ def _link(base: SourceSeries, other: SourceSeries, *, compared: pd.Index) -> _Li
     if method == "trend":
         return _link_by_trend(base.values, other.values, compared=compared)
 
-    base_values = base.values[compared]
-    other_values = other.values[compared]
-    difference = float((other_values - base_values).abs().median() / base_values.abs().median())
+    base_values = _values_in(base.values, compared)
+    other_values = _values_in(other.values, compared)
+    difference = float(
+        np.median(np.abs(other_values - base_values)) / np.median(np.abs(base_values))
+    )
     if method == "ratio" and difference > _SAME_BASE_DIFFERENCE:
         ratios = base_values / other_values
         factor = ratios.mean()
-        if ratios.std() < _TOLERANCE * factor:
+        if ratios.std(ddof=1) < _TOLERANCE * factor:
             return _Link(other.values * factor, f"rebased by a factor of {factor:.4g}")
     elif difference <= _TOLERANCE:
         return _Link(other.values, f"which agrees within {difference:.1%} on the overlap")
@@ -137,7 +143,12 @@ def _link(base: SourceSeries, other: SourceSeries, *, compared: pd.Index) -> _Li
     )
 
 
-def _link_by_trend(base: pd.Series, other: pd.Series, *, compared: pd.Index) -> _Link:
+def _values_in(series: pd.Series, months: Indices) -> Vector:
+    """Return a series' values in the months with these ordinals, all of which it has."""
+    return np.asarray(series.to_numpy()[np.searchsorted(series.index.asi8, months)])
+
+
+def _link_by_trend(base: pd.Series, other: pd.Series, *, compared: Indices) -> _Link:
     """Match two releases of the activity index, which differ in scale and in the trend taken out.
 
     `base` is regressed on a constant, time and `other` over all shared months. If the fit is close,
@@ -150,6 +161,6 @@ def _link_by_trend(base: pd.Series, other: pd.Series, *, compared: pd.Index) -> 
     fits_badly = (fitted - base).std() > _MAX_TREND_RESIDUAL * base[shared].std()
     if len(shared) < _MIN_TREND_OVERLAP or fits_badly:
         return _Link(None, "it is not the same index but for scale and trend")
-    shift = (base[compared] - fitted[compared]).mean()
+    shift = (_values_in(base, compared) - _values_in(fitted, compared)).mean()
     _, _, scale = coefficients
     return _Link(fitted + shift, f"scaled by {scale:.3f} and re-trended")

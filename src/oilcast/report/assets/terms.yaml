@@ -118,7 +118,7 @@ Flow supply, flow demand and speculative demand:
 Futures curve:
   meaning: The prices agreed today for oil delivered in each coming month.
   pattern: futures
-  see: data.md#a-futures-curve
+  see: curves.md
 Geweke's z:
   meaning: A test of whether the start and the end of a chain agree. Beyond 2 either way, they do not.
 Global activity:
