@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from oilcast.cli import data, estimate, replicate, structural, workflow
+from oilcast.cli import data, evaluate, fit, forecast, replicate, structural, workflow
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.errors import InputError, RunError
 from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_THREAD
@@ -25,7 +25,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(workflow.app)
-app.add_typer(estimate.app)
+app.add_typer(forecast.app)
+app.add_typer(fit.app)
+app.add_typer(evaluate.app)
 app.add_typer(structural.app)
 app.add_typer(replicate.app)
 app.add_typer(data.app)

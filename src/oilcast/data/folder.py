@@ -17,12 +17,11 @@ from oilcast.data.catalogue import SERIES, derived_inputs, own_series
 from oilcast.data.conversions import Converter, vouched_series
 from oilcast.data.daily import DailyPrices
 from oilcast.data.digest import content_digest
-from oilcast.data.loading import ReleaseLoader, find_release_folders, last_price_month
+from oilcast.data.loading import ReleaseLoader, last_price_month
 from oilcast.data.public import bundled
 from oilcast.data.quote_book import QuoteBook
 from oilcast.data.read.release import RELEASES, data_files
 from oilcast.data.read.steo import SteoRelease
-from oilcast.data.remote.sources import is_fetched
 from oilcast.data.series_releases import History
 from oilcast.data.steo_history import merge_steo_releases
 from oilcast.data.validation import Validator
@@ -69,20 +68,11 @@ class DataFolder(Summarised):
         self.inputs = derived_inputs(declared)
         self.vouched = vouched_series(vouch_for, self.catalogue)
 
-        release_folders = find_release_folders(path) if path else {}
-        self.fetched = {month for month, folder in release_folders.items() if is_fetched(folder)}
-        has_main_files = bool(path and data_files(path))
-        has_own_releases = len(self.fetched) < len(release_folders)
-        if public_record is None:
-            self.uses_bundled_data = not (has_main_files or has_own_releases)
-        else:
-            self.uses_bundled_data = public_record
-
         converter = Converter(self.vouched)
-        loader = ReleaseLoader(
-            declared=declared, converter=converter, fetched=self.fetched, curve_date=curve_date
-        )
-        loader.load(path, release_folders, with_bundled_data=self.uses_bundled_data)
+        loader = ReleaseLoader(declared=declared, converter=converter, curve_date=curve_date)
+        loader.load(path, public_record=public_record)
+        self.uses_bundled_data = loader.uses_bundled_data
+        self.fetched = loader.fetched
         self.conversions = converter.descriptions
         self.series_releases = loader.series_releases
         self.newest_sources = loader.newest_sources

@@ -1,7 +1,7 @@
 """Reading a folder's main files and releases, and filing each series under its release."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -16,9 +16,10 @@ from oilcast.data.public import bundled
 from oilcast.data.read.backcasts import add_backcasts
 from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
 from oilcast.data.read.keys import Source
-from oilcast.data.read.release import RELEASES, Release, read_release
+from oilcast.data.read.release import RELEASES, Release, data_files, read_release
 from oilcast.data.read.splice import lengthen
 from oilcast.data.read.steo import SteoRelease
+from oilcast.data.remote.sources import is_fetched
 from oilcast.data.series_releases import History, SeriesReleases
 from oilcast.data.steo_history import add_steo_releases
 
@@ -35,22 +36,16 @@ class _ReleasedSeries(NamedTuple):
 class ReleaseLoader:
     """Reads one data folder. `load` fills the attributes, which `DataFolder` describes.
 
-    `declared` holds the user's own columns, and `fetched` the months whose release folders hold
-    only what `oilcast fetch` saved. `curve_date` is the day of any futures curve that gives none.
+    `declared` holds the user's own columns, and `curve_date` is the day of any futures curve that
+    gives none.
     """
 
     def __init__(
-        self,
-        *,
-        declared: Mapping[str, Series],
-        converter: Converter,
-        fetched: Collection[Month],
-        curve_date: dt.date | None,
+        self, *, declared: Mapping[str, Series], converter: Converter, curve_date: dt.date | None
     ) -> None:
         self._declared = declared
         self._catalogue = {**SERIES, **declared}
         self._converter = converter
-        self._fetched = fetched
         self._curve_date = curve_date
         self._main_series: dict[str, SourceSeries] = {}  # from the main files or the bundled data
         self._last_released: dict[str, _ReleasedSeries] = {}  # from the folders added so far
@@ -62,12 +57,12 @@ class ReleaseLoader:
         self.main_month: Month | None = None
         self.releases: dict[Month, Release] = {}
         self.all_releases: list[Release] = []
+        self.fetched: set[Month] = set()
+        self.uses_bundled_data = False
 
-    def load(
-        self, path: Path | None, release_folders: Mapping[Month, Path], *, with_bundled_data: bool
-    ) -> None:
+    def load(self, path: Path | None, *, public_record: bool | None) -> None:
         """Add the main files, the bundled data, the release folders (oldest first) and the STEO."""
-        self._read(path, release_folders, with_bundled_data=with_bundled_data)
+        self._read(path, public_record=public_record)
         admit_quote_tables(self.all_releases, vouched=self._converter.vouched)
         self._converter.convert_units(self.main.series)
         add_backcasts(self.main.series)
@@ -75,7 +70,7 @@ class ReleaseLoader:
         series_in_main_files = set(self.series_releases)
 
         bundled_steo: Mapping[Month, SteoRelease] = {}
-        if with_bundled_data:
+        if self.uses_bundled_data:
             bundle = bundled.read()
             self._add_main(bundle)
             bundled_steo = bundle.contents.steo_releases
@@ -86,7 +81,7 @@ class ReleaseLoader:
 
         if "cpi" in self.series_releases:  # Real prices of different vintages are compared.
             self._converter.rebase(self.series_releases["cpi"])
-        downloads = [self.releases[month] for month in sorted(self._fetched)]
+        downloads = [self.releases[month] for month in sorted(self.fetched)]
         add_steo_releases(
             self.series_releases,
             self.newest_sources,
@@ -95,17 +90,22 @@ class ReleaseLoader:
             series_in_main_files=series_in_main_files,
         )
 
-    def _read(
-        self, path: Path | None, release_folders: Mapping[Month, Path], *, with_bundled_data: bool
-    ) -> None:
+    def _read(self, path: Path | None, *, public_record: bool | None) -> None:
         """Read all files into `main`, `releases` and `all_releases`."""
         if path:
             self.main = read_release(path, self._declared, curve_date=self._curve_date)
-        for month, folder in release_folders.items():
-            self.releases[month] = read_release(
-                folder, self._declared, fetched=month in self._fetched, curve_date=self._curve_date
-            )
-        bundle = [bundled.read()] if with_bundled_data else []
+            for month, folder in find_release_folders(path).items():
+                if is_fetched(folder):
+                    self.fetched.add(month)
+                self.releases[month] = read_release(
+                    folder,
+                    self._declared,
+                    fetched=month in self.fetched,
+                    curve_date=self._curve_date,
+                )
+        has_own_data = bool(path and data_files(path)) or len(self.fetched) < len(self.releases)
+        self.uses_bundled_data = not has_own_data if public_record is None else public_record
+        bundle = [bundled.read()] if self.uses_bundled_data else []
         self.all_releases = [*bundle, self.main, *self.releases.values()]
 
     def _releases_of(self, name: str) -> SeriesReleases:
@@ -168,14 +168,14 @@ class ReleaseLoader:
             if name in later:
                 source = lengthen(as_known, later[name], backward_only=True)
                 source = replace(source, borrowed=len(source.values) > len(as_known.values))
-            if month in self._fetched:
+            if month in self.fetched:
                 self._releases_of(name).fetched[month.ordinal] = History.from_source(source)
             else:
                 self._releases_of(name).own[month.ordinal] = History.from_source(source)
 
             newest_so_far = self.newest_sources.get(name, source)
             falls_short = newest_so_far.last_month > source.last_month
-            is_stale_download = month in self._fetched and falls_short
+            is_stale_download = month in self.fetched and falls_short
             if name not in later and not is_stale_download:
                 self.newest_sources[name] = source
 

@@ -34,6 +34,8 @@ class Spacing(StrEnum):
     DAILY = "daily"
     WEEKLY = "weekly"
     MONTHLY = "monthly"
+    QUARTERLY = "quarterly"
+    ANNUAL = "annual"
 
 
 def cell_at(row: Row, column: int) -> Any:
@@ -124,6 +126,7 @@ class Table:
         self.grid = grid
         self.header = header
         self.date_column = dates
+        self.date_columns = frozenset({dates})
         self.names = grid.rows[header] if header >= 0 else []
         candidates = self._find_dated_rows()
         if not candidates:
