@@ -10,6 +10,7 @@ import pytest
 from oilcast.common.errors import InputError
 from oilcast.data.calendars import expiry
 from oilcast.data.read.contents import Contents
+from oilcast.data.read.inventory import Use
 from oilcast.data.read.layouts import read_file
 from tests.data.layouts import book
 
@@ -17,6 +18,10 @@ DAY = dt.date(2026, 3, 9)  # April's WTI and May's Brent are the nearest contrac
 WTI = {("wti", "2026-03-09", "2026-04"): 90.5, ("wti", "2026-03-09", "2026-12"): 70.5}
 BRENT = {("brent", "2026-03-09", "2026-05"): 94.5, ("brent", "2026-03-09", "2026-12"): 74.5}
 PLAIN_MONTHS = "contract,price\nApr 2026,90.5\nDec 2026,70.5\n"
+
+
+def unused(found):
+    return [entry.column for entry in found.inventory.entries if entry.use is Use.UNUSED]
 
 
 def read(name, content, **settings):
@@ -142,7 +147,8 @@ BRENT_FILES = {
 def test_each_layout_gives_the_same_curve_of_wti(name):
     found = read(name, WTI_FILES[name])
     assert quotes(found) == WTI
-    assert found.notes == found.unused_curves == found.daily == found.monthly == []
+    assert found.unused_curves == found.daily == found.monthly == []
+    assert unused(found) == (["Date", "PX_LAST"] if name == "bdh.xlsx" else [])  # a share index
     types = found.quote_tables[0].prices.dtypes.astype(str).to_dict()
     assert types == {"day": "datetime64[ns]", "contract": "period[M]", "price": "float64"}
 
@@ -351,14 +357,14 @@ def test_a_spot_price_beside_the_contracts_is_read_too(content):
     found = read("curve.csv", content)
     assert quotes(found) == WTI
     assert series(found.daily) == {"wti": {"2026-03-06": 88, "2026-03-09": 89}}
-    assert found.notes == []
+    assert unused(found) == []
 
 
 def test_nearest_contracts_beyond_the_catalogue_become_quotes():
     found = read("a.csv", "date,wti_futures_1,wti_futures_33\n2026-03-09,90.5,65\n")
     assert series(found.daily) == {"wti_futures_1": {"2026-03-09": 90.5}}
     assert quotes(found) == {("wti", "2026-03-09", "2028-12"): 65}
-    assert found.notes == []
+    assert unused(found) == []
 
 
 @pytest.mark.parametrize("day", ["", "-01"])
@@ -373,7 +379,7 @@ def test_ordinary_columns_that_look_like_codes(dates):
     found = read("a.csv", "date,wti,cov19,co2\n{},50,0,410\n{},51,1,411\n".format(*dates))
     assert found.quote_tables == found.unused_curves == []
     assert {source.series for source in found.monthly + found.daily} == {"wti"}
-    assert ["cov19" in found.notes[0], "co2" in found.notes[1]] == [True, True]
+    assert unused(found) == ["cov19", "co2"]
 
 
 @pytest.mark.parametrize(
@@ -413,7 +419,7 @@ def test_other_tables_are_not_curves(name, content):
 def test_whether_few_rows_are_days_or_months(name, content, dates):
     found = read(name, content)
     assert [list(values) for values in series(found.daily + found.monthly).values()] == [dates]
-    assert found.notes == []
+    assert unused(found) == []
 
 
 @pytest.mark.parametrize(

@@ -51,9 +51,16 @@ def _declare_global_options(
     """Declare `--version` to typer. The option's own callback does the work."""
 
 
-def _format_warning(message: Warning | str, *_args: object, **_kwargs: object) -> str:
-    """Format a warning for a user, without the file and the line of code that raised it."""
-    return f"Warning: {message}\n"
+def _print_each_warning_once() -> None:
+    """Print warnings for a user: without the line of code that raised them, and not repeated."""
+    printed = set()
+
+    def show(message: Warning | str, *_args: object, **_kwargs: object) -> None:
+        if str(message) not in printed:
+            printed.add(str(message))
+            print(f"Warning: {message}", file=sys.stderr)
+
+    warnings.showwarning = show
 
 
 def main() -> None:
@@ -63,7 +70,7 @@ def main() -> None:
         os.environ.setdefault(name, value)
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     ensure_cache_folder()
-    warnings.formatwarning = _format_warning
+    _print_each_warning_once()
     try:
         app(prog_name="oilcast")
     except (InputError, RunError, OSError) as error:

@@ -1,6 +1,7 @@
 """The one source of vintages: a data folder, read under the rules of real time."""
 
 import datetime as dt
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import Month, parse_month
 from oilcast.config.run import Config, RealTime
 from oilcast.config.targets import OwnSeries
+from oilcast.data.account import unused_warning
 from oilcast.data.assemble import Assembly, assemble
 from oilcast.data.folder import DataFolder
 from oilcast.data.vintage import Vintage
@@ -28,16 +30,20 @@ def open_folder(
     """Read a data folder. Without a path, read `data/` if it exists, and otherwise no folder.
 
     With False, no folder is read in any case. The other arguments are those of `DataFolder`.
+    If the folder has tables or columns that went unused, one warning names them.
     """
     if path is None and DEFAULT_FOLDER.is_dir():
         path = DEFAULT_FOLDER
-    return DataFolder(
+    folder = DataFolder(
         path or None,
         public_record=public_record,
         vouch_for=vouch_for,
         series=series,
         curve_date=curve_date,
     )
+    if warning := unused_warning(folder):
+        warnings.warn(warning, stacklevel=3)
+    return folder
 
 
 @dataclass(frozen=True)

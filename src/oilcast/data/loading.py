@@ -1,12 +1,13 @@
 """Reading a folder's main files and releases, and filing each series under its release."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from oilcast.common.errors import InputError
+from oilcast.common.litter import is_litter
 from oilcast.common.months import Month, parse_month
 from oilcast.config.targets import MARKETS
 from oilcast.data.catalogue import SERIES, Series
@@ -15,11 +16,21 @@ from oilcast.data.nearest_contracts import admit_quote_tables
 from oilcast.data.public import bundled
 from oilcast.data.read.backcasts import add_backcasts
 from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
+from oilcast.data.read.inventory import Inventory, Use
 from oilcast.data.read.keys import Source
-from oilcast.data.read.release import RELEASES, Release, data_files, read_release
-from oilcast.data.read.splice import lengthen
+from oilcast.data.read.notes import Note, NoteKind
+from oilcast.data.read.release import (
+    RELEASES,
+    Release,
+    data_files,
+    files_with_series,
+    is_document,
+    read_release,
+    refuse_unread_main_tables,
+)
+from oilcast.data.read.splice import lengthen, with_notes
 from oilcast.data.read.steo import SteoRelease
-from oilcast.data.remote.sources import is_fetched
+from oilcast.data.remote.sources import is_download_name
 from oilcast.data.series_releases import History, SeriesReleases
 from oilcast.data.steo_history import add_steo_releases
 
@@ -53,7 +64,7 @@ class ReleaseLoader:
         self.series_releases: dict[str, SeriesReleases] = {}
         self.newest_sources: dict[str, SourceSeries] = {}
         self.vintage_tables: dict[str, str] = {}
-        self.main = Release(series={}, contents=Contents(), unrecognised=[])
+        self.main = Release(series={}, contents=Contents())
         self.main_month: Month | None = None
         self.releases: dict[Month, Release] = {}
         self.all_releases: list[Release] = []
@@ -65,6 +76,8 @@ class ReleaseLoader:
         self._read(path, public_record=public_record)
         admit_quote_tables(self.all_releases, vouched=self._converter.vouched)
         self._converter.convert_units(self.main.series)
+        if self.uses_bundled_data:
+            _continue_with_bundled(self.main, bundled.read())
         add_backcasts(self.main.series)
         self._add_main(self.main)
         series_in_main_files = set(self.series_releases)
@@ -95,15 +108,18 @@ class ReleaseLoader:
         if path:
             self.main = read_release(path, self._declared, curve_date=self._curve_date)
             for month, folder in find_release_folders(path).items():
-                if is_fetched(folder):
-                    self.fetched.add(month)
                 self.releases[month] = read_release(
                     folder,
                     self._declared,
-                    fetched=month in self.fetched,
+                    is_download_name=is_download_name,
                     curve_date=self._curve_date,
                 )
-        has_own_data = bool(path and data_files(path)) or len(self.fetched) < len(self.releases)
+            _account_for_strays(path / RELEASES, self.main.contents.inventory)
+        self.fetched = {month for month, release in self.releases.items() if release.is_fetched}
+        if not public_record:  # Otherwise the user expects other series from the bundled data.
+            for release in (self.main, *self.releases.values()):
+                refuse_unread_main_tables(release.contents)
+        has_own_data = bool(own_files(self.main, self.releases.values(), curves=True))
         self.uses_bundled_data = not has_own_data if public_record is None else public_record
         bundle = [bundled.read()] if self.uses_bundled_data else []
         self.all_releases = [*bundle, self.main, *self.releases.values()]
@@ -208,11 +224,46 @@ class ReleaseLoader:
         return known
 
 
+def own_files(main: Release, releases: Iterable[Release], *, curves: bool) -> set[Path]:
+    """Return `files_with_series` of all these releases, less those that `fetch` saved."""
+    files = files_with_series(main.contents, curves=curves)
+    for release in releases:
+        in_release = files_with_series(release.contents, curves=curves)
+        files |= {file for file in in_release if not is_download_name(file.name)}
+    return files
+
+
+def _account_for_strays(releases_folder: Path, inventory: Inventory) -> None:
+    """List the files that lie in releases/ itself, where they belong to no month."""
+    for file in data_files(releases_folder):
+        if file.parent == releases_folder:
+            use = Use.NOT_NEEDED if is_document(file) else Use.UNUSED
+            inventory.add_file(file, use, "a release's files belong in a folder named YYYY-MM")
+
+
+def _continue_with_bundled(main: Release, bundle: Release) -> None:
+    """Give the monthly series that come from the user's daily spot prices the bundled months.
+
+    The daily prices of the two are merged, so a few recent weeks must not hide the whole history.
+    `main.series` is changed in place, and keeps its own months as they are.
+    """
+    markets = {daily.series for daily in main.contents.daily} & set(MARKETS)
+    for name in (market + kind for market in markets for kind in ("", "_month_end", "_volatility")):
+        own = main.series.get(name)
+        if own is None or own.file is not None:  # A monthly table of the user's stands alone.
+            continue
+        values = own.values.combine_first(bundle.series[name].values)
+        if len(values) > len(own.values):
+            text = f"{len(values) - len(own.values)} months are from {bundled.NAME}"
+            main.series[name] = with_notes(replace(own, values=values), Note(NoteKind.JOINED, text))
+
+
 def find_release_folders(path: Path) -> dict[Month, Path]:
     """Return the folders releases/YYYY-MM of a data folder, by month, oldest first."""
     folders = {}
-    not_hidden = (path / RELEASES).glob("[!.]*")
-    for folder in filter(Path.is_dir, not_hidden):
+    for folder in (path / RELEASES).glob("*"):
+        if is_litter(folder.name) or not folder.is_dir():
+            continue
         try:
             folders[parse_month(folder.name)] = folder
         except InputError:

@@ -42,6 +42,7 @@ def _set_aside_unidentified(contents: Contents, spot_prices: dict[str, pd.Series
         reason = None if table.market_is_named else why_not_wti(table, spot_prices)
         if reason:
             contents.unused_curves.append(f"{table.place}: {reason}")
+            contents.inventory.withdraw_curve(table.place, reason)
         else:
             admitted.append(table)
     contents.quote_tables = admitted

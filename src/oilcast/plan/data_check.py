@@ -10,6 +10,7 @@ from oilcast.common.errors import InputError
 from oilcast.common.months import month_at
 from oilcast.config.run import Config
 from oilcast.config.targets import MARKETS
+from oilcast.data.account import inventory_by_file
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
 from oilcast.data.catalogue import family
@@ -45,9 +46,6 @@ def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
     overview = series[["series", "first", "last", "unit", "lag", "gaps", "timing"]]
     errors = _validation_errors(folder)
     revisions = revision_statistics(folder)
-    unused = [note for release in folder.all_releases for note in release.contents.notes]
-    unused += folder.unused_curves
-    unrecognised = [str(path) for release in folder.all_releases for path in release.unrecognised]
 
     lines = [f"{folder}: vintages {months[0]} to {months[-1]}, {provenance.label}", ""]
     lines += [overview.to_string(index=False), ""]
@@ -59,8 +57,7 @@ def describe(archive: Archive, config: Config) -> tuple[str, list[str]]:
     lines += _section("Models", [_readiness(name, config, assemblies) for name in list(MODELS)])
     if len(revisions):
         lines += ["Revisions", revisions.to_string(index=False, float_format="{:.3g}".format), ""]
-    lines += _section("Not used", unused)
-    lines += _section("Not recognised", unrecognised)
+    lines += _inventory(folder)
     return "\n".join(lines).rstrip(), errors
 
 
@@ -82,6 +79,15 @@ def vintage_overview(archive: Archive) -> str:
 def _section(title: str, entries: list[str]) -> list[str]:
     """A title, its entries wrapped and indented, and a blank line; nothing if it has no entry."""
     return [title, *map(_WRAPPER.fill, entries), ""] if entries else []
+
+
+def _inventory(folder: DataFolder) -> list[str]:
+    """A section on what became of every file, sheet and column; nothing if there are no files."""
+    lines = []
+    for file, parts in inventory_by_file(folder).items():
+        lines.append(f"  {file}")
+        lines += [textwrap.indent(_WRAPPER.fill(part), "  ") for part in parts]
+    return ["Inventory", *lines] if lines else []
 
 
 def _source_line(row: pd.Series) -> str:

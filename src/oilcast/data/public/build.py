@@ -116,8 +116,7 @@ def _read_folders(folders: list[Path]) -> Contents:
         if not folder.is_dir():
             raise InputError(f"{folder}: no such folder")
         files += data_files(folder) + data_files(folder / RELEASES)
-    contents, _ = read_files(files)
-    return contents
+    return read_files(files)
 
 
 def _monthly_series(contents: Contents) -> dict[str, SourceSeries]:

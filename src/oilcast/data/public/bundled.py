@@ -48,7 +48,7 @@ def read(folder: Path = FOLDER) -> Release:
         values=_cpi_vintages(tables["cpi_revisions"]),
         place=f"{NAME} ({sources.loc['cpi_vintages', 'source']})",
     )
-    return Release(series, contents, unrecognised=[])
+    return Release(series, contents)
 
 
 def _parse_months(texts: pd.Index) -> pd.PeriodIndex:

@@ -29,6 +29,7 @@ class Note:
     kind: NoteKind
     text: str
     months: tuple[Month, Month] | None = field(default=None, compare=False)
+    source: str = field(default="", compare=False)  # the place of the source that was joined
 
 
 def month_span(values: pd.Series) -> tuple[Month, Month]:

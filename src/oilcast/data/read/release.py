@@ -3,14 +3,16 @@
 import datetime as dt
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from oilcast.common.cache import remembered
 from oilcast.common.errors import InputError
+from oilcast.common.litter import is_litter
 from oilcast.data.catalogue import Series
 from oilcast.data.read.contents import Contents, SourceSeries
+from oilcast.data.read.inventory import Inventory, Use
 from oilcast.data.read.keys import Source
 from oilcast.data.read.layouts import read_file
 from oilcast.data.read.splice import splice
@@ -18,8 +20,13 @@ from oilcast.data.read.splice import splice
 RELEASES = "releases"
 ISSUED_SUFFIX = ".forecast.json"  # Saved forecasts are not data, even inside a data folder.
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".xlsm", ".ods", ""}
+_DOCUMENT_SUFFIXES = {
+    *(".doc", ".docx", ".odt", ".rtf", ".pages", ".pdf", ".md", ".rst", ".tex", ".bib", ".log"),
+    *(".ppt", ".pptx", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".url", ".webloc", ".ini"),
+    *(".py", ".ipynb", ".r", ".do", ".m", ".jl", ".sh", ".bat", ".yaml", ".yml", ".toml"),
+}
 _OWN_TABLE_NAMES = ("monthly", "daily")  # what the manual tells users to call their tables
-_IGNORED_PREFIXES = (".", "~$", "readme")  # Excel's lock files start with ~$.
+_COLUMNS_NAMED = 3  # in a message
 
 
 @dataclass
@@ -28,11 +35,11 @@ class Release:
 
     series: dict[str, SourceSeries]  # monthly, each spliced from all its sources
     contents: Contents  # everything else, such as daily prices and tables of vintages
-    unrecognised: list[Path]
+    is_fetched: bool = False  # Every file with a series is one that `oilcast fetch` saved.
 
 
 def data_files(folder: Path) -> list[Path]:
-    """List a folder's files at any depth, less releases/, READMEs, hidden files and lock files.
+    """List a folder's files at any depth, less releases/, litter and oilcast's own results.
 
     Links to folders are followed, and each folder is visited once.
     """
@@ -48,10 +55,27 @@ def data_files(folder: Path) -> list[Path]:
         subfolders[:] = sorted(
             name
             for name in subfolders
-            if not name.startswith(".") and here / name != folder / RELEASES
+            if not (is_litter(name) or here / name == folder / RELEASES or _is_output(here / name))
         )
-        files += [here / name for name in names if not name.lower().startswith(_IGNORED_PREFIXES)]
-    return sorted(file for file in files if not file.name.endswith(ISSUED_SUFFIX))
+        files += [
+            here / name
+            for name in names
+            if not (is_litter(name) or _is_readme(name) or name.endswith(ISSUED_SUFFIX))
+        ]
+    return sorted(files)
+
+
+def is_document(path: Path) -> bool:
+    return path.suffix.lower() in _DOCUMENT_SUFFIXES
+
+
+def _is_readme(name: str) -> bool:
+    return Path(name).stem.lower() == "readme"
+
+
+def _is_output(folder: Path) -> bool:
+    """Say whether a folder holds a run's results, as it may if the data folder is the project's."""
+    return (folder / "work").is_dir() and (folder / "fits").is_dir()
 
 
 def read_files(
@@ -59,55 +83,103 @@ def read_files(
     *,
     declared: Mapping[str, Series] | None = None,
     curve_date: dt.date | None = None,
-) -> tuple[Contents, list[Path]]:
-    """Return what the files hold, and the files in which nothing was recognised.
+) -> Contents:
+    """Return what the files hold, with an inventory of them.
 
     `declared` holds the user's own columns, and `curve_date` is the day of any futures curve that
-    gives none. An unrecognised table that is called monthly or daily, or lies in vintages/, is an
-    InputError, since the user surely meant it to be read.
+    gives none. An unrecognised vintages/<series>.csv is an InputError, since the user surely meant
+    it to be read.
     """
     contents = Contents(declared=dict(declared or {}), curve_date=curve_date)
-    unrecognised = []
     for path in paths:
-        if path.suffix.lower() in _DATA_SUFFIXES:
-            if read_file(path, into=contents):
-                continue
-            if path.stem.lower() in _OWN_TABLE_NAMES:
-                raise InputError(
-                    f"{path}: no header with a date and a known series, such as `month,wti`"
-                )
-            if path.parent.name == "vintages":
-                raise InputError(f"{path}: no header of vintages, such as `month,2018-04,2018-05`")
-        unrecognised.append(path)
-    return contents, unrecognised
+        suffix = path.suffix.lower()
+        if is_document(path):
+            contents.inventory.add_file(path, Use.NOT_NEEDED, "it is a document or a program")
+        elif suffix not in _DATA_SUFFIXES:
+            reason = f"{suffix} files are not read; save a table as CSV or as a workbook"
+            contents.inventory.add_file(path, Use.UNUSED, reason)
+        elif not read_file(path, into=contents) and _is_named_as_vintages(path, contents):
+            raise InputError(f"{path}: no header of vintages, such as `month,2018-04,2018-05`")
+    return contents
+
+
+def _is_named_as_vintages(path: Path, contents: Contents) -> bool:
+    return path.parent.name == "vintages" and path.stem.lower() in contents.catalogue
 
 
 def read_release(
     folder: Path,
     declared: Mapping[str, Series],
     *,
-    fetched: bool = False,
+    is_download_name: Callable[[str], bool] | None = None,
     curve_date: dt.date | None = None,
 ) -> Release:
     """Read a folder's files and splice each series, without backcasts. A slow read is cached.
 
-    `declared` and `curve_date` are as for `read_files`. If the folder was `fetched`, the monthly
-    series that its downloads hold only as by-products are dropped.
+    `declared` and `curve_date` are as for `read_files`. For a folder that `fetch` may have filled,
+    `is_download_name` tells its files. If they hold all the series, those that they hold only as
+    by-products are dropped.
     """
     files = data_files(folder)
 
     def read_and_splice() -> Release:
-        contents, unrecognised = read_files(files, declared=declared, curve_date=curve_date)
-        sources = contents.monthly
-        if fetched:
-            sources = [source for source in sources if not _is_by_product(source)]
-        contents.monthly = []  # The spliced series take their place.
-        return Release(
-            splice_each_series(sources, proxies=contents.proxies), contents, unrecognised
+        contents = read_files(files, declared=declared, curve_date=curve_date)
+        is_fetched = is_download_name is not None and all(
+            is_download_name(file.name) for file in files_with_series(contents, curves=False)
         )
+        sources = [
+            found for found in contents.monthly if not (is_fetched and _is_by_product(found))
+        ]
+        contents.monthly = []  # The spliced series take their place.
+        series = splice_each_series(sources, proxies=contents.proxies)
+        _mark_outranked(contents.inventory, series)
+        downloads = {file for file in files if is_download_name and is_download_name(file.name)}
+        contents.inventory.excuse(contents.inventory.publishers_files | downloads)
+        return Release(series, contents, is_fetched)
 
-    cache_name = f"{folder} {folder.absolute()} {fetched} {declared} {curve_date}"
+    cache_name = f"{folder} {folder.absolute()} {bool(is_download_name)} {declared} {curve_date}"
     return remembered(cache_name, files, read_and_splice)
+
+
+def files_with_series(contents: Contents, *, curves: bool) -> set[Path]:
+    """Return the files in which a series was recognised, and with `curves` also futures prices."""
+    return {
+        entry.file
+        for entry in contents.inventory.entries
+        if entry.series and (curves or entry.series in contents.catalogue)
+    }
+
+
+def refuse_unread_main_tables(contents: Contents) -> None:
+    """Raise InputError if a table that is called monthly or daily holds no series."""
+    entries = contents.inventory.entries
+    unread = {entry.file for entry in entries} - files_with_series(contents, curves=True)
+    for path in sorted(unread):
+        if path.stem.lower() in _OWN_TABLE_NAMES and path.suffix.lower() in _DATA_SUFFIXES:
+            columns = [
+                f". Column {entry.column!r}: {entry.detail}"
+                for entry in entries
+                if entry.file == path and entry.column and entry.use is Use.UNUSED
+            ]
+            raise InputError(
+                f"{path}: no header with a date and a known series, such as `month,wti`"
+                + "".join(columns[:_COLUMNS_NAMED])
+            )
+
+
+def _mark_outranked(inventory: Inventory, series: Mapping[str, SourceSeries]) -> None:
+    """Mark as unused each monthly column that gave no month to its spliced series."""
+    for position, entry in enumerate(inventory.entries):
+        if not entry.place:
+            continue
+        spliced = series.get(entry.series)
+        if spliced and entry.place in (spliced.place, *(note.source for note in spliced.notes)):
+            continue
+        inventory.entries[position] = replace(
+            entry,
+            use=Use.UNUSED,
+            detail=f"{entry.series} is taken from {spliced.place if spliced else 'other files'}",
+        )
 
 
 def _is_by_product(found: SourceSeries) -> bool:

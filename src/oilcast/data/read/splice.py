@@ -107,7 +107,8 @@ def _join_months(
     values = pd.concat([base.values, added]).sort_index()
     joined = replace(base, values=values, proxy=base.proxy or other.proxy)
     text = f"{describe_span(added)} from {other.place}, {link.explanation}"
-    return with_notes(joined, Note(NoteKind.JOINED, text, month_span(added)), *other.notes)
+    note = Note(NoteKind.JOINED, text, month_span(added), source=other.place)
+    return with_notes(joined, note, *other.notes)
 
 
 def _link(base: SourceSeries, other: SourceSeries, *, compared: Indices) -> _Link:

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from oilcast.common.months import Month
 from oilcast.data.curve import curve_name
-from oilcast.data.read.release import data_files
 
 STEO_DOWNLOAD = "outlook.xlsx"  # what users call it in --only; each release is saved under its tag
 CURVE_DOWNLOAD = "chart-gallery.xlsx"  # the data behind the newest STEO's charts
@@ -116,8 +114,6 @@ def steo_file_name(month: Month) -> str:
     return f"outlook_{steo_tag(month)}.xlsx"
 
 
-def is_fetched(folder: Path) -> bool:
-    """Say whether a release's folder holds only files with the names that `fetch` gives them."""
-    names = [file.name for file in data_files(folder)]
-    fixed_names = {*DOWNLOAD_NAMES, FETCH_DAY_FILE}
-    return all(name in fixed_names or _SAVED_STEO.fullmatch(name) for name in names)
+def is_download_name(name: str) -> bool:
+    """Say whether `fetch` gives this name to a file."""
+    return name in DOWNLOAD_NAMES or name == FETCH_DAY_FILE or bool(_SAVED_STEO.fullmatch(name))

@@ -4,6 +4,10 @@ Each layout's module finds where the prices stand in a sheet, and describes that
 `quotes` then reads the days and prices, in the same way for all of them.
 """
 
+from functools import partial
+
+from oilcast.config.targets import MARKETS
+from oilcast.data.read.columns import add_known_columns
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.curves.history import find_history
 from oilcast.data.read.curves.layout import Layout
@@ -13,6 +17,7 @@ from oilcast.data.read.curves.quotes import add_quotes
 from oilcast.data.read.curves.sheet import Sheet
 from oilcast.data.read.curves.wide import find_wide_table
 from oilcast.data.read.grids import Grid
+from oilcast.data.read.inventory import Use
 from oilcast.data.read.table import Table, labels
 
 
@@ -26,9 +31,29 @@ def read_curve(grid: Grid, into: Contents) -> bool:
     layout = find_long_table(sheet) or find_wide_table(sheet) or find_history(sheet)
     if layout is None:
         return False
+    held_before = len(into.quote_tables) + len(into.monthly)
     add_quotes(sheet, layout, into)
+    has_added = len(into.quote_tables) + len(into.monthly) > held_before
+    _account(sheet, layout, into, has_added=has_added)
     _add_series_beside(sheet, layout, into)
     return True
+
+
+def _account(sheet: Sheet, layout: Layout, into: Contents, *, has_added: bool) -> None:
+    """Record the columns of prices and days, and those that only describe the quotes."""
+    record = partial(into.inventory.add_columns, sheet.grid, layout.header)
+    for prices in layout.prices:
+        markets = {contract.market or "wti" for contract in prices.contracts}
+        curves = [f"{market}_futures" for market in MARKETS if market in markets]
+        if curves and has_added:
+            record([prices.column], Use.READ, " and ".join(curves), series=curves[0])
+        else:
+            record([prices.column], Use.NOT_NEEDED, "it gives no usable price of WTI or Brent")
+    if layout.day_column is not None:
+        record([layout.day_column], Use.READ, "dates")
+    if layout.contract_column is not None:
+        record([layout.contract_column], Use.READ, "contracts")
+    record(layout.used_columns, Use.NOT_NEEDED, "it is not the price that the curve takes")
 
 
 def _add_series_beside(sheet: Sheet, layout: Layout, into: Contents) -> None:
@@ -37,4 +62,4 @@ def _add_series_beside(sheet: Sheet, layout: Layout, into: Contents) -> None:
     unread = [name for column, name in enumerate(names) if column not in layout.used_columns]
     if layout.day_column is not None and any(name in sheet.series for name in unread):
         table = Table(sheet.grid, layout.header, layout.day_column)
-        into.add_known_columns(table, read_already=layout.used_columns)
+        add_known_columns(table, into)

@@ -91,6 +91,7 @@ def _describe(
     }
     value_columns = {price.column for price in prices}
     layout = Layout(header, prices=[], used_columns=value_columns | {contract_column})
+    layout.contract_column = contract_column
     layout.used_columns |= {column for column, name in names.items() if name not in sheet.series}
     priced: list[int] = []  # the lines with a price and no contract
     for line in lines:

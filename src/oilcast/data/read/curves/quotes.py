@@ -22,26 +22,26 @@ def add_quotes(sheet: Sheet, layout: Layout, into: Contents) -> None:
     """Add a layout's prices of WTI and Brent to `into`, and report what is left out."""
     place = sheet.grid.place()
     if layout.unused_because:
-        into.unused_curves.append(f"{place}: {layout.unused_because}")
+        into.leave_curve_unused(sheet.grid, layout.unused_because)
         return
     markets = {contract.market for prices in layout.prices for contract in prices.contracts}
     others = sorted(markets - {"", *MARKETS})
     if others:
         listed = ", ".join(others[:_MARKETS_LISTED]) + (", ..." * (len(others) > _MARKETS_LISTED))
-        into.unused_curves.append(f"{place}: the prices of {listed} are not those of WTI or Brent")
+        into.leave_curve_unused(sheet.grid, f"the prices of {listed} are not those of WTI or Brent")
         if len(others) == len(markets):
             return
 
     quotes = read_values(sheet, layout)
     if quotes.empty:
-        into.unused_curves.append(f"{place}: no contract has a price")
+        into.leave_curve_unused(sheet.grid, "no contract has a price")
         return
     if _are_months(sheet, layout, quotes):
         _add_monthly_means(sheet, quotes, into)
         return
     quotes = with_delivery_months(quotes)
     if quotes.empty:
-        into.unused_curves.append(f"{place}: every contract had expired by the day of its price")
+        into.leave_curve_unused(sheet.grid, "every contract had expired by the day of its price")
         return
     quotes = _one_price_a_day(sheet, quotes)
     _check_signs(sheet, quotes)
@@ -95,9 +95,7 @@ def _add_monthly_means(sheet: Sheet, quotes: pd.DataFrame, into: Contents) -> No
         else:
             is_too_far = True
     if is_too_far:
-        into.notes.append(
-            f"{grid.place()}: the monthly means of the farthest contracts are not used"
-        )
+        into.leave_curve_unused(grid, "the monthly means of the farthest contracts are not used")
 
 
 def _one_price_a_day(sheet: Sheet, quotes: pd.DataFrame) -> pd.DataFrame:

@@ -5,8 +5,10 @@ from typing import Any
 import pandas as pd
 
 from oilcast.data.read import cells
+from oilcast.data.read.columns import add_columns
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import Grid, Row
+from oilcast.data.read.inventory import NOT_OURS, Use
 from oilcast.data.read.keys import EIA_KEYS, Source
 from oilcast.data.read.records import read_records, record_dates
 from oilcast.data.read.table import Table, find_header, labels
@@ -22,7 +24,7 @@ def read_data_sheet(grid: Grid, into: Contents) -> bool:
     header = find_header(grid, ["sourcekey"])
     if header is None or set(labels(grid, header)).isdisjoint(EIA_KEYS):
         return False
-    into.add_table(Table(grid, header), EIA_KEYS, Source.ORIGINAL_PUBLISHER)
+    add_columns(Table(grid, header), EIA_KEYS, Source.ORIGINAL_PUBLISHER, into)
     return True
 
 
@@ -33,8 +35,10 @@ def read_monthly_energy_review(grid: Grid, into: Contents) -> bool:
         return False
     monthly = records[~records["yyyymm"].map(_is_annual_total)]
     has_known_series = False
+    other_keys = []
     for key, series_records in monthly.groupby(monthly["msn"].map(cells.label)):
         if key not in EIA_KEYS:
+            other_keys.append(key)
             continue
         # Each record stays on its own line, so that messages give the file's line numbers.
         rows: list[Row] = [["month", key]] + [[] for _ in grid.rows]
@@ -42,6 +46,8 @@ def read_monthly_energy_review(grid: Grid, into: Contents) -> bool:
             rows[line] = [month, value]
         _add_series(grid, key, rows, into)
         has_known_series = True
+    for key in other_keys if has_known_series else []:
+        into.inventory.add_key(grid, key, Use.NOT_NEEDED, NOT_OURS)
     return has_known_series
 
 
@@ -71,6 +77,8 @@ def read_international(grid: Grid, into: Contents) -> bool:
         rows = [[month, value] for month, value in zip(months, values, strict=False)]
         _add_series(grid, key, [["month", "value"], *rows], into)
         has_known_series = True
+    if has_known_series:
+        into.inventory.add_key(grid, "all other rows", Use.NOT_NEEDED, NOT_OURS)
     return has_known_series
 
 
@@ -82,3 +90,5 @@ def _add_series(grid: Grid, key: str, rows: list[Row], into: Contents) -> None:
     values = Table(grid.with_rows(rows), header=0).column(1)
     place = grid.place(column=key.upper())
     into.add(EIA_KEYS[key], values, place=place, source=Source.ORIGINAL_PUBLISHER)
+    series = EIA_KEYS[key].series
+    into.inventory.add_key(grid, key, Use.READ, f"{series}, monthly", series=series)

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 from oilcast.common.errors import InputError
 from oilcast.data.read.cells import label
+from oilcast.data.read.columns import add_columns
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.grids import Grid, Row
+from oilcast.data.read.inventory import NOT_OURS, Use
 from oilcast.data.read.keys import BLS_KEYS, EIA_KEYS, Source
 from oilcast.data.read.table import Table
 
@@ -35,26 +37,30 @@ class _Observation(NamedTuple):
 def read_json(path: Path, text: str, into: Contents) -> bool:
     """Add the known monthly and daily series of a JSON file to `into`; say whether any was known.
 
-    A known series of another frequency is only noted.
+    A known series of another frequency is only listed in the inventory.
     """
     rows_by_series: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    has_other_series = False
     for json_object in _json_objects(path, text):
         try:
             for key, frequency, period, value in _observations(json_object):
                 if key in _KEYS:
                     rows_by_series[key, frequency].append([period, value])
+                else:
+                    has_other_series = True
         except (KeyError, TypeError, ValueError, AttributeError):
             raise InputError(f"{path}: its records lack periods and values") from None
     for (key, frequency), rows in rows_by_series.items():
+        # As a table, the observations get the checks of any other dates and numbers.
+        table_rows = [["period", key], *rows]
+        grid = Grid(path, sheet="", load=table_rows.copy, delimiter=",")
         if frequency in (_MONTHLY, _DAILY):
-            # As a table, the observations get the checks of any other dates and numbers.
-            table_rows = [["period", key], *rows]
-            grid = Grid(path, sheet="", load=table_rows.copy, delimiter=",")
-            into.add_table(Table(grid, header=0), _KEYS, Source.ORIGINAL_PUBLISHER)
+            add_columns(Table(grid, header=0), _KEYS, Source.ORIGINAL_PUBLISHER, into)
+            into.inventory.close_sheet(grid, why_unused=str)
         else:
-            into.notes.append(
-                f"{path}: {key.upper()} is neither monthly nor daily, and is not used"
-            )
+            into.inventory.add_key(grid, key, Use.NOT_NEEDED, "it is neither monthly nor daily")
+    if rows_by_series and has_other_series:
+        into.inventory.add_key(grid, "all other series", Use.NOT_NEEDED, NOT_OURS)
     return bool(rows_by_series)
 
 

@@ -10,9 +10,11 @@ from oilcast.data.catalogue import publication_lag
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.read import cells, keys
 from oilcast.data.read.backcasts import FIRST_RAC_MONTH
+from oilcast.data.read.columns import add_columns
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import read_date, single_date
 from oilcast.data.read.grids import Grid
+from oilcast.data.read.inventory import Use
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.table import NO_HEADER, Table, cell_at, date_column, find_header, labels
@@ -37,9 +39,19 @@ def read_dallas_fed(grid: Grid, into: Contents) -> bool:
     """Add the Dallas Fed's index of global activity to `into`, and say whether this was it."""
     if cells.label(grid.sheet) != "kilian_index" and "kilian_index" not in labels(grid, row=0):
         return False
-    values = Table(grid, header=0).column(1)
+    table = Table(grid, header=0)
+    values = table.column(1)
     into.add(Key("rea", delay=1), values, place=grid.place(), source=Source.ORIGINAL_PUBLISHER)
+    _account(table, [1], into, series="rea")
     return True
+
+
+def _account(table: Table, columns: list[int], into: Contents, *, series: str) -> None:
+    """Record that these columns of a monthly table make one series."""
+    into.inventory.add_dates(table)
+    into.inventory.add_columns(
+        table.grid, table.header, columns, Use.READ, f"{series}, monthly", series=series
+    )
 
 
 def read_world_bank(grid: Grid, into: Contents) -> bool:
@@ -50,7 +62,7 @@ def read_world_bank(grid: Grid, into: Contents) -> bool:
     header = find_header(grid, keys.WORLD_BANK_KEYS)
     if header is None:
         return _read_world_bank_indices(grid, into)
-    into.add_table(Table(grid, header), keys.WORLD_BANK_KEYS, Source.WORLD_BANK)
+    add_columns(Table(grid, header), keys.WORLD_BANK_KEYS, Source.WORLD_BANK, into)
     return True
 
 
@@ -79,6 +91,7 @@ def _read_world_bank_indices(grid: Grid, into: Contents) -> bool:
         source=Source.WORLD_BANK,
         proxy=_RAW_MATERIALS_PROXY,
     )
+    _account(table, [column for _, column in title_cells.values()], into, series="raw_materials")
     return True
 
 
@@ -92,7 +105,7 @@ def read_ellwanger_snudden(grid: Grid, into: Contents) -> bool:
         return False
     first_added = len(into.monthly)
     table = Table(grid, header, dates=date_column(grid, header) or 0)
-    into.add_table(table, keys.ELLWANGER_SNUDDEN_KEYS, Source.ELLWANGER_SNUDDEN)
+    add_columns(table, keys.ELLWANGER_SNUDDEN_KEYS, Source.ELLWANGER_SNUDDEN, into)
     for position in range(first_added, len(into.monthly)):
         added = into.monthly[position]
         if added.series != "cpi":
@@ -106,21 +119,24 @@ def read_garratt_vahey_zhang(grid: Grid, into: Contents) -> bool:
     Its last rows are nowcasts or cover part of a month. So each series is cut by its publication
     lag, and by one month at least.
     """
-    uncut = Contents()
+    uncut = Contents(inventory=into.inventory)
     header = find_header(grid, ["world_oil_prod", "date_maturity"])
     if header is not None:
         table = Table(grid, header)
-        uncut.add_table(table, keys.GARRATT_VAHEY_ZHANG_KEYS, Source.REPLICATION_SET)
+        add_columns(table, keys.GARRATT_VAHEY_ZHANG_KEYS, Source.REPLICATION_SET, uncut)
     elif _is_bare_rac_sheet(grid):
         table = Table(grid, NO_HEADER)
         uncut.add(Key("rac"), table.column(1), place=grid.place(), source=Source.REPLICATION_SET)
+        _account(table, [1], into, series="rac")
     else:
         return False
     vintage = table.index.max()
     for found in uncut.monthly:
         last_published = vintage - max(1, publication_lag(found.series, vintage))
         published = found.values[:last_published]
-        into.add(Key(found.series), published, place=found.place, source=found.source)
+        into.add(
+            Key(found.series), published, place=found.place, source=found.source, file=found.file
+        )
     return True
 
 
@@ -162,9 +178,8 @@ def read_kilian_murphy(grid: Grid, into: Contents) -> bool:
     else:
         series = dict(zip(MARKET_VARIABLES, columns, strict=True))
         series["real_rac"] = np.exp(series["real_rac"] / 100)
-    for name, values in series.items():
+    for column, (name, values) in enumerate(series.items()):
         into.add(Key(name), values, place=grid.place(), source=Source.REPLICATION_SET)
-    into.notes.append(
-        f"{grid.place()}: taken by its shape for Kilian and Murphy's data to {_KILIAN_MURPHY_END}"
-    )
+        detail = f"{name}, taken by its shape for Kilian and Murphy's, to {_KILIAN_MURPHY_END}"
+        into.inventory.add_columns(grid, NO_HEADER, [column], Use.READ, detail, series=name)
     return True

@@ -11,6 +11,7 @@ from oilcast.data.read import cells
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
+from oilcast.data.read.inventory import NOT_OURS, Use
 from oilcast.data.read.quote_table import QuoteTable
 from oilcast.data.read.table import cell_at
 
@@ -27,20 +28,31 @@ _LAST_DAY_AVERAGED = re.compile(
 _DAYS_AVERAGED = 5
 
 
-def read_chart_workbook(grids: list[Grid], into: Contents) -> bool:
-    """Add the WTI curve of a STEO's chart workbook to `into`, and say whether this was one.
+def read_chart_workbook(grids: list[Grid], into: Contents) -> list[Grid]:
+    """If these sheets are a STEO's chart workbook, add its WTI curve, and return EIA's own sheets.
 
     If the curve is not where or as it used to be, the reason goes to `into.unused_curves`.
     """
     charts = [grid for grid in grids if _CHART_SHEET.fullmatch(cells.label(grid.sheet))]
     release = _release_month(charts[0]) if charts else None
     if release is None:
-        return False
+        return []
+    own_sheets = [grid for grid in grids if grid.sheet == "Contents"] + charts
     try:
-        into.quote_tables.append(_wti_curve(charts, release))
+        table = _wti_curve(charts, release)
     except InputError as error:
         into.unused_curves.append(str(error))
-    return True
+        into.inventory.add_file(charts[0].path, Use.UNUSED, "its futures curve could not be read")
+        return own_sheets
+    into.quote_tables.append(table)
+    for grid in own_sheets:
+        if grid.place() == table.place:
+            into.inventory.add_sheet(
+                grid, Use.READ, f"WTI's futures curve in the STEO of {release}"
+            )
+        else:
+            into.inventory.add_sheet(grid, Use.NOT_NEEDED, NOT_OURS)
+    return own_sheets
 
 
 def _texts(rows: list[list[object]]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """EIA's Short-Term Energy Outlook (STEO): its workbooks, and many releases in one long table."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -10,12 +11,15 @@ from oilcast.data.read import cells
 from oilcast.data.read.contents import Contents
 from oilcast.data.read.dates import single_date
 from oilcast.data.read.grids import Grid
+from oilcast.data.read.inventory import NOT_OURS, Use
 from oilcast.data.read.keys import Key, Source
 from oilcast.data.read.records import read_records, record_dates
 from oilcast.data.read.steo import CODES, PROXIES, ROWS, SteoRelease
 from oilcast.data.read.table import cell_at
 
 _SHEETS = ("2tab", "3atab", "4atab", "9atab")  # prices, world oil, US oil and the US economy
+_OWN_SHEET = re.compile(r"\d+[a-z]?tab.*|Dates|Contents")
+_SERIES_OF_CODE = {row.code: name for name, row in ROWS.items()}
 _TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(?P<month>\w+ \d{4})")
 _WEEKDAY = re.compile(r"^[A-Za-z]+day,? ")
 _YEAR_ROW = 2
@@ -23,8 +27,8 @@ _MONTH_ROW = 3
 _FIRST_MONTH_COLUMN = 2  # after the code and the title
 
 
-def read_workbook(grids: list[Grid], into: Contents) -> bool:
-    """Add the workbook of one STEO release to `into`, and say whether these sheets were one.
+def read_workbook(grids: list[Grid], into: Contents) -> list[Grid]:
+    """If these sheets are the workbook of one STEO release, add it, and return EIA's own sheets.
 
     It is added both as a release and as monthly history. If two sheets have a row with the same
     code, the earlier sheet's is taken.
@@ -37,14 +41,29 @@ def read_workbook(grids: list[Grid], into: Contents) -> bool:
         if month_in_title is not None:
             release_month = month_in_title
             closed = closed or _stated_closing_day(grid, release_month)
-            rows = _known_rows(grid) | rows
+            new_rows = {code: row for code, row in _known_rows(grid).items() if code not in rows}
+            _account_for_rows(grid, new_rows, release_month, into)
+            rows = new_rows | rows
     if release_month is None:
-        return False
+        return []
     if rows:
         steo = SteoRelease.from_table(release_month, pd.DataFrame(rows), closed=closed)
         into.steo_releases[release_month] = steo
         add_reported_history(steo, place=str(grids[0].path), into=into)
-    return True
+    own_sheets = [grid for grid in grids if _OWN_SHEET.fullmatch(grid.sheet)]
+    for grid in own_sheets:
+        if grid.sheet not in _SHEETS:
+            into.inventory.add_sheet(grid, Use.NOT_NEEDED, NOT_OURS)
+    return own_sheets
+
+
+def _account_for_rows(grid: Grid, codes: Iterable[str], release: Month, into: Contents) -> None:
+    """Record which rows of a STEO's sheet were read."""
+    for code in codes:
+        series = _SERIES_OF_CODE.get(code, "")
+        detail = f"{series or 'the strategic reserve'} in the STEO of {release}"
+        into.inventory.add_key(grid, code, Use.READ, detail, series=series)
+    into.inventory.add_key(grid, "all other rows", Use.NOT_NEEDED, NOT_OURS)
 
 
 def add_reported_history(steo: SteoRelease, *, place: str, into: Contents) -> None:
@@ -140,6 +159,9 @@ def read_long_table(grid: Grid, into: Contents) -> bool:
             into.steo_releases[release_month] = SteoRelease.from_table(
                 release_month, table, closed=held.closed if held else None
             )
+    into.inventory.add_records(grid, list(records), "releases of the STEO")
+    for code in sorted(set(records["series"]) - CODES):
+        into.inventory.add_key(grid, code, Use.NOT_NEEDED, NOT_OURS)
     return True
 
 
@@ -151,4 +173,5 @@ def read_fetch_days(grid: Grid, into: Contents) -> bool:
     months = record_dates(grid, records["steo"]).to_period("M")
     days = record_dates(grid, records["first_fetched"])
     into.steo_fetch_days.update(zip(months, days, strict=True))
+    into.inventory.add_records(grid, list(records), "the day on which a STEO was first fetched")
     return True

@@ -13,6 +13,7 @@ from oilcast.data.read import cells
 from oilcast.data.read.contents import Contents, VintageTable, check_sign
 from oilcast.data.read.dates import DateCandidates, read_date, resolve_dates
 from oilcast.data.read.grids import Grid
+from oilcast.data.read.inventory import Use
 from oilcast.data.read.keys import ANY_KEY, Key
 from oilcast.data.read.records import read_records, record_dates
 from oilcast.data.read.table import DATE_LABELS, Table, cell_at, find_header, labels
@@ -95,7 +96,19 @@ def _add_wide_table(table: Table, titles: Mapping[int, Any], into: Contents) -> 
     by_month = {Month(day, "M"): values for day, values in by_day.items()}
     first_header = next(iter(headers.values()))
     key = _identify_series(grid, ANY_KEY | into.declared_keys, key_in_header=first_header.key)
-    _add_vintages(grid, key, by_month, into)
+    into.inventory.add_dates(table)
+    if key is None:
+        reason = "it looks like a vintage, but neither its header, sheet nor file names a series"
+        into.inventory.add_columns(grid, table.header, headers, Use.UNUSED, reason)
+        return
+    taken = _add_vintages(grid, key, by_month, into)
+    last_of_month = {Month(day, "M"): day for day in by_day}
+    for day, column in zip(days, headers, strict=True):
+        if Month(day, "M") in taken and last_of_month[Month(day, "M")] == day:
+            use, detail, series = Use.READ, f"a vintage of {key.series}", key.series
+        else:
+            use, detail, series = Use.NOT_NEEDED, "it is empty, or another serves its month", ""
+        into.inventory.add_columns(grid, table.header, [column], use, detail, series=series)
 
 
 def _vintage_headers(table: Table, titles: Mapping[int, Any]) -> dict[int, _VintageHeader]:
@@ -144,6 +157,13 @@ def read_long(grid: Grid, into: Contents) -> bool:
     known_by_month = known_by_month.resample("M").ffill()
     vintages = {vintage: known.dropna() for vintage, known in known_by_month.iterrows()}
     _add_vintages(grid, ANY_KEY[name], vintages, into)
+    series = ANY_KEY[name].series
+    column = labels(grid, header).index(name)
+    into.inventory.add_columns(
+        grid, header, [column], Use.READ, f"vintages of {series}", series=series
+    )
+    into.inventory.add_records(grid, list(records), "dates")
+    into.inventory.publishers_files.add(grid.path)
     return True
 
 
@@ -165,15 +185,17 @@ def _refuse_conflicting_revisions(grid: Grid, revisions: pd.Series, *, lines: pd
             )
 
 
-def _identify_series(grid: Grid, keys: Mapping[str, Key], *, key_in_header: str) -> Key:
+def _identify_series(grid: Grid, keys: Mapping[str, Key], *, key_in_header: str) -> Key | None:
     """Tell which series a table of vintages holds: from its headers, its sheet or its file name.
 
-    If none of those is among `keys`, that is an InputError.
+    If none of those is among `keys`, the result is None, or in vintages/ an InputError.
     """
     possible_names = (key_in_header, cells.label(grid.sheet), cells.label(grid.path.stem))
     for name in possible_names:
         if name in keys:
             return keys[name]
+    if grid.path.parent.name != "vintages":
+        return None
     first_name = next(filter(None, possible_names), "")
     raise InputError(
         f"{grid.place()}: a table of vintages, but neither its headers, sheet nor file name is a "
@@ -183,22 +205,24 @@ def _identify_series(grid: Grid, keys: Mapping[str, Key], *, key_in_header: str)
 
 def _add_vintages(
     grid: Grid, key: Key, vintages: Mapping[Month, pd.Series], into: Contents
-) -> None:
+) -> set[Month]:
     """Add a series' vintages to `into`, after scaling them and checking their signs.
 
     Empty vintages are dropped. If `into` already has a table for the series, only the vintages
-    that it lacks are added.
+    that it lacks are added. Returns the months of those that were added.
     """
     columns = {month: values * key.factor for month, values in vintages.items() if len(values)}
     for month, values in columns.items():
         check_sign(key.series, into.catalogue[key.series], values, place=grid.place(column=month))
     table = pd.DataFrame(columns)
+    taken = set(columns)
     place = grid.place()
     if key.series in into.vintage_tables:
         held = into.vintage_tables[key.series]
-        into.notes.append(f"{place}: used only for vintages that {held.place} lacks")
+        taken -= set(held.values.columns)
         new_columns = table.drop(columns=held.values.columns, errors="ignore")
         table = held.values.join(new_columns, how="outer")
         place = held.place
     if columns:
         into.vintage_tables[key.series] = VintageTable(table.sort_index().sort_index(axis=1), place)
+    return taken
