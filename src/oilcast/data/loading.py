@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from oilcast.data.read.release import (
     Release,
     data_files,
     files_with_series,
-    is_document,
+    read_files,
     read_release,
     refuse_unread_main_tables,
 )
@@ -234,10 +235,16 @@ def own_files(main: Release, releases: Iterable[Release], *, curves: bool) -> se
 
 
 def _account_for_strays(releases_folder: Path, inventory: Inventory) -> None:
-    """List the files that lie in releases/ itself, where they belong to no month."""
+    """List the files that lie in releases/ itself, where they belong to no month.
+
+    They are read only to tell tables, of which the user should hear, from notes.
+    """
     for file in data_files(releases_folder):
         if file.parent == releases_folder:
-            use = Use.NOT_NEEDED if is_document(file) else Use.UNUSED
+            use = Use.UNUSED
+            with suppress(InputError):
+                if all(e.use is Use.NOT_NEEDED for e in read_files([file]).inventory.entries):
+                    use = Use.NOT_NEEDED
             inventory.add_file(file, use, "a release's files belong in a folder named YYYY-MM")
 
 

@@ -65,10 +65,6 @@ def data_files(folder: Path) -> list[Path]:
     return sorted(files)
 
 
-def is_document(path: Path) -> bool:
-    return path.suffix.lower() in _DOCUMENT_SUFFIXES
-
-
 def _is_readme(name: str) -> bool:
     return Path(name).stem.lower() == "readme"
 
@@ -93,7 +89,7 @@ def read_files(
     contents = Contents(declared=dict(declared or {}), curve_date=curve_date)
     for path in paths:
         suffix = path.suffix.lower()
-        if is_document(path):
+        if suffix in _DOCUMENT_SUFFIXES:
             contents.inventory.add_file(path, Use.NOT_NEEDED, "it is a document or a program")
         elif suffix not in _DATA_SUFFIXES:
             reason = f"{suffix} files are not read; save a table as CSV or as a workbook"

@@ -2,6 +2,7 @@
 
 from functools import partial
 from itertools import islice
+from statistics import mean
 
 from oilcast.data.read import cells
 from oilcast.data.read.columns import why_column_is_unused
@@ -11,6 +12,7 @@ from oilcast.data.read.grids import Grid, Row
 from oilcast.data.read.inventory import NOT_OURS, Use
 
 _ROWS_SAMPLED = 60
+_WORDS_IN_A_CLAUSE = 4
 
 
 def account_for_unrecognised(grid: Grid, into: Contents) -> None:
@@ -32,11 +34,13 @@ def account_for_unrecognised(grid: Grid, into: Contents) -> None:
 
 
 def _is_table(grid: Grid, rows: list[Row]) -> bool:
-    """Say whether some filled rows are a table. Text that only spaces divide may be prose."""
-    if grid.delimiter != " ":
-        return len(rows) > 1
-    words = sum(map(_words_in, rows))
-    return sum(map(len, rows)) > 2 * words
+    """Say whether some filled rows are a table. A text file may be prose, with or without commas."""
+    if grid.delimiter == " ":
+        return sum(map(len, rows)) > 2 * sum(map(_words_in, rows))
+    if len(rows) < 2:
+        return False
+    words_by_cell = [len(str(cell).split()) for row in rows for cell in row]
+    return not grid.delimiter or mean(words_by_cell) < _WORDS_IN_A_CLAUSE
 
 
 def _words_in(row: Row) -> int:

@@ -50,7 +50,7 @@ def _account(sheet: Sheet, layout: Layout, into: Contents, *, has_added: bool) -
         else:
             record([prices.column], Use.NOT_NEEDED, "it gives no usable price of WTI or Brent")
     if layout.day_column is not None:
-        record([layout.day_column], Use.READ, "dates")
+        record({layout.day_column} | layout.more_day_columns, Use.READ, "dates")
     if layout.contract_column is not None:
         record([layout.contract_column], Use.READ, "contracts")
     record(layout.used_columns, Use.NOT_NEEDED, "it is not the price that the curve takes")

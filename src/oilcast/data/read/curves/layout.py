@@ -28,6 +28,7 @@ class Layout:
     header: int  # the last row above the prices that names columns
     prices: list[PriceColumn]
     day_column: int | None = None
+    more_day_columns: set[int] = field(default_factory=set)  # if contracts have their own dates
     contract_column: int | None = None
     used_columns: set[int] = field(default_factory=set)
     remarks: list[int] = field(default_factory=list)  # the lines below the header with only text

@@ -62,6 +62,11 @@ def _describe(sheet: Sheet, header: WideHeader) -> Layout | None:
     for line in layout.prices[0].lines:
         check_row_length(sheet.grid, line, width=width + header.is_over_dates(day_columns))
     read = {prices.column for prices in layout.prices}
+    layout.more_day_columns = {
+        day_column
+        for day_column, contracts in by_day_column.items()
+        if day_column is not None and not read.isdisjoint(contracts)
+    }
     layout.used_columns = read | {
         column for column, heading in header.headings.items() if not heading.contract.is_doubtful
     }

@@ -18,7 +18,7 @@ from oilcast.data.read.steo import CODES, PROXIES, ROWS, SteoRelease
 from oilcast.data.read.table import cell_at
 
 _SHEETS = ("2tab", "3atab", "4atab", "9atab")  # prices, world oil, US oil and the US economy
-_OWN_SHEET = re.compile(r"\d+[a-z]?tab.*|Dates|Contents")
+_OWN_SHEET = re.compile(r"\d.*tab|Dates|Contents")
 _SERIES_OF_CODE = {row.code: name for name, row in ROWS.items()}
 _TITLE = re.compile(r"Short-Term Energy Outlook\s*-\s*(?P<month>\w+ \d{4})")
 _WEEKDAY = re.compile(r"^[A-Za-z]+day,? ")
