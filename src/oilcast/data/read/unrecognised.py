@@ -34,7 +34,7 @@ def account_for_unrecognised(grid: Grid, into: Contents) -> None:
 
 
 def _is_table(grid: Grid, rows: list[Row]) -> bool:
-    """Say whether some filled rows are a table. A text file may be prose, with or without commas."""
+    """Say whether some filled rows are a table. A text file may be prose, even with commas."""
     if grid.delimiter == " ":
         return sum(map(len, rows)) > 2 * sum(map(_words_in, rows))
     if len(rows) < 2:
