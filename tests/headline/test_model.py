@@ -16,11 +16,7 @@ def fitted(name, vintage):
 @pytest.mark.parametrize("h", [1, 4, 20])
 def test_the_centre_is_the_sum_of_its_signals(vintage, h):
     inflation, reach = vintage.expected_inflation(), min(h, 3)
-    # The month's mean curve is carried to its end, by a share of the spot price's move.
-    maturity, last_spot = min(h, 12), vintage["wti_month_end"][-1]
-    share = 0.45 + 0.55 * np.exp(-maturity / 10)
-    futures = vintage[f"wti_futures_{maturity}"][-1] * (last_spot / vintage["wti"][-1]) ** share
-    curve = np.log(futures / last_spot) - inflation[h - 1]
+    curve = np.log(vintage[f"wti_futures_{min(h, 12)}"][-1] / vintage["wti"][-1]) - inflation[h - 1]
     momentum = (
         np.log(vintage["raw_materials"][-1] / vintage["raw_materials"][-1 - reach])
         - inflation[reach - 1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from oilcast.common.arrays import Indices, Vector
+from oilcast.common.arrays import Vector
 from oilcast.common.months import Month
 
 # Fitted to the monthly changes of WTI futures and spot prices from 2007 to 2016.
@@ -14,7 +14,7 @@ _LASTING_SHARE = 0.45
 _DECAY_MONTHS = 10
 
 
-def pass_through(maturities: Vector | Indices) -> Vector:
+def _pass_through(maturities: Vector) -> Vector:
     """The share of a move in the log spot price that reaches contracts this many months out."""
     return _LASTING_SHARE + (1 - _LASTING_SHARE) * np.exp(-maturities / _DECAY_MONTHS)
 
@@ -66,12 +66,12 @@ class Curve:
     def carried_prices(self) -> pd.Series:
         """Each quote by contract month, moved by its share of the spot price's move since.
 
-        F = F[quoted] * (S / S[quoted]) ** b(maturity), where b is `pass_through`.
+        F = F[quoted] * (S / S[quoted]) ** b(maturity), where b is the share that is passed through.
         """
         quoted = np.array([quote.price for quote in self.quotes])
         spot_growth = self.spot / np.array([quote.spot for quote in self.quotes])
         contracts = pd.PeriodIndex([quote.contract for quote in self.quotes], freq="M")
-        return pd.Series(quoted * spot_growth ** pass_through(self.maturities), contracts)
+        return pd.Series(quoted * spot_growth ** _pass_through(self.maturities), contracts)
 
     def log_spreads(self, longest: int) -> Vector:
         """Log futures over spot at maturities of 1 to `longest` months.

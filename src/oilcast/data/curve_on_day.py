@@ -167,8 +167,10 @@ def _with_spot_prices(
         period = (row.day, source.days_averaged)
         if period not in spot_by_period:
             spot_by_period[period] = _mean_spot(spot_prices, market, *period)
-        spot = spot_by_period[period] if np.isnan(row.spot) else row.spot
-        complete.append(Quote(month_at(row.contract), row.price, row.day, spot, source))
+        spot = spot_by_period[period]
+        # A month's mean is taken to have kept its ratio to the spot price until the month's end.
+        price = row.price * spot / row.spot if source.is_monthly_mean else row.price
+        complete.append(Quote(month_at(row.contract), price, row.day, spot, source))
     return tuple(complete)
 
 

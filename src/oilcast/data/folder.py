@@ -138,9 +138,12 @@ class DataFolder(Summarised):
     @cached_property
     def quote_book(self) -> QuoteBook:
         """Every futures quote in the folder."""
+        earlier = [r for month, r in self.releases.items() if month < (self.main_month or month)]
+        later = list(self.releases.values())[len(earlier) :]
+        bundle = [bundled.read()] if self.uses_bundled_data else []
         return QuoteBook(
             self.all_releases,
-            self.newest_sources,
+            [release.series for release in (*bundle, *earlier, self.main, *later)],
             steo_release_day=self.steo_release_day,
             shorten=self.relative_place,
         )

@@ -1,5 +1,6 @@
 """Every futures quote in a data folder, by market and contract month, however it was given."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 
@@ -18,8 +19,9 @@ _HALF_A_MONTH = pd.Timedelta(days=15)
 
 
 class QuoteBook:
-    """The quotes in some `releases` (oldest first), and the monthly means among `monthly`.
+    """The quotes in some `releases` (oldest first), and the monthly means in `monthly`.
 
+    `monthly` holds the series of each release, in the order of publication.
     `steo_release_day` gives the day from which the curve of a month's STEO is known, and
     `shorten` turns a place into the words that users should see.
     """
@@ -27,7 +29,7 @@ class QuoteBook:
     def __init__(
         self,
         releases: Sequence[Release],
-        monthly: Mapping[str, SourceSeries],
+        monthly: Sequence[Mapping[str, SourceSeries]],
         *,
         steo_release_day: Callable[[Month], pd.Timestamp],
         shorten: Callable[[str], str],
@@ -38,6 +40,10 @@ class QuoteBook:
         self._shorten = shorten
         self._by_market: dict[str, pd.DataFrame | None] = {}
         self.sources: list[QuoteSource] = []
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the tables out of a pickle. They are large, and quick to make again."""
+        return self.__dict__ | {"_by_market": {}}
 
     def quotes(self, market: str) -> pd.DataFrame | None:
         """Return a market's quotes from the stalest to the freshest, or None if it has none.
@@ -105,22 +111,32 @@ class QuoteBook:
 
         Means that were computed from daily prices are left out, since those prices are fresher.
         """
-        if market not in self._monthly:
-            return
-        for name, maturity in _maturities(market).items():
-            means = self._monthly.get(name)
-            if means is None or means.file is None:
-                continue
-            source = QuoteSource(self._shorten(str(means.file)), is_monthly_mean=True)
-            months = means.values.index
-            days, fronts = zip(*(_month_end(market, month) for month in months), strict=True)
-            contracts = np.array(fronts) + maturity - 1
-            quotes = self._frame(source, pd.DatetimeIndex(days), contracts, means.values.to_numpy())
-            yield quotes.assign(
-                centre=quotes["day"] - _HALF_A_MONTH,
-                column=maturity,
-                spot=self._monthly[market].values.reindex(months).to_numpy(),
-            )
+        spot_means = pd.Series(dtype=float, index=pd.PeriodIndex([], freq="M"))
+        months_taken: dict[str, set[Month]] = defaultdict(set)
+        for series in self._monthly:
+            if market in series:
+                spot_means = series[market].values.combine_first(spot_means)
+            for name, maturity in _maturities(market).items():
+                if name not in series or series[name].file is None:
+                    continue
+                # A later release must not change what an earlier vintage saw.
+                means = series[name].values.drop(list(months_taken[name]), errors="ignore")
+                means = means[means.index.isin(spot_means.index)]
+                months_taken[name].update(means.index)
+                if not means.empty:
+                    source = QuoteSource(
+                        self._shorten(str(series[name].file)), is_monthly_mean=True
+                    )
+                    quotes = self._from_monthly_means(market, source, means, maturity)
+                    yield quotes.assign(spot=spot_means.reindex(means.index).to_numpy())
+
+    def _from_monthly_means(
+        self, market: str, source: QuoteSource, means: pd.Series, maturity: int
+    ) -> pd.DataFrame:
+        days, fronts = zip(*(_month_end(market, month) for month in means.index), strict=True)
+        contracts = np.array(fronts) + maturity - 1
+        quotes = self._frame(source, pd.DatetimeIndex(days), contracts, means.to_numpy())
+        return quotes.assign(centre=quotes["day"] - _HALF_A_MONTH, column=maturity)
 
     def _frame(
         self, source: QuoteSource, days: pd.DatetimeIndex, contracts: np.ndarray, prices: np.ndarray

@@ -14,7 +14,7 @@ import pandas as pd
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES, MARKETS
-from oilcast.data.curve import Curve, curve_name, pass_through
+from oilcast.data.curve import Curve, curve_name
 from oilcast.data.market import MARKET_VARIABLES, futures_curve
 from oilcast.data.vintage import Vintage
 from oilcast.models.direct import horizon_numbers, last_months, published_changes
@@ -24,7 +24,6 @@ from oilcast.models.var_least_squares import iterated_mean
 
 # The near contracts mostly repeat the spot price, so a curve gets its full weight only from here.
 _PHASE_IN_MONTHS = 6
-_MONTH_END_PRICES = tuple(f"{market}_month_end" for market in MARKETS)
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class FuturesCurve(Signal):
     name = "futures"
     label = "futures"
     description = "futures prices"
-    series = (*map(curve_name, MARKETS), *CURVES, *MARKETS, *_MONTH_END_PRICES, "cpi")
+    series = (*map(curve_name, MARKETS), *CURVES, *MARKETS, "cpi")
 
     def current(self, market: str) -> Vector | None:
         if not self.vintage.curves:  # A vintage that a user made may have only monthly means.
@@ -107,20 +106,11 @@ class FuturesCurve(Signal):
         # The market's own curve comes last, so that it overwrites WTI's wherever it is quoted.
         for source in dict.fromkeys(("wti", market)):
             if source in self.vintage:
-                spreads = pd.DataFrame(self._spreads_at_month_ends(source))
+                spreads = pd.DataFrame(futures_spreads(self.vintage, source, self.horizons))
                 nominal_slopes = spreads.ffill(axis=1).to_numpy()
                 slopes = last_months(nominal_slopes - inflation, months)
                 real_slopes = np.where(slopes != 0, slopes, real_slopes)
         return _phase_in(real_slopes)
-
-    def _spreads_at_month_ends(self, market: str) -> Matrix:
-        """Log futures over spot (month, maturity), carried from each month's mean to its end."""
-        spreads = futures_spreads(self.vintage, market, self.horizons)
-        if f"{market}_month_end" in self.vintage:
-            month_end, mean = np.log(self.vintage.matrix(f"{market}_month_end", market)).T
-            not_passed_on = 1 - pass_through(horizon_numbers(self.horizons))
-            spreads[-len(mean) :] -= np.outer(month_end - mean, not_passed_on)
-        return spreads
 
     def missing_input(self, market: str) -> str | None:
         """Never: `SteoPath` takes the curve's place, and says so if both are missing."""

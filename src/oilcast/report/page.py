@@ -63,7 +63,7 @@ def sections(results: Results, *, newest: list[NewestForecast] | None = None) ->
     all_sections = [forecast_section(results, newest)]
     has_headline_forecast = len(results.tables.get("outlook", ())) > 0
     if has_headline_forecast:
-        all_sections += [parts_section(results), steo_section(results)]
+        all_sections += [parts_section(results, newest), steo_section(results)]
     all_sections.append(issued_section(results))
 
     backtest = backtest_rows(results)  # Two sections share it, so that the page stores it once.

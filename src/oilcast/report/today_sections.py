@@ -27,8 +27,7 @@ from oilcast.report.results import Results
 def forecast_section(results: Results, newest: list[NewestForecast]) -> Section:
     """Build the page's first section: the newest forecast of each target, and its caveats."""
     charts = [_newest_fan_chart(results, newest), _averages_table(results)]
-    curves = dict.fromkeys(forecast.curve for forecast in newest if forecast.curve)
-    return Section("The forecast", charts=charts, findings=[*curves, *data_caveats(results)])
+    return Section("The forecast", charts=charts, findings=data_caveats(results))
 
 
 def _newest_fan_chart(results: Results, newest: list[NewestForecast]) -> Chart:
@@ -113,13 +112,17 @@ def _format_as_cents(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**texts)
 
 
-def parts_section(results: Results) -> Section:
-    """Build the section that splits the headline forecast, and its latest change, into parts."""
+def parts_section(results: Results, newest: list[NewestForecast]) -> Section:
+    """Build the section that splits the headline forecast, and its latest change, into parts.
+
+    Its findings say which futures curve each forecast used.
+    """
     parts = _parts_table(results, column="dollars", title="The parts of the forecast")
     changes = _parts_table(
         results, column="change", title="Their change since the end of the month before"
     )
-    return Section("What the forecast is made of", charts=[parts, changes])
+    curves = dict.fromkeys(forecast.curve for forecast in newest if forecast.curve)
+    return Section("What the forecast is made of", charts=[parts, changes], findings=list(curves))
 
 
 def _parts_table(results: Results, *, column: str, title: str) -> Chart:
