@@ -68,6 +68,11 @@ def is_number(cell: Any) -> bool:
     return text not in _MISSING and bool(_marks_that_fit(text))
 
 
+def is_words(cell: Any) -> bool:
+    """Say whether a cell holds text that is neither a number nor a mark for a missing value."""
+    return isinstance(cell, str) and _number_text(cell) not in _MISSING and not is_number(cell)
+
+
 def decimal_mark(cells: Iterable[Any]) -> str | None:
     """Return the decimal mark of the first cell that can be read with only one, or else None.
 

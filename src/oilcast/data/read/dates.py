@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from oilcast.common.errors import InputError
 from oilcast.data.read.cells import clean
 
-_MONTH_NAMES = (
+MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
 _MONTH_NUMBERS = {
     spelling: number
-    for number, name in enumerate(_MONTH_NAMES, start=1)
+    for number, name in enumerate(MONTH_NAMES, start=1)
     for spelling in (name[:3], name[:4], name)
 }
 _FIRST_TWO_DIGIT_YEAR = 1947  # The CPI starts then, so two digits mean 1947 to 2046.
@@ -79,15 +79,15 @@ def read_date(cell: Any) -> DateCandidates | None:
         return DateCandidates.certain(day) if day.year <= _LAST_SERIAL_YEAR else None
     if match := _EITHER_ORDER.fullmatch(text):
         first, separator, second, year = match.groups()
-        month_first = _valid_date(year=year, month=first, day=second)
-        day_first = _valid_date(year=year, month=second, day=first)
+        month_first = valid_date(year=year, month=first, day=second)
+        day_first = valid_date(year=year, month=second, day=first)
         if separator == "." and day_first:  # Nobody who writes the month first uses dots.
             return DateCandidates.certain(day_first)
         return DateCandidates(month_first, day_first) if month_first or day_first else None
     for pattern in _UNAMBIGUOUS:
         if match := pattern.fullmatch(text):
             parts = match.groupdict()
-            date = _valid_date(year=parts["y"], month=parts["m"], day=parts.get("d", "1"))
+            date = valid_date(year=parts["y"], month=parts["m"], day=parts.get("d", "1"))
             return DateCandidates.certain(date) if date else None
     return None
 
@@ -110,7 +110,7 @@ def is_written_as_month(cell: Any) -> bool:
     return pattern is not None and "d" not in pattern.groupindex and read_date(cell) is not None
 
 
-def _valid_date(*, year: str, month: str, day: str) -> dt.date | None:
+def valid_date(*, year: str, month: str, day: str) -> dt.date | None:
     """Make a date from its parts as text, or return None if there is no such date.
 
     The year has two or four digits, and the month is a number or an English name in lower case.

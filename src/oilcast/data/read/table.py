@@ -1,46 +1,39 @@
 """The dated rows under a header, whatever stands above, between and below them."""
 
 import datetime as dt
-from collections.abc import Callable, Container, Iterable
-from enum import StrEnum
+from collections.abc import Callable, Container
 from functools import cached_property
-from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.data.read import cells
-from oilcast.data.read.dates import DateCandidates, is_written_as_month, read_date, resolve_dates
-from oilcast.data.read.grids import Grid, Row
+from oilcast.data.read.date_finder import Block, find_blocks
+from oilcast.data.read.date_sources import Columns, single_source
+from oilcast.data.read.dated_rows import DatedRows, cell_at, check_row_length
+from oilcast.data.read.dates import is_written_as_month, resolve_dates
+from oilcast.data.read.grids import Grid
+from oilcast.data.read.spacing import MONTHS_APART, Spacing, find_spacing, is_one_day_a_month
+
+__all__ = [
+    "DATE_LABELS",
+    "NO_HEADER",
+    "Spacing",
+    "Table",
+    "cell_at",
+    "check_row_length",
+    "date_column",
+    "date_text",
+    "find_header",
+    "is_one_day_a_month",
+    "labels",
+]
 
 DATE_LABELS = ("month", "date", "observation_date", "period", "time", "day")
 NO_HEADER = -1  # the header row of a table whose data start on its first row
 
-_ROWS_SEARCHED = 60  # for a header, and below it for a first date
-_TOTAL_LABELS = ("total", "totals", "grand_total", "sum", "mean", "average")
-_SHORTEST_FOOTNOTE = 12  # characters; shorter text that ends in a digit is like "Juli 2018"
-# The least median number of days between rows, for each spacing.
-_WEEKLY_STEP = 5
-_MONTHLY_STEP = 20
-# A month's first working day is no later than this, and its last no earlier than that.
-_LATEST_FIRST_WORKING_DAY = 4
-_EARLIEST_LAST_WORKING_DAY = 26
-
-
-class Spacing(StrEnum):
-    """How far apart a table's dates are. Anything wider than weekly counts as monthly."""
-
-    DAILY = "daily"
-    WEEKLY = "weekly"
-    MONTHLY = "monthly"
-    QUARTERLY = "quarterly"
-    ANNUAL = "annual"
-
-
-def cell_at(row: Row, column: int) -> Any:
-    """Return a row's cell, or an empty one if the row is too short."""
-    return row[column] if column < len(row) else ""
+_ROWS_SEARCHED = 60  # for a header
 
 
 def date_text(when: pd.Period | pd.Timestamp) -> str:
@@ -73,62 +66,58 @@ def find_header(grid: Grid, keys: Container[str]) -> int | None:
 def date_column(grid: Grid, header: int) -> int | None:
     """Return the column that holds dates below the row `header`, or None if none is found.
 
-    Columns whose header is a word for a date are tried first, and then the first three.
+    For dates that are split over columns it is the year's, and for tables side by side the first
+    table's. It is an InputError if two columns with different dates are equally likely.
     """
-    named = [column for column, name in enumerate(labels(grid, header)) if name in DATE_LABELS]
-    rows_below = grid.rows[header + 1 : header + 1 + _ROWS_SEARCHED]
-    for column in [*named, 0, 1, 2]:
-        # Where no date is expected, a five-digit number is a quantity and not Excel's serial day.
-        numbers_may_be_dates = column in named or column == 0
-        for row in rows_below:
-            cell = cell_at(row, column)
-            if read_date(cell) and (numbers_may_be_dates or not cells.is_number(cell)):
-                return column
-    return None
-
-
-def check_row_length(grid: Grid, line: int, *, width: int) -> None:
-    """Raise InputError if a line of a text file has filled cells beyond its header's `width`."""
-    if grid.delimiter and width and not all(map(cells.is_blank, grid.rows[line][width:])):
-        raise InputError(
-            f"{grid.place(line)}: more cells than the header's {width}; "
-            "a number with a comma needs quotes"
-        )
-
-
-def is_one_day_a_month(dates: Iterable[dt.date]) -> bool:
-    """Say whether several dates label their months: all by one day, the start or the end."""
-    distinct = set(dates)
-    months = {(date.year, date.month) for date in distinct}
-    if len(distinct) < 2 or len(months) < len(distinct):
-        return False
-    days = {date.day for date in distinct}
-    return (
-        len(days) == 1
-        or max(days) <= _LATEST_FIRST_WORKING_DAY
-        or min(days) >= _EARLIEST_LAST_WORKING_DAY
-    )
+    columns = Columns(grid, header)
+    blocks = find_blocks(columns)
+    for block in blocks:
+        if block.rival:
+            first, second = (
+                " and ".join(repr(columns.names[column] or column + 1) for column in source.columns)
+                for source in (block.dates, block.rival)
+            )
+            raise InputError(
+                f"{grid.place(max(header, 0))}: the rows may be dated by {first} or by {second}, "
+                "which differ; call only the right one `date`, or put an empty column between "
+                "two tables"
+            )
+    return blocks[0].dates.columns[0] if blocks else None
 
 
 class Table:
     """The rows of a grid that have a date in the column `dates`, below the row `header`.
 
-    Rows without numbers are skipped, and so are footnotes and totals below the data. Any other row
-    with numbers but no date is an InputError, and so is a table with no dated row.
+    If that column holds one part of a date, such as its year, the other parts are found. Rows
+    without numbers are skipped, and so are rows of units, and footnotes and totals below the data.
+    Any other row with numbers but no date is an InputError, and so is a table with no dated row.
 
     Attributes:
         names: The cells of the header, as they are written.
         lines: The position in the grid of each dated row.
-        dates: The date of each dated row.
+        dates: The date of each dated row. A month, a quarter or a year stands for its first day.
+        date_columns: Every column that dates are read from, or that repeats them, including those
+            of any table beside this one.
+        unit: Whether the dates are written as months, quarters or years, if their column shows it.
     """
 
     def __init__(self, grid: Grid, header: int, dates: int = 0) -> None:
         self.grid = grid
         self.header = header
         self.date_column = dates
-        self.date_columns = frozenset({dates})
         self.names = grid.rows[header] if header >= 0 else []
-        candidates = self._find_dated_rows()
+        self._block, self._blocks_beside = _blocks_for(Columns(grid, header), dates)
+        self._tables_beside: dict[range, Table] = {}
+        self.unit = self._block.dates.unit
+        self.date_columns = frozenset(
+            column
+            for block in (self._block, *self._blocks_beside)
+            for source in (block.dates, *block.same_dates)
+            for column in source.columns
+        )
+        rows = DatedRows(grid, header, self._block)
+        self._value_columns = rows.value_columns
+        candidates = rows.find()
         if not candidates:
             raise InputError(f"{grid.place(header)}: no dated rows follow this header")
         self.lines = list(candidates)
@@ -136,59 +125,41 @@ class Table:
             list(candidates.values()), place=lambda index: grid.place(self.lines[index])
         )
 
-    def _find_dated_rows(self) -> dict[int, DateCandidates]:
-        """Return the possible dates of each dated row, by line. A faulty row is an InputError."""
-        dated = {}
-        first_footnote = None  # the first row with numbers that starts with words
-        for line in range(self.header + 1, len(self.grid.rows)):
-            row = self.grid.rows[line]
-            candidates = read_date(cell_at(row, self.date_column))
-            if candidates:
-                if first_footnote is not None:  # More data follow it, so it was no footnote.
-                    self._refuse_undated(first_footnote)
-                check_row_length(self.grid, line, width=len(self.names))
-                dated[line] = candidates
-            elif any(map(cells.is_number, self._value_cells(row))):
-                if not self._may_be_footnote_or_total(row):
-                    self._refuse_undated(line)
-                if first_footnote is None:
-                    first_footnote = line
-        return dated
+    def for_column(self, column: int) -> "Table":
+        """Return the table that dates a column: this one, unless another stands beside it."""
+        for block in self._blocks_beside:
+            if column in block.columns:
+                if block.columns not in self._tables_beside:
+                    beside = Table(self.grid, self.header, block.dates.columns[0])
+                    self._tables_beside[block.columns] = beside
+                return self._tables_beside[block.columns]
+        return self
 
-    def _value_cells(self, row: Row) -> list[Any]:
-        """Return a row's cells other than its date."""
-        return row[: self.date_column] + row[self.date_column + 1 :]
-
-    def _may_be_footnote_or_total(self, row: Row) -> bool:
-        """Say whether an undated row has words in place of its date, and not a mistyped date.
-
-        If that cell is empty, the row must start with a word such as "total".
-        """
-        text = cells.clean(cell_at(row, self.date_column))
-        if not text:
-            return cells.label(row[0]) in _TOTAL_LABELS
-        is_short_and_ends_in_digit = len(text) < _SHORTEST_FOOTNOTE and text[-1].isdigit()
-        return not (text[0].isdigit() or is_short_and_ends_in_digit)
-
-    def _refuse_undated(self, line: int) -> NoReturn:
-        text = str(cell_at(self.grid.rows[line], self.date_column))[:40]
-        raise InputError(f"{self.grid.place(line)}: {text!r} is not a month or a date")
+    @cached_property
+    def calendar_spacing(self) -> Spacing:
+        """How far apart the rows are, by their dates alone."""
+        if self.unit in (Spacing.QUARTERLY, Spacing.ANNUAL):
+            return self.unit
+        return find_spacing(self.dates)
 
     @cached_property
     def spacing(self) -> Spacing:
-        """Whether the rows are days, weeks or months, by their median step. One row is a month."""
-        days = np.unique([day.toordinal() for day in self.dates])
-        if len(days) == 1:
+        """Whether the rows are days, weeks, months, quarters or years. One day counts as a month.
+
+        Quotes of futures, or a file that is called daily, may be three months apart without being
+        quarters' values. Like other sparse quotes, they count as monthly.
+        """
+        holds_quotes = self.grid.is_called("daily") or any(
+            "_futures_" in name for name in labels(self.grid, self.header)
+        )
+        if holds_quotes and self.unit is None and self.calendar_spacing in MONTHS_APART:
             return Spacing.MONTHLY
-        median_step = np.median(np.diff(days))
-        if median_step >= _MONTHLY_STEP:
-            return Spacing.MONTHLY
-        return Spacing.WEEKLY if median_step >= _WEEKLY_STEP else Spacing.DAILY
+        return self.calendar_spacing
 
     @cached_property
     def is_written_in_months(self) -> bool:
-        """Whether any date names only a month, as 2018-05 does."""
-        return any(
+        """Whether any date names no day, but only a month as 2018-05 does, or a longer period."""
+        return self.unit is not None or any(
             is_written_as_month(self.grid.rows[line][self.date_column])
             for line, date in zip(self.lines, self.dates, strict=True)
             if date.day == 1
@@ -202,9 +173,9 @@ class Table:
 
     @cached_property
     def index(self) -> pd.Index:
-        """The month of each dated row if the table is monthly, and otherwise its day."""
+        """The month of each dated row or, in a daily or weekly table, its day."""
         days = pd.DatetimeIndex(self.dates)
-        return days.to_period("M") if self.spacing is Spacing.MONTHLY else days
+        return days.to_period("M") if self.spacing in MONTHS_APART else days
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -212,7 +183,8 @@ class Table:
 
         If they show none, a file that is delimited by commas or spaces is taken to use a point.
         """
-        body = (cell for line in self.lines for cell in self._value_cells(self.grid.rows[line]))
+        rows = (self.grid.rows[line] for line in self.lines)
+        body = (cell_at(row, column) for row in rows for column in self._value_columns)
         shown = cells.decimal_mark(body)
         if shown is None and self.grid.delimiter in (",", " "):
             return "."
@@ -222,9 +194,18 @@ class Table:
         """Return a column's numbers by month (or by day), oldest first, without missing values.
 
         `by_day` keeps the days, however far apart they are. A date may be repeated only with the
-        same value.
+        same value. A column of a table beside this one gets its own dates. If their spacing is not
+        this table's, that is an InputError; `for_column` gives the table that can read it.
         """
         name = cell_at(self.names, column) or column + 1
+        own_table = self.for_column(column)
+        if own_table is not self:
+            if own_table.spacing is not self.spacing:
+                raise InputError(
+                    f"{self.grid.place(column=name)}: its dates are {own_table.spacing}, and those "
+                    f"of the table beside it {self.spacing}; give each a file or a sheet of its own"
+                )
+            return own_table.column(column, by_day=by_day)
 
         def place(index: int) -> str:
             return self.grid.place(self.lines[index], name)
@@ -235,6 +216,18 @@ class Table:
         index = pd.DatetimeIndex(self.dates) if by_day else self.index
         series = pd.Series(values[filled], index[filled])
         return _drop_repeated_dates(series, place=lambda index: place(filled[index])).sort_index()
+
+
+def _blocks_for(columns: Columns, dates: int) -> tuple[Block, list[Block]]:
+    """Return the block that the column `dates` dates, and the blocks beside it.
+
+    If the finder would not choose that column, the caller's choice holds for the whole table.
+    """
+    blocks = find_blocks(columns)
+    for block in blocks:
+        if dates in block.dates.columns:
+            return block, [other for other in blocks if other is not block]
+    return Block(range(columns.width), single_source(columns, dates)), []
 
 
 def _drop_repeated_dates(series: pd.Series, *, place: Callable[[int], str]) -> pd.Series:
