@@ -241,3 +241,14 @@ def test_half_a_percent_is_not_the_median(data, tmp_path):
     text = f"vintage,horizon,target,0.5%,90%\n2003-01,1,wti,{interval[0]},{interval[1]}\n"
     exact = scoringrules.crps_normal(0.0, 0.0, 0.05)
     assert scored(data, tmp_path, text)["crps"].item() == pytest.approx(exact, rel=1e-3)
+
+
+def test_a_horizon_outside_the_summary_is_printed_if_it_is_the_only_one(data, tmp_path):
+    rows = [{"vintage": month, "horizon": 2, "point": REAL[month]} for month in MONTHS[:3]]
+    printed = succeeded(evaluate(data, tmp_path, rows)).stdout
+    assert ["mine", "wti", "2", "3"] in [line.split()[:4] for line in printed.splitlines()]
+
+
+def test_a_quarter_is_no_vintage(data, tmp_path):
+    rows = [{"vintage": "2003Q1", "horizon": 1, "point": REAL["2003-01"]}]
+    assert "the vintages are quarterly" in evaluate(data, tmp_path, rows).stderr

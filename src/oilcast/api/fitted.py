@@ -4,6 +4,7 @@ import xarray as xr
 
 from oilcast.api.forecast_table import forecast
 from oilcast.common.display import Summary
+from oilcast.common.periods import QUARTERS_PER_YEAR, is_quarter_label
 
 
 class Fitted(xr.DataTree):
@@ -55,7 +56,7 @@ class Fitted(xr.DataTree):
         return f"Its groups are {', '.join(self.children)}."
 
     def _summarise_forecasts(self) -> Summary:
-        """Tabulate the forecasts at a month, a year and the last horizon, in dollars if it can."""
+        """Tabulate the forecasts at horizon 1, a year and the last, in dollars if it can."""
         vintage = self.attrs["vintage"]
         if "cpi" in self.attrs:
             table = forecast(self, dollars="real")
@@ -66,9 +67,13 @@ class Fitted(xr.DataTree):
             # A fit to a vintage has targets, and a fit to a table has series.
             unit = "dollars over the CPI" if "target" in table else "the table's units"
             number_format = "{:.4g}"
-        table = table[table["horizon"].isin([1, 12, table["horizon"].max()])]
+        is_quarterly = is_quarter_label(vintage)
+        year = QUARTERS_PER_YEAR if is_quarterly else 12
+        table = table[table["horizon"].isin([1, year, table["horizon"].max()])]
 
-        notes = []
+        notes = ["Lags and horizons are in quarters."] if is_quarterly else []
+        if "remarks" in self.attrs:
+            notes.append(self.attrs["remarks"])
         if not self.attrs.get("converged", True):
             notes.append("The fit did not converge.")
         notes.append(f"oilcast.forecast gives every horizon. {self._list_groups()}")
@@ -83,7 +88,8 @@ class Fitted(xr.DataTree):
         """Tabulate the estimates and their standard errors, with the likelihood and warnings."""
         fit = self["fits"].to_dataset().to_dataframe().iloc[0]
         parameters = self["parameters"].to_dataset().to_dataframe()
-        notes = [f"Log likelihood a month: {fit['loglik_per_obs']:.4f}."]
+        period = "quarter" if is_quarter_label(fit["sample"]) else "month"
+        notes = [f"Log likelihood a {period}: {fit['loglik_per_obs']:.4f}."]
         if fit["warnings"]:
             notes.append(fit["warnings"])
         notes.append(self._list_groups())

@@ -1,7 +1,8 @@
 """`oilcast.fit`: one model on one vintage or table, in this process."""
 
+import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.api.fitted import Fitted
-from oilcast.api.single_fit import fit_table, simulate_var
+from oilcast.api.single_fit import fit_table, frequency_remarks, simulate_var
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
+from oilcast.common.periods import parse_period
 from oilcast.config.load import configured
 from oilcast.config.run import Config
-from oilcast.data.read.user_table import monthly_frame
+from oilcast.data.read.user_table import UserTable, read_user_table
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood.fit import MODELS as LIKELIHOOD_MODELS
 from oilcast.models.base import Model
@@ -27,17 +29,27 @@ from oilcast.plan.tasks import checked_fit
 
 def fit(
     model: str,
-    data: Vintage | pd.DataFrame,
+    data: Vintage | pd.DataFrame | np.ndarray | str | os.PathLike[str],
     *,
     seed: int = 1,
     settings: Mapping[str, Any] | None = None,
+    columns: Sequence[str] | None = None,
+    sample: str | None = None,
+    start: str | None = None,
+    sheet: str | None = None,
 ) -> xr.DataTree:
-    """Estimate a model on a vintage, as a run does, or on any table with a monthly index.
+    """Estimate a model on a vintage, as a run does, or on any monthly or quarterly table.
 
     `model` is a name such as `outlook` or `sv-4`. On a vintage, the tree's group `forecast` holds
     draws of the log of the price in dollars over the CPI. On a table a VAR gives `forecast`,
     `posterior`, `paths` and `responses` in the table's units, and the other models a group for each
     table of estimates. The same seed gives the same draws.
+
+    A table is a DataFrame, a file's path or a two-dimensional array. Its dates may be in its index
+    or its columns, in any order. Without dates, its rows are taken in the order given, from the
+    month or quarter `start`, with a warning. `columns` chooses the series (by default all columns
+    of numbers), `sample` the periods, as in "1990Q1:2019Q4", and `sheet` a workbook's sheet. On a
+    quarterly table, lags and horizons count quarters.
 
     >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
     >>> fitted = oilcast.fit("sv-2", vintage, settings={"sampler.draws": 100})
@@ -46,17 +58,30 @@ def fit(
     """
     config = configured({**(settings or {}), "seeds": [seed]})
     if isinstance(data, Vintage):
+        if any(option is not None for option in (columns, sample, start, sheet)):
+            raise InputError("columns, sample, start and sheet are for a table, not for a vintage")
         tree = _fit_vintage(model, data, config, seed=seed)
         if not tree.attrs.get("converged", True):
             warnings.warn(f"{model} did not converge at vintage {data.month}", stacklevel=2)
         return _label_fit(tree, model=model, vintage=data.month)
 
-    table = monthly_frame(data)
+    if isinstance(columns, str):
+        columns = [name.strip() for name in columns.split(",")]
+    table = read_user_table(
+        data,
+        None if columns is None else [str(name) for name in columns],
+        start=None if start is None else parse_period(start),
+        span=None if sample is None else str(sample),
+        sheet=None if sheet is None else str(sheet),
+    )
+    for remark in table.remarks:
+        warnings.warn(remark, stacklevel=2)
     if model in LIKELIHOOD_MODELS:
-        estimate, _ = fit_table(model, table, config, source="the table")
+        estimate, _ = fit_table(model, table.frame, config, source=table.source)
+        estimate.remarks += table.remarks
         return Fitted.from_dict(estimate.to_tree().to_dict())
     tree = _fit_var_to_table(model, table, config)
-    return _label_fit(tree, model=model, vintage=table.index[-1])
+    return _label_fit(tree, model=model, vintage=table.frame.index[-1])
 
 
 def _fit_vintage(name: str, vintage: Vintage, config: Config, *, seed: int) -> xr.DataTree:
@@ -87,18 +112,23 @@ def _refuse_obstacle(model: Model, vintage: Vintage) -> None:
     raise InputError(refusal(obstacle, model, vintage))
 
 
-def _fit_var_to_table(name: str, table: pd.DataFrame, config: Config) -> xr.DataTree:
-    """Fit the named VAR to a monthly table.
+def _fit_var_to_table(name: str, table: UserTable, config: Config) -> xr.DataTree:
+    """Fit the named VAR to a table.
 
     The tree has the groups `forecast`, `paths` and `responses`, and for a Bayesian VAR `posterior`.
+    Anything that the user should know of how the table was taken is in the attribute `remarks`.
     """
-    var, simulation = simulate_var(name, table, config, source="the table")
-    forecast = _forecast_group(simulation, series=list(table))
+    frame = table.frame
+    var, simulation = simulate_var(name, frame, config, source=table.source)
+    forecast = _forecast_group(simulation, series=list(frame))
     groups = {"forecast": forecast.isel(horizon=slice(config.horizons))}
-    groups |= dynamics(var, table, simulation)
+    groups |= dynamics(var, frame, simulation)
     if simulation.posterior is not None:
         groups["posterior"] = simulation.posterior.expand_dims("chain")
-    return xr.DataTree.from_dict(groups)
+    tree = xr.DataTree.from_dict(groups)
+    if remarks := table.remarks + frequency_remarks(var, frame):
+        tree.attrs["remarks"] = " ".join(remarks)
+    return tree
 
 
 def _forecast_group(simulation: Simulation, *, series: list[str]) -> xr.Dataset:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from oilcast.combine.predictive import Predictive
 from oilcast.common.errors import InputError
-from oilcast.common.months import Month
+from oilcast.common.periods import is_quarter_label
 from oilcast.headline.averages import QUANTILES
 
 _PRICE_COLUMNS = ["point", *QUANTILES]
@@ -25,6 +25,7 @@ def forecast(
     - `dollars="real"` gives dollars of the vintage's month.
     - `dollars="nominal"` gives dollars of the month forecast, at the mean inflation since 1986.
     - `month=True` adds the month forecast. Either kind of dollars adds it too, and a column `unit`.
+      For a quarterly table, horizons count quarters, and `month` holds labels such as 1990Q1.
 
     >>> vintage = oilcast.take_vintage(oilcast.load_data(), "2008-06")
     >>> fitted = oilcast.fit("no_change", vintage, settings={"targets": ["wti"], "horizons": 2})
@@ -41,14 +42,15 @@ def forecast(
         raise InputError("this fit is in sample only; fit the model to a vintage to forecast")
 
     table = _summarise_draws(fitted)
-    vintage = Month(fitted.attrs["vintage"], "M")
+    frequency = "Q" if is_quarter_label(fitted.attrs["vintage"]) else "M"
+    vintage = pd.Period(fitted.attrs["vintage"], frequency)
     if dollars:
         cpi = _cpi_by_horizon(fitted, table["horizon"], dollars=dollars)
         table[_PRICE_COLUMNS] = table[_PRICE_COLUMNS].mul(cpi, axis=0)
         unit = "nominal" if dollars == "nominal" else f"{vintage} dollars"
         table.insert(table.columns.get_loc("point"), "unit", unit)
     if dollars or month:
-        months = pd.PeriodIndex.from_ordinals(vintage.ordinal + table["horizon"], freq="M")
+        months = pd.PeriodIndex.from_ordinals(vintage.ordinal + table["horizon"], freq=frequency)
         table.insert(table.columns.get_loc("horizon") + 1, "month", months.astype(str))
     return table
 

@@ -1,24 +1,30 @@
 """`oilcast fit`: one model on one table, in this process."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from oilcast.common.errors import InputError
+from oilcast.common.periods import is_quarterly, period_word
 from oilcast.config.run import Config
 from oilcast.evaluate.convergence import diagnose
 from oilcast.likelihood import fit
 from oilcast.likelihood.estimate import Estimate
+from oilcast.models.robust_var import RobustVar
 from oilcast.models.var import Simulation, Var, least_months
 from oilcast.models.var_dynamics import dynamics, dynamics_tables, response_positions
+from oilcast.models.var_quarterly import QUARTERLY_LAGS, with_quarterly_prior
 from oilcast.plan.registry import build_model
 
 
 def simulate_var(
     name: str, frame: pd.DataFrame, config: Config, *, source: str
 ) -> tuple[Var, Simulation]:
-    """Fit the VAR of this name to a monthly table and simulate it, with the config's first seed.
+    """Fit the VAR of this name to a table and simulate it, with the config's first seed.
 
+    On quarters, the default is four lags, and the priors on drift are restated per quarter.
     Raises InputError if the model is not a VAR or cannot use the table, which `source` names.
     """
     model = build_model(name, config)
@@ -27,6 +33,9 @@ def simulate_var(
             f"{name} needs a data folder. The models that can be fitted to a table are "
             f"the VARs and {', '.join(fit.MODELS)}"
         )
+    if is_quarterly(frame.index):
+        name_with_lags = name if "-" in name else f"{name}-{QUARTERLY_LAGS}"
+        model = cast(Var, build_model(name_with_lags, with_quarterly_prior(config)))
     n_series = frame.shape[1]
     fit.check_series(frame, least_months=least_months(n_series, model.lags), source=source)
     if model.varies:
@@ -39,7 +48,7 @@ def simulate_var(
 def fit_table(
     name: str, frame: pd.DataFrame, config: Config, *, source: str, with_paths: bool = False
 ) -> tuple[Estimate, dict[str, pd.DataFrame]]:
-    """Fit a likelihood model or a VAR to a monthly table, which `source` names in messages.
+    """Fit a likelihood model or a VAR to a table, which `source` names in messages.
 
     Returns the estimate, and the tables of a VAR's coefficient paths and impulse responses. There
     are no such tables for other models, or without `with_paths`.
@@ -57,7 +66,18 @@ def fit_table(
         estimate = _least_squares_var_estimate(name, frame, lags=model.lags)
     else:
         estimate = _bayesian_var_estimate(name, frame, simulation.posterior, lags=model.lags)
+    estimate.remarks += frequency_remarks(model, frame)
     return estimate, path_tables
+
+
+def frequency_remarks(model: Var, frame: pd.DataFrame) -> list[str]:
+    """Return a sentence on any prior that was made for months and is used on quarters as it is."""
+    if isinstance(model, RobustVar) and is_quarterly(frame.index):
+        return [
+            "The priors of robust_var on the persistence and steps of volatility were chosen for "
+            "months, and are applied to quarters unchanged."
+        ]
+    return []
 
 
 def _bayesian_var_estimate(
@@ -85,7 +105,8 @@ def _bayesian_var_estimate(
     convergence = diagnose(list(table["parameter"]), chains)
     table[["rhat", "ess_bulk"]] = convergence[["rhat", "ess_bulk"]]
 
-    remarks = [f"The coefficients are those of {posterior.units} series, in the last month."]
+    period = period_word(frame.index)
+    remarks = [f"The coefficients are those of {posterior.units} series, in the last {period}."]
     remarks += [f"{row.parameter}: {row.note}." for row in convergence.itertuples() if row.note]
     return Estimate(
         model=name,

@@ -1,11 +1,14 @@
 """`oilcast evaluate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Typer
 
 from oilcast.cli import options
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 app = Typer()
 # The columns of the table `point` that `oilcast evaluate` prints.
@@ -48,7 +51,14 @@ def evaluate(
     write_tables(tables_folder, tables, data_label=data_label)
 
     scores = tables["point"]
-    scores = scores[scores["horizon"].isin(summary_horizons(run_config.horizons))]
+    scores = _summary_rows(scores, usual_horizons=summary_horizons(run_config.horizons))
     scores = scores.reindex(columns=_PRINTED_SCORES)
     print(scores.to_string(index=False, float_format="{:.3f}".format, na_rep=""))
     print(f"Data: {data_label}. Tables: {tables_folder}")
+
+
+def _summary_rows(scores: "pd.DataFrame", *, usual_horizons: tuple[int, ...]) -> "pd.DataFrame":
+    """Keep the usual horizons, and all horizons of a model and target with none of those."""
+    is_usual = scores["horizon"].isin(usual_horizons)
+    has_usual = is_usual.groupby([scores["model"], scores["target"]]).transform("any")
+    return scores[is_usual | ~has_usual]

@@ -1,5 +1,6 @@
 """`oilcast fit`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,7 +19,7 @@ app = Typer()
 @app.command()
 def fit(
     model: Annotated[str, Argument(help="A VAR, or a score-driven or break model.")],
-    file: Annotated[Path, Argument(help="A monthly table.")],
+    file: Annotated[Path, Argument(help="A monthly or quarterly table.")],
     columns: Annotated[
         str, Option(metavar="A,B", help="By name, or by number if there is no header.")
     ],
@@ -26,10 +27,20 @@ def fit(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write tables and figures here.")
     ] = None,
-    sample: Annotated[str | None, Option(metavar="FROM:TO", help="Only these months.")] = None,
+    sample: Annotated[
+        str | None, Option(metavar="FROM:TO", help="Only these months, or quarters as in 1990Q1.")
+    ] = None,
     start: Annotated[
-        str, Option(metavar="YYYY-MM", help="The first month of a file without dates.")
-    ] = "1900-01",
+        str | None,
+        Option(
+            metavar="YYYY-MM",
+            help="The first month, or quarter, of a file without dates. By default 1900-01.",
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None,
+        Option(metavar="NAME", help="A workbook's sheet. By default the first with the columns."),
+    ] = None,
     config: options.ConfigFile = None,
     settings: options.Settings = None,
 ) -> None:
@@ -38,14 +49,23 @@ def fit(
     Example: oilcast fit seasonal_qvar growth.csv --columns oil,industry --out my-fit
     """
     from oilcast.api.single_fit import fit_table
-    from oilcast.common.months import parse_month
-    from oilcast.data.read.user_table import read_columns
+    from oilcast.common.periods import parse_period
+    from oilcast.data.read.user_table import read_user_table
 
     run_config = options.configure(config, settings)
-    table = read_columns(file, options.split_commas(columns), parse_month(start), sample)
-    estimate, var_tables = fit_table(
-        model, table, run_config, source=str(file), with_paths=out is not None
+    table = read_user_table(
+        file,
+        options.split_commas(columns),
+        start=None if start is None else parse_period(start),
+        span=sample,
+        sheet=sheet,
     )
+    for remark in table.remarks:
+        print(f"Warning: {remark}", file=sys.stderr)
+    estimate, var_tables = fit_table(
+        model, table.frame, run_config, source=table.source, with_paths=out is not None
+    )
+    estimate.remarks += table.remarks
     print(estimate.to_json() if as_json else estimate.summary())
     if out is not None:
         _write_fit(out, estimate, var_tables)

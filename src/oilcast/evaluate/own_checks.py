@@ -11,6 +11,9 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.config.run import Config
+from oilcast.data.read.dates import resolve_dates
+from oilcast.data.read.notations import find_notation
+from oilcast.data.read.spacing import Spacing
 from oilcast.evaluate.own_headers import REQUIRED_COLUMNS, quantile_levels, standard_column_names
 
 _KEY_COLUMNS = ["model", "vintage", "target", "horizon"]
@@ -98,10 +101,20 @@ def _with_text_columns(frame: pd.DataFrame, *, default_target: str) -> pd.DataFr
 def _parse_vintages(vintages: pd.Series) -> pd.PeriodIndex:
     """Convert a column of dates or text to months, refusing any that is missing or is no month."""
     _refuse_rows(vintages.isna(), "the row has no vintage")
-    try:
-        return pd.PeriodIndex(vintages.astype(str), freq="M")
-    except ValueError as error:
-        raise InputError(f"a vintage is not a month such as 2018-05 ({error})") from None
+    distinct = vintages.drop_duplicates()
+    notation = find_notation(list(distinct))
+    names_months = notation.unit in (None, Spacing.MONTHLY)
+    candidates = []
+    for place, vintage in distinct.items():
+        dates = notation.read(vintage) if names_months else None
+        if dates is None:
+            raise InputError(
+                f"{place}: the vintage {str(vintage)!r} is not a month such as 2018-05"
+            )
+        candidates.append(dates)
+    days = resolve_dates(candidates, place=lambda index: str(distinct.index[index]))
+    day_of_vintage = dict(zip(distinct, days, strict=True))
+    return pd.DatetimeIndex([day_of_vintage[vintage] for vintage in vintages]).to_period("M")
 
 
 def _check_unit_names(frame: pd.DataFrame) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from oilcast.common.errors import InputError
 from oilcast.data.read import cells
 from oilcast.data.read.grids import Grid, read_grids
-from oilcast.data.read.table import Table, cell_at, find_header, labels
+from oilcast.data.read.table import Spacing, Table, cell_at, find_header, labels
 from oilcast.evaluate.own_headers import REQUIRED_COLUMNS, STANDARD_QUANTILE, standard_column_names
 
 
@@ -41,6 +41,11 @@ def _read_sheet(grid: Grid, header_line: int) -> pd.DataFrame:
     """
     names = standard_column_names(grid.rows[header_line], place=grid.place(header_line))
     table = Table(grid, header_line, names.index("vintage"))
+    if table.unit in (Spacing.QUARTERLY, Spacing.ANNUAL):
+        raise InputError(
+            f"{grid.place(table.lines[0], 'vintage')}: the vintages are {table.unit}; each must be "
+            "the month in which its forecast was made, such as 2018-05"
+        )
     places = [grid.place(line) for line in table.lines]
     columns: dict[str, object] = {"vintage": pd.DatetimeIndex(table.dates)}
     for column, name in enumerate(names):

@@ -10,6 +10,7 @@ import xarray as xr
 from scipy import special
 
 from oilcast.common.arrays import Mask, Matrix
+from oilcast.common.periods import is_quarterly
 from oilcast.likelihood.maximise import Maximum
 from oilcast.likelihood.parameters import Layout
 
@@ -23,7 +24,7 @@ _NORMAL_QUANTILE_975 = 1.96
 
 @dataclass
 class Estimate:
-    """A model fitted in sample to the series `columns` over `months`.
+    """A model fitted in sample to the series `columns` over `months`, which may be quarters.
 
     `parameters` has the columns parameter, estimate and std_error. A Bayesian fit adds q025, q975,
     rhat and ess_bulk, and has NaN as its log likelihood.
@@ -74,10 +75,12 @@ class Estimate:
 
     def overview(self) -> dict[str, Any]:
         """Return the facts that head every output: the model, the sample and how well it fits."""
+        frequency = {"frequency": "quarterly"} if is_quarterly(self.months) else {}
         return {
             "model": self.model,
             "columns": self.columns,
             "sample": f"{self.months[0]}:{self.months[-1]}",
+            **frequency,
             "n_obs": len(self.months),
             "loglik_per_obs": self.loglik_per_obs,
             **self.information_criteria,

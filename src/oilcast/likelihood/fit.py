@@ -1,10 +1,11 @@
-"""From a model's name and a monthly table to its maximum-likelihood estimate."""
+"""From a model's name and a table to its maximum-likelihood estimate."""
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from oilcast.common.errors import InputError
+from oilcast.common.periods import is_quarterly, period_word
 from oilcast.config.fitting import Likelihood
 from oilcast.likelihood.basic_structural import BasicStructural
 from oilcast.likelihood.break_estimate import estimate_breaks
@@ -40,14 +41,15 @@ def check_series(frame: pd.DataFrame, *, least_months: int, source: str) -> None
     `source` names the table at the start of the message.
     """
     n_months, n_series = frame.shape
+    periods = f"{period_word(frame.index)}s"
     if n_series > MAX_SERIES or n_months > MAX_MONTHS:
         raise InputError(
             f"{source}: the table is over the limit of {MAX_SERIES} series "
-            f"and {MAX_MONTHS:,} months"
+            f"and {MAX_MONTHS:,} {periods}"
         )
     if n_months < least_months:
         raise InputError(
-            f"{source}: {n_months} complete months are too few; this model needs {least_months}"
+            f"{source}: {n_months} complete {periods} are too few; this model needs {least_months}"
         )
     for column, name in enumerate(frame.columns):
         if frame[name].std() <= _CONSTANT_TOLERANCE * frame[name].abs().max():
@@ -59,6 +61,10 @@ def check_series(frame: pd.DataFrame, *, least_months: int, source: str) -> None
         if smallest_eigenvalue < _COLLINEAR_TOLERANCE:
             earlier_names = ", ".join(map(str, frame.columns[:column]))
             raise InputError(f"{source}: {name} is collinear with {earlier_names}")
+
+
+def _has_seasons(model: str) -> bool:
+    return FORMS[model].seasonal if model in FORMS else model in FILTERS
 
 
 def count_regimes(model: str) -> int:
@@ -91,10 +97,15 @@ def filter_option_names(model: str) -> set[str]:
 def estimate(
     model: str, frame: pd.DataFrame, options: Likelihood, rng: Generator, *, source: str
 ) -> Estimate:
-    """Check a monthly table, and fit one of `MODELS` to it by maximum likelihood.
+    """Check a table, and fit one of `MODELS` to it by maximum likelihood.
 
     Raises InputError, with `source` as the table's name, if the model cannot use the table.
     """
+    if is_quarterly(frame.index) and _has_seasons(model):
+        raise InputError(
+            f"{source}: the rows are quarterly, and {model} has a seasonal effect for each of the "
+            "twelve months; qvar, varma, threshold_breaks and the VARs take quarters"
+        )
     n_series = frame.shape[1]
     check_series(frame, least_months=least_months(model, options, n_series=n_series), source=source)
     if model in FILTERS:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.common.periods import QUARTERS_PER_YEAR, is_quarterly
 from oilcast.kernels.filters.seasons import SEASONS
 from oilcast.likelihood.diagnostics import adf_p_value
 
@@ -17,7 +18,7 @@ _TREND_DEGREE = 2
 
 
 def descriptive_tables(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Describe the series of a monthly table: their moments, and their means by calendar month."""
+    """Describe the series of a table: their moments, and their means by season."""
     return {"descriptives": _moments_table(frame), "seasonal_means": _seasonal_means_table(frame)}
 
 
@@ -30,18 +31,23 @@ def _moments_table(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _seasonal_means_table(frame: pd.DataFrame) -> pd.DataFrame:
-    """Tabulate each series' mean by calendar month, with Newey and West's standard errors."""
+    """Tabulate each series' mean by month or quarter, with Newey and West's standard errors."""
     from statsmodels.regression.linear_model import OLS
 
-    month_dummies = np.eye(SEASONS)[frame.index.month - 1]
+    if is_quarterly(frame.index):
+        season_names = [f"Q{quarter + 1}" for quarter in range(QUARTERS_PER_YEAR)]
+        season_dummies = np.eye(QUARTERS_PER_YEAR)[frame.index.quarter - 1]
+    else:
+        season_names = calendar.month_abbr[1:]
+        season_dummies = np.eye(SEASONS)[frame.index.month - 1]
     newey_west_lags = int(4 * (len(frame) / 100) ** (2 / 9))  # their rule of thumb
     by_series = []
     for series in frame:
-        regression = OLS(frame[series].to_numpy(), month_dummies)
+        regression = OLS(frame[series].to_numpy(), season_dummies)
         fit = regression.fit(cov_type="HAC", cov_kwds={"maxlags": newey_west_lags})
         columns = {
             "series": series,
-            "calendar_month": calendar.month_abbr[1:],
+            "calendar_month": season_names,
             "mean": fit.params,
             "std_error": fit.bse,
         }

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Array, Cube
 from oilcast.common.errors import InputError
-from oilcast.common.months import parse_month
+from oilcast.common.periods import is_quarterly, parse_period, period_word
 from oilcast.common.quantiles import RunningQuantiles
 from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
@@ -26,16 +26,21 @@ _MOST_VALUES = 2_000_000  # months times coefficients; each takes 0.8 kB while i
 def response_positions(config: Config, months: pd.PeriodIndex) -> list[int]:
     """Return the positions, among the `months` fitted, at which impulse responses are wanted.
 
-    They are those of `paths.dates`, or else the first, middle and last. A date outside the months
-    raises an InputError.
+    They are those of `paths.dates`, or else the first, middle and last. Among quarters, a month
+    stands for its quarter. A date outside the sample, or a quarter among months, is an InputError.
     """
-    wanted = [parse_month(date) for date in config.paths.dates]
-    if not wanted:
+    dates = [parse_period(date) for date in config.paths.dates]
+    if not dates:
         return sorted({0, len(months) // 2, len(months) - 1})
+    for date in dates:
+        if is_quarterly(date) and not is_quarterly(months):
+            raise InputError(f"paths.dates: {date} is a quarter, and the data are monthly")
+    wanted = [date.asfreq(months.freqstr) for date in dates]
     for month in wanted:
         if month not in months:
             raise InputError(
-                f"paths.dates: {month} is outside the months fitted, {months[0]} to {months[-1]}"
+                f"paths.dates: {month} is outside the {period_word(months)}s fitted, "
+                f"{months[0]} to {months[-1]}"
             )
     return sorted({months.get_loc(month) for month in wanted})
 

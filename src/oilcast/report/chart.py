@@ -64,7 +64,7 @@ class Chart:
     select: tuple[str, ...] = ()
     """The columns that get a menu. A row that is empty in one is shown for any choice in it."""
     x: str = ""
-    """A column of numbers, of months as YYYY-MM, or of names. Names go down the vertical axis."""
+    """A column of numbers, of months or quarters, or of names, which go down the vertical axis."""
     layers: tuple[Layer, ...] = ()
     x_label: str = ""
     y_label: str = ""
@@ -83,6 +83,24 @@ class Chart:
     """
     all_groups: tuple[object, ...] = ()
     """In a chart that was `narrowed`, the `groups` of the whole one."""
+
+    is_quarterly: bool = False
+    """Whether its column of months holds quarters, such as 1990Q1."""
+
+    def in_quarters(self) -> "Chart":
+        """The same chart for quarterly data: its texts say "quarter" wherever they said "month"."""
+
+        def reworded(text: str) -> str:
+            return text.replace("month", "quarter").replace("Month", "Quarter")
+
+        return replace(
+            self,
+            title=reworded(self.title),
+            caption=reworded(self.caption),
+            x_label=reworded(self.x_label),
+            layers=tuple(replace(layer, label=reworded(layer.label)) for layer in self.layers),
+            is_quarterly=True,
+        )
 
     @property
     def drawn_columns(self) -> list[str]:

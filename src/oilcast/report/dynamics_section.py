@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from oilcast.common.periods import is_quarter_label
 from oilcast.report.chart import CREDIBLE_INTERVAL_68, POSTERIOR_MEDIAN, Chart, Layer, Section
 from oilcast.report.labels import is_real_price, parse_var_quantity
 
@@ -34,6 +35,8 @@ def dynamics_section(tables: Mapping[str, pd.DataFrame]) -> Section:
         _impulse_responses_chart(responses),
         _variance_decomposition_chart(responses),
     ]
+    if any(map(is_quarter_label, paths["month"].head(1))):
+        charts = [chart.in_quarters() for chart in charts]
     caution = "These use the whole sample, and so are not real time."
     return Section(_TITLE, charts=charts, findings=[caution])
 

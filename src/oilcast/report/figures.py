@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from oilcast.common.files import atomic
 from oilcast.report.chart import COLOURS, DASHES, INK, Chart, Layer, Selection
@@ -153,6 +154,10 @@ def _draw_panel(
         draw_reference(chart.reference, color=INK, linewidth=0.6)
     if chart.x_kind == "name":
         axes.invert_yaxis()  # so that the first name is at the top
+    elif chart.x_kind == "month" and chart.is_quarterly:
+        # These steps put ticks on first quarters, unless the axis spans only a few years.
+        axes.xaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 4, 8], integer=True))
+        axes.xaxis.set_major_formatter(lambda x, _: str(pd.Period(ordinal=round(x), freq="Q")))
     elif chart.x_kind == "month":
         locator = axes.xaxis.get_major_locator()
         axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))
@@ -191,7 +196,9 @@ def _draw_layer_along_x(
 ) -> None:
     """Draw a layer against a horizontal axis of numbers or months. A line of one point is a dot."""
     x = rows[chart.x]
-    if chart.x_kind == "month":
+    if chart.x_kind == "month" and chart.is_quarterly:
+        x = x.map(lambda quarter: pd.Period(quarter, "Q").ordinal)
+    elif chart.x_kind == "month":
         x = pd.to_datetime(x, format="%Y-%m")
     left_to_right = np.argsort(x.to_numpy(), kind="stable")
     x = x.iloc[left_to_right]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from oilcast.common.periods import is_quarter_label
 from oilcast.report.chart import PREDICTION_INTERVAL_90, Chart, Layer, Section
 from oilcast.report.labels import format_fit_label
 from oilcast.report.names import fit_words
@@ -31,6 +32,8 @@ def regime_section(tables: Mapping[str, pd.DataFrame]) -> Section:
         _shocks_chart(_study_table(tables, "all_shocks")),
         _slopes_chart(_study_table(tables, "slopes")),
     ]
+    if any(map(is_quarter_label, fits.get("sample", ()))):
+        charts = [chart.in_quarters() for chart in charts]
     warnings = [
         f"The {fit_words(row.fit)}. {row.warnings}"
         for row in fits.itertuples()

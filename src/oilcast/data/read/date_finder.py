@@ -68,9 +68,11 @@ def _choose_dates(table: Columns, columns: range, sources: list[DateSource]) -> 
     """Take the source with the surest header, among those that tell most rows apart."""
     if len(sources) == 1:
         return Block(columns, sources[0])
-    # Numbers may be distinct by chance, so they set no standard for dates that are written as such.
-    written = [source for source in sources if not source.is_bare_numbers] or sources
-    most_dates = max(len(source.distinct_dates) for source in written)
+    # Numbers without a header or a pattern count as dates only if nothing else does.
+    sources = [
+        source for source in sources if source.follows_calendar or not source.is_bare_numbers
+    ] or sources
+    most_dates = max(len(source.distinct_dates) for source in sources)
     varied = [source for source in sources if 2 * len(source.distinct_dates) >= most_dates]
     varied = [source for source in varied if not _is_refined(source, sources)]
 
@@ -93,8 +95,11 @@ def _choose_dates(table: Columns, columns: range, sources: list[DateSource]) -> 
     return Block(columns, best, same_dates=same_dates, rival=rivals[0] if rivals else None)
 
 
-def _standing(source: DateSource) -> tuple[HeaderRank, bool]:
-    return source.rank, not source.is_bare_numbers
+def _standing(source: DateSource) -> tuple[bool, bool, int]:
+    """Order sources: first those headed as dates, then those that follow the calendar."""
+    if source.rank is HeaderRank.NAMES_DATE:
+        return True, True, 0
+    return (False, True, 0) if source.follows_calendar else (False, False, source.rank)
 
 
 def _is_refined(source: DateSource, sources: list[DateSource]) -> bool:

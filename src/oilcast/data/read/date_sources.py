@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
+from oilcast.common.errors import InputError
 from oilcast.data.read import cells, date_parts
 from oilcast.data.read.date_words import (
     DAY_WORDS,
@@ -19,7 +20,7 @@ from oilcast.data.read.date_words import (
     is_headed,
     rank_header,
 )
-from oilcast.data.read.dates import DateCandidates
+from oilcast.data.read.dates import DateCandidates, resolve_dates
 from oilcast.data.read.grids import Grid
 from oilcast.data.read.notations import find_notation, sample_cells, share_read
 from oilcast.data.read.spacing import Spacing, is_calendar_pattern
@@ -45,9 +46,16 @@ class DateSource:
 
     @cached_property
     def distinct_dates(self) -> set[dt.date]:
-        """The dates that occur, read month first where that is possible."""
-        days = (cell.month_first or cell.day_first for cell in self.candidates if cell)
-        return {day for day in days if day}
+        """The dates that occur. If the order of day and month is unclear, the month is first."""
+        dated = list(filter(None, self.candidates))
+        try:
+            return set(resolve_dates(dated, place=str))
+        except InputError:
+            return {day for cell in dated if (day := cell.month_first or cell.day_first)}
+
+    @cached_property
+    def follows_calendar(self) -> bool:
+        return is_calendar_pattern(self.distinct_dates)
 
 
 class Columns:
@@ -119,7 +127,7 @@ def _plausible_single_source(table: Columns, column: int) -> DateSource | None:
     if is_numbers and rank_header(table.names[column]) is not HeaderRank.NAMES_DATE:
         source.is_bare_numbers = True
         is_row_label = column == 0 and table.has_header and cells.is_blank(table.names[column])
-        if share < _SURE_SHARE or not (is_row_label or is_calendar_pattern(source.distinct_dates)):
+        if share < _SURE_SHARE or not (is_row_label or source.follows_calendar):
             return None
     return source
 
@@ -140,14 +148,14 @@ def _split_sources(table: Columns) -> Iterator[DateSource]:
     parts = [column for column in usable if _holds_parts_of_years(table, column)]
     days = [column for column in usable if _holds_days(table, column)]
     for year, part in product(years, parts):
-        if year == part or not _belong_together(table, (year, part), among=years):
+        if year == part or not _belong_together(table, year, part):
             continue
         by_month = _split_source(table, year, part)
         is_named = by_month.rank is HeaderRank.NAMES_DATE
         by_day = [
             _split_source(table, year, part, day=day)
             for day in days
-            if day not in (year, part) and _belong_together(table, (year, day), among=years)
+            if day not in (year, part) and _belong_together(table, year, day)
         ]
         dated_rows = len(list(filter(None, by_month.candidates)))
         # Without headers, a third number is a day only if it tells apart the rows of one month.
@@ -159,21 +167,19 @@ def _split_sources(table: Columns) -> Iterator[DateSource]:
         ]
         for source in by_day or [by_month]:
             is_unique = len(source.distinct_dates) >= _SURE_SHARE * dated_rows
-            if source.distinct_dates and (
-                is_named or (is_unique and is_calendar_pattern(source.distinct_dates))
-            ):
+            if source.distinct_dates and (is_named or (is_unique and source.follows_calendar)):
                 yield source
 
 
-def _belong_together(table: Columns, pair: tuple[int, int], *, among: list[int]) -> bool:
-    """Say whether a year's column is the one for another part, if several have the same header.
+def _belong_together(table: Columns, year: int, other: int) -> bool:
+    """Say whether a year goes with another part of a date.
 
-    That happens in tables side by side, where each part goes with the nearest year.
+    In tables side by side the headers repeat, and the second `year` goes with the second `month`.
     """
-    year, other = pair
-    words = header_words(table.names[year])
-    twins = [column for column in among if words and header_words(table.names[column]) == words]
-    return not twins or year == min(twins, key=lambda column: abs(column - other))
+    words = [header_words(name) for name in table.names]
+    if not words[year] or words.count(words[year]) == 1:
+        return True
+    return words[:year].count(words[year]) == words[:other].count(words[other])
 
 
 def _split_source(table: Columns, year: int, part: int, *, day: int | None = None) -> DateSource:
@@ -190,7 +196,10 @@ def _split_source(table: Columns, year: int, part: int, *, day: int | None = Non
     units = {found.unit for found in part_of_cell.values() if found}
     unit = Spacing.QUARTERLY if units == {Spacing.QUARTERLY} else Spacing.MONTHLY
     # Among months, a quarter's row is no date of the table.
-    parts = [found if found and found.unit is unit else None for found in map(part_of_cell.get, part_cells)]
+    parts = [
+        found if found and found.unit is unit else None
+        for found in map(part_of_cell.get, part_cells)
+    ]
     days = None if day is None else table.cells(day)
     is_named = _is_named(table, year, YEAR_WORDS) and _is_named(
         table, part, (*MONTH_WORDS, *QUARTER_WORDS, *PERIOD_WORDS)

@@ -40,7 +40,9 @@ class DatedRows:
         self._header = header
         self._date_columns = block.dates.columns
         self._candidates = block.dates.candidates
-        self.value_columns = [column for column in block.columns if column not in self._date_columns]
+        self.value_columns = [
+            column for column in block.columns if column not in self._date_columns
+        ]
 
     def find(self) -> dict[int, DateCandidates]:
         """Return the possible dates of each dated row, by line. A faulty row is an InputError."""

@@ -11,6 +11,8 @@ from oilcast.data.read.curves import headers
 from oilcast.data.read.curves.codes import MONTH_NAME
 from oilcast.data.read.curves.sheet import Sheet
 from oilcast.data.read.curves.stamps import read_stamp
+from oilcast.data.read.date_sources import Columns, DateSource, find_sources
+from oilcast.data.read.date_words import DAY_WORDS, HeaderRank
 from oilcast.data.read.dates import DateCandidates, is_written_as_month, read_date, resolve_dates
 
 _DAY_IN_TEXT = re.compile(
@@ -50,6 +52,17 @@ def named_day_column(sheet: Sheet, names: Mapping[int, str], *, header: int) -> 
     for column in headers.columns_among(names, [*headers.DAYS, *headers.TIMES]):
         if any(map(read_stamp, sheet.sample(column, below=header))):
             return column
+    split = _split_days(sheet, header)
+    return split.columns[-1] if split else None
+
+
+def _split_days(sheet: Sheet, header: int) -> DateSource | None:
+    """Return the columns headed year, month and day, if the table has those."""
+    if header < 0 or not any(name in DAY_WORDS for name in sheet.top_labels[header].values()):
+        return None
+    for source in find_sources(Columns(sheet.grid, header)):
+        if len(source.columns) == 3 and source.rank is HeaderRank.NAMES_DATE:
+            return source
     return None
 
 
@@ -161,6 +174,14 @@ def day_cells(sheet: Sheet, lines: list[int], *, header: int, column: int | None
     """
     if column is None:
         return [None] * len(lines)
+    split = _split_days(sheet, header)
+    if split and column in split.columns:
+        dates = [split.candidates[line - header - 1] for line in lines]
+        # A faulty date keeps its text, for the message that refuses it.
+        return [
+            date.month_first if date else " ".join(str(sheet.cell(line, n)) for n in split.columns)
+            for line, date in zip(lines, dates, strict=True)
+        ]
     names = sheet.top_labels[header]
     found = [sheet.cell(line, column) for line in lines]
     if names.get(column) in headers.TIMES:  # A contract that has not traded has no time.
