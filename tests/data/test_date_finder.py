@@ -128,6 +128,7 @@ def test_futures_quotes_at_quarter_ends_are_not_quarterly():
     [
         "date,wti,,date,brent\n2020-01,1,,2020-02,5\n2020-02,2,,2020-03,6\n,,,2020-04,7",
         "date,wti,Date,brent\n2020-01,1,2020-02,5\n2020-02,2,2020-03,6\n,,2020-04,7",
+        ",wti,,brent\n2020-01,1,2020-02,5\n2020-02,2,2020-03,6\n,,2020-04,7",
         "wti,wti_date,brent,brent_date\n1,2020-01,5,2020-02\n2,2020-02,6,2020-03\n,,7,2020-04",
         "year,month,wti,,year,month,brent\n2020,1,1,,2020,2,5\n2020,2,2,,2020,3,6\n,,,,2020,4,7",
     ],
@@ -145,6 +146,8 @@ def test_tables_side_by_side_keep_their_own_dates(text):
     ("text", "cause"),
     [
         ("date,oil|2020-01,1|2020-02,2||date,gas|2020-03,3", "line 5: a second table starts"),
+        ("date,oil|2020-01,1|2020-02,2|date,oil,gas|2020-03,3,4", "line 4: a second table"),
+        ("year,week,oil|2020,1,1.5|2020,2,2.5|2020,3,3.5", "the rows are annual"),
         ("date,datum,oil|2020-01,2021-05,1|2020-02,2021-06,2", "may be dated by"),
         ("date,oil|2020-01,1|2020-02,2|2020-04,3", "2020-03 is missing"),
         ("date,oil|2020Q1,1|2020Q2,2|2020Q4,3", "2020Q3 is missing or incomplete"),
@@ -162,6 +165,16 @@ def test_what_would_be_a_guess_is_refused(tmp_path, text, cause):
     with pytest.raises(InputError, match=r"t\.csv") as error:
         read(tmp_path, text.split("|"))
     assert cause in str(error.value)
+
+
+def test_a_repeated_header_hides_no_rows_and_a_total_adds_none(tmp_path):
+    lines = ["year,month,oil", "2020,1,1", "year,month,oil", "2020,2,2", "Total,3,3"]
+    assert list(read(tmp_path, lines).frame["oil"]) == [1, 2]
+
+
+def test_a_second_table_below_is_refused_in_a_data_folder():
+    with pytest.raises(InputError, match="line 4: a second table"):
+        read_file(Path("t.csv"), Contents(), b"date,wti\n2020-01,1\n\ndate,brent\n2020-02,2\n")
 
 
 def test_ids_and_counters_are_not_dates(tmp_path):

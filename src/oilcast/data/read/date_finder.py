@@ -45,7 +45,9 @@ def _lies_in(source: DateSource, columns: range) -> bool:
 
 def _has_values(table: Columns, columns: range, sources: list[DateSource]) -> bool:
     """Say whether any of these columns holds numbers that are not dates."""
-    of_dates = {column for source in sources for column in source.columns}
+    # Small values can pass for the months of a year beside them, so such a pair proves nothing.
+    sure = [source for source in sources if len(source.columns) == 1 or not source.is_bare_numbers]
+    of_dates = {column for source in sure for column in source.columns}
     others = (column for column in columns if column not in of_dates)
     return any(any(map(cells.is_number, table.cells(column))) for column in others)
 

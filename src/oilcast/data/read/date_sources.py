@@ -118,15 +118,18 @@ def _plausible_single_source(table: Columns, column: int) -> DateSource | None:
     is_numbers = share_read(cells.is_number, sample) > 0.5
     rank = table.rank(column)
     is_named = rank is HeaderRank.NAMES_DATE
+    has_blank_header = table.has_header and cells.is_blank(table.names[column])
     if share == 0 or (share < 0.5 and (is_numbers or not is_named)):
         return None
 
+    if has_blank_header and not is_numbers:  # Only the labels of rows go without a header.
+        rank = HeaderRank.NAMES_DATE
     source = single_source(table, column)
     source.rank = min(rank, HeaderRank.MENTIONS_DATE) if source.unit is Spacing.ANNUAL else rank
     # `barrels per day` and `wti month end` are made of words for dates, and head quantities.
     if is_numbers and rank_header(table.names[column]) is not HeaderRank.NAMES_DATE:
         source.is_bare_numbers = True
-        is_row_label = column == 0 and table.has_header and cells.is_blank(table.names[column])
+        is_row_label = column == 0 and has_blank_header
         if share < _SURE_SHARE or not (is_row_label or source.follows_calendar):
             return None
     return source
@@ -166,9 +169,20 @@ def _split_sources(table: Columns) -> Iterator[DateSource]:
             or len(source.distinct_dates) == dated_rows > len(by_month.distinct_dates)
         ]
         for source in by_day or [by_month]:
-            is_unique = len(source.distinct_dates) >= _SURE_SHARE * dated_rows
-            if source.distinct_dates and (is_named or (is_unique and source.follows_calendar)):
+            if source.distinct_dates and (is_named or _proves_itself(table, source)):
                 yield source
+
+
+def _proves_itself(table: Columns, source: DateSource) -> bool:
+    """Say whether columns without telling headers give each row its own date, by the calendar.
+
+    Plain numbers must also start again in a new year, since any counter can run from 1 to 12.
+    """
+    dated_rows = len(list(filter(None, source.candidates)))
+    is_unique = len(source.distinct_dates) >= _SURE_SHARE * dated_rows
+    turns_year = len({date.year for date in source.distinct_dates}) > 1
+    has_names = any(map(cells.is_words, table.cells(source.columns[1])))
+    return is_unique and source.follows_calendar and (turns_year or has_names)
 
 
 def _belong_together(table: Columns, year: int, other: int) -> bool:

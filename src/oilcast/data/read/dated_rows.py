@@ -118,8 +118,9 @@ class DatedRows:
         If that cell is empty, the row must start with a word such as "total".
         """
         text = self._date_text(row)
-        if not text:
-            return cells.label(row[0]) in TOTAL_LABELS
+        is_total = cells.label(row[0]) in TOTAL_LABELS
+        if is_total or not text:
+            return is_total
         is_short_and_ends_in_digit = len(text) < _SHORTEST_FOOTNOTE and text[-1].isdigit()
         is_month = plain_text(text).rstrip(".") in MONTH_NUMBERS
         return not (text[0].isdigit() or is_short_and_ends_in_digit or is_month)

@@ -12,8 +12,9 @@ from oilcast.data.read import cells
 from oilcast.data.read.date_finder import Block, find_blocks
 from oilcast.data.read.date_sources import Columns, single_source
 from oilcast.data.read.dated_rows import DatedRows, cell_at, check_row_length
-from oilcast.data.read.dates import is_written_as_month, resolve_dates
-from oilcast.data.read.grids import Grid
+from oilcast.data.read.dates import is_written_as_month, read_date, resolve_dates
+from oilcast.data.read.grids import Grid, Row
+from oilcast.data.read.notations import read_quarter
 from oilcast.data.read.spacing import MONTHS_APART, Spacing, find_spacing, is_one_day_a_month
 
 __all__ = [
@@ -51,7 +52,8 @@ def labels(grid: Grid, row: int) -> list[str]:
 def find_header(grid: Grid, keys: Container[str]) -> int | None:
     """Return the row near the top that has the most labels among `keys`, or None if none has any.
 
-    Of rows that tie, the one further down is taken.
+    Of rows that tie, the one further down is taken. The search ends where data follow a header,
+    so that a repeated header or a second table does not hide the rows above it.
     """
     header = None
     most_matches = 1
@@ -60,7 +62,18 @@ def find_header(grid: Grid, keys: Container[str]) -> int | None:
         if matches >= most_matches:
             header = row
             most_matches = matches
+        elif header is not None and _is_observation(grid.rows[row]):
+            break
     return header
+
+
+def _is_observation(row: Row) -> bool:
+    """Say whether a row has a number, and beside it a date or only other figures."""
+    numbers = sum(map(cells.is_number, row))
+    words = list(filter(cells.is_words, row))
+    if not words:
+        return numbers > 0 and sum(not cells.is_blank(cell) for cell in row) > 1
+    return numbers > 0 and any(read_date(cell) or read_quarter(cell) for cell in words)
 
 
 def date_column(grid: Grid, header: int) -> int | None:
