@@ -38,13 +38,14 @@ def add_columns(table: Table, keys: Mapping[str, Key], source: Source, into: Con
     in_table = [key.series for key in columns.values()]
     read: dict[str, pd.Series] = {}
     for column, key in columns.items():
-        is_daily = _is_daily(key.series, table, into, beside=in_table, source=source)
-        spacing = Spacing.DAILY if is_daily else table.spacing
+        dated = table.for_column(column)  # Tables may stand side by side, each with its own dates.
+        is_daily = _is_daily(key.series, dated, into, beside=in_table, source=source)
+        spacing = Spacing.DAILY if is_daily else dated.spacing
         header = cells.label(table.names[column])
         if reason := _why_spacing_is_of_no_use(spacing, source):
             _account(table, column, into, Use.UNUSED, reason)
             continue
-        values = table.column(column, by_day=spacing is not Spacing.MONTHLY)
+        values = dated.column(column, by_day=spacing is not Spacing.MONTHLY)
         if header not in read:
             read[header] = values
             _add_column(table, column, values, into, key=key, spacing=spacing, source=source)
