@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xarray as xr
+from pandas.api.types import is_scalar
 
+from oilcast.api.arguments import as_path, wrong_type
 from oilcast.common.errors import InputError, suggest
 from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.report.chart import Chart, Section, Selection
@@ -28,13 +30,17 @@ def open_results(folder: str | Path = "results") -> Results:
     >>> (forecasts["point"] * forecasts["cpi"]).dims
     ('model', 'target', 'vintage', 'horizon')
     """
-    results = Results(Path(folder))
+    results = Results(as_path("folder", folder, wanted="the path of a run's output folder"))
     _ = results.forecasts  # Read them at once, so that a wrong folder fails here.
     return results
 
 
-def plot(results: Results | xr.DataTree, figure: str = "fan", **choices: object) -> "Figure":
+def plot(
+    results: Results | xr.DataTree | str | Path, figure: str = "fan", **choices: object
+) -> "Figure":
     """One of the report's figures, named as its PDF is, for a target, horizon, model or vintage.
+
+    `results` is a run's output folder, what `open_results` returns, or a fit.
 
     `fan` and `past_forecasts` are in dollars of the newest vintage's month, unless you choose
     `dollars="nominal"`. A VAR that was fitted to a table has `volatility_paths`,
@@ -49,6 +55,14 @@ def plot(results: Results | xr.DataTree, figure: str = "fan", **choices: object)
     from oilcast.report.dynamics_section import dynamics_section
     from oilcast.report.figures import draw
     from oilcast.report.page import sections
+
+    if not isinstance(figure, str):
+        raise wrong_type("figure", figure, wanted="a name such as 'fan'")
+    for key, value in choices.items():
+        if not is_scalar(value):
+            raise wrong_type(key, value, wanted="one name or number")
+    if not isinstance(results, Results | xr.DataTree):
+        results = open_results(as_path("results", results, wanted="a run's results, or a fit"))
 
     if isinstance(results, Results):
         available = sections(results)
@@ -84,6 +98,12 @@ def _check_choices(
     selection = defaults | chart.select_rows({**defaults, **choices}).choices
     for key, value in choices.items():
         if key == "model" and chart.colour == "model":
+            models = set(chart.data["model"])
+            if value not in models:
+                raise InputError(
+                    f"no model {value!r} in the figure {chart.name!r}. "
+                    f"{suggest(str(value), models)}"
+                )
             selection[key] = value  # The chart draws all models, and this one stands out.
         elif selection.get(key) != value:
             raise InputError(f"the figure {chart.name!r} has nothing for {key}={value!r}")

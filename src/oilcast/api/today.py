@@ -2,30 +2,35 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from oilcast.api.arguments import open_data, wrong_type
 from oilcast.common.errors import InputError
-from oilcast.config.load import configured
-from oilcast.data.archive import Archive
 from oilcast.data.folder import DataFolder
 from oilcast.headline.forecast import HeadlineForecast, headline_forecast
 
 
 def outlook(
-    data: DataFolder | None = None,
+    data: DataFolder | str | Path | None = None,
     *,
     as_of: str | dt.date | None = None,
     target: str | None = None,
     price: float | None = None,
     settings: Mapping[str, Any] | None = None,
+    config: str | Path | None = None,
 ) -> HeadlineForecast:
     """The headline forecast, from what was published by a day (YYYY-MM-DD).
 
     By default that is the day of the newest price, STEO release or futures quote, or today if you
-    give today's `price` in dollars a barrel; for `rac`, give WTI's. `target` is `wti` unless you
-    say otherwise. The result's tables are in nominal dollars:
+    give today's `price`. For a target without daily prices, such as `rac`, give that of the crude
+    that it follows. `target` is `wti` unless you say otherwise. `data` is a folder, or what
+    `load_data` returns. `config` names a config file, such as "config/config.yaml", which
+    `settings` override. The result's tables are in nominal dollars:
 
     - `months`: `point`, the percentiles `q05` to `q95`, the STEO's forecast, `eia`, and the
       target's own curve, `futures`. Divided by `inflation` they are dollars of the last whole
@@ -42,10 +47,19 @@ def outlook(
     >>> print(today.months.loc["2026-12", "point"].round(2))
     92.55
     """
-    config = configured(settings)
-    archive = Archive.open(config) if data is None else Archive(data, config.real_time)
-    day = forecast_day(as_of, price=price)
-    return headline_forecast(archive, config, target=target, date=day, quote=price)
+    if target is not None and not isinstance(target, str):
+        raise wrong_type("target", target, wanted="a name such as 'brent'")
+    quote = None if price is None else _as_price(price)
+    day = forecast_day(as_of, price=quote)
+    archive, full_config = open_data(data, settings, file=config)
+    name = target.lower() if target else None
+    return headline_forecast(archive, full_config, target=name, date=day, quote=quote)
+
+
+def _as_price(price: object) -> float:
+    if isinstance(price, bool) or not isinstance(price, Real | Decimal):
+        raise wrong_type("price", price, wanted="a number")
+    return float(price)
 
 
 def forecast_day(as_of: str | dt.date | None, *, price: float | None) -> pd.Timestamp | None:
@@ -59,5 +73,5 @@ def forecast_day(as_of: str | dt.date | None, *, price: float | None) -> pd.Time
     try:
         day = dt.datetime.strptime(as_of, "%Y-%m-%d") if isinstance(as_of, str) else as_of
         return pd.Timestamp(day.year, day.month, day.day).as_unit("ns")
-    except (ValueError, AttributeError):
+    except (ValueError, TypeError, AttributeError):
         raise InputError(f"{as_of!r} is not a day such as 2026-03-09") from None

@@ -33,7 +33,10 @@ def forecast(
     ] = None,
     price: Annotated[
         float | None,
-        Option(help="That day's quote, by default today's; for rac or a product, WTI's."),
+        Option(
+            help="That day's quote, by default today's. For a target without daily prices, "
+            "such as rac, that of the crude it follows."
+        ),
     ] = None,
     csv: Annotated[bool, Option("--csv", help="Print every month, in nominal dollars.")] = False,
     save: Annotated[
@@ -47,8 +50,8 @@ def forecast(
     Example: oilcast forecast --target wti --above 100 --below 50
     """
     from oilcast.api.today import forecast_day
-    from oilcast.common.months import parse_month
-    from oilcast.data.age import age_warning
+    from oilcast.common.months import Month, parse_month
+    from oilcast.data.age import age_warning, own_age_warning
     from oilcast.data.archive import Archive
     from oilcast.data.calendars import last_day
     from oilcast.headline.forecast import headline_forecast
@@ -69,7 +72,13 @@ def forecast(
     headline = headline_forecast(archive, run_config, target=target, date=day, quote=price)
 
     # A user who chose the day needs no warning that it is in the past.
-    age_warnings = age_warning(headline.vintage) if day is None else []
+    last_month = max(headline.vintage, Month(headline.as_of, "M") - 1)
+    if day is not None:
+        age_warnings = []
+    elif declared := run_config.series.get(headline.target):
+        age_warnings = own_age_warning(headline.target, last_month, lag=declared.lag)
+    else:
+        age_warnings = age_warning(last_month)
     if csv:
         print(*age_warnings, *headline.notes, sep="\n", file=sys.stderr)
         sys.stdout.write(terminal.csv(headline))

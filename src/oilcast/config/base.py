@@ -22,7 +22,11 @@ class Section(BaseModel):
     """A part of the config. It cannot be changed, and its fields' docstrings are its comments."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        validate_default=True,  # so that a default equals the same value from a file, in type too
     )
 
     @model_validator(mode="before")

@@ -27,7 +27,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-def load_config(file: Path | None = None, *overrides: Mapping[str, Any]) -> Config:
+def load_config(file: Path | None = None, *overrides: Mapping[str, Any] | None) -> Config:
     """Read `file`, or config/config.yaml if there is one. Later overrides win.
 
     `file` may also be the name of a config that ships with oilcast, such as `study`.
@@ -69,9 +69,23 @@ def configured(*layers: Mapping[str, Any] | None) -> Config:
     """The defaults, changed by each layer in turn. Keys may be dotted."""
     values: dict[str, Any] = {}
     for layer in layers:
-        for key, value in (layer or {}).items():
+        for key, value in _checked_layer(layer).items():
             _set_key(values, key, value)
     return check_config(values, "options")
+
+
+def _checked_layer(layer: object) -> Mapping[str, Any]:
+    """Settings as they are, or none for None. Anything but a mapping by name is an InputError."""
+    if layer is None:
+        return {}
+    if not isinstance(layer, Mapping):
+        raise InputError(
+            f"settings: give a dict such as {{'horizons': 12}}, not {type(layer).__name__}"
+        )
+    for key in layer:
+        if not isinstance(key, str):
+            raise InputError(f"options: unknown key {key!r}")
+    return layer
 
 
 def _set_key(values: dict[str, Any], dotted_key: str, value: Any) -> None:

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field, WrapValidator, model_validator
 from oilcast.common.errors import suggest
 from oilcast.config.base import MonthText, Section, SpanText
 from oilcast.config.cluster import Cluster
+from oilcast.config.currency import is_in_us_dollars
 from oilcast.config.fitting import Forecast, Likelihood, Sampler
 from oilcast.config.prior import PriorSettings
 from oilcast.config.structural import Structural
@@ -170,6 +171,8 @@ class Config(Section):
                     f"targets: no price {name!r}; declare one of your own under `series`. "
                     + suggest(name, self.prices)
                 )
+            if reason := self.why_not_in_dollars(name):
+                raise ValueError(f"targets: {reason}")
         return self
 
     @model_validator(mode="after")
@@ -187,6 +190,16 @@ class Config(Section):
             if series.price
         }
         return KNOWN_TARGETS | own
+
+    def why_not_in_dollars(self, name: str) -> str | None:
+        """Why a declared price cannot be a target, if its unit is not one of US dollars."""
+        if name not in self.series or is_in_us_dollars(self.series[name].unit):
+            return None
+        return (
+            f"{name} is in {self.series[name].unit}, but a target must be in US dollars, since "
+            "oilcast deflates it by the US CPI and prints dollars. Convert its prices to US "
+            "dollars, and declare a unit such as $/bbl or USD/MWh"
+        )
 
     @property
     def trims(self) -> bool:

@@ -1,5 +1,6 @@
 """From a folder's releases to one vintage, with an account of where each series came from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -31,6 +32,7 @@ class Assembly:
         late: A message for each series that starts too late or ends too early for the vintage.
         gaps: A message for each series that was left out for a gap or a validation error.
         overdue: The last published month of each series that is nowcast for longer than usual.
+        never_late: The series that are nowcast however long ago they ended.
     """
 
     vintage: Vintage
@@ -40,6 +42,7 @@ class Assembly:
     late: dict[str, str] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
     overdue: dict[str, Month] = field(default_factory=dict)
+    never_late: Collection[str] = ()
 
     def why_missing(self, name: str) -> str:
         """Return a message on why the vintage lacks a series, or the first input of a derived one.
@@ -75,13 +78,17 @@ class Assembly:
         return self.inputs.get(name, (name,))
 
 
-def assemble(folder: DataFolder, month: Month, settings: RealTime) -> Assembly:
+def assemble(
+    folder: DataFolder, month: Month, settings: RealTime, *, never_late: Collection[str] = ()
+) -> Assembly:
     """Build the vintage of a month: series with nowcasts, derived series, STEO paths and curves.
 
     A series that cannot be used is left out, with its reason in the result. The vintage's series
-    are read-only, and are in the order of the catalogue.
+    are read-only, and are in the order of the catalogue. Those in `never_late` are nowcast however
+    long ago they ended.
     """
-    assembly = Assembly(Vintage(month, series={}), folder)
+    vintage = Vintage(month, series={}, declared=folder.declared)
+    assembly = Assembly(vintage, folder, never_late=never_late)
     _add_published_series(assembly, settings)
     _add_derived_series(assembly)
 
@@ -139,8 +146,9 @@ def _add_if_complete(assembly: Assembly, name: str, history: History, settings: 
     usual_lag = publication_lag(name, vintage.month, traits) + history.delay
     longest_nowcast = usual_lag + settings.max_delay if traits.nowcast else 0
 
-    if months_unpublished - len(history.estimates) > longest_nowcast:
-        if history.resumes and not traits.patchy:
+    is_too_old = months_unpublished - len(history.estimates) > longest_nowcast
+    if is_too_old and (history.resumes or name not in assembly.never_late):
+        if history.resumes and not (traits.patchy or traits.summary_of):
             assembly.refused[name] = f"{history.place}: {name} has a gap at {last_published + 1}"
         else:
             assembly.late[name] = (
@@ -148,6 +156,8 @@ def _add_if_complete(assembly: Assembly, name: str, history: History, settings: 
                 f"too early for vintage {vintage.month}"
             )
         return
+    if traits.summary_of:  # A hole in the daily prices must not cost a forecast the monthly ones.
+        history = _after_last_gap(history)
     is_missing = np.isnan(history.values)
     if is_missing.any() and not traits.patchy:
         first_gap = month_at(history.start + int(is_missing.argmax()))
@@ -159,6 +169,12 @@ def _add_if_complete(assembly: Assembly, name: str, history: History, settings: 
     vintage.series[name] = _extend_to_vintage(assembly, name, history, settings)
     vintage.nowcast_months[name] = months_unpublished
     assembly.sources[name] = history
+
+
+def _after_last_gap(history: History) -> History:
+    """Return the months that follow a series' last gap, or all of them if it has none."""
+    first = int(max(np.flatnonzero(np.isnan(history.values)), default=-1)) + 1
+    return replace(history, start=history.start + first, values=history.values[first:])
 
 
 def _extend_to_vintage(

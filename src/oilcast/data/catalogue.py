@@ -7,7 +7,7 @@ from typing import Literal
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.config.targets import KNOWN_TARGETS, OwnSeries
-from oilcast.data.market import MATURITIES
+from oilcast.data.market import MATURITIES, daily_summaries
 
 STUDY_START = Month("1973-01", "M")
 NEGATIVE_WTI_DAY = "2020-04-20"
@@ -30,12 +30,23 @@ class Series:
     link: Literal["ratio", "trend"] | None = None  # how sources on another base may be joined
     patchy: bool = False  # months may be missing, as where a contract did not trade
     calendar: str = "wti"  # the market whose holidays its daily values follow
+    summary_of: str = ""  # the price, other than a crude, whose daily values it summarises
 
 
 _PRICE = Series("$/bbl", revised=False)
 _BRENT_PRICE = replace(_PRICE, calendar="brent")
 _PRODUCT = Series("$/gallon", revised=False)
 _VOLATILITY = Series("daily log change", revised=False, positive=False)
+
+
+def _summaries_of(name: str, price: Series) -> dict[str, Series]:
+    """Return the traits of a price's month-end price and volatility, by their names."""
+    month_end, volatility = daily_summaries(name)
+    return {
+        month_end: replace(price, nowcast=None, summary_of=name),
+        volatility: replace(_VOLATILITY, calendar=price.calendar, summary_of=name),
+    }
+
 
 # One maturity more than the models read is kept, for the futures strategy.
 _FUTURES = {
@@ -61,6 +72,8 @@ SERIES = {
     "oecd_petroleum_stocks": Series("million bbl", lag=3, nowcast="change"),
     "gasoline": _PRODUCT,
     "heating_oil": _PRODUCT,
+    **_summaries_of("gasoline", _PRODUCT),
+    **_summaries_of("heating_oil", _PRODUCT),
     "raw_materials": Series("index", nowcast="hold", revised=False, link="ratio"),
     "us_ip": Series("index", lag=1, nowcast="change", link="ratio"),
     "canada_ip": Series("index", lag=2, nowcast="change", link="ratio"),
@@ -83,9 +96,10 @@ INPUTS = {
 def own_series(declared: Mapping[str, OwnSeries]) -> dict[str, Series]:
     """Return the traits of the columns that the user declared. A reserved name is an InputError.
 
-    When such a series is late it grows with the crude that it follows, or else is held.
+    When such a series is late it grows with the crude that it follows, or else is held. A price
+    with no publication lag also gets a month-end price and a volatility, as a crude has.
     """
-    traits = {}
+    traits: dict[str, Series] = {}
     for name, column in declared.items():
         if name in SERIES or name.startswith(("real_", "eia_")) or name in ("month", "date"):
             raise InputError(f"series: the name {name!r} is taken; give your column another")
@@ -95,14 +109,22 @@ def own_series(declared: Mapping[str, OwnSeries]) -> dict[str, Series]:
             nowcast=column.follows or "hold",
             revised=column.revised,
             positive=column.price,
+            calendar=column.follows or "wti",
         )
+        if column.price and not column.lag:
+            summaries = _summaries_of(name, traits[name])
+            traits |= {key: summary for key, summary in summaries.items() if key not in declared}
     return traits
 
 
 def derived_inputs(declared: Mapping[str, Series]) -> dict[str, tuple[str, ...]]:
     """Return the inputs of every derived series, with a real price for each declared price."""
-    own_prices = [name for name, traits in declared.items() if traits.positive]
-    return INPUTS | {f"real_{name}": (name, "cpi") for name in own_prices}
+    return INPUTS | {f"real_{name}": (name, "cpi") for name in own_prices(declared)}
+
+
+def own_prices(declared: Mapping[str, Series]) -> list[str]:
+    """Return the names of the prices that the user declared."""
+    return [name for name, traits in declared.items() if traits.positive and not traits.summary_of]
 
 
 def publication_lag(series: str, vintage: Month, traits: Series | None = None) -> int:

@@ -11,9 +11,9 @@ import pandas as pd
 from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
-from oilcast.config.targets import MARKETS, OwnSeries
+from oilcast.config.targets import CRUDES, KNOWN_TARGETS, MARKETS, OwnSeries
 from oilcast.data import steo_calendar
-from oilcast.data.catalogue import SERIES, derived_inputs, own_series
+from oilcast.data.catalogue import SERIES, derived_inputs, own_prices, own_series
 from oilcast.data.conversions import Converter, vouched_series
 from oilcast.data.daily import DailyPrices
 from oilcast.data.digest import content_digest
@@ -26,7 +26,10 @@ from oilcast.data.series_releases import History
 from oilcast.data.steo_history import merge_steo_releases
 from oilcast.data.validation import Validator
 
-_BUNDLED_HINT = "to add your files to the bundled data, set public_record=true"
+_BUNDLED_HINT = (
+    "to add your files to the bundled data, set public_record=true (in Python, pass "
+    'config="config/config.yaml" to use a project\'s config, or public_record=True to load_data)'
+)
 
 
 class DataFolder(Summarised):
@@ -39,6 +42,8 @@ class DataFolder(Summarised):
 
     Attributes:
         catalogue: The traits of every series that may occur, the user's own included.
+        declared: The user's own columns, as they were declared.
+        prices: The names of all prices that have a real price, the user's own included.
         inputs: For each derived series, the series that it is computed from.
         series_releases: For each series that was found, all of its releases.
         newest_sources: For each such series, its newest values with their place and notes.
@@ -65,6 +70,8 @@ class DataFolder(Summarised):
         declared = own_series(series or {})
         self.path = path
         self.catalogue = SERIES | declared
+        self.declared = dict(series or {})
+        self.prices = [*KNOWN_TARGETS, *own_prices(declared)]
         self.inputs = derived_inputs(declared)
         self.vouched = vouched_series(vouch_for, self.catalogue)
 
@@ -162,9 +169,27 @@ class DataFolder(Summarised):
             )
         return last
 
+    def last_month_for(self, target: str) -> Month:
+        """Return `last_month`, or the last month of a price that is no crude, if later."""
+        if target in CRUDES or target not in self.newest_sources:
+            return self.last_month
+        return max(self.last_month, self.newest_sources[target].last_month)
+
     @property
     def last_vintage(self) -> Month:
-        """The latest vintage that a user may ask for by name.
+        """The latest vintage that a user may ask for by name, for the sake of any price."""
+        return max(self.last_vintage_for(price) for price in self.prices)
+
+    def last_vintage_for(self, target: str) -> Month:
+        """Return `last_oil_vintage`, or the month in which a target's last price came out."""
+        if target in CRUDES or target not in self.newest_sources:
+            return self.last_oil_vintage
+        last_release = self.newest_sources[target].last_month + self.catalogue[target].lag
+        return max(self.last_oil_vintage, last_release)
+
+    @property
+    def last_oil_vintage(self) -> Month:
+        """The latest vintage of the oil market's data.
 
         It is after `last_month` if either spot price, or a release of the user's own, runs later.
         """

@@ -10,6 +10,11 @@ GALLONS_PER_BARREL = 42
 MARKET_VARIABLES = ("production_growth", "rea", "real_rac", "inventory_change")
 
 
+def daily_summaries(price: str) -> tuple[str, str]:
+    """Return the names of the monthly series, beside the mean, that follow from daily prices."""
+    return f"{price}_month_end", f"{price}_volatility"
+
+
 def futures_curve(market: str) -> tuple[str, ...]:
     """Return the names of a market's futures series, from the nearest contract to the furthest."""
     return tuple(f"{market}_futures_{maturity}" for maturity in range(1, MATURITIES + 1))

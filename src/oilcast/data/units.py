@@ -43,9 +43,12 @@ _PRODUCT_PRICE = Limits(
     lowest=0.03, highest=25, jump=4, from_spot=4, per_barrel=GALLONS_PER_BARREL, in_dollars=True
 )
 _OWN_SERIES = Limits(lowest=-np.inf, jump=10)  # All that can be said of a user's own price.
+_VOLATILITY = Limits(lowest=0, highest=0.6)
 _LIMITS = {
     "gasoline": _PRODUCT_PRICE,
     "heating_oil": _PRODUCT_PRICE,
+    "gasoline_month_end": _PRODUCT_PRICE,
+    "heating_oil_month_end": _PRODUCT_PRICE,
     "real_rac": Limits(jump=5),
     "cpi": Limits(jump=1.12),
     "production": Limits(lowest=20_000, highest=200_000, jump=1.3),
@@ -60,8 +63,10 @@ _LIMITS = {
     "rea": Limits(lowest=-500, highest=500),
     "production_growth": Limits(lowest=-30, highest=30),
     "inventory_change": Limits(lowest=-1000, highest=1000),
-    "wti_volatility": Limits(lowest=0, highest=0.6),
-    "brent_volatility": Limits(lowest=0, highest=0.6),
+    "wti_volatility": _VOLATILITY,
+    "brent_volatility": _VOLATILITY,
+    "gasoline_volatility": _VOLATILITY,
+    "heating_oil_volatility": _VOLATILITY,
 }
 # Common mistakes of unit, by the factor that each makes.
 _MISTAKES = {
@@ -76,6 +81,7 @@ _HIGHEST_MATCH = 1.6
 _UNKNOWN_MISTAKE = "its unit may be another"
 _MAX_JUMP_MONTHS = 3  # Across a longer gap, a large change may be real.
 _DAILY_FROM_SPOT = 6  # A day's price strays further from the monthly spot than a month's does.
+_OWN_DAILY_JUMP = 30
 _SPOT_VALID_MONTHS = 12  # how long the last monthly spot price serves for later days
 
 
@@ -133,6 +139,23 @@ def first_implausible_day(
     message = (
         f"{name} is {ratio:.3g} times the monthly spot price on {day:%Y-%m-%d}; "
         f"{_likely_cause(name, ratio)}. {_remedy(name)}"
+    )
+    return ImplausibleDay(day, message)
+
+
+def first_daily_jump(name: str, prices: pd.Series) -> ImplausibleDay | None:
+    """Find the first day on which a user's own price jumps so far that its unit must differ.
+
+    Prices of gas and power do spike for days, so the limit is wider than that for a month.
+    """
+    growth = (prices / prices.shift()).dropna()
+    jumps = growth[np.maximum(growth, 1 / growth) > _OWN_DAILY_JUMP]
+    if jumps.empty:
+        return None
+    day = jumps.index[0]
+    message = (
+        f"{name} jumps by a factor of {jumps.iloc[0]:.3g} on {day:%Y-%m-%d}; "
+        f"{_likely_cause(name, jumps.iloc[0])}. {_remedy(name)}"
     )
     return ImplausibleDay(day, message)
 

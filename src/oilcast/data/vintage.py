@@ -10,7 +10,7 @@ import pandas as pd
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.common.display import Summarised, Summary
 from oilcast.common.months import Month
-from oilcast.config.targets import USUAL_HORIZONS
+from oilcast.config.targets import USUAL_HORIZONS, OwnSeries
 from oilcast.data.curve import Curve
 
 INFLATION_START = Month("1986-07", "M")
@@ -38,6 +38,8 @@ class Vintage(Summarised):
     """Others' published forecasts, as changes of a log real price 1 to 24 months on."""
     curves: dict[str, Curve] = field(default_factory=dict)
     """The futures curves `wti_curve` and `brent_curve`. A curve may have no quotes."""
+    declared: dict[str, OwnSeries] = field(default_factory=dict)
+    """The columns of your own that its data were loaded with, so that `fit` knows them too."""
 
     def __getitem__(self, name: str) -> Vector:
         return self.series[name]

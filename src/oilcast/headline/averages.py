@@ -40,8 +40,9 @@ def calendar_means(monthly: pd.DataFrame, *, first_month: Month | None = None) -
 def calendar_averages(draws: pd.DataFrame, history: pd.Series, first_month: Month) -> pd.DataFrame:
     """Percentiles of the average price in each quarter and year that is not over.
 
-    `draws` has a row for each month after `history` ends, and a column for each path. Each path is
-    averaged on its own, together with the observed prices of the period's months gone by.
+    `draws` has a row for each month to come after `history`, and a column for each path. Each path
+    is averaged on its own, together with the observed prices of the period's months gone by. A
+    period with a month that neither has is left out.
     """
     last_year = history.iloc[-12:]
     observed = pd.DataFrame(dict.fromkeys(draws.columns, last_year))

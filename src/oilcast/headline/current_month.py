@@ -8,14 +8,21 @@ from numpy.random import Generator
 
 from oilcast.common.arrays import Vector
 from oilcast.common.months import Month
-from oilcast.data.calendars import days_left
 from oilcast.data.vintage import Vintage
+from oilcast.headline.day import Day
 from oilcast.headline.parts import LAST_PRICE, MONTH_SO_FAR
 from oilcast.headline.rule import months_nowcast
-from oilcast.headline.uncertainty import ERROR_WINDOW_MONTHS, mean_absolute_shock, t_quantiles
+from oilcast.headline.uncertainty import (
+    DEGREES_OF_FREEDOM,
+    ERROR_WINDOW_MONTHS,
+    mean_absolute_shock,
+    t_quantiles,
+)
+from oilcast.headline.unseen_days import variance_of_sum
 
 _HALF_LIFE_DAYS = 15  # of the weights in daily variance
 _LEAST_DAYS = 20  # that an estimate of the variance needs
+LEAST_PRICES = 60  # that `remaining_moves` needs
 _WINDOW_DAYS = 7500  # about 30 years of trading days
 
 
@@ -24,27 +31,45 @@ class MonthInProgress:
     """A month's mean price is a weighted mean of its days so far and its days to come."""
 
     mean_so_far: float
-    """In the target's own dollars."""
+    """In the target's own dollars. Days in a gap count at their median."""
+    days_seen: int
+    days_unseen: int
+    """The days gone by that lie in a long gap between prices."""
     days_to_come: int
-    share_to_come: float
 
     @classmethod
-    def from_prices(
-        cls, month: Month, crude_prices: pd.Series, *, market: str, last_price: float
-    ) -> "MonthInProgress":
-        """Count a month's trading days, given the crude's daily prices up to today.
+    def on(cls, day: Day, month: Month, *, last_price: float) -> "MonthInProgress":
+        """Count a month's trading days, given the daily prices up to a day.
 
-        `last_price` is the target's. It is taken to have kept its ratio to the crude all month.
-        A month before that of the last daily price has no days to come.
+        `last_price` is the target's. If the daily prices are its crude's, it is taken to have kept
+        its ratio to them all month. A month before that of the last price has no days to come.
         """
-        seen = crude_prices[month.start_time : month.end_time]
-        is_current = Month(crude_prices.index[-1], "M") == month
-        days_to_come = days_left(market, seen.index[-1]) if is_current else 0
+        seen = day.prices[month.start_time : month.end_time]
+        so_far = pd.concat([seen, *(gap.expected_prices(month) for gap in day.gaps)])
+        is_current = Month(day.prices.index[-1], "M") == month
         return cls(
-            mean_so_far=seen.mean() * last_price / crude_prices.iloc[-1],
-            days_to_come=days_to_come,
-            share_to_come=days_to_come / (days_to_come + len(seen)),
+            mean_so_far=so_far.mean() * last_price / day.prices.iloc[-1],
+            days_seen=len(seen),
+            days_unseen=len(so_far) - len(seen),
+            days_to_come=day.calendar.days_left(seen.index[-1]) if is_current else 0,
         )
+
+    @property
+    def days(self) -> int:
+        return self.days_seen + self.days_unseen + self.days_to_come
+
+    @property
+    def share_to_come(self) -> float:
+        return self.days_to_come / self.days
+
+    def random_walk_errors(self, daily_variance: float, shocks: Vector) -> Vector:
+        """Log errors of the month's mean, for Student t `shocks`, if the price is a random walk.
+
+        One walk runs forward over the days to come, and another backward over those not seen.
+        """
+        steps = variance_of_sum(self.days_to_come) + variance_of_sum(self.days_unseen)
+        shock_variance = DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM - 2)
+        return np.asarray(np.sqrt(daily_variance * steps / shock_variance) / self.days * shocks)
 
     def monthly_mean(self, mean_to_come: Vector) -> Vector:
         """The whole month's mean price, for each mean price of the days to come."""
@@ -84,19 +109,26 @@ def remaining_moves(prices: pd.Series, days: int, probabilities: Vector) -> Vect
     return np.asarray(np.sign(signed_coverage) * sizes * volatility.iloc[-1])
 
 
+def recent_variance(daily_moves: pd.Series) -> float:
+    """The exponentially weighted mean of squared daily log changes, or 0 if there are none."""
+    weighted = (daily_moves**2).ewm(halflife=_HALF_LIFE_DAYS).mean()
+    return float(weighted.iloc[-1]) if len(weighted) else 0.0
+
+
 def draw_ratio_errors(
-    vintage: Vintage, target: str, market: str, *, draws: int, rng: Generator
+    vintage: Vintage, target: str, market: str, *, months_skipped: int, draws: int, rng: Generator
 ) -> Vector:
     """Draws of the log error in a target's price for a month whose crude price is known.
 
     The target is assumed to keep its last published ratio to the crude. The errors are Student t,
-    as large on average as the past changes in that log ratio over as many months.
+    as large on average as the past changes in that log ratio over as many months, which
+    include the `months_skipped` after the vintage's.
     """
     lag = months_nowcast(vintage, target)
     log_price, log_crude = np.log(vintage.matrix(f"real_{target}", f"real_{market}")).T
     published_months = len(log_price) - lag
     log_ratio = (log_price - log_crude)[:published_months][-ERROR_WINDOW_MONTHS:]
-    months_apart = lag + 1
+    months_apart = min(lag + 1 + months_skipped, len(log_ratio) - 1)
     mean_change = np.abs(log_ratio[months_apart:] - log_ratio[:-months_apart]).mean()
     scale = mean_change / mean_absolute_shock()
     return np.asarray(scale * rng.permutation(t_quantiles(draws)))

@@ -6,17 +6,19 @@ import pandas as pd
 
 from oilcast.common.display import Summarised, Summary
 from oilcast.common.errors import InputError, suggest
-from oilcast.common.months import Month, month_at
+from oilcast.common.months import Month
 from oilcast.config.run import Config
 from oilcast.config.targets import CRUDES, MARKETS, summary_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
-from oilcast.data.provenance import Provenance
 from oilcast.headline.any_day import forecast_on_day
 from oilcast.headline.averages import QUANTILES, calendar_averages, calendar_means, quantile_table
 from oilcast.headline.curve_note import curve_note
+from oilcast.headline.daily_prices import has_recent_price
 from oilcast.headline.day import Day, default_day, known_on
 from oilcast.headline.model import Outlook
+from oilcast.headline.notes import forecast_notes
+from oilcast.headline.rule import months_nowcast
 from oilcast.headline.signals import curve_for
 from oilcast.models.base import market_of
 
@@ -49,6 +51,10 @@ class HeadlineForecast(Summarised):
     """The month of the STEO release that EIA's forecast is from."""
     curve: str = ""
     """The one of its notes that says which futures curve it used, or why it used none."""
+    months_estimated: int = 0
+    """How many of the last months of `history` are estimates, as they were not yet published."""
+    has_cpi: bool = True
+    """If not, it assumes no inflation, and `inflation` is 1."""
 
     def _summary(self) -> Summary:
         rows = [horizon - 1 for horizon in summary_horizons(len(self.months))]
@@ -69,21 +75,17 @@ def headline_forecast(
     """Forecast one target's nominal price from what was published by `date`, and tabulate it.
 
     By default `date` is the day of the newest data. `quote` is the user's own price for that day,
-    of the crude that the target follows. Raises InputError if the data cannot support it.
+    as `known_on` takes it. Raises InputError if the data cannot support it.
     """
     target = _choose_target(archive, config, target)
     model = Outlook("outlook", config.model_copy(update={"targets": [target]}))
     market = market_of(model, target)
     date = date or _default_date(archive, target, market)
-    if not market and (quote or not date.is_month_end):
-        raise InputError(
-            f"{target} follows no crude, so it is forecast only from a month's last day"
-        )
-    day = known_on(archive, date, market or target, quote=quote)
+    day = known_on(archive, date, target, quote=quote)
     paths = forecast_on_day(model, day, target)
 
     vintage = day.vintage
-    last_month = max(vintage.month + config.horizons, day.first_month)
+    last_month = max(day.origin + config.horizons, day.first_month)
     parts = paths.parts[day.first_month : last_month]
     draws = paths.draws[day.first_month : last_month]
     real_price_and_cpi = vintage.select([f"real_{target}", "cpi"]).to_frame().dropna()
@@ -94,7 +96,8 @@ def headline_forecast(
     months = months.assign(eia=steo_prices, inflation=paths.cpi / vintage["cpi"][-1])
     months["futures"] = _own_futures(day, target)
     curve = curve_note(vintage, market, unused=archive.folder.unused_curves) if market else ""
-    averages = calendar_averages(paths.draws[:last_month], history, day.first_month)
+    known_history = _known_history(day, target, history)
+    averages = calendar_averages(paths.draws[:last_month], known_history, day.first_month)
     averages = averages.assign(eia=calendar_means(steo_prices.to_frame("eia"))["eia"])
     return HeadlineForecast(
         target=target,
@@ -106,10 +109,12 @@ def headline_forecast(
         changes=_changes_since_last_month(archive, model, day, target, parts),
         draws=draws,
         history=history,
-        notes=_notes(model, day, target, curve=curve),
+        notes=forecast_notes(model, day, target, curve=curve),
         per=config.prices[target].per,
         eia_issue=day.steo.month if day.steo and len(steo_prices) else None,
         curve=curve,
+        months_estimated=months_nowcast(vintage, target),
+        has_cpi=day.has_cpi,
     )
 
 
@@ -121,32 +126,45 @@ def _own_futures(day: Day, target: str) -> pd.Series:
     return curve.carried_prices()
 
 
+def _known_history(day: Day, target: str, history: pd.Series) -> pd.Series:
+    """The months that calendar averages may take as given: not those of an overdue price."""
+    if target in CRUDES or target not in day.assembly.overdue:
+        return history
+    return history[: day.assembly.overdue[target]]
+
+
 def _choose_target(archive: Archive, config: Config, asked: str | None) -> str:
     """The target asked for. By default it is WTI, else Brent, else the config's first target."""
-    if asked:
-        if asked not in config.prices:
-            raise InputError(f"no target {asked!r}. {suggest(asked, config.prices)}")
-        return asked
-    for market in MARKETS:
-        if market in config.targets and market in archive.folder.series_releases:
-            return market
-    return config.targets[0]
+    folder = archive.folder
+    markets = [
+        name for name in MARKETS if name in config.targets and name in folder.series_releases
+    ]
+    target = asked or [*markets, *config.targets][0]
+    if target not in config.prices:
+        raise InputError(f"no target {target!r}. {suggest(target, config.prices)}")
+    if reason := config.why_not_in_dollars(target):
+        raise InputError(reason)
+    if target not in folder.prices:
+        raise InputError(f"{folder}: no series {target}; declare it when the data are loaded")
+    return target
 
 
 def _default_date(archive: Archive, target: str, market: str | None) -> pd.Timestamp:
     """The last day from which this target can be forecast.
 
-    That is the day of its crude's newest data, or the last whole month's end if it follows none.
-    A price other than the three crudes that ends too early for the newest vintage is forecast
-    from the end of its own last month.
+    For a crude, that is the day of the newest data. Any other price is forecast from its own last
+    day or month, unless a nowcast, or its crude's daily prices, can carry it to a later one.
     """
     folder = archive.folder
-    is_other_price = target not in CRUDES and target in folder.series_releases
-    if is_other_price and target in archive.assemble(folder.last_month).late:
-        return last_day(month_at(folder.newest(target).end))
-    if market:
-        return default_day(folder, market)
-    return last_day(folder.last_month)
+    market_day = default_day(folder, market) if market else last_day(folder.last_month)
+    if target in CRUDES or target not in folder.series_releases:
+        return market_day
+    own_day = default_day(folder, target)
+    last_needed = max(own_day, market_day) if market else own_day
+    if has_recent_price(folder, target, last_needed):
+        return own_day
+    is_too_old = target in archive.assemble(folder.last_month).late
+    return own_day if is_too_old else max(own_day, market_day)
 
 
 def _changes_since_last_month(
@@ -156,33 +174,12 @@ def _changes_since_last_month(
 
     It covers the months that both forecast, and is empty if there was no such forecast.
     """
+    if day.months_skipped:
+        return parts.iloc[:0]
     month_before = min(Month(day.date, "M") - 1, day.vintage.month)
-    market = market_of(model, target) or target
     try:
-        earlier_day = known_on(archive, last_day(month_before), market)
+        earlier_day = known_on(archive, last_day(month_before), target)
         earlier = forecast_on_day(model, earlier_day, target)
     except InputError:
         return parts.iloc[:0]
     return (parts - earlier.parts).dropna()
-
-
-def _notes(model: Outlook, day: Day, target: str, *, curve: str) -> list[str]:
-    """Sentences on the starting price, the STEO, the `curve`, missing inputs and caveats."""
-    market = market_of(model, target)
-    notes = []
-    if not day.prices.empty:
-        notes.append(
-            f"It starts from {market} at ${day.prices.iloc[-1]:.2f} on "
-            f"{day.prices.index[-1]:%Y-%m-%d}."
-        )
-    if day.steo and market:
-        notes.append(
-            f"EIA's forecast is from the Short-Term Energy Outlook (STEO) of {day.steo.month}."
-        )
-    if curve:
-        notes.append(curve)
-    if missing := model.went_without(day.vintage, target):
-        notes.append(f"It went without {', '.join(missing)}.")
-    provenance = Provenance(day.assembly.folder)
-    provenance.count(day.assembly, model.reads)
-    return notes + provenance.caveats().sentences()

@@ -1,5 +1,7 @@
 """`outlook` as a model, which a run fits at the end of each vintage's month."""
 
+from functools import cached_property
+
 import numpy as np
 import xarray as xr
 from numpy.random import Generator
@@ -7,11 +9,11 @@ from numpy.random import Generator
 from oilcast.common.arrays import Indices
 from oilcast.config.targets import MARKETS
 from oilcast.data.vintage import Vintage
-from oilcast.headline.rule import build_rule
+from oilcast.headline.rule import build_rule, volatility_source
 from oilcast.headline.signals import SIGNALS, Signal, SignalInputs
 from oilcast.headline.uncertainty import DEGREES_OF_FREEDOM, t_quantiles
 from oilcast.models.base import forecast_tree, market_of, priced_targets, with_student_t
-from oilcast.models.benchmarks import MonthEnd, NoChange
+from oilcast.models.benchmarks import MonthEnd, NoChange, month_end_source, own_daily_series
 from oilcast.models.direct import standard_normal_paths
 
 
@@ -34,6 +36,10 @@ class Outlook(NoChange):
         *(f"{market}_volatility" for market in MARKETS),
         *(name for signal in SIGNALS for name in signal.series),
     )
+
+    @cached_property
+    def reads(self) -> tuple[str, ...]:
+        return (*super().reads, *own_daily_series(self))
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         """Draw each target's log real price from its rule. All targets share the same shocks."""
@@ -68,12 +74,12 @@ class Outlook(NoChange):
         if not market:
             return ["any signal, as it follows no crude"]
         missing = []
-        if market not in vintage or f"{market}_month_end" not in vintage:
+        if not month_end_source(self, vintage, target):
             missing.append("the month-end price")
         for signal in build_signals(SignalInputs(vintage, self.config, self.horizons)):
             if lacking := signal.missing_input(market):
                 missing.append(lacking)
-        if f"{market}_volatility" not in vintage:
+        if not volatility_source(self, vintage, target):
             missing.append("daily volatility")
         return missing
 

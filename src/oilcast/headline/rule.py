@@ -14,7 +14,7 @@ from oilcast.data.vintage import Vintage
 from oilcast.headline.signals import Signal
 from oilcast.headline.uncertainty import ERROR_WINDOW_MONTHS, error_scale, expected_volatility
 from oilcast.models.base import Model, market_of
-from oilcast.models.benchmarks import MonthEnd
+from oilcast.models.benchmarks import MonthEnd, month_end_source
 from oilcast.models.direct import future_values, last_months
 
 
@@ -83,6 +83,12 @@ def months_nowcast(vintage: Vintage, target: str) -> int:
     return counts.get(target, counts.get(f"real_{target}", 0))
 
 
+def volatility_source(model: Model, vintage: Vintage, target: str) -> str | None:
+    """The target if the vintage has its daily volatility, else its crude if it has that's."""
+    names = (target, market_of(model, target))
+    return next((name for name in names if f"{name}_volatility" in vintage), None)
+
+
 def _origins_and_outcomes(model: Model, vintage: Vintage, target: str) -> tuple[Vector, Matrix]:
     """The log real prices that past forecasts would have started from, and those that followed.
 
@@ -100,7 +106,10 @@ def _origins_and_outcomes(model: Model, vintage: Vintage, target: str) -> tuple[
         origins = _past_nowcasts(log_price, np.log(crude), lag)
     outcomes = future_values(published, model.horizons)
 
-    month_end_count = len(vintage.series.get(f"{market}_month_end", log_price))
+    source = month_end_source(model, vintage, target) or market
+    month_end_count = len(vintage.series.get(f"{source}_month_end", log_price))
+    if source != market and month_end_count < model.least_months():
+        month_end_count = len(log_price)  # A few daily prices must not shorten a long history.
     months = min(max(month_end_count, model.least_months()), ERROR_WINDOW_MONTHS)
     return origins[-months:], outcomes[-months:]
 
@@ -137,13 +146,13 @@ def _month_end_gap(model: Model, vintage: Vintage, target: str, months: int) -> 
 def _volatility(
     model: Model, vintage: Vintage, target: str, months: int, daily_moves_since: Vector | None
 ) -> Matrix:
-    """Expected volatility from the crude's daily prices, or else from the target's monthly ones."""
-    daily_volatility = vintage.series.get(f"{market_of(model, target)}_volatility")
-    if daily_volatility is None:
+    """Expected volatility from daily prices, or else from the target's monthly ones."""
+    source = volatility_source(model, vintage, target)
+    if source is None:
         monthly_changes = np.diff(np.log(vintage[f"real_{target}"]))
         return expected_volatility(monthly_changes, months=months, horizons=model.horizons)
     return expected_volatility(
-        daily_volatility,
+        vintage[f"{source}_volatility"],
         months=months,
         horizons=model.horizons,
         daily_moves_since=daily_moves_since,

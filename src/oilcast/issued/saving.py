@@ -14,10 +14,12 @@ from oilcast.data.calendars import MAX_DAILY_PRICE_AGE, last_day
 from oilcast.headline.averages import QUANTILES
 from oilcast.headline.day import Day, known_on
 from oilcast.headline.forecast import HeadlineForecast, headline_forecast
+from oilcast.headline.model import Outlook
 from oilcast.headline.parts import NO_CHANGE_PARTS
 from oilcast.issued.entry import Inputs, IssuedForecast, StartingPrice, Status
 from oilcast.issued.location import log_folder
 from oilcast.issued.log import Saved, add_to_log
+from oilcast.models.benchmarks import month_end_source
 
 _SIGNIFICANT_DIGITS = 10
 # The config keys on which the headline forecast depends.
@@ -45,11 +47,9 @@ def save_forecast(
     they gave for it.
     """
     saved = _with_time_and_zone(now)
-    target = config.prices[forecast.target]
-    market = target.market or forecast.target
-    day = known_on(archive, forecast.as_of, market, quote=quote)
+    day = known_on(archive, forecast.as_of, forecast.target, quote=quote)
     inputs = Inputs(
-        starting_price=_starting_price(forecast, day, archive, market),
+        starting_price=_starting_price(forecast, day, config),
         quoted_price=quote,
         vintage=str(forecast.vintage),
         data_digest=archive.folder.digest(),
@@ -57,7 +57,8 @@ def save_forecast(
         settings=config.model_dump(mode="json", include=_SETTINGS)
         | {"sampler": {"draws": config.sampler.draws}},
     )
-    months = _rows_by_month(_months_table(forecast, last_cpi=day.vintage["cpi"][-1]))
+    last_cpi = day.vintage["cpi"][-1] if day.has_cpi else math.nan
+    months = _rows_by_month(_months_table(forecast, last_cpi=last_cpi))
     entry = IssuedForecast(
         target=forecast.target,
         unit=f"nominal dollars {forecast.per}",
@@ -111,24 +112,31 @@ def _with_time_and_zone(now: dt.datetime | dt.date) -> dt.datetime:
     return now if now.tzinfo else now.astimezone()
 
 
-def _starting_price(
-    forecast: HeadlineForecast, day: Day, archive: Archive, market: str
-) -> StartingPrice:
-    """The last daily price of `market`, else its month-end price, else the target's last mean."""
+def _starting_price(forecast: HeadlineForecast, day: Day, config: Config) -> StartingPrice:
+    """The last daily price, else the month-end price, else the target's last monthly mean.
+
+    The first two are the target's own, or those of the crude that it follows.
+    """
     if not day.prices.empty:
         price_day = day.prices.index[-1]
-        return StartingPrice(series=market, price=day.prices.iloc[-1], day=price_day.date())
-    month_end = f"{market}_month_end"
-    if market not in day.vintage or month_end not in day.vintage:
-        return StartingPrice(series=forecast.target, price=forecast.history.iloc[-1], day=None)
+        return StartingPrice(series=day.source, price=day.prices.iloc[-1], day=price_day.date())
+    source = month_end_source(Outlook("outlook", config), day.vintage, forecast.target)
+    if source is None:
+        return StartingPrice(
+            series=forecast.target,
+            price=forecast.history.iloc[-1],
+            day=None,
+            is_estimate=forecast.months_estimated > 0,
+        )
 
     price_day = last_day(forecast.vintage)
-    daily_prices = archive.folder.daily(market)
+    daily_prices = day.assembly.folder.daily(source)
     if daily_prices is not None:
         price_day = max(
             daily_prices[forecast.vintage.start_time : price_day].index, default=price_day
         )
-    return StartingPrice(series=market, price=day.vintage[month_end][-1], day=price_day.date())
+    price = day.vintage[f"{source}_month_end"][-1]
+    return StartingPrice(series=source, price=price, day=price_day.date())
 
 
 def _months_table(forecast: HeadlineForecast, *, last_cpi: float) -> pd.DataFrame:

@@ -1,8 +1,12 @@
 """A fit's name: hashes of all that can change its numbers, and of nothing else."""
 
+from collections.abc import Mapping, Set
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel
 
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.models import compute
@@ -35,7 +39,28 @@ def model_key(model: Model, *wrapped: Model) -> str:
         if _may_read_any_setting(model, plugin):
             settings |= model.config.model_dump(include=_FITTING_SECTIONS)
     code = sorted(code_digest(file) for file in files if file.is_file())
-    return f"{digest(settings)[:10]}-{digest(code, _library_versions())[:10]}"
+    return f"{digest(_canonical(settings))[:10]}-{digest(code, _library_versions())[:10]}"
+
+
+def _canonical(value: object) -> object:
+    """Settings in one spelling, so that those that are equal have equal hashes.
+
+    Whole numbers become integers, any sequence a list, and a set a sorted list. `digest` itself
+    sorts the keys of mappings, and writes a path as its text.
+    """
+    if isinstance(value, BaseModel):
+        return _canonical(value.model_dump())
+    if isinstance(value, np.ndarray | np.generic):
+        return _canonical(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _canonical(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_canonical(item) for item in value]
+    if isinstance(value, Set):
+        return sorted(map(_canonical, value), key=repr)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
 
 
 def _source_files(model_class: type[Model]) -> set[Path]:

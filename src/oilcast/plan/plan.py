@@ -37,6 +37,8 @@ class Plan:
     study_vintages: dict[str, Month] = field(default_factory=dict)  # when those were known
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by model, pool or study
     vintage_digests: list[str] = field(default_factory=list)  # one for each of `months`
+    # For each target, the vintages (YYYY-MM) in which its last price is a nowcast.
+    estimated: dict[str, list[str]] = field(default_factory=dict)
     # Each month's real prices as they stood in the first vintage that may learn from them.
     settled: pd.DataFrame = field(default_factory=pd.DataFrame)
 

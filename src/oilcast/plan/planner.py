@@ -16,6 +16,7 @@ from oilcast.data.ex_post import outcomes
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.provenance import Provenance
 from oilcast.data.vintage import Vintage
+from oilcast.headline.rule import months_nowcast
 from oilcast.models.base import Model, priced_targets
 from oilcast.models.compute import visible_data
 from oilcast.models.readiness import Cause, explain, find_obstacle, refusal, usable_months
@@ -110,10 +111,9 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
     folder = archive.folder
     if config.vintages:
         first, last = parse_span(config.vintages)
-        if last > folder.last_vintage:
-            raise InputError(
-                f"vintages: {last} is later than the last in {folder}, {folder.last_vintage}"
-            )
+        last_vintage = max(map(folder.last_vintage_for, config.targets))
+        if last > last_vintage:
+            raise InputError(f"vintages: {last} is later than the last in {folder}, {last_vintage}")
         return month_range(first, last)
     last = newest_month(archive, models)
     main_end = folder.main_month or min(folder.releases, default=last)
@@ -125,9 +125,17 @@ def run_months(config: Config, archive: Archive, models: list[Model]) -> list[Mo
 def newest_month(archive: Archive, models: list[Model]) -> Month:
     """The last month in which the models have a target's price and the core series they need.
 
-    The search also stops at a month with a gap in its data, so that the gap is reported.
+    The search also stops at a month with a gap in its data, so that the gap is reported. A target
+    that runs later than the oil prices takes the run with it, as far as it has a real price.
     """
     last = archive.folder.last_month
+    targets = {target for model in models for target in model.targets}
+    own_last = max(map(archive.folder.last_month_for, targets), default=last)
+    for month in reversed(month_range(last + 1, own_last)):
+        vintage = archive.vintage(month)
+        later = [target for target in targets if archive.folder.last_month_for(target) >= month]
+        if any(f"real_{target}" in vintage for target in later):
+            return month
     if archive.folder.fetched:  # A publisher that is late must not hold back the other models.
         return last
     for month in reversed(month_range(last - _SEARCHED_MONTHS, last)):
@@ -158,9 +166,17 @@ def reason_to_skip(model: Model, assembly: Assembly) -> Skip | None:
         raise InputError(error)
     if obstacle.cause is Cause.TOO_FEW_MONTHS and is_core:
         raise InputError(f"{error}; choose later vintages or fewer lags")
-    if obstacle.cause is Cause.MISSING_SERIES and is_core and not assembly.folder.fetched:
+    is_due = not assembly.folder.fetched and vintage.month <= _last_core_month(model, assembly)
+    if obstacle.cause is Cause.MISSING_SERIES and is_core and is_due:
         raise InputError(error)
     return Skip(reason=explain(obstacle, model, vintage, assembly), error=error)
+
+
+def _last_core_month(model: Model, assembly: Assembly) -> Month:
+    """The last vintage that must have the core series, though a target may run later than oil."""
+    folder = assembly.folder
+    own_last = max(map(folder.last_vintage_for, model.config.targets))
+    return folder.last_month if own_last > folder.last_oil_vintage else own_last
 
 
 def _add_models(plan: Plan, models: dict[str, Model]) -> dict[str, Skip]:
@@ -205,6 +221,9 @@ def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[Skip]]:
             seen = visible_data(model, assembly.vintage)
             series_used |= seen.series.keys()
             plan.fits += _fits_by_seed(model, seen, code_keys[name], config.seeds)
+        for target in config.targets:
+            if months_nowcast(assembly.vintage, target):
+                plan.estimated.setdefault(target, []).append(str(month))
         plan.vintage_digests.append(assembly.vintage.digest())
         plan.provenance.count(assembly, series_used)
         settled_prices.append(_real_prices(assembly.vintage, config.targets, config.pools.delay))

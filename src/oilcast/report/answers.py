@@ -86,6 +86,23 @@ class _ForecastInWords:
             return nominal_price
         return nominal_price / self.newest.months.loc[self.newest.vintage, "price_level"]
 
+    @property
+    def average_is_estimate(self) -> bool:
+        """Whether the last month's average is a nowcast."""
+        target = self.newest.target
+        if "estimated" not in self.results.notes:  # Older runs did not store it.
+            return target == "rac"
+        return str(self.newest.vintage) in self.results.notes["estimated"].get(target, ())
+
+    @property
+    def latest_is_estimate(self) -> bool:
+        """Whether the latest price is a nowcast, or is inferred from a crude's daily price."""
+        target = self.newest.target
+        if self.average_is_estimate:
+            return True
+        is_quoted = target in MARKETS or target in self.results.notes.get("quoted_daily", ())
+        return not is_quoted and self.results.targets[target].market is not None
+
     def format_price(self, price: float, *, with_cents: bool = False) -> str:
         """Write a price in whole dollars, since cents would claim a precision that it lacks.
 
@@ -115,16 +132,18 @@ class _ForecastInWords:
         unit = self.results.targets[target].per
         if not self.results.has_dollars:
             unit = "dollars over the CPI"
-        # Only WTI and Brent are published at once. Another price's last month may be a nowcast.
-        about = "" if target in MARKETS else "about "
+        about = "about " if self.average_is_estimate else ""
         average = self.format_price(self.last_monthly_average)
         latest = self.format_price(self.latest_price)
         sentence = (
             f"The price of {full_price_name(target)} averaged {about}{average} {unit} "
             f"in {_month_name(self.newest.vintage)}"
         )
+        if self.average_is_estimate:
+            sentence += " (an estimate)"
         if latest != average:
-            sentence += f", and was last at {about}{latest}"
+            estimated = "an estimated " if self.latest_is_estimate else ""
+            sentence += f", and was last at {estimated}{latest}"
         return f"{sentence}."
 
     def _describe_point_forecasts(self) -> str:
@@ -159,7 +178,8 @@ class _ForecastInWords:
 
         subject = "It" if self.dollars == "nominal" else "In nominal dollars it"
         start = self.format_price(self.parts[LAST_PRICE], with_cents=True)
-        answer = f"{subject} starts from the latest price, {start}."
+        estimate = "an estimate of " if self.latest_is_estimate else ""
+        answer = f"{subject} starts from {estimate}the latest price, {start}."
         if len(downward):
             answer += f" Pulling it down: {self._list_moves(downward)}."
         if len(upward):

@@ -1,7 +1,8 @@
 """What a reader must know before trusting any number."""
 
 from oilcast.common.months import Month
-from oilcast.data.age import age_warning
+from oilcast.config.targets import KNOWN_TARGETS
+from oilcast.data.age import age_warning, own_age_warning
 from oilcast.data.caveats import Caveats
 from oilcast.evaluate.convergence import convergence_remarks
 from oilcast.report.names import model_words, spell_out_names
@@ -20,8 +21,10 @@ def alarms(results: Results) -> list[str]:
         warnings = [
             f"Not a current forecast: it is from {vintage}, and the data reach {last_data_month}."
         ]
-    else:
+    elif results.leading["target"] in KNOWN_TARGETS:
         warnings = age_warning(vintage)
+    else:
+        warnings = own_age_warning(results.leading_target.title, vintage)
 
     failures = convergence_remarks(results.tables["convergence"])
     if failures:

@@ -28,14 +28,19 @@ def text(forecast: HeadlineForecast, *, above: Sequence[float], below: Sequence[
     The monthly tables, one nominal and one real, get a column with the chance of exceeding each
     price in `above`, and of falling short of each price in `below`.
     """
+    averaged = "averaged an estimated" if forecast.months_estimated else "averaged"
     lines = [
-        f"outlook for {forecast.target} as of {forecast.as_of:%Y-%m-%d}. It averaged "
+        f"outlook for {forecast.target} as of {forecast.as_of:%Y-%m-%d}. It {averaged} "
         f"${forecast.history.iloc[-1]:.2f} {forecast.per} in {forecast.vintage}."
     ]
     nominal = _monthly_table(forecast, deflator=1.0, above=above, below=below)
-    real = _monthly_table(forecast, deflator=forecast.months["inflation"], above=above, below=below)
-    lines += _format_table(nominal, title="In nominal dollars, at mean inflation")
-    lines += _format_table(real, title=f"In {forecast.vintage} dollars")
+    if forecast.has_cpi:
+        inflation = forecast.months["inflation"]
+        real = _monthly_table(forecast, deflator=inflation, above=above, below=below)
+        lines += _format_table(nominal, title="In nominal dollars, at mean inflation")
+        lines += _format_table(real, title=f"In {forecast.vintage} dollars")
+    else:
+        lines += _format_table(nominal, title="In nominal dollars")
     if len(forecast.averages):
         averages = _price_columns(forecast.averages)
         lines += _format_table(averages, title="Calendar averages, in nominal dollars")

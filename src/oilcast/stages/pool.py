@@ -140,6 +140,18 @@ def _missing_outlook_inputs(plan: Plan) -> dict[str, str]:
     return {target: ", ".join(outlook.went_without(vintage, target)) for target in outlook.targets}
 
 
+def _targets_quoted_daily(plan: Plan) -> list[str]:
+    """The targets whose month-end price is as new as their monthly mean, and so is their own."""
+    sources = plan.folder.newest_sources
+    return [
+        target
+        for target in plan.config.targets
+        if {target, f"{target}_month_end"} <= sources.keys()
+        and sources[f"{target}_month_end"].last_month
+        >= min(sources[target].last_month, plan.months[-1])
+    ]
+
+
 def _describe_prior_and_trimming(plan: Plan) -> str:
     """Return the report's sentences on the Bayesian VARs' prior, and on which draws they use."""
     config = plan.config
@@ -173,7 +185,9 @@ def _file_attributes(plan: Plan) -> dict[str, object]:
             "remarks": caveats.sentences(),
             "oddities": provenance.oddities(),
             "skipped": plan.skipped,
-            "newest_month": str(plan.folder.last_month),
+            "newest_month": str(max(map(plan.folder.last_month_for, config.targets))),
+            "estimated": plan.estimated,
+            "quoted_daily": _targets_quoted_daily(plan),
             "went_without": _missing_outlook_inputs(plan),
             "draws": _describe_prior_and_trimming(plan),
             "targets": {name: asdict(config.prices[name]) for name in config.targets},

@@ -26,10 +26,12 @@ def write_today(out: Path, plan: Plan, execute: Executor) -> None:
     before the data do. Then it is from the end of the run's last month.
     """
     last_month = plan.months[-1]
-    runs_to_today = last_month == plan.folder.last_month and not plan.config.vintages
-    date = None if runs_to_today else last_day(last_month)
     by_target = []
     for target in plan.config.targets:
+        runs_to_today = (
+            last_month >= plan.folder.last_month_for(target) and not plan.config.vintages
+        )
+        date = None if runs_to_today else last_day(last_month)
         with suppress(InputError):  # The data have no dollar price of this target.
             forecast = headline_forecast(plan.archive, plan.config, target=target, date=date)
             by_target.append(_long_tables(forecast))
