@@ -8,6 +8,8 @@ public_record: null
 vouch_for: []
 # Columns of your own, as in `dubai: {unit: $/bbl, lag: 1, follows: brent}`.
 series: {}
+# The day, as YYYY-MM-DD, of any futures curve whose file does not give one.
+curve_date: null
 # The prices to forecast. There are also gasoline, heating_oil and the prices in `series`.
 targets: [rac, wti, brent]
 # The longest horizon, in months.

@@ -89,6 +89,18 @@ def test_prices_that_resume_after_a_gap_count_as_seen(tmp_path):
     assert known == pytest.approx(carried, rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("first", "vintage"), [("2026-05-01", "2026-11"), ("2026-09-01", "2026-04")]
+)
+def test_a_few_months_of_prices_bring_the_bundled_data_up_to_date(tmp_path, first, vintage):
+    days = pd.bdate_range(first, "2026-12-15", name="date")
+    prices = pd.Series(np.linspace(100, 70, len(days)), days, name="wti")
+    prices.to_csv(tmp_path / "daily.csv")
+    forecast = oilcast.outlook(tmp_path, settings={"public_record": True})
+    assert (str(forecast.vintage), forecast.as_of) == (vintage, days[-1])
+    np.testing.assert_allclose(forecast.parts["last_price"], 70)
+
+
 def test_the_error_over_unseen_days_is_that_of_a_simulated_random_walk():
     steps = np.random.default_rng(0).normal(0, 0.02, (20_000, 21)).cumsum(axis=1)
     simulated = (steps - steps[:, [15]]).mean(axis=1)

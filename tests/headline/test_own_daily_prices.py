@@ -134,8 +134,6 @@ def test_a_run_reaches_its_last_month_and_names_the_estimate(folder, tmp_path):
     assert set(results.tables["outlook"]["as_of"]) == {"2009-03-31"}
     assert "in March 2009 (an estimate)" in " ".join(run_text(results).split())
     assert oilcast.plot(tmp_path, model="outlook").axes
-    with pytest.raises(oilcast.InputError, match="outlok"):
-        oilcast.plot(results, model="outlok")
 
 
 @pytest.mark.parametrize("weekmask", ["Sun Mon Tue Wed Thu", "Mon Tue Wed Thu Fri Sat Sun"])

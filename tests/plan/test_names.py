@@ -37,6 +37,7 @@ OTHER = {
         **{"data": "other", "out": "other", "vintages": "2007-01:2007-02", "recent_vintages": 3},
         **{"models": ["var"], "studies": BASE["studies"][::-1], "seeds": [7], "block_months": 5},
         **{"public_record": True, "vouch_for": ["cpi"], "studies_every": 7},
+        **{"curve_date": "2007-01-15", "issued": "other"},
         **{"targets": ["brent", "gasoline"], "horizons": 30, "var_variables": ["rea", "wti"]},
         "series": {"dubai": {"unit": "$/bbl", "lag": 1}},
         "plugins": [project_file("examples/mean_reversion.py")],

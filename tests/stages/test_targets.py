@@ -72,6 +72,9 @@ def test_prices_of_ones_own_at_short_horizons(folder, tmp_path):
     assert list(served.loc[MODELS].query("~gas").index) == ["month_end"]
     assert "real_gas: volatility" in set(results.tables["paths"]["quantity"])
     assert "The price of gas averaged about $" in run_text(results)
+    assert oilcast.plot(results, "mspe", model="outlook").axes
+    with pytest.raises(oilcast.InputError, match="no model 'outlok'"):
+        oilcast.plot(results, "mspe", model="outlok")
 
 
 def test_a_late_price_is_cut_by_its_lag_and_nowcast(data):

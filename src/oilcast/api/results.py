@@ -68,14 +68,16 @@ def plot(
         available = sections(results)
         defaults = results.leading
         data_label = results.data_label
+        models = [str(model) for model in results.forecasts["model"].values]
     elif "paths" in results.children:
         available = [dynamics_section(dynamics_tables(results.attrs["model"], results))]
         defaults = {}
         data_label = "in sample"
+        models = [results.attrs["model"]]
     else:
         raise InputError("only a run's results, or a VAR fitted to a table, can be plotted")
     chart = _find_figure(available, figure)
-    selection = _check_choices(chart, choices, defaults=defaults)
+    selection = _check_choices(chart, choices, defaults=defaults, models=models)
     return draw(chart, selection, footnote=data_label)
 
 
@@ -88,21 +90,20 @@ def _find_figure(sections: list[Section], name: str) -> Chart:
 
 
 def _check_choices(
-    chart: Chart, choices: Mapping[str, object], *, defaults: dict[str, object]
+    chart: Chart, choices: Mapping[str, object], *, defaults: dict[str, object], models: list[str]
 ) -> Selection:
     """Complete a caller's choices for a chart with the defaults, and return the whole selection.
 
     Raises InputError for a choice that the chart does not offer, where the page would silently
-    fall back on the first option.
+    fall back on the first option. `models` are those that the results hold.
     """
     selection = defaults | chart.select_rows({**defaults, **choices}).choices
     for key, value in choices.items():
         if key == "model" and chart.colour == "model":
-            models = set(chart.data["model"])
-            if value not in models:
+            known = {*models, *chart.data["model"]}
+            if value not in known:
                 raise InputError(
-                    f"no model {value!r} in the figure {chart.name!r}. "
-                    f"{suggest(str(value), models)}"
+                    f"no model {value!r} in these results. {suggest(str(value), known)}"
                 )
             selection[key] = value  # The chart draws all models, and this one stands out.
         elif selection.get(key) != value:

@@ -23,6 +23,7 @@ from oilcast.data.quote_book import QuoteBook
 from oilcast.data.read.release import RELEASES, data_files
 from oilcast.data.read.steo import SteoRelease
 from oilcast.data.series_releases import History
+from oilcast.data.short_history import lengthen_short_spot_prices
 from oilcast.data.steo_history import merge_steo_releases
 from oilcast.data.validation import Validator
 
@@ -88,6 +89,10 @@ class DataFolder(Summarised):
         self.main_month = loader.main_month
         self.releases = loader.releases
         self.all_releases = loader.all_releases
+        if self.uses_bundled_data:
+            lengthen_short_spot_prices(
+                self.series_releases, self.newest_sources, main_series=self.main.series
+            )
         if not self.series_releases:
             raise InputError(
                 f"{self}: no file holds a known series, such as wti or cpi; {_BUNDLED_HINT}"

@@ -24,7 +24,9 @@ def forecast_notes(model: Outlook, day: Day, target: str, *, curve: str) -> list
     if missing := model.went_without(day.vintage, target):
         notes.append(f"It went without {', '.join(missing)}.")
     provenance = Provenance(day.assembly.folder)
-    provenance.count(day.assembly, [name for name in model.reads if name in day.vintage])
+    # A price that follows no crude gets no signal, so the signals' series do not concern it.
+    used = model.reads if market_of(model, target) else (f"real_{target}", target)
+    provenance.count(day.assembly, [name for name in used if name in day.vintage])
     return notes + _on_cpi(day) + provenance.caveats().sentences()
 
 

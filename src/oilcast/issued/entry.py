@@ -28,7 +28,7 @@ _ABOUT = [
     "`q95` are percentiles, and a month's `parts` add up to its `point`.",
     "`eia` is the forecast of the STEO release `eia_release`. `no_change` and `last_price` carry "
     "the last whole month's average and the last daily price forward at expected inflation.",
-    "That average is an estimate if `notes` say so.",
+    "That average, in `no_change` or as the `starting_price`, is an estimate if `notes` say so.",
     "Only a forecast whose `status` is `issued` is scored. One for a `past_day` or a `future_day` "
     "was not made on the day of `as_of`.",
 ]
@@ -80,7 +80,6 @@ class StartingPrice(_Fields):
     series: str
     price: float
     day: dt.date | None
-    is_estimate: bool = False  # a nowcast of a monthly mean that was not yet published
 
 
 class Inputs(_Fields):

@@ -122,12 +122,7 @@ def _starting_price(forecast: HeadlineForecast, day: Day, config: Config) -> Sta
         return StartingPrice(series=day.source, price=day.prices.iloc[-1], day=price_day.date())
     source = month_end_source(Outlook("outlook", config), day.vintage, forecast.target)
     if source is None:
-        return StartingPrice(
-            series=forecast.target,
-            price=forecast.history.iloc[-1],
-            day=None,
-            is_estimate=forecast.months_estimated > 0,
-        )
+        return StartingPrice(series=forecast.target, price=forecast.history.iloc[-1], day=None)
 
     price_day = last_day(forecast.vintage)
     daily_prices = day.assembly.folder.daily(source)
