@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import oilcast
@@ -202,7 +202,7 @@ def clean_forecast(tmp_path_factory):
 
 
 @pytest.mark.slow
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])  # Shrinking would take minutes.
 @given(_columns, _columns, _columns, _columns, st.integers(0, 999))
 def test_unrelated_additions_and_any_order_change_no_forecast_and_are_reported(
     clean_forecast, tmp_path_factory, in_monthly, in_daily, in_sheet, in_file, seed

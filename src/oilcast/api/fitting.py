@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from oilcast.api.arguments import config_for
 from oilcast.api.fitted import Fitted
 from oilcast.api.single_fit import fit_table, frequency_remarks, simulate_var
 from oilcast.common.errors import InputError
 from oilcast.common.months import Month
 from oilcast.common.periods import parse_period
-from oilcast.config.load import configured
 from oilcast.config.run import Config
 from oilcast.data.read.user_table import UserTable, read_user_table
 from oilcast.data.vintage import Vintage
@@ -56,7 +56,7 @@ def fit(
     >>> dict(fitted["forecast/log_price"].sizes)
     {'chain': 1, 'draw': 100, 'target': 3, 'horizon': 24}
     """
-    config = configured({**(settings or {}), "seeds": [seed]})
+    config = config_for(data, settings, {"seeds": [seed]})
     if isinstance(data, Vintage):
         if any(option is not None for option in (columns, sample, start, sheet)):
             raise InputError("columns, sample, start and sheet are for a table, not for a vintage")

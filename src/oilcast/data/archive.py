@@ -42,7 +42,7 @@ def open_folder(
         curve_date=curve_date,
     )
     if warning := unused_warning(folder):
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=2)
     return folder
 
 

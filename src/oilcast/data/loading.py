@@ -19,7 +19,6 @@ from oilcast.data.read.backcasts import add_backcasts
 from oilcast.data.read.contents import Contents, SourceSeries, VintageTable
 from oilcast.data.read.inventory import Inventory, Use
 from oilcast.data.read.keys import Source
-from oilcast.data.read.notes import Note, NoteKind
 from oilcast.data.read.release import (
     RELEASES,
     Release,
@@ -29,7 +28,7 @@ from oilcast.data.read.release import (
     read_release,
     refuse_unread_main_tables,
 )
-from oilcast.data.read.splice import lengthen, with_notes
+from oilcast.data.read.splice import lengthen
 from oilcast.data.read.steo import SteoRelease
 from oilcast.data.remote.sources import is_download_name
 from oilcast.data.series_releases import History, SeriesReleases
@@ -77,8 +76,6 @@ class ReleaseLoader:
         self._read(path, public_record=public_record)
         admit_quote_tables(self.all_releases, vouched=self._converter.vouched)
         self._converter.convert_units(self.main.series)
-        if self.uses_bundled_data:
-            _continue_with_bundled(self.main, bundled.read())
         add_backcasts(self.main.series)
         self._add_main(self.main)
         series_in_main_files = set(self.series_releases)
@@ -246,23 +243,6 @@ def _account_for_strays(releases_folder: Path, inventory: Inventory) -> None:
                 if all(e.use is Use.NOT_NEEDED for e in read_files([file]).inventory.entries):
                     use = Use.NOT_NEEDED
             inventory.add_file(file, use, "a release's files belong in a folder named YYYY-MM")
-
-
-def _continue_with_bundled(main: Release, bundle: Release) -> None:
-    """Give the monthly series that come from the user's daily spot prices the bundled months.
-
-    The daily prices of the two are merged, so a few recent weeks must not hide the whole history.
-    `main.series` is changed in place, and keeps its own months as they are.
-    """
-    markets = {daily.series for daily in main.contents.daily} & set(MARKETS)
-    for name in (market + kind for market in markets for kind in ("", "_month_end", "_volatility")):
-        own = main.series.get(name)
-        if own is None or own.file is not None:  # A monthly table of the user's stands alone.
-            continue
-        values = own.values.combine_first(bundle.series[name].values)
-        if len(values) > len(own.values):
-            text = f"{len(values) - len(own.values)} months are from {bundled.NAME}"
-            main.series[name] = with_notes(replace(own, values=values), Note(NoteKind.JOINED, text))
 
 
 def find_release_folders(path: Path) -> dict[Month, Path]:

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from oilcast.common.errors import InputError
 from oilcast.common.fingerprint import digest
+from oilcast.common.litter import is_litter
 from oilcast.data.read.release import ISSUED_SUFFIX
 from oilcast.issued.entry import IssuedForecast, Status, entry_text, parse_entry
 
-_LITTER_NAMES = ("desktop.ini", "thumbs.db", "icon\r", "__macosx", "@eadir")
-_LITTER_PREFIXES = (".", "~$")  # hidden files, ours while they are written too, and lock files
 _LARGEST_FILE = 5_000_000  # bytes; a forecast of ten years takes a hundredth of that
 _DIGITS_IN_NAME = 10
 
@@ -46,7 +45,7 @@ def read_log(folder: Path) -> IssuedLog:
     Of several copies of one forecast with one status, only the first to be saved is kept.
     """
     try:
-        paths = sorted(path for path in folder.iterdir() if not _is_litter(path.name))
+        paths = sorted(path for path in folder.iterdir() if not is_litter(path.name))
     except FileNotFoundError:
         return IssuedLog()
     except OSError as error:
@@ -64,10 +63,6 @@ def read_log(folder: Path) -> IssuedLog:
     for name in sorted(readable, key=lambda name: readable[name].saved):
         first_copies.setdefault((readable[name].figures_digest(), readable[name].status), name)
     return IssuedLog({name: readable[name] for name in first_copies.values()}, warnings)
-
-
-def _is_litter(name: str) -> bool:
-    return name.startswith(_LITTER_PREFIXES) or name.lower() in _LITTER_NAMES
 
 
 def _read_entry(path: Path) -> IssuedForecast:

@@ -124,7 +124,7 @@ def _price_columns(
 def _is_believable(sheet: Sheet, prices: PriceColumn, *, header: WideHeader) -> bool:
     """Say whether a column whose header may be an ordinary name is a contract's after all.
 
-    COV19 must have prices before October 2019, and CO2 or NG1 must have company.
+    COV19 must have prices before October 2019, or else company, which CO2 or NG1 must have.
     """
     contract = prices.contracts[0]
     if not contract.is_doubtful:
@@ -140,7 +140,10 @@ def _is_believable(sheet: Sheet, prices: PriceColumn, *, header: WideHeader) -> 
     for line, day_cell in zip(prices.lines, prices.day_cells, strict=True):
         price = sheet.cell(line, prices.column)
         day = rough_day(day_cell)
-        is_trading = day is None or contract.year_digits == 1 or months_ahead(contract, day) > 1
+        if day is None:
+            is_trading = len(header.headings) > 1
+        else:
+            is_trading = contract.year_digits == 1 or months_ahead(contract, day) > 1
         is_dummy = str(price).strip() in ("1", "1.0")
         if is_trading and has_price(price) and not is_dummy and not is_written_as_month(day_cell):
             return True
