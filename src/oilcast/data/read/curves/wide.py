@@ -124,7 +124,8 @@ def _price_columns(
 def _is_believable(sheet: Sheet, prices: PriceColumn, *, header: WideHeader) -> bool:
     """Say whether a column whose header may be an ordinary name is a contract's after all.
 
-    COV19 must have prices before October 2019, or else company, which CO2 or NG1 must have.
+    CO2 or NG1 must have company. COV19 must have prices before October 2019, and if it is alone
+    it must also be written in capitals and have dates.
     """
     contract = prices.contracts[0]
     if not contract.is_doubtful:
@@ -137,11 +138,14 @@ def _is_believable(sheet: Sheet, prices: PriceColumn, *, header: WideHeader) -> 
             and (other.market == contract.market or not other.is_doubtful)
             for other in company
         )
+    is_alone = len(header.headings) == 1
+    if is_alone and not str(sheet.cell(header.first_row, prices.column)).isupper():
+        return False
     for line, day_cell in zip(prices.lines, prices.day_cells, strict=True):
         price = sheet.cell(line, prices.column)
         day = rough_day(day_cell)
         if day is None:
-            is_trading = len(header.headings) > 1
+            is_trading = not is_alone
         else:
             is_trading = contract.year_digits == 1 or months_ahead(contract, day) > 1
         is_dummy = str(price).strip() in ("1", "1.0")
