@@ -20,7 +20,11 @@ if "{" in str(OUT):
     OUT = Path()
 
 # These are functions because Snakemake would look for wildcards in plain strings.
-COMMON_PARAMS = {"job": lambda wildcards: JOB_COMMAND, "out": lambda wildcards: str(OUT)}
+COMMON_PARAMS = {
+    "job": lambda wildcards: JOB_COMMAND,
+    "out": lambda wildcards: str(OUT),
+    "work": lambda wildcards: str(OUT / layout.WORK),
+}
 SLURM_RESOURCES = slurm_resources(WORK.plan.config.cluster)
 
 # Working files. Submitted blocks of fits that run the same code share one job to compile it.

@@ -23,7 +23,7 @@ from oilcast.plan.planner import make_plan
 from oilcast.run import block
 from oilcast.run.cluster import running_cluster
 from oilcast.run.environment import CLUSTER_VARIABLE
-from oilcast.run.workers import PlanFile, Workers
+from oilcast.run.workers import Workers
 from oilcast.store import layout
 
 _WARM_UP_TASKS_PER_WORKER = 3  # enough for every worker to get one
@@ -61,7 +61,7 @@ def _time_sleeping_fits(work: Work, *, worker_count: int, total_seconds: float) 
     time_scale = total_seconds / sum(fit.seconds for fit in work.missing)
     with running_cluster(config.cluster, cores=worker_count, out=out) as connection:
         os.environ[CLUSTER_VARIABLE] = connection.model_dump_json()
-        workers = Workers(out, work.plan, PlanFile.at(out / layout.WORK), cores=1)
+        workers = Workers(out, work.plan, plan_file, cores=1)
         # On a real cluster each worker has a core of its own on which to load the plan.
         list(workers.completed([_warm_up] * _WARM_UP_TASKS_PER_WORKER * worker_count))
 
@@ -82,7 +82,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         settings = {"data": options.data, "out": Path(folder), "seeds": list(range(options.seeds))}
         config = load_config(project_file("config/thesis.yaml"), settings)
-        work = prepared(make_plan(config))
+        work, plan_file = prepared(make_plan(config))
         timing = _time_sleeping_fits(
             work, worker_count=options.workers, total_seconds=options.seconds
         )

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from oilcast.common.arrays import Matrix
-from oilcast.common.files import write_pickle
 from oilcast.config.load import configured
 from oilcast.data.archive import Archive
 from oilcast.models.var import market_frame
@@ -18,7 +17,7 @@ from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
 from oilcast.plan.registry import build_model
-from oilcast.store import layout
+from oilcast.run.plan_file import PlanFile
 
 
 def arguments(description: str | None, **extra: int) -> argparse.Namespace:
@@ -34,11 +33,10 @@ def plan_for(data: Path | None, out: Path, settings: Mapping[str, object]) -> Pl
     return make_plan(configured({"data": data, "out": out, "studies": [], **settings}))
 
 
-def prepared(plan: Plan) -> Work:
+def prepared(plan: Plan) -> tuple[Work, PlanFile]:
     """The work to do, left where jobs and workers look for it."""
     work = survey(plan)
-    write_pickle(plan.config.out / layout.WORK, work)
-    return work
+    return work, PlanFile.write(work)
 
 
 def market_values(options: argparse.Namespace) -> Matrix:

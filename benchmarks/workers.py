@@ -14,7 +14,7 @@ from oilcast.plan.inventory import Work
 from oilcast.run.block import fit_batch, fit_block
 from oilcast.run.cluster import running_cluster
 from oilcast.run.environment import CLUSTER_VARIABLE
-from oilcast.run.workers import PlanFile, Workers, run_task
+from oilcast.run.workers import Workers, run_task
 from oilcast.store import layout
 
 _MODELS = ["outlook", "var", "sv", "tvp_sv_smss-3", "tvp_sv_smss"]
@@ -25,14 +25,14 @@ def _fit_with_dask(connection: Cluster, work: Work) -> None:
     """Compute the missing fits as a run does, on the Dask cluster that `connection` names."""
     out = work.plan.config.out
     os.environ[CLUSTER_VARIABLE] = connection.model_dump_json()
-    workers = Workers(out, work.plan, PlanFile.at(out / layout.WORK), cores=1)
+    workers = Workers(out, work.plan, plan_file, cores=1)
     fit_block(out, work, layout.VINTAGES_BLOCK, workers, receipt=out / work.receipts()[0])
 
 
 def _fit_with_process_pool(pool: ProcessPoolExecutor, work: Work) -> None:
     """Compute the missing fits one to a task, on a pool of processes without Dask."""
     out = work.plan.config.out
-    run_in_pool = partial(run_task, out=out, plan_file=PlanFile.at(out / layout.WORK))
+    run_in_pool = partial(run_task, out=out, plan_file=plan_file)
     tasks = [partial(fit_batch, [fit]) for fit in work.missing]
     list(pool.map(run_in_pool, tasks))
 

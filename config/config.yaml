@@ -251,5 +251,7 @@ cluster:
   memory_mb: 1500
   # Wall time of a SLURM job. Workers retire and are replaced before it ends.
   walltime_minutes: 120
+  # Any other options of `sbatch`, such as `[--qos=normal, --constraint=avx2]`.
+  sbatch_options: []
   # Your own `ca_file`, `cert` and `key`, in place of those that each run makes for itself.
   tls: null

@@ -78,6 +78,7 @@ OTHER = {
     "cluster.": {
         **{"kind": "slurm", "interface": "ib0", "workers": 2, "account": "a", "partition": "p"},
         **{"memory_mb": 999, "walltime_minutes": 9, "address": None},
+        "sbatch_options": ["--qos=low"],
         "tls": {"ca_file": "a", "cert": "b", "key": "c"},
     },
 }

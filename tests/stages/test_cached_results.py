@@ -116,9 +116,9 @@ def test_each_result_is_read_once_and_only_when_it_is_asked_for(tmp_path, monkey
     reads = []
     read_result = cached_results.read
 
-    def counted_read(path):
+    def counted_read(path, **options):
         reads.append(path)
-        return read_result(path)
+        return read_result(path, **options)
 
     monkeypatch.setattr(cached_results, "read", counted_read)
     for count, _ in enumerate(cached_map.cached_map(tmp_path, doubled, inputs, execute), start=1):

@@ -1,7 +1,7 @@
 # Combine each model's seeds, form the pools, and score every forecast against its outcome.
 rule pool_forecasts:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
     output:
         forecasts=FORECASTS,
         scores=SCORES,
@@ -16,14 +16,14 @@ rule pool_forecasts:
         **SLURM_RESOURCES,
     shell:
         "{params.job} pool out={params.out:q} "
-        "plan={input.plan:q} cores={threads} "
+        "plan={params.work:q} cores={threads} "
         "forecasts={output.forecasts:q} scores={output.scores:q} > {log:q} 2>&1"
 
 
 # Average the scores over vintages and test them, for the tables of out-of-sample accuracy.
 rule score_forecasts:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
         forecasts=FORECASTS,
         scores=SCORES,
         convergence=OUT / layout.table_paths("convergence")[0],
@@ -39,7 +39,7 @@ rule score_forecasts:
         **SLURM_RESOURCES,
     shell:
         "{params.job} score out={params.out:q} "
-        "plan={input.plan:q} cores={threads} "
+        "plan={params.work:q} cores={threads} "
         "forecasts={input.forecasts:q} scores={input.scores:q} "
         "convergence={input.convergence:q} > {log:q} 2>&1"
 
@@ -47,7 +47,7 @@ rule score_forecasts:
 # Tabulate the Markov chains' convergence, constant coefficients and trimmed draws.
 rule diagnose_chains:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
     output:
         tables=CHAIN_TABLES,
     log:
@@ -61,13 +61,13 @@ rule diagnose_chains:
         **SLURM_RESOURCES,
     shell:
         "{params.job} diagnose out={params.out:q} "
-        "plan={input.plan:q} cores={threads} > {log:q} 2>&1"
+        "plan={params.work:q} cores={threads} > {log:q} 2>&1"
 
 
 # Tabulate the headline forecast, and its accuracy beside EIA's STEO.
 rule forecast_today:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
     output:
         tables=HEADLINE_TABLES,
     log:
@@ -80,4 +80,4 @@ rule forecast_today:
         **SLURM_RESOURCES,
     shell:
         "{params.job} today out={params.out:q} "
-        "plan={input.plan:q} cores={threads} > {log:q} 2>&1"
+        "plan={params.work:q} cores={threads} > {log:q} 2>&1"

@@ -18,7 +18,6 @@ rule compile_kernels:
         OUT / "logs/compile_{kernels}.tsv"
     params:
         **COMMON_PARAMS,
-        work=OUT / layout.WORK,
     resources:
         **SLURM_RESOURCES,
     shell:
@@ -38,7 +37,6 @@ rule fit_block:
         OUT / "logs/fit_{block}_{version}.tsv"
     params:
         **COMMON_PARAMS,
-        work=OUT / layout.WORK,
     # The studies' fits are by far the longest. Started last, they would leave other cores idle.
     priority: lambda wildcards: 1 if wildcards.block == layout.STUDIES_BLOCK else 0
     resources:
@@ -49,17 +47,16 @@ rule fit_block:
         "receipt={output.receipt:q} > {log:q} 2>&1"
 
 
-# Hand the plan on to the later rules, once the receipts list every one of its fits.
+# Let the later rules start, once the receipts list every one of its fits.
 rule check_fits:
     input:
         receipts=RECEIPTS,
     output:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
     log:
         OUT / "logs/check.log",
     params:
         **COMMON_PARAMS,
-        work=OUT / layout.WORK,
     shell:
         "{params.job} check out={params.out:q} "
-        "work={params.work:q} checked={output.plan:q} > {log:q} 2>&1"
+        "work={params.work:q} checked={output.checked:q} > {log:q} 2>&1"

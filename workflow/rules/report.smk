@@ -16,7 +16,6 @@ rule write_report:
         OUT / "logs/report.tsv"
     params:
         **COMMON_PARAMS,
-        work=OUT / layout.WORK,
     # With one core, the page should not wait for the exports.
     priority: 1
     resources:
@@ -29,7 +28,7 @@ rule write_report:
 # Write the PDF figures that have changed, the LaTeX tables and the workbook.
 rule write_exports:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
         forecasts=FORECASTS,
         scores=SCORES,
         tables=TABLES,
@@ -46,4 +45,4 @@ rule write_exports:
         **SLURM_RESOURCES,
     shell:
         "{params.job} export out={params.out:q} "
-        "plan={input.plan:q} cores={threads} workbook={output.workbook:q} > {log:q} 2>&1"
+        "plan={params.work:q} cores={threads} workbook={output.workbook:q} > {log:q} 2>&1"

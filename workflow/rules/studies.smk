@@ -1,7 +1,7 @@
 # Tabulate the in-sample studies. The tables depend on the data, so the output is their list.
 rule tabulate_studies:
     input:
-        plan=CHECKED_PLAN,
+        checked=CHECKED_PLAN,
     output:
         listing=OUT / layout.STUDY_TABLES,
     log:
@@ -14,4 +14,4 @@ rule tabulate_studies:
         **SLURM_RESOURCES,
     shell:
         "{params.job} studies out={params.out:q} "
-        "plan={input.plan:q} listing={output.listing:q} > {log:q} 2>&1"
+        "plan={params.work:q} listing={output.listing:q} > {log:q} 2>&1"

@@ -1,11 +1,22 @@
 """Where fits run. Nothing here changes a result."""
 
+import re
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from oilcast.config.base import Section
+
+
+def _long_option(option: str) -> str:
+    """The option as it is, if it is one line of the form --NAME or --NAME=VALUE."""
+    if not re.fullmatch(r"--[a-z][a-z0-9-]*(=.+)?", option) or not option.isprintable():
+        raise ValueError(f"write an option as --NAME or --NAME=VALUE, not {option!r}")
+    return option
+
+
+SbatchOption = Annotated[str, AfterValidator(_long_option)]
 
 
 class Tls(Section):
@@ -34,6 +45,8 @@ class Cluster(Section):
     """Memory for each SLURM worker or core."""
     walltime_minutes: int = Field(120, ge=1)
     """Wall time of a SLURM job. Workers retire and are replaced before it ends."""
+    sbatch_options: list[SbatchOption] = []
+    """Any other options of `sbatch`, such as `[--qos=normal, --constraint=avx2]`."""
     tls: Tls | None = None
     """Your own `ca_file`, `cert` and `key`, in place of those that each run makes for itself."""
 

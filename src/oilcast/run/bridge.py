@@ -67,6 +67,7 @@ def _snakemake_arguments(out: Path, *, cores: int, profile: str | None) -> list[
     arguments += ["--directory", str(out)]
     arguments += ["--cores", str(cores)]
     arguments += ["--nolock"]  # oilcast holds a lock of its own.
+    arguments += ["--workflow-profile", "none"]  # One in the current folder is another workflow's.
     arguments += ["--rerun-incomplete", "--keep-going", "--scheduler", "greedy"]
     # `planned` tells the Snakefile to read the stored plan, and not to make another.
     arguments += ["--config", "out=.", "planned=True"]

@@ -3,6 +3,10 @@
 # A run sets these for its local jobs: its process id, and how to reach its cluster, as JSON.
 OWNER_PID_VARIABLE = "OILCAST_OWNER_PID"
 CLUSTER_VARIABLE = "OILCAST_CLUSTER"
+# A run sets these for all its jobs. The first is the hash of its plan. The second keeps Python from
+# importing modules from the current folder, which for a job is the output folder.
+PLAN_HASH_VARIABLE = "OILCAST_PLAN_SHA256"
+SAFE_PATH_VARIABLE = "PYTHONSAFEPATH"
 
 # Imports create many objects and no garbage, so Python's collector is told to run less often.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000

@@ -13,8 +13,8 @@ from typing import Any
 
 import psutil
 
-from oilcast.common.files import read_pickle
 from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, OWNER_PID_VARIABLE
+from oilcast.run.plan_file import PlanFile
 from oilcast.store import layout
 from oilcast.store.failures import Failure, failure_file
 
@@ -80,14 +80,10 @@ def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
         stage_function(**arguments)
         return 0.0
 
-    from oilcast.run.workers import PlanFile, Workers
+    from oilcast.run.workers import Workers
 
-    if "plan" in arguments:
-        plan = arguments.pop("plan")
-        plan_file = PlanFile.at(Path(argument_texts["plan"]))
-    else:
-        plan = arguments["work"].plan
-        plan_file = PlanFile.at(Path(argument_texts["work"]))
+    plan = arguments.pop("plan") if "plan" in arguments else arguments["work"].plan
+    plan_file = PlanFile.of_this_run(arguments["out"] / layout.WORK)
     workers = Workers(arguments["out"], plan, plan_file, cores=arguments.pop("cores"))
 
     parameters = inspect.signature(stage_function).parameters
@@ -100,10 +96,11 @@ def _run_stage(stage: str, argument_texts: dict[str, str]) -> float:
 def _parse_argument(name: str, text: str) -> Any:
     """Convert a job's command-line argument to the value that the stage's function expects.
 
-    `plan` and `work` name pickle files, which are loaded. Any argument not listed here is a path.
+    `plan` and `work` name the run's plan file, which is loaded. Any argument not listed is a path.
     """
     if name in ("plan", "work"):
-        return read_pickle(Path(text))
+        work = PlanFile.of_this_run(Path(text)).read()
+        return work.plan if name == "plan" else work
     if name == "cores":
         return int(text)
     if name in ("block", "kernels"):

@@ -3,24 +3,34 @@
 import hashlib
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from oilcast.common.files import PARTIAL_SUFFIX, write_pickle
+from oilcast.common.errors import InputError
+from oilcast.common.files import PARTIAL_SUFFIX
 from oilcast.config.cluster import Cluster
 from oilcast.config.run import Config
 from oilcast.data.archive import DEFAULT_FOLDER
 from oilcast.plan.inventory import Work
 from oilcast.run import slurm
-from oilcast.run.environment import CLUSTER_VARIABLE, OWNER_PID_VARIABLE
+from oilcast.run.environment import (
+    CLUSTER_VARIABLE,
+    OWNER_PID_VARIABLE,
+    PLAN_HASH_VARIABLE,
+    SAFE_PATH_VARIABLE,
+)
+from oilcast.run.plan_file import PlanFile
 from oilcast.run.progress import show_progress
+from oilcast.run.slurm_queue import QueueView
 from oilcast.run.waiting import explain_waits, tell_user
 from oilcast.store import layout
 from oilcast.store.manifest import write_manifest
 
 # The hidden temporary files of atomic writes, at each depth at which a run writes.
 _PARTIAL_FILE_PATTERNS = (".*", "*/.*", "*/*/.*", "work/*/*/.*")
+_SETTINGS_READ_FROM_CURRENT_FOLDER = ("matplotlibrc", ".numba_config.yaml")
 
 
 @contextmanager
@@ -35,8 +45,9 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
     """
     config = work.plan.config
     missing = work.missing
+    _refuse_library_settings(config.out)
     _clear_leftovers(work)
-    write_pickle(config.out / layout.WORK, work)
+    plan_file = PlanFile.write(work)
     for name, reason in work.plan.skipped.items():
         tell_user(f"Skipping {name}: {reason}")
     for warning in work.issued.warnings:
@@ -45,6 +56,8 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
     with ExitStack() as stack:
         enter = stack.enter_context
         stack.callback(_write_run_manifest, work)
+        enter(_environment_variable(PLAN_HASH_VARIABLE, plan_file.sha256))
+        enter(_environment_variable(SAFE_PATH_VARIABLE, "1"))
         if missing:
             reused_count = len(work.plan.all_fits) - len(missing)
             tell_user(f"{len(missing):,} fits to do, {reused_count:,} reused.")
@@ -55,18 +68,22 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
                 connection = enter(_shared_cluster(config, cores=cores))
                 enter(_environment_variable(CLUSTER_VARIABLE, connection.model_dump_json()))
         else:
-            enter(explain_waits(lambda: _why_jobs_are_queued(config.out)))
+            queue = QueueView()
+            enter(explain_waits(lambda: _why_jobs_are_queued(queue, config.out)))
         yield
 
 
 @contextmanager
 def _environment_variable(name: str, value: str) -> Iterator[None]:
-    """Set a variable for the processes started during the block, and remove it afterwards."""
+    """Set a variable for the processes started during the block, and restore it afterwards."""
+    before = os.environ.get(name)
     os.environ[name] = value
     try:
         yield
     finally:
         os.environ.pop(name, None)
+        if before is not None:
+            os.environ[name] = before
 
 
 @contextmanager
@@ -95,13 +112,13 @@ def _shared_cluster(config: Config, *, cores: int) -> Iterator[Cluster]:
                 yield connection
 
 
-def _why_jobs_are_queued(out: Path) -> str | None:
+def _why_jobs_are_queued(queue: QueueView, out: Path) -> str | None:
     """Give SLURM's reasons if some of this run's jobs are pending and none is running, else None.
 
     The run's jobs are taken to be those that work in the output folder or in the current one.
     """
     try:
-        user_jobs = slurm.list_own_jobs().values()
+        user_jobs = queue.jobs(time.monotonic()).values()
     except slurm.SlurmError:  # The profile may be for another batch system.
         return None
     run_folders = {out.resolve(), Path.cwd()}
@@ -111,6 +128,16 @@ def _why_jobs_are_queued(out: Path) -> str | None:
     if pending and not any_is_running:
         return slurm.describe_queue_wait(pending)
     return None
+
+
+def _refuse_library_settings(out: Path) -> None:
+    """Raise InputError if the jobs' working folder has settings that they would obey."""
+    for name in _SETTINGS_READ_FROM_CURRENT_FOLDER:
+        if (out / name).exists():
+            raise InputError(
+                f"{out / name}: oilcast did not write this, and its settings could make a library "
+                "run other code; move it out of the output folder"
+            )
 
 
 def _clear_leftovers(work: Work) -> None:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from oilcast.common.errors import InputError
 from oilcast.config.cluster import Cluster
 from oilcast.run.dask_settings import DASK_SETTINGS, HEALTH_CHECK_ADDRESS, LOOPBACK
-from oilcast.run.environment import ONE_THREAD
+from oilcast.run.environment import ONE_THREAD, SAFE_PATH_VARIABLE
 
 _COMMAND_TIMEOUT_SECONDS = 45
 _WORKER_CONNECT_SECONDS = 20  # A worker exits if it cannot reach the scheduler in this time.
@@ -61,9 +61,9 @@ def _run_command(*command: str, stdin: str = "") -> str:
 
 def list_own_jobs() -> dict[str, Job]:
     """Return this user's SLURM jobs by id, including those that ended in the last few minutes."""
-    listing = _run_command(
-        "squeue", "--noheader", f"--user={os.getuid()}", "--states=all", "--format=%i|%T|%r|%N|%Z"
-    )
+    # Without --all, jobs in hidden partitions are not listed.
+    options = ["--all", "--noheader", f"--user={os.getuid()}", "--states=all"]
+    listing = _run_command("squeue", *options, "--format=%i|%T|%r|%N|%Z")
     jobs = {}
     for line in listing.splitlines():
         # The folder comes last, since its name may contain the separator.
@@ -74,7 +74,7 @@ def list_own_jobs() -> dict[str, Job]:
 
 def list_node_addresses(partition: str | None) -> list[str]:
     """Return the distinct addresses or host names of the nodes in one partition, or in all."""
-    options = ["--noheader", "--Node", "--format=%o"]
+    options = ["--all", "--noheader", "--Node", "--format=%o"]
     if partition:
         options.append(f"--partition={partition}")
     addresses = _run_command("sinfo", *options).split()
@@ -142,11 +142,18 @@ def worker_script(settings: Cluster, scheduler_address: str) -> str:
         python=shlex.quote(sys.executable),
         death_timeout=_WORKER_CONNECT_SECONDS,
         job_directives_skip=["-e ", "-o "],  # `submit` names the log.
-        job_extra_directives=["--no-requeue"],  # The run replaces lost jobs itself.
+        # The run replaces lost jobs itself. Later options overrule earlier ones.
+        job_extra_directives=["--no-requeue", *map(_as_directive, settings.sbatch_options)],
         job_script_prologue=exports,
         worker_extra_args=[shlex.quote(option) for option in _worker_options(settings)],
     )
     return str(job.job_script())
+
+
+def _as_directive(option: str) -> str:
+    """Write an option for an #SBATCH line, with quotes around a value that has spaces or signs."""
+    name, equals, value = option.partition("=")
+    return f"{name}={shlex.quote(value)}" if equals else option
 
 
 def _worker_options(settings: Cluster) -> list[str]:
@@ -172,7 +179,7 @@ def _worker_environment() -> dict[str, str]:
 
     Dask reads the setting `a.b-c` from the variable `DASK_A__B_C`, as a Python literal.
     """
-    environment = dict(ONE_THREAD)
+    environment = ONE_THREAD | {SAFE_PATH_VARIABLE: "1"}
     for setting, value in DASK_SETTINGS.items():
         variable = "DASK_" + setting.upper().replace(".", "__").replace("-", "_")
         environment[variable] = repr(value)

@@ -13,18 +13,21 @@ from pathlib import Path
 from typing import Any
 
 from oilcast.common.errors import InputError
-from oilcast.common.files import read_pickle
 from oilcast.config.cluster import Cluster
 from oilcast.config.load import load_config
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.planner import make_plan
+from oilcast.run.environment import PLAN_HASH_VARIABLE, SAFE_PATH_VARIABLE
 from oilcast.run.lock import lock
+from oilcast.run.plan_file import PlanFile
 from oilcast.run.session import run_session
 from oilcast.run.stopping import stop_on_signals, treat_sigterm_as_ctrl_c
 from oilcast.store import layout
 from oilcast.store.failures import describe_failures
 
 JOB_COMMAND = f"{shlex.quote(sys.executable)} -m oilcast.run.job"
+# Snakemake's SLURM executor takes these options of sbatch only as resources of the same name.
+_OPTIONS_AS_RESOURCES = ("qos", "constraint", "gres", "clusters")
 _INPUT_ERROR_EXIT_CODE = 2  # as for oilcast's own commands
 
 
@@ -54,7 +57,7 @@ def read_work(workflow: Any, snakemake_config: Mapping[str, Any]) -> tuple[Path,
     config = load_config(config_file, overrides)
     # The plan is already stored if `oilcast run` made it, or if this is a job of a batch system.
     if snakemake_config.get("planned") or workflow.remote_exec:
-        return config.out, read_pickle(config.out / layout.WORK)
+        return config.out, PlanFile.of_this_run(config.out / layout.WORK).read()
     # `nodes` is Snakemake's --jobs, which every executor that submits jobs requires.
     submits_jobs = workflow.resource_settings.nodes is not None
     return config.out, survey(make_plan(config), by_calendar=submits_jobs)
@@ -70,6 +73,8 @@ def workflow_session(
     for a plain `snakemake`, and prints any failures at the end. `oilcast run` holds all three
     already, and only needs its handler of SIGTERM back.
     """
+    # Some executors pass a job only the variables that the workflow declares.
+    workflow.envvars.update([PLAN_HASH_VARIABLE, SAFE_PATH_VARIABLE])
     if snakemake_config.get("planned"):
         treat_sigterm_as_ctrl_c()
         yield
@@ -88,10 +93,18 @@ def workflow_session(
 
 def slurm_resources(cluster: Cluster) -> dict[str, object]:
     """Translate the cluster settings that are set into the resources of a Snakemake rule."""
-    resources = {
+    resources: dict[str, object] = {
         "slurm_account": cluster.account,
         "slurm_partition": cluster.partition,
         "runtime": cluster.walltime_minutes,
         "mem_mb_per_cpu": cluster.memory_mb,
     }
+    others = []
+    for option in cluster.sbatch_options:
+        name, _, value = option.removeprefix("--").partition("=")
+        if name in _OPTIONS_AS_RESOURCES:
+            resources[name] = value
+        else:
+            others.append(shlex.quote(option))
+    resources["slurm_extra"] = " ".join(others)
     return {name: value for name, value in resources.items() if value}

@@ -18,13 +18,17 @@ from distributed import LocalCluster, SchedulerPlugin
 from oilcast.common.errors import RunError
 from oilcast.config.cluster import Cluster
 from oilcast.run import slurm
+from oilcast.run.slurm_queue import QueueView
 from oilcast.run.stopping import stop_local_jobs
 from oilcast.run.waiting import WaitNotifier, repeat_in_background, tell_user
 from oilcast.store.failures import Failure
 
 # SLURM's states of a job that has not ended, and its reasons for a job that will never start.
 _LIVE_STATES = ("PENDING", "CONFIGURING", "RUNNING", "SUSPENDED")
-_NEVER_STARTS = ("PartitionTimeLimit", "PartitionConfig", "BadConstraints", "InvalidAccount")
+_NEVER_STARTS = ("PartitionTimeLimit", "PartitionConfig", "BadConstraints")
+# Without accounting, SLURM 23.11 shows this for any job until its scheduler has looked at it.
+_INVALID_ACCOUNT = "InvalidAccount"
+_INVALID_ACCOUNT_SECONDS = 180
 # Dask's states of a task that has succeeded or failed.
 _FINISHED_TASK_STATES = ("memory", "erred")
 
@@ -56,6 +60,7 @@ class _JobHistory:
     first_running: float | None = None
     last_connected: float | None = None
     last_busy: float | None = None  # or the time it connected, if it has had no task
+    account_invalid_since: float | None = None
 
     def record(self, now: float, *, is_running: bool, is_connected: bool, is_busy: bool) -> None:
         if is_running and self.first_running is None:
@@ -64,6 +69,15 @@ class _JobHistory:
             self.last_connected = now
             if is_busy or self.last_busy is None:
                 self.last_busy = now
+
+    def has_lasting_invalid_account(self, now: float, *, reason: str) -> bool:
+        """Take SLURM's present reason, and say whether it has long been an invalid account."""
+        if reason != _INVALID_ACCOUNT:
+            self.account_invalid_since = None
+            return False
+        if self.account_invalid_since is None:
+            self.account_invalid_since = now
+        return now - self.account_invalid_since >= _INVALID_ACCOUNT_SECONDS
 
 
 class WorkerJobs:
@@ -81,6 +95,8 @@ class WorkerJobs:
         self._finished_tasks = 0
         self._losses_without_progress = 0  # workers lost since a task last finished
         self._wait_notifier = WaitNotifier()
+        self._queue = QueueView()
+        self._connected: set[str] = set()  # the jobs whose workers were connected last time
 
     def update(self, load: SchedulerLoad, *, now: float) -> None:
         """Drop lost and idle workers' jobs, and submit enough for one job per unfinished task.
@@ -90,8 +106,11 @@ class WorkerJobs:
         raises RunError when more attempts would not help.
         """
         self._reset_failure_counts(load)
+        if load.is_busy.keys() != self._connected:
+            self._connected = set(load.is_busy)
+            self._queue.expect_change()
         try:
-            queue = slurm.list_own_jobs() if self._jobs else {}
+            queue = self._queue.jobs(now) if self._jobs else {}
         except slurm.SlurmError as error:
             self._wait_notifier.update(None if load.has_workers else f"squeue fails: {error}")
             return
@@ -158,6 +177,8 @@ class WorkerJobs:
         # The worker has not connected yet.
         if job is not None and job.reason in _NEVER_STARTS:
             raise RunError(f"SLURM will never start job {job_id}: {job.reason}")
+        if history.has_lasting_invalid_account(now, reason=job.reason if job else ""):
+            raise RunError(f"SLURM will never start job {job_id}: {_INVALID_ACCOUNT}")
         seconds_running = 0 if history.first_running is None else now - history.first_running
         if _is_live(job) and seconds_running < _START_SECONDS:
             return False
@@ -222,6 +243,8 @@ class WorkerJobs:
                     self._script, self._log_folder, excluded_nodes=self._bad_nodes
                 )
                 self._jobs[job_id] = _JobHistory()
+                self._queue.add_pending(job_id)
+                self._queue.expect_change()
         except slurm.SlurmError as error:
             if not self._jobs:
                 self._start_failures[f"at {now}"] = f"SLURM refused a job: {error}"

@@ -6,16 +6,14 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from oilcast.common.files import LATENCY_SECONDS, read_pickle, wait_for_file
 from oilcast.config.cluster import Cluster
-from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
 from oilcast.run.environment import CLUSTER_VARIABLE
+from oilcast.run.plan_file import PlanFile
 from oilcast.stages.cached_map import Task, in_this_process
 
 _SCORINGRULES_NUMBA_MODULES = (
@@ -26,42 +24,10 @@ _SCORINGRULES_NUMBA_MODULES = (
 _MAX_TASKS_IN_JOB = 3
 
 
-@dataclass(frozen=True)
-class PlanFile:
-    """One version of a pickled plan, which workers read once and do not receive with each task.
-
-    Workers may outlive a run, and the next run writes its plan to the same path. The modification
-    time tells the two apart.
-    """
-
-    path: Path
-    modified_ns: int
-
-    @classmethod
-    def at(cls, path: Path) -> "PlanFile":
-        """Identify the version of the file that is at `path` now."""
-        return cls(path.absolute(), path.stat().st_mtime_ns)
-
-    def wait_until_visible(self) -> None:
-        """Wait until this node sees this version of the file. Raise OSError if it never does.
-
-        On a shared file system a node may at first see no file, or the previous run's.
-        """
-
-        def is_this_version(path: Path) -> bool:
-            return path.exists() and PlanFile.at(path) == self
-
-        deadline = time.monotonic() + LATENCY_SECONDS
-        if not wait_for_file(self.path, until=is_this_version, deadline=deadline):
-            raise OSError(f"{self.path} is missing, or is not the one that this run wrote")
-
-
-@lru_cache(maxsize=2)  # A run has two: the plan that is to be fitted, and the checked plan.
+@lru_cache(maxsize=1)  # Workers may outlive a run, and the next run's plan has another hash.
 def _load_plan(plan_file: PlanFile) -> Plan:
-    """Read the plan from a file that holds a pickled Plan or Work, once in each process."""
-    plan_file.wait_until_visible()
-    content = read_pickle(plan_file.path)
-    return content.plan if isinstance(content, Work) else content
+    """Read the run's plan, once in each process."""
+    return plan_file.read().plan
 
 
 def _skip_scoringrules_numba() -> None:

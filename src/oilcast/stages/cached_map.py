@@ -72,6 +72,7 @@ def cached_map(
     execute: Executor,
     *,
     argument_for: Callable[[Label], object] = lambda label: label,
+    records: Sequence[type] = (),
 ) -> Iterator[tuple[Label, Value]]:
     """Yield each label of `inputs`, in order, with `compute(out, plan, argument_for(label))`.
 
@@ -79,6 +80,8 @@ def cached_map(
     `inputs[label]`, which must therefore hold everything else that the result depends on. Missing
     results are computed together by `execute`, and outdated ones are deleted. Results are then
     read one at a time, to bound memory, and one that proves to be damaged is computed again.
+
+    A result must be plain data (see `store.plain_data`), and `records` lists its named tuples.
     """
     files = {}
     for label, dependencies in inputs.items():
@@ -98,9 +101,9 @@ def cached_map(
     cached_results.remove_outdated(files.values())
     for label, file in files.items():
         try:
-            result = cached_results.read(file)
+            result = cached_results.read(file, records=records)
         except cached_results.READ_ERRORS:
             file.unlink(missing_ok=True)
             compute_results([label])
-            result = cached_results.read(file)
+            result = cached_results.read(file, records=records)
         yield label, result

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from oilcast.common.files import write_pickle
+from oilcast.common.files import write_text
 from oilcast.plan.inventory import Work
 from oilcast.store import layout
 from oilcast.store.receipts import read_receipt, remove_other_versions
 
 
 def check_fits(out: Path, work: Work, checked: Path) -> None:
-    """Write the plan to `checked`, for the later stages, if the receipts list all of its fits.
+    """Write `checked`, for which the later stages wait, if the receipts list all planned fits.
 
     A receipt lists the fit files that a job found intact. If a fit is in none, the process exits
-    with a message. Otherwise the receipts and checked plans of earlier runs are deleted.
+    with a message. Otherwise the receipts and checks of earlier runs are deleted.
     """
     receipts = {out / receipt for receipt in work.receipts()}
     intact_paths: set[str] = set()
@@ -25,5 +25,5 @@ def check_fits(out: Path, work: Work, checked: Path) -> None:
     stored_receipts = set((out / layout.RECEIPTS).rglob("*.json"))
     for outdated in stored_receipts - receipts:
         outdated.unlink()
-    write_pickle(checked, work.plan)
+    write_text(checked, f"All {len(work.plan.all_fits)} fits exist.\n")
     remove_other_versions(checked)

@@ -82,7 +82,14 @@ def build_backtest(out: Path, plan: Plan, execute: Executor) -> xr.Dataset:
 
     backtest = Backtest([*plan.models, *plan.pools], plan.months, actual_prices, config)
     weights_by_vintage = []
-    results = cached_map(out, vintage_scores, cache_inputs, execute, argument_for=scoring_inputs)
+    results = cached_map(
+        out,
+        vintage_scores,
+        cache_inputs,
+        execute,
+        argument_for=scoring_inputs,
+        records=[VintageScores],
+    )
     for month, scores in results:
         backtest.insert_vintage(month, scores.arrays)
         weights_by_vintage.append(scores.pool_weights)

@@ -136,7 +136,8 @@ def _gather_losses(
     for month in plan.months:
         outcome = values_after(plan.settled, month, plan.config.horizons)
         inputs[month] = (settings, member_fits[month], outcome.tolist())
-    by_vintage = [losses for _, losses in cached_map(out, member_losses, inputs, execute)]
+    results = cached_map(out, member_losses, inputs, execute, records=[MemberLosses])
+    by_vintage = [losses for _, losses in results]
 
     stacked = {}
     for pool in plan.pools:

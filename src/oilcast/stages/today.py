@@ -12,7 +12,13 @@ from oilcast.data.calendars import last_day
 from oilcast.headline.day import Day
 from oilcast.headline.forecast import HeadlineForecast, headline_forecast
 from oilcast.headline.model import Outlook
-from oilcast.headline.versus_steo import ForecastsByTarget, closing_days, eia_table, our_forecasts
+from oilcast.headline.versus_steo import (
+    ForecastsByTarget,
+    OurForecasts,
+    closing_days,
+    eia_table,
+    our_forecasts,
+)
 from oilcast.plan.plan import Plan
 from oilcast.stages.cached_map import Executor, cached_map
 from oilcast.store import layout
@@ -72,7 +78,7 @@ def _backtest_against_eia(out: Path, plan: Plan, execute: Executor) -> tuple[pd.
         days[release] = closing_days(plan.archive, config, release)
         data = {target: _fingerprint(day) for target, day in days[release].items()}
         inputs[release] = (settings, data)
-    forecasts = dict(cached_map(out, steo_day_forecasts, inputs, execute))
+    forecasts = dict(cached_map(out, steo_day_forecasts, inputs, execute, records=[OurForecasts]))
     return eia_table(plan.archive, config, days, forecasts)
 
 

@@ -18,9 +18,9 @@ COMPILED = "work/kernels/{kernels}.txt"
 RECEIPTS = "work/receipts"
 RECEIPT = RECEIPTS + "/{block}/{version}.json"
 INTERIM_RECEIPT = RECEIPTS + "/{block}.json"  # what a block has finished so far
-CHECKED = "work/checked/{version}.pickle"  # the plan, once all of its fits exist
+CHECKED = "work/checked/{version}.txt"  # marks that all of that plan's fits exist
 # Existing output folders have their cached results under "pieces", so that name stays.
-CACHED_RESULT = "work/pieces/{kind}/{label}_{key}.pickle"
+CACHED_RESULT = "work/pieces/{kind}/{label}_{key}.data"
 STOPPING = "work/stopping"
 CREDENTIALS = "work/credentials"
 FAILURES = "work/failures"
