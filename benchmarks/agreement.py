@@ -6,15 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from oilcast.common.files import read_pickle
+from oilcast.config.load import check_config
 from oilcast.config.targets import summary_horizons
 from oilcast.data.ex_post import outcomes
 from oilcast.evaluate.backtest import values_after
 from oilcast.evaluate.convergence import RHAT_LIMIT, is_forecast_row
 from oilcast.evaluate.scoring_rules import crps
 from oilcast.plan.plan import Plan
+from oilcast.plan.planner import make_plan
 from oilcast.stages.draws import read_forecast
-from oilcast.store import layout
+from oilcast.store.manifest import read_manifest
 
 
 def converged_shares(convergence: pd.DataFrame) -> pd.Series:
@@ -47,7 +48,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, required=True, help="the run's output folder")
     out = parser.parse_args().out
-    plan = read_pickle(out / layout.WORK).plan
+    settings = read_manifest(out)["config"] | {"out": out, "plugins": []}
+    plan = make_plan(check_config(settings, str(out)))
     convergence = pd.read_csv(out / "tables/convergence.csv")
 
     shares = {

@@ -13,16 +13,17 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
-from benchmarks.common import arguments, prepared, timed
+from benchmarks.common import arguments, timed
 from oilcast.common.locations import project_file
 from oilcast.config.load import load_config
 from oilcast.plan.fits import Fit
-from oilcast.plan.inventory import Work
+from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
 from oilcast.run import block
 from oilcast.run.cluster import running_cluster
 from oilcast.run.environment import CLUSTER_VARIABLE
+from oilcast.run.plan_file import PlanFile
 from oilcast.run.workers import Workers
 from oilcast.store import layout
 
@@ -61,7 +62,7 @@ def _time_sleeping_fits(work: Work, *, worker_count: int, total_seconds: float) 
     time_scale = total_seconds / sum(fit.seconds for fit in work.missing)
     with running_cluster(config.cluster, cores=worker_count, out=out) as connection:
         os.environ[CLUSTER_VARIABLE] = connection.model_dump_json()
-        workers = Workers(out, work.plan, plan_file, cores=1)
+        workers = Workers(out, work.plan, PlanFile.write(work), cores=1)
         # On a real cluster each worker has a core of its own on which to load the plan.
         list(workers.completed([_warm_up] * _WARM_UP_TASKS_PER_WORKER * worker_count))
 
@@ -82,7 +83,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         settings = {"data": options.data, "out": Path(folder), "seeds": list(range(options.seeds))}
         config = load_config(project_file("config/thesis.yaml"), settings)
-        work, plan_file = prepared(make_plan(config))
+        work = survey(make_plan(config))
         timing = _time_sleeping_fits(
             work, worker_count=options.workers, total_seconds=options.seconds
         )

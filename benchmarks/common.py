@@ -13,11 +13,9 @@ from oilcast.config.load import configured
 from oilcast.data.archive import Archive
 from oilcast.models.var import market_frame
 from oilcast.models.var_chain import Chain
-from oilcast.plan.inventory import Work, survey
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
 from oilcast.plan.registry import build_model
-from oilcast.run.plan_file import PlanFile
 
 
 def arguments(description: str | None, **extra: int) -> argparse.Namespace:
@@ -31,12 +29,6 @@ def arguments(description: str | None, **extra: int) -> argparse.Namespace:
 
 def plan_for(data: Path | None, out: Path, settings: Mapping[str, object]) -> Plan:
     return make_plan(configured({"data": data, "out": out, "studies": [], **settings}))
-
-
-def prepared(plan: Plan) -> tuple[Work, PlanFile]:
-    """The work to do, left where jobs and workers look for it."""
-    work = survey(plan)
-    return work, PlanFile.write(work)
 
 
 def market_values(options: argparse.Namespace) -> Matrix:

@@ -8,12 +8,13 @@ from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.common import arguments, plan_for, prepared, timed
+from benchmarks.common import arguments, plan_for, timed
 from oilcast.config.cluster import Cluster
-from oilcast.plan.inventory import Work
+from oilcast.plan.inventory import Work, survey
 from oilcast.run.block import fit_batch, fit_block
 from oilcast.run.cluster import running_cluster
 from oilcast.run.environment import CLUSTER_VARIABLE
+from oilcast.run.plan_file import PlanFile
 from oilcast.run.workers import Workers, run_task
 from oilcast.store import layout
 
@@ -25,14 +26,14 @@ def _fit_with_dask(connection: Cluster, work: Work) -> None:
     """Compute the missing fits as a run does, on the Dask cluster that `connection` names."""
     out = work.plan.config.out
     os.environ[CLUSTER_VARIABLE] = connection.model_dump_json()
-    workers = Workers(out, work.plan, plan_file, cores=1)
+    workers = Workers(out, work.plan, PlanFile.write(work), cores=1)
     fit_block(out, work, layout.VINTAGES_BLOCK, workers, receipt=out / work.receipts()[0])
 
 
 def _fit_with_process_pool(pool: ProcessPoolExecutor, work: Work) -> None:
     """Compute the missing fits one to a task, on a pool of processes without Dask."""
     out = work.plan.config.out
-    run_in_pool = partial(run_task, out=out, plan_file=plan_file)
+    run_in_pool = partial(run_task, out=out, plan_file=PlanFile.write(work))
     tasks = [partial(fit_batch, [fit]) for fit in work.missing]
     list(pool.map(run_in_pool, tasks))
 
@@ -45,7 +46,7 @@ def main() -> None:
         def plan_in_empty_folder(vintage_count: int) -> Work:
             settings = {"models": _MODELS, "recent_vintages": vintage_count}
             out = Path(tempfile.mkdtemp(dir=root))
-            return prepared(plan_for(options.data, out, settings))
+            return survey(plan_for(options.data, out, settings))
 
         def time_after_warm_up(fit_all: Callable[[Work], None]) -> float:
             """Return the seconds that the fits take once the workers have loaded their code."""
