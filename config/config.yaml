@@ -10,6 +10,8 @@ vouch_for: []
 series: {}
 # The day, as YYYY-MM-DD, of any futures curve whose file does not give one.
 curve_date: null
+# Where to download a file that has moved, as in `{INDPRO.csv: "https://..."}`.
+addresses: {}
 # The prices to forecast. There are also gasoline, heating_oil and the prices in `series`.
 targets: [rac, wti, brent]
 # The longest horizon, in months.

@@ -40,6 +40,7 @@ OTHER = {
         **{"curve_date": "2007-01-15", "issued": "other"},
         **{"targets": ["brent", "gasoline"], "horizons": 30, "var_variables": ["rea", "wti"]},
         "series": {"dubai": {"unit": "$/bbl", "lag": 1}},
+        "addresses": {"INDPRO.csv": "http://127.0.0.1/other"},
         "plugins": [project_file("examples/mean_reversion.py")],
     },
     "real_time.": {"nowcast": "window", "nowcast_window": 3, "revisions": "first", "max_delay": 1},

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import AfterValidator, Field, WrapValidator, model_validator
 
 from oilcast.common.errors import suggest
+from oilcast.config.addresses import Addresses
 from oilcast.config.base import MonthText, Section, SpanText
 from oilcast.config.cluster import Cluster
 from oilcast.config.currency import is_in_us_dollars
@@ -119,6 +120,8 @@ class Config(Section):
     """Columns of your own, as in `dubai: {unit: $/bbl, lag: 1, follows: brent}`."""
     curve_date: dt.date | None = None
     """The day, as YYYY-MM-DD, of any futures curve whose file does not give one."""
+    addresses: Addresses = {}
+    """Where to download a file that has moved, as in `{INDPRO.csv: "https://..."}`."""
     targets: Distinct[str] = list(CRUDES)
     """The prices to forecast. There are also gasoline, heating_oil and the prices in `series`."""
     horizons: int = Field(USUAL_HORIZONS, ge=1, le=MOST_HORIZONS)
