@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import os
 import threading
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,8 +17,8 @@ import pandas as pd
 from oilcast.data.public import bundled
 from oilcast.data.read.steo import RESERVE, ROWS
 from oilcast.data.remote import sources
-from oilcast.data.remote.download import RetryPolicy
 from oilcast.data.remote.fetch import fetch_release
+from oilcast.data.remote.transfer import RetryPolicy
 from tests.data import layouts
 
 POLICY = RetryPolicy(tries=3, silence_seconds=1, first_wait_seconds=0.001)
@@ -187,6 +188,12 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
+def without_proxies():
+    """The environment, less this machine's own proxies and certificates."""
+    dropped = ("_proxy", "_ca_bundle")
+    return {name: v for name, v in os.environ.items() if not name.lower().endswith(dropped)}
+
+
 @contextmanager
 def serving():
     """`faults` are met by the next requests in turn; `outages` by every request for their file."""
@@ -198,13 +205,15 @@ def serving():
             replace(item, url=root + ("{tag}" if item.name == sources.STEO_DOWNLOAD else item.name))
             for item in sources.DOWNLOADS
         ]
-        server.fetch = lambda data, *only, **options: list(
-            fetch_release(data, server.today, only=only, policy=POLICY, **options)
+        server.fetch = lambda data, *only, policy=POLICY, **options: list(
+            fetch_release(data, server.today, only=only, policy=policy, **options)
         )
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         with (
             patch.object(sources, "DOWNLOADS", local),
-            patch.dict("os.environ", no_proxy="127.0.0.1", EIA_API_KEY=""),
+            patch.dict(
+                "os.environ", without_proxies(), clear=True, no_proxy="127.0.0.1", EIA_API_KEY=""
+            ),
         ):
             yield server
         server.finished.set()

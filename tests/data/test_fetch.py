@@ -98,7 +98,8 @@ def test_retry_after_is_honoured(server, tmp_path, monkeypatch):
         ("INDPRO.csv", {"status": 500}, 3, "HTTP 500, on the last of 3"),
         ("INDPRO.csv", CUT_OFF, 3, "cut off"),
         ("INDPRO.csv", {"body": INDUSTRY[:-3]}, 1, "middle of a line"),
-        ("INDPRO.csv", {"body": b"<html>Down for maintenance</html>\n"}, 1, "does not hold us_ip"),
+        ("INDPRO.csv", {"body": b"<html>Down for maintenance</html>\n"}, 1, "a web page came"),
+        ("INDPRO.csv", {"body": b"a,b\n1,2\n"}, 1, "does not hold us_ip"),
         (
             "INDPRO.csv",
             {"status": 429, "headers": {"Retry-After": "Fri, 01 Jan 2100 00:00:00 GMT"}},

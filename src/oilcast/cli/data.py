@@ -1,7 +1,6 @@
 """Commands on the data folder."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option, Typer
@@ -71,22 +70,39 @@ def check(
 
 @app.command()
 def fetch(
-    data: Annotated[Path, Option(metavar="DIR", help="The data folder.")] = Path("data"),
+    data: options.Data = None,
     only: Annotated[
         str | None, Option(metavar="A,B", help="Only the files with these names.")
     ] = None,
     refresh: Annotated[
         bool, Option("--refresh", help="Replace files that this release already has.")
     ] = False,
+    config: options.ConfigFile = None,
+    settings: options.Settings = None,
 ) -> None:
     """Download data newer than the bundled data, to releases/ in the data folder. It needs no key.
+
+    It also takes the publishers' files that you saved from a browser into downloads/ there.
 
     Example: oilcast fetch --data my-data
     """
     import datetime as dt
 
+    from oilcast.data.archive import DEFAULT_FOLDER
     from oilcast.data.remote.fetch import fetch_release
 
-    file_names = options.split_commas(only or "")
-    for progress in fetch_release(data, dt.date.today(), only=file_names, refresh=refresh):
-        print(progress, flush=True)
+    run_config = options.configure(config, settings, data=data)
+    for line in fetch_release(
+        run_config.data or DEFAULT_FOLDER,
+        dt.date.today(),
+        only=options.split_commas(only or ""),
+        refresh=refresh,
+        addresses=run_config.addresses,
+        progress=print_progress,
+    ):
+        print(line, flush=True)
+
+
+def print_progress(line: str) -> None:
+    """Show a line at once, apart from the command's output."""
+    print(line, file=sys.stderr, flush=True)

@@ -30,6 +30,7 @@ from oilcast.data.read.release import (
 )
 from oilcast.data.read.splice import lengthen
 from oilcast.data.read.steo import SteoRelease
+from oilcast.data.remote.browser_files import BrowserFiles
 from oilcast.data.remote.sources import is_download_name
 from oilcast.data.series_releases import History, SeriesReleases
 from oilcast.data.steo_history import add_steo_releases
@@ -117,6 +118,8 @@ class ReleaseLoader:
         if not public_record:  # Otherwise the user expects other series from the bundled data.
             for release in (self.main, *self.releases.values()):
                 refuse_unread_main_tables(release.contents)
+        if path:  # Only now, since no file in downloads/ is a main table, whatever its name.
+            BrowserFiles(path).account_for(self.main.contents.inventory)
         has_own_data = bool(own_files(self.main, self.releases.values(), curves=True))
         self.uses_bundled_data = not has_own_data if public_record is None else public_record
         bundle = [bundled.read()] if self.uses_bundled_data else []

@@ -18,6 +18,7 @@ from oilcast.data.read.layouts import read_file
 from oilcast.data.read.splice import splice
 
 RELEASES = "releases"
+BROWSER_FOLDER = "downloads"  # for files saved from a browser, which `fetch` copies to releases/
 ISSUED_SUFFIX = ".forecast.json"  # Saved forecasts are not data, even inside a data folder.
 _DATA_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".json", ".xls", ".xlsx", ".xlsm", ".ods", ""}
 _DOCUMENT_SUFFIXES = {
@@ -39,7 +40,7 @@ class Release:
 
 
 def data_files(folder: Path) -> list[Path]:
-    """List a folder's files at any depth, less releases/, litter and oilcast's own results.
+    """List a folder's files at any depth, less releases/, downloads/, litter and run results.
 
     Links to folders are followed, and each folder is visited once.
     """
@@ -57,12 +58,19 @@ def data_files(folder: Path) -> list[Path]:
             for name in subfolders
             if not (is_litter(name) or here / name == folder / RELEASES or _is_output(here / name))
         )
+        if here == folder:
+            subfolders[:] = [name for name in subfolders if not is_browser_folder(name)]
         files += [
             here / name
             for name in names
             if not (is_litter(name) or _is_readme(name) or name.endswith(ISSUED_SUFFIX))
         ]
     return sorted(files)
+
+
+def is_browser_folder(name: str) -> bool:
+    """Say whether this names downloads/, in any case, since Windows and macOS ignore case."""
+    return name.lower() == BROWSER_FOLDER
 
 
 def _is_readme(name: str) -> bool:

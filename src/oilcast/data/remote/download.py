@@ -1,106 +1,153 @@
-"""One HTTP download, with retries and limits on time and size."""
+"""The downloads of one fetch: retrying passing faults, and giving up on hosts that are down.
 
+Files are downloaded one at a time. As soon as one host fails to answer, all the others are checked
+at once in the background. A network that reaches nothing therefore costs about three timeouts,
+however many hosts there are.
+"""
+
+import threading
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
-from http import HTTPStatus
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from urllib.parse import urlsplit
 
-import requests
+from oilcast.data.remote.faults import DownloadError, Stalled, Unreachable
+from oilcast.data.remote.transfer import POLL_SECONDS, PROGRESS_SECONDS, RetryPolicy, Transfer
 
-from oilcast.common.errors import RunError
-from oilcast.data.read.grids import MAX_FILE_BYTES
-
-_WORTH_RETRYING = {
-    HTTPStatus.REQUEST_TIMEOUT,
-    HTTPStatus.TOO_EARLY,
-    HTTPStatus.TOO_MANY_REQUESTS,
-    HTTPStatus.INTERNAL_SERVER_ERROR,
-    HTTPStatus.BAD_GATEWAY,
-    HTTPStatus.SERVICE_UNAVAILABLE,
-    HTTPStatus.GATEWAY_TIMEOUT,
-}
-_CHUNK_BYTES = 1024  # small, so that the deadline is checked even if a server only trickles
+Progress = Callable[[str], None]  # takes a line for the user
 
 
-class NotFound(RunError):
-    """The server has no such file."""
+def no_progress(_line: str) -> None:
+    """Report nothing."""
 
 
-class Unreachable(RunError):
-    """No server answered."""
+def host_of(url: str) -> str:
+    return urlsplit(url).netloc
 
 
-@dataclass(frozen=True)
-class RetryPolicy:
-    """How often a download is tried, and how long it may take."""
+class Downloader:
+    """Downloads files, and remembers how each host has fared.
 
-    tries: int = 4
-    silence_seconds: float = 30  # the longest that a server may send nothing
-    whole_seconds: float = 300  # the longest that one reply may take
-    first_wait_seconds: float = 1  # before the second try; each later wait is twice as long
-    longest_wait_seconds: float = 120  # If a server asks for a longer wait, we give up.
+    `expected_urls` are the addresses that may be asked for. They hold no key.
+    """
+
+    def __init__(
+        self, policy: RetryPolicy, *, expected_urls: Iterable[str], progress: Progress
+    ) -> None:
+        self._policy = policy
+        self._progress = progress
+        self._untried: dict[str, str] = {}  # an address on each host that has not been asked yet
+        for url in expected_urls:
+            self._untried.setdefault(host_of(url), url)
+        self._checks: dict[str, threading.Thread] = {}
+        self._working: set[str] = set()  # hosts that sent the last file that they were asked for
+        self._failing: set[str] = set()  # hosts on which a file has used up its tries
+        self._given_up: dict[str, Unreachable] = {}
+
+    def get(self, url: str, query: Mapping[str, str], *, name: str) -> bytes:
+        """Return the body of a GET request, or raise DownloadError. `name` is for progress lines.
+
+        A host that cannot be reached is not asked again, unless it had just sent another file.
+        """
+        host = host_of(url)
+        self._untried.pop(host, None)
+        self._wait_for_check(host)
+        if fault := self._given_up.get(host):
+            raise Unreachable(url, fault.cause, advice=fault.advice)
+
+        self._progress(f"downloading {name} from {host}")
+        try:
+            body = _download(
+                url,
+                query,
+                self._policy_for(host),
+                progress=self._progress,
+                on_no_answer=self._check_untried_hosts,
+            )
+        except DownloadError as error:
+            self._note_failure(host, error)
+            raise
+        self._working.add(host)
+        return body
+
+    def _policy_for(self, host: str) -> RetryPolicy:
+        """Return the usual policy, or one quick retry for a host that has been failing."""
+        if host not in self._failing:
+            return self._policy
+        return replace(
+            self._policy,
+            tries=min(self._policy.tries, 2),
+            longest_wait_seconds=self._policy.first_wait_seconds,
+        )
+
+    def _note_failure(self, host: str, error: DownloadError) -> None:
+        if isinstance(error, Unreachable) and host not in self._working:
+            self._given_up[host] = error
+            self._progress(f"  {error.cause}; giving up on {host}")
+        if error.may_pass:
+            self._failing.add(host)
+        self._working.discard(host)
+
+    def _check_untried_hosts(self) -> None:
+        """Start to find out, in the background, which of the other hosts can be reached."""
+        for host, url in self._untried.items():
+            self._checks[host] = threading.Thread(target=self._check, args=(url,), daemon=True)
+            self._checks[host].start()
+        self._untried.clear()
+
+    def _check(self, url: str) -> None:
+        """Give up on an address's host if it cannot be reached. Any answer will do."""
+        policy = replace(self._policy, longest_wait_seconds=self._policy.silence_seconds)
+        with suppress(DownloadError):
+            try:
+                _download(url, {}, policy, progress=no_progress, on_no_answer=lambda: None)
+            except Unreachable as error:
+                self._given_up[host_of(url)] = error
+
+    def _wait_for_check(self, host: str) -> None:
+        check = self._checks.get(host)
+        next_report = time.monotonic()
+        while check and check.is_alive():
+            if time.monotonic() >= next_report:
+                self._progress(f"waiting for {host} to answer")
+                next_report += PROGRESS_SECONDS
+            check.join(POLL_SECONDS)
 
 
-def download(url: str, query: Mapping[str, str], policy: RetryPolicy) -> bytes:
+def _download(
+    url: str,
+    query: Mapping[str, str],
+    policy: RetryPolicy,
+    *,
+    progress: Progress,
+    on_no_answer: Callable[[], None],
+) -> bytes:
     """Return the body of a GET request, retrying passing faults with exponential backoff.
 
-    Raises NotFound for HTTP 404, Unreachable if the last try got no answer, and RunError for any
-    other failure. Messages never quote the query or the library's errors, as both may hold a key.
+    `on_no_answer` is called before a host that could not be reached is tried again.
     """
-    for attempt in range(policy.tries):
-        wait_seconds = policy.first_wait_seconds * 2**attempt
-        was_answered = False
+    tries = 0
+    stalls = 0
+    while True:
         try:
-            with requests.get(url, query, timeout=policy.silence_seconds, stream=True) as reply:
-                was_answered = True
-                if reply.status_code == HTTPStatus.OK:
-                    return _read_body(reply, url, max_seconds=policy.whole_seconds)
-                cause = f"HTTP {reply.status_code}"
-                if reply.status_code == HTTPStatus.NOT_FOUND:
-                    raise NotFound(f"{url}: {cause}")
-                if reply.status_code not in _WORTH_RETRYING:
-                    raise RunError(f"{url}: {cause}")
-                asked_seconds = _retry_after_seconds(reply.headers.get("Retry-After", ""))
-                wait_seconds = max(wait_seconds, asked_seconds)
-        except requests.Timeout:
-            cause = "timed out"
-        except requests.RequestException as error:
-            cause = f"the connection failed or was cut off ({type(error).__name__})"
-        if wait_seconds > policy.longest_wait_seconds:
-            raise RunError(
-                f"{url}: {cause}, and the server asks to wait {wait_seconds:.0f} s; try again then"
-            )
-        if attempt + 1 < policy.tries:
-            time.sleep(wait_seconds)
+            return Transfer(url, query, policy).run(progress)
+        except DownloadError as error:
+            fault = error
+        if not fault.may_pass:
+            raise fault
+        tries += 1
+        stalls += isinstance(fault, Stalled)
+        if fault.wait_seconds > policy.longest_wait_seconds:
+            request = f"the server asks to wait {fault.wait_seconds:.0f} s; try again then"
+            raise DownloadError(url, f"{fault.cause}, and {request}", may_pass=True)
+        if tries >= policy.tries or stalls >= policy.stalled_tries:
+            kind = Unreachable if isinstance(fault, Unreachable) else DownloadError
+            cause = f"{fault.cause}, on the last of {tries} tries" if tries > 1 else fault.cause
+            raise kind(url, cause, advice=fault.advice, may_pass=True)
 
-    message = f"{url}: {cause}"
-    if policy.tries > 1:
-        message += f", on the last of {policy.tries} tries"
-    if was_answered:
-        raise RunError(message)
-    raise Unreachable(message)
-
-
-def _read_body(reply: requests.Response, url: str, *, max_seconds: float) -> bytes:
-    """Read a streamed reply. One that is too large is a RunError, and a slow one times out."""
-    body = bytearray()
-    deadline = time.monotonic() + max_seconds
-    for chunk in reply.iter_content(_CHUNK_BYTES):
-        body += chunk
-        if len(body) > MAX_FILE_BYTES:
-            raise RunError(f"{url}: the reply is over the limit of {MAX_FILE_BYTES:,} bytes")
-        if time.monotonic() > deadline:
-            raise requests.Timeout
-    return bytes(body)
-
-
-def _retry_after_seconds(header: str) -> float:
-    """Return the wait that a Retry-After header asks for, as seconds or a date; 0 if unreadable."""
-    if header.strip().isdecimal():
-        return float(header)
-    try:
-        return (parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds()
-    except (TypeError, ValueError):
-        return 0.0
+        if isinstance(fault, Unreachable):
+            on_no_answer()
+        wait_seconds = max(policy.first_wait_seconds * 2 ** (tries - 1), fault.wait_seconds)
+        progress(f"  {fault.cause}; trying again in {wait_seconds:.0f} s")
+        time.sleep(wait_seconds)

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from urllib.parse import urlencode, urlsplit
 
 from oilcast.common.months import Month
+from oilcast.config.addresses import STEO_DOWNLOAD, STEO_TAG
 from oilcast.data.curve import curve_name
+from oilcast.data.read.keys import Source
 
-STEO_DOWNLOAD = "outlook.xlsx"  # what users call it in --only; each release is saved under its tag
 CURVE_DOWNLOAD = "chart-gallery.xlsx"  # the data behind the newest STEO's charts
 FETCH_DAY_FILE = "first_fetched.csv"  # written if a STEO is found before its scheduled day
 _SAVED_STEO = re.compile(r"outlook_[a-z]{3}\d\d\.xlsx")
@@ -26,12 +28,20 @@ class Download:
     backs_up: str = ""  # It is asked for only if the download of this name fails or is late.
     link: str = ""  # `url` is a page, which links to the file of this name
     paged: bool = False  # EIA's API, which needs a key
+    source: Source = Source.ORIGINAL_PUBLISHER  # what tells a saved file from others of its series
+
+    @property
+    def address(self) -> str:
+        """The address with its query, as a browser needs it. It never holds the API key."""
+        return f"{self.url}?{urlencode(self.query)}" if self.query else self.url
 
 
 def _fred_download(key: str, *, series: str, backs_up: str = "") -> Download:
     """Describe the download of the series that FRED calls `key`, as a CSV file of that name."""
     url = "https://fred.stlouisfed.org/graph/fredgraph.csv"
-    return Download(f"{key}.csv", url, series=series, query={"id": key}, backs_up=backs_up)
+    return Download(
+        f"{key}.csv", url, series=series, query={"id": key}, backs_up=backs_up, source=Source.FRED
+    )
 
 
 _WORLD_PRODUCTION_QUERY = {
@@ -93,6 +103,7 @@ DOWNLOADS = (
         "https://www.worldbank.org/en/research/commodity-markets",
         series="raw_materials",
         link="CMO-Historical-Data-Monthly.xlsx",
+        source=Source.WORLD_BANK,
     ),
     _fred_download("INDPRO", series="us_ip"),
 )
@@ -102,6 +113,23 @@ RETIRED = {
     "WPU0561.csv": "it served only to backcast 1973, which the bundled data hold",
 }
 DOWNLOAD_NAMES = {*RETIRED, *(item.name for item in DOWNLOADS)}
+
+
+def downloads_at(addresses: Mapping[str, str]) -> list[Download]:
+    """Return all downloads, with the user's `addresses` by name in place of the usual ones.
+
+    A download keeps its usual query unless its new address has one.
+    """
+    downloads = []
+    for item in DOWNLOADS:
+        url = addresses.get(item.name, item.url)
+        downloads.append(replace(item, url=url, query={} if urlsplit(url).query else item.query))
+    return downloads
+
+
+def steo_of(item: Download, month: Month) -> Download:
+    """Return the download of one month's STEO, from that of the STEO in general."""
+    return replace(item, url=item.url.replace(STEO_TAG, steo_tag(month)))
 
 
 def steo_tag(month: Month) -> str:
