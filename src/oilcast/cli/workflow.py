@@ -107,16 +107,19 @@ def update(
     models: options.Models = None,
     settings: options.Settings = None,
 ) -> None:
-    """Fetch, check, add the day's forecasts to issued/, and run.
+    """Fetch, check, print the day's forecast and add it to issued/, and run.
 
     If a download fails, only its own series are affected.
 
     Example: oilcast update
     """
+    from oilcast.cli.data import print_progress
+    from oilcast.config.targets import MARKETS
     from oilcast.data.archive import DEFAULT_FOLDER, Archive
     from oilcast.data.remote.fetch import fetch_release
     from oilcast.issued.saving import save_every_target
     from oilcast.plan.data_check import vintage_overview
+    from oilcast.report import terminal
 
     run_config = options.configure(config, settings, models=models, data=data, out=out)
     if run_config.data is False:
@@ -127,15 +130,19 @@ def update(
     folder = run_config.data or DEFAULT_FOLDER
     folder.mkdir(parents=True, exist_ok=True)  # even if nothing can be fetched
     try:
-        for progress in fetch_release(folder, dt.date.today()):
-            print(progress, file=sys.stderr, flush=True)
+        for line in fetch_release(
+            folder, dt.date.today(), addresses=run_config.addresses, progress=print_progress
+        ):
+            print_progress(line)
     except RunError as error:
         print(f"Warning: {error}", file=sys.stderr)
     archive = Archive.open(run_config)
     print(vintage_overview(archive), file=sys.stderr)
     # They are saved before the fits, so that a run which fails or is stopped loses none.
-    for line in save_every_target(archive, run_config, now=dt.date.today()):
-        print(line, file=sys.stderr, flush=True)
+    forecasts = save_every_target(archive, run_config, now=dt.date.today(), report=print_progress)
+    if forecasts:
+        leading = next(forecasts[name] for name in (*MARKETS, *forecasts) if name in forecasts)
+        print(terminal.text(leading, above=[], below=[]), end="\n\n", flush=True)
     _run_and_report(run_config, cores=cores)
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from importlib.metadata import version
 
 import pandas as pd
@@ -74,17 +74,22 @@ def save_forecast(
     return add_to_log(log_folder(config), entry)
 
 
-def save_every_target(archive: Archive, config: Config, *, now: dt.date) -> Iterator[str]:
-    """Save each target's forecast from the day of its newest data, and yield a line on each.
+def save_every_target(
+    archive: Archive, config: Config, *, now: dt.date, report: Callable[[str], None]
+) -> dict[str, HeadlineForecast]:
+    """Save each target's forecast from the day of its newest data, and `report` a line on each.
 
-    A target that cannot be forecast or saved gets a warning, and does not stop the others.
+    A target that cannot be forecast or saved gets a warning, and does not stop the others. Returns
+    the forecasts by target, including any that could not be saved.
     """
+    forecasts = {}
     for target in config.targets:
         try:
-            forecast = headline_forecast(archive, config, target=target)
-            yield describe(save_forecast(forecast, archive, config, now=now))
+            forecasts[target] = headline_forecast(archive, config, target=target)
+            report(describe(save_forecast(forecasts[target], archive, config, now=now)))
         except (InputError, OSError) as error:
-            yield f"Warning: no forecast of {target} was saved: {error}"
+            report(f"Warning: no forecast of {target} was saved: {error}")
+    return forecasts
 
 
 def describe(saved: Saved) -> str:
