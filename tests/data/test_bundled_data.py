@@ -132,6 +132,7 @@ def test_the_builder_names_what_it_lacks(market, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_published_figures_are_what_their_command_gives(tmp_path):
     readme, page = (project_file(name).read_text() for name in ("README.md", "docs/results.md"))
     words = shlex.split(re.search(r"oilcast (run --config config/accuracy.yaml)", page)[1])

@@ -114,6 +114,7 @@ def test_reads_as_the_clean_table(tmp_path, name):
         (text().replace("2018-07", "Juli 2018"), "line 16: 'Juli 2018' is not a month"),
         ("month,wti,wti\n2018-01,60,61\n", "appears twice, with different values"),
         ("month,wti\n2018-01,inf\n", "not a number"),
+        ("date,wti\n2018-01-02,#DIV/0!\n2018-01-03,60\n", "'#DIV/0!' is not a number"),
         ("", "no header"),
         (SAVED["xlsx"][:900], "not a readable workbook"),
     ],

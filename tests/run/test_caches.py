@@ -10,6 +10,7 @@ from tests.commands import oilcast, succeeded
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.exhaustive
 def test_with_no_home_to_write_to_and_then_with_a_damaged_cache(market, tmp_path):
     home = tmp_path / "home"
     home.touch()  # Permissions do not bind root, but a file is no folder.

@@ -16,6 +16,7 @@ from tests.run.runs import Run, accepts_connection, assert_refuses_strangers
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl makes the certificate")
+@pytest.mark.exhaustive
 def test_an_existing_scheduler_over_tls(market, tmp_path, monkeypatch):
     cert = tmp_path / "cert.pem"
     key = tmp_path / "key.pem"

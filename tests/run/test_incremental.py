@@ -70,6 +70,7 @@ def test_a_new_release_fits_only_its_vintage(project):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_new_seed_lag_and_model_fit_only_those(project):
     added = rerun(
         project,
@@ -88,6 +89,7 @@ def test_a_new_seed_lag_and_model_fit_only_those(project):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_revision_refits_only_what_could_see_it_and_clean_removes_the_old(project):
     revised = TABLE[:"2008-11"].copy()
     revised.loc["2008-07", "production"] += 100

@@ -43,6 +43,7 @@ def test_a_killed_worker_is_replaced_and_a_second_run_is_refused(run, undisturbe
     assert run.results() == undisturbed.results()
 
 
+@pytest.mark.exhaustive
 def test_sigkill_sigterm_and_ctrl_c_leave_no_process_and_no_lock(run, undisturbed):
     for stop in (
         lambda pid: os.kill(pid, signal.SIGKILL),
@@ -84,6 +85,7 @@ def test_a_full_disk_then_a_fit_that_raises(run, undisturbed, tmp_path):
     assert not list(run.out.rglob("*.partial"))
 
 
+@pytest.mark.exhaustive
 def test_a_fit_that_fails_once_is_retried(market, tmp_path, undisturbed):
     (tmp_path / "config.yaml").write_text((NO_EXPORTS / "config.yaml").read_text() + "retries: 1")
     run = Run(market, tmp_path, "--profile", tmp_path)
@@ -93,6 +95,7 @@ def test_a_fit_that_fails_once_is_retried(market, tmp_path, undisturbed):
     assert run.results() == undisturbed.results()
 
 
+@pytest.mark.exhaustive
 def test_a_truncated_fit_is_redone_and_a_newer_one_refused(run, undisturbed):
     shutil.copytree(undisturbed.out, run.out)
     damaged, newer = sorted(run.out.glob("fits/var-1/*.nc"))[:2]

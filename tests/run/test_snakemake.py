@@ -57,6 +57,7 @@ def test_reading_it_changes_nothing_and_works_while_a_run_holds_the_folder(proje
         assert state(out) == before
 
 
+@pytest.mark.exhaustive
 def test_snakemakes_own_report_holds_the_page(project):
     succeeded(snakemake(project, "--report", "workflow.html"))
     assert "results/report.html" in (project / "workflow.html").read_text()

@@ -87,7 +87,9 @@ def _headings(sheet: Sheet, row: int) -> dict[int, Heading]:
     names = sheet.top_labels[row]
     headings = {}
     for column, name in names.items():
-        if name not in sheet.series and (heading := _code_heading(sheet.cell(row, column), name)):
+        cell = sheet.cell(row, column)
+        is_error = cell.lstrip().startswith("#")  # #DIV/0! has the shape of a contract's code.
+        if name not in sheet.series and not is_error and (heading := _code_heading(cell, name)):
             headings[column] = heading
     has_codes = bool(headings)
     if has_codes and any(map(cells.is_number, sheet.grid.rows[row])):
