@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WINE_DIR ?= .wine
 
-.PHONY: run update test test-quick test-slurm lint docs install pins
+.PHONY: run update test test-quick test-slurm test-windows lint docs install pins
 
 run: install
 	$(BIN)/oilcast run --config config/config.yaml $(if $(DATA),--data "$$DATA")
@@ -13,10 +14,14 @@ test: install
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-quick: install
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not slurm"
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not slurm and not wine"
 
 test-slurm: install
 	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm $(if $(ONLY),-k "$(ONLY)")
+
+test-windows: install
+	$(BIN)/python -m tests.windows.setup "$(WINE_DIR)"
+	OILCAST_WINE_DIR="$(WINE_DIR)" $(BIN)/pytest -m wine tests/windows -s --durations=0 $(if $(ONLY),-k "$(ONLY)")
 
 lint: install
 	$(BIN)/ruff check .

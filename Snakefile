@@ -6,14 +6,19 @@ Each rule runs one stage of the package as `python -m oilcast.run.job STAGE NAME
 from contextlib import ExitStack
 from pathlib import Path
 
-from oilcast.run.snakefile import JOB_COMMAND, read_work, slurm_resources, workflow_session
+from oilcast.run.snakefile import (
+    job_command,
+    must_work_inside,
+    read_work,
+    slurm_resources,
+    workflow_session,
+)
 from oilcast.store import layout
 
 # This checks the config and the data, and plans the fits. Nothing is written until `onstart`.
 OUT, WORK = read_work(workflow, config)
 
-# Snakemake would take a brace in a path for a wildcard, so work inside such a folder.
-if "{" in str(OUT):
+if must_work_inside(OUT):
 
     workdir: OUT
 
@@ -21,7 +26,7 @@ if "{" in str(OUT):
 
 # These are functions because Snakemake would look for wildcards in plain strings.
 COMMON_PARAMS = {
-    "job": lambda wildcards: JOB_COMMAND,
+    "job": lambda wildcards: job_command(),
     "out": lambda wildcards: str(OUT),
     "work": lambda wildcards: str(OUT / layout.WORK),
 }

@@ -64,12 +64,15 @@ class Reader:
     def python(self, session):
         self._run(["python", "-c", _DOCTEST], session)
 
+    def shell(self, line):
+        return self._run(["sh", "-c", line])
+
     def command(self, line):
         if line.startswith("cd "):
             self.folder /= line.removeprefix("cd ")
             return ""
         if not line.startswith("oilcast update"):
-            return self._run(["sh", "-c", line])
+            return self.shell(line)
         with serving() as server:
             urls = json.dumps({item.name: item.url for item in sources.DOWNLOADS})
             return self._run(["python", "-c", _UPDATE, urls, str(server.today)])

@@ -11,6 +11,7 @@ import typer
 
 from oilcast.cli import data, evaluate, fit, forecast, replicate, structural, workflow
 from oilcast.common.cache import ensure_cache_folder
+from oilcast.common.console import escape_unprintable_letters
 from oilcast.common.errors import InputError, RunError
 from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, ONE_THREAD
 
@@ -69,6 +70,7 @@ def main() -> None:
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    escape_unprintable_letters()
     ensure_cache_folder()
     _print_each_warning_once()
     try:

@@ -2,9 +2,9 @@
 
 import hashlib
 import os
-import stat
 import tempfile
 import time
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
@@ -13,8 +13,10 @@ from typing import TypeVar
 
 from platformdirs import user_cache_path
 
+from oilcast.common import windows
 from oilcast.common.files import read_pickle, write_pickle
 from oilcast.common.fingerprint import digest, package_digest
+from oilcast.common.privacy import is_own_private_folder
 
 Value = TypeVar("Value")
 _WORTH_KEEPING_SECONDS = 0.1  # Anything quicker is read again.
@@ -28,7 +30,9 @@ def ensure_cache_folder() -> None:
     if all(map(_is_writable, usual)):
         return
     private = _private_temporary_folder()
-    os.environ["XDG_CACHE_HOME"] = str(private)
+    # platformdirs looks for the user's cache in this variable first.
+    variable = "WIN_PD_OVERRIDE_LOCAL_APPDATA" if windows.IS_WINDOWS else "XDG_CACHE_HOME"
+    os.environ[variable] = str(private)
     os.environ.setdefault("MPLCONFIGDIR", str(private / "matplotlib"))
 
 
@@ -37,23 +41,27 @@ def _private_temporary_folder() -> Path:
 
     Code and pickles are loaded from it, so one that someone else could have written is not used.
     """
-    folder = Path(tempfile.gettempdir()) / f"oilcast-cache-{os.getuid()}"
+    # Windows gives each user a temporary folder of their own.
+    name = "oilcast-cache" if windows.IS_WINDOWS else f"oilcast-cache-{os.getuid()}"
+    folder = Path(tempfile.gettempdir()) / name
     with suppress(OSError):
         folder.mkdir(mode=0o700, exist_ok=True)
-    if folder.exists():
-        status = folder.lstat()
-        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
-            return folder
+    if folder.exists() and is_own_private_folder(folder):
+        return folder
     return Path(tempfile.mkdtemp(prefix="oilcast-cache-"))
 
 
 def _is_writable(folder: Path) -> bool:
     """Whether a file can be made in this folder, which is created if need be."""
+    # On Windows, `tempfile` would answer a refusal by trying other names almost for ever.
+    trial = folder / f".{uuid.uuid4().hex}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        trial.touch(exist_ok=False)
     except OSError:
         return False
+    with suppress(OSError):
+        trial.unlink()
     return True
 
 

@@ -19,6 +19,10 @@ class RunError(RuntimeError):
     """A fit, stage or download failed. The message names it."""
 
 
+class FileInUseError(RunError, PermissionError):
+    """Windows will not replace or delete a file that a program has open. The message names it."""
+
+
 def nearest_word(word: str, known: Iterable[str]) -> str | None:
     """The known word that this one may be a misspelling of."""
     matches = get_close_matches(word, sorted(known), n=1)

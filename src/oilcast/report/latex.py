@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from oilcast.common.files import write_text
+from oilcast.common.files import remove, write_text
 from oilcast.config.targets import USUAL_HORIZONS, summary_horizons
 
 _MOST_ROWS = 1500  # Longer tables, such as time series, are too long to print.
@@ -39,7 +39,7 @@ def write_latex(
             row_horizons = pd.to_numeric(table["horizon"], errors="coerce")
             rows = table[~row_horizons.isin(omitted_horizons)]
         path = folder / f"{name}.tex"
-        path.unlink(missing_ok=True)
+        remove(path)
         if 0 < len(rows) <= _MOST_ROWS:
             write_text(path, _format_longtable(name, rows))
 

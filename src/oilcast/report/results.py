@@ -48,7 +48,7 @@ def read_tables(out: Path, *names: str) -> dict[str, pd.DataFrame]:
     """
     listing = out / layout.STUDY_TABLES
     if listing.exists():
-        study_names = listing.read_text().split()
+        study_names = listing.read_text(encoding="utf-8").split()
     else:
         study_names = [path.stem for path in out.glob("tables/*.csv")]
     tables = {}

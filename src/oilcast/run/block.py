@@ -12,7 +12,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from oilcast.common.files import disk_note
+from oilcast.common.files import disk_note, remove
 from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
@@ -81,7 +81,7 @@ def _clear_earlier_failures(out: Path, fits: list[Fit]) -> None:
     """Delete the failure records that an earlier attempt at these fits may have left."""
     if (out / layout.FAILURES).exists():
         for fit in fits:
-            failure_file(out, str(fit)).unlink(missing_ok=True)
+            remove(failure_file(out, str(fit)))
 
 
 def _fit_on_workers(

@@ -11,8 +11,10 @@ from oilcast.plan.inventory import survey
 from oilcast.plan.plan import Plan
 from oilcast.run.lock import lock
 from oilcast.run.session import run_session
+from oilcast.run.slurm_plugin import import_slurm_plugin_without_which
 from oilcast.run.stopping import stop_on_signals
 from oilcast.store.failures import describe_failures, read_failures
+from oilcast.store.results_in_use import refuse_open_results
 
 _HOW_TO_RESUME = "Finished fits are kept, and the same command resumes."
 
@@ -36,6 +38,7 @@ def run_workflow(plan: Plan, *, cores: int, profile: str | None = None) -> None:
     if succeeded:
         return
 
+    refuse_open_results(out)  # One may have been opened since the run began.
     input_mistakes = [failure.cause for failure in failures if failure.is_mistake]
     if input_mistakes:
         raise InputError(input_mistakes[0])
@@ -47,6 +50,7 @@ def run_workflow(plan: Plan, *, cores: int, profile: str | None = None) -> None:
 
 def _call_snakemake(plan: Plan, *, cores: int, profile: str | None, log: Path) -> bool:
     """Run Snakemake in this process with its messages sent to `log`. Return True on success."""
+    import_slurm_plugin_without_which()
     from snakemake.cli import args_to_api, parse_args
 
     command_line = _snakemake_arguments(plan.config.out, cores=cores, profile=profile)

@@ -49,7 +49,9 @@ def running_cluster(settings: Cluster, *, cores: int, out: Path) -> Iterator[Clu
     with ExitStack() as stack:
         enter = stack.enter_context
         enter(dask.config.set(DASK_SETTINGS))
-        scratch = Path(enter(tempfile.TemporaryDirectory(prefix="oilcast-")))
+        # Windows will not delete a file that a stopping worker still has open.
+        scratch_folder = tempfile.TemporaryDirectory(prefix="oilcast-", ignore_cleanup_errors=True)
+        scratch = Path(enter(scratch_folder))
         if settings.kind == "local":
             if tls is None:
                 tls = enter(temporary_credentials(scratch))

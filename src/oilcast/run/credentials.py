@@ -13,11 +13,11 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from oilcast.common.errors import InputError
+from oilcast.common.privacy import make_private
 from oilcast.config.cluster import Tls
 
 _CLOCK_ALLOWANCE = dt.timedelta(days=1)  # A node's clock may be behind this machine's.
 _VALIDITY = dt.timedelta(days=365)  # longer than any run
-_GROUP_AND_OTHERS = stat.S_IRWXG | stat.S_IRWXO
 _OWNER_READ_WRITE = stat.S_IRUSR | stat.S_IWUSR
 
 
@@ -31,7 +31,7 @@ def temporary_credentials(parent: Path) -> Iterator[Tls]:
     parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as name:
         folder = Path(name).absolute()
-        if folder.stat().st_mode & _GROUP_AND_OTHERS:
+        if not make_private(folder):
             raise InputError(
                 f"{parent}: this file system cannot keep the run's key private; "
                 "give certificates of your own under cluster.tls"

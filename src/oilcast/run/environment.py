@@ -7,6 +7,8 @@ CLUSTER_VARIABLE = "OILCAST_CLUSTER"
 # importing modules from the current folder, which for a job is the output folder.
 PLAN_HASH_VARIABLE = "OILCAST_PLAN_SHA256"
 SAFE_PATH_VARIABLE = "PYTHONSAFEPATH"
+# On Windows a run also sets this, to the path of its Python, for the command that starts a job.
+PYTHON_VARIABLE = "OILCAST_PYTHON"
 
 # Imports create many objects and no garbage, so Python's collector is told to run less often.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
@@ -16,5 +18,6 @@ ONE_THREAD = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",  # Apple's Accelerate
     "NUMBA_NUM_THREADS": "1",
 }

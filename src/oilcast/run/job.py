@@ -5,6 +5,7 @@ import inspect
 import json
 import os
 import pkgutil
+import signal
 import sys
 import threading
 import time
@@ -13,6 +14,9 @@ from typing import Any
 
 import psutil
 
+from oilcast.common import windows
+from oilcast.common.console import escape_unprintable_letters
+from oilcast.common.files import remove
 from oilcast.run.environment import ALLOCATIONS_BETWEEN_COLLECTIONS, OWNER_PID_VARIABLE
 from oilcast.run.plan_file import PlanFile
 from oilcast.store import layout
@@ -44,8 +48,12 @@ def main(stage: str, *assignments: str) -> None:
     job that succeeds prints the processor time that it used.
     """
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
+    escape_unprintable_letters()
+    if windows.IS_WINDOWS:
+        # Ctrl-C does not wake a run that waits for its jobs there, so it must end them at once.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     argument_texts = dict(assignment.split("=", 1) for assignment in assignments)
-    out = Path(argument_texts["out"])
+    out = Path(argument_texts["out"]).absolute()
     job_name = f"stage {stage}"
     if "block" in argument_texts:
         job_name += f" {argument_texts['block']}"
@@ -55,7 +63,7 @@ def main(stage: str, *assignments: str) -> None:
         watched = (int(owner_pid), out / layout.STOPPING)
         threading.Thread(target=_exit_when_run_stops, args=watched, daemon=True).start()
 
-    failure_file(out, job_name).unlink(missing_ok=True)  # Snakemake may be trying again.
+    remove(failure_file(out, job_name))  # Snakemake may be trying again.
     try:
         seconds_on_workers = _run_stage(stage, argument_texts)
     except Exception as error:
@@ -116,12 +124,17 @@ def _exit_when_run_stops(owner_pid: int, stop_file: Path) -> None:
     """
     try:
         owner = psutil.Process(owner_pid)
-        while owner.is_running() and owner.status() != psutil.STATUS_ZOMBIE:
+        while owner.is_running() and not _is_zombie(owner):
             if stop_file.exists():
                 break
             time.sleep(_OWNER_POLL_SECONDS)
     finally:  # psutil raises an error if the owner is already gone.
         os._exit(1)
+
+
+def _is_zombie(process: psutil.Process) -> bool:
+    """Whether it has ended but is still listed. Windows has no such state, and is slow to ask."""
+    return not windows.IS_WINDOWS and process.status() == psutil.STATUS_ZOMBIE
 
 
 if __name__ == "__main__":

@@ -3,13 +3,15 @@
 import hashlib
 import os
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from oilcast.common import windows
 from oilcast.common.errors import InputError
-from oilcast.common.files import PARTIAL_SUFFIX
+from oilcast.common.files import PARTIAL_SUFFIX, remove
 from oilcast.config.cluster import Cluster
 from oilcast.config.run import Config
 from oilcast.data.archive import DEFAULT_FOLDER
@@ -19,14 +21,17 @@ from oilcast.run.environment import (
     CLUSTER_VARIABLE,
     OWNER_PID_VARIABLE,
     PLAN_HASH_VARIABLE,
+    PYTHON_VARIABLE,
     SAFE_PATH_VARIABLE,
 )
 from oilcast.run.plan_file import PlanFile
 from oilcast.run.progress import show_progress
 from oilcast.run.slurm_queue import QueueView
 from oilcast.run.waiting import explain_waits, tell_user
+from oilcast.run.windows_limits import refuse_unusable_folder
 from oilcast.store import layout
 from oilcast.store.manifest import write_manifest
+from oilcast.store.results_in_use import refuse_open_results
 
 # The hidden temporary files of atomic writes, at each depth at which a run writes.
 _PARTIAL_FILE_PATTERNS = (".*", "*/.*", "*/*/.*", "work/*/*/.*")
@@ -46,6 +51,8 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
     config = work.plan.config
     missing = work.missing
     _refuse_library_settings(config.out)
+    refuse_unusable_folder(config.out, (fit.path for fit in work.plan.all_fits))
+    refuse_open_results(config.out)
     _clear_leftovers(work)
     plan_file = PlanFile.write(work)
     for name, reason in work.plan.skipped.items():
@@ -58,6 +65,10 @@ def run_session(work: Work, *, cores: int, jobs_are_local: bool) -> Iterator[Non
         stack.callback(_write_run_manifest, work)
         enter(_environment_variable(PLAN_HASH_VARIABLE, plan_file.sha256))
         enter(_environment_variable(SAFE_PATH_VARIABLE, "1"))
+        if windows.IS_WINDOWS:
+            enter(_environment_variable(PYTHON_VARIABLE, sys.executable))
+            with suppress(OSError):  # If it is refused, jobs and workers still watch this process.
+                windows.end_descendants_with_this_process()
         if missing:
             reused_count = len(work.plan.all_fits) - len(missing)
             tell_user(f"{len(missing):,} fits to do, {reused_count:,} reused.")
@@ -148,12 +159,12 @@ def _clear_leftovers(work: Work) -> None:
     out = work.plan.config.out
     for folder in (layout.FAILURES, layout.CREDENTIALS):
         shutil.rmtree(out / folder, ignore_errors=True)
-    (out / layout.STOPPING).unlink(missing_ok=True)
+    remove(out / layout.STOPPING)
     for pattern in _PARTIAL_FILE_PATTERNS:
         for path in out.glob(pattern + PARTIAL_SUFFIX):
-            path.unlink(missing_ok=True)
+            remove(path)
     for fit in work.missing:  # A fit that counts as missing and has a file is damaged.
-        (out / fit.path).unlink(missing_ok=True)
+        remove(out / fit.path)
 
 
 def _write_run_manifest(work: Work) -> None:

@@ -12,12 +12,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from oilcast.common.errors import InputError
+from oilcast.common import windows
+from oilcast.common.errors import FileInUseError, InputError
 from oilcast.config.cluster import Cluster
 from oilcast.config.load import load_config
 from oilcast.plan.inventory import Work, survey
 from oilcast.plan.planner import make_plan
-from oilcast.run.environment import PLAN_HASH_VARIABLE, SAFE_PATH_VARIABLE
+from oilcast.run.environment import PLAN_HASH_VARIABLE, PYTHON_VARIABLE, SAFE_PATH_VARIABLE
 from oilcast.run.lock import lock
 from oilcast.run.plan_file import PlanFile
 from oilcast.run.session import run_session
@@ -25,21 +26,38 @@ from oilcast.run.stopping import stop_on_signals, treat_sigterm_as_ctrl_c
 from oilcast.store import layout
 from oilcast.store.failures import describe_failures
 
-JOB_COMMAND = f"{shlex.quote(sys.executable)} -m oilcast.run.job"
 # Snakemake's SLURM executor takes these options of sbatch only as resources of the same name.
 _OPTIONS_AS_RESOURCES = ("qos", "constraint", "gres", "clusters")
 _INPUT_ERROR_EXIT_CODE = 2  # as for oilcast's own commands
 
 
+def job_command() -> str:
+    """Return the start of every rule's command, for the shell that Snakemake hands it to.
+
+    On Windows that is cmd.exe, which expands %NAME% even between quotes. It does not expand the
+    result again, so Python's path is safe in a variable.
+    """
+    python = f'"%{PYTHON_VARIABLE}%"' if windows.IS_WINDOWS else shlex.quote(sys.executable)
+    return f"{python} -m oilcast.run.job"
+
+
+def must_work_inside(out: Path) -> bool:
+    """Whether the output folder's path would be misread if it were written in the rules.
+
+    Snakemake takes a brace for a wildcard, and its quoting for cmd.exe lets %NAME% be expanded.
+    """
+    return "{" in str(out) or (windows.IS_WINDOWS and "%" in str(out))
+
+
 @contextmanager
 def _exit_on_input_error() -> Iterator[None]:
-    """Turn an InputError into a one-line message, and end the process at once.
+    """Turn an InputError, or a file in use, into a one-line message, and end the process at once.
 
     Snakemake would show the exception as a traceback with exit code 1.
     """
     try:
         yield
-    except InputError as error:
+    except (InputError, FileInUseError) as error:
         print(f"Error: {error}", file=sys.__stderr__, flush=True)
         os._exit(_INPUT_ERROR_EXIT_CODE)
 

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from oilcast.common.files import wait_for_files
+from oilcast.common.files import remove, wait_for_files
 from oilcast.common.fingerprint import code_digest, digest
 from oilcast.plan.fits import Fit
 from oilcast.plan.plan import Plan
@@ -103,7 +103,7 @@ def cached_map(
         try:
             result = cached_results.read(file, records=records)
         except cached_results.READ_ERRORS:
-            file.unlink(missing_ok=True)
+            remove(file)
             compute_results([label])
             result = cached_results.read(file, records=records)
         yield label, result

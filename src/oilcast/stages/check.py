@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from oilcast.common.files import write_text
+from oilcast.common.files import remove, write_text
 from oilcast.plan.inventory import Work
 from oilcast.store import layout
 from oilcast.store.receipts import read_receipt, remove_other_versions
+from oilcast.store.results_in_use import refuse_open_results
 
 
 def check_fits(out: Path, work: Work, checked: Path) -> None:
@@ -13,6 +14,8 @@ def check_fits(out: Path, work: Work, checked: Path) -> None:
 
     A receipt lists the fit files that a job found intact. If a fit is in none, the process exits
     with a message. Otherwise the receipts and checks of earlier runs are deleted.
+
+    A result that was opened during the fits stops the run here, before any result is replaced.
     """
     receipts = {out / receipt for receipt in work.receipts()}
     intact_paths: set[str] = set()
@@ -21,9 +24,10 @@ def check_fits(out: Path, work: Work, checked: Path) -> None:
     failed = [fit for fit in work.plan.all_fits if fit.path not in intact_paths]
     if failed:
         raise SystemExit(f"{len(failed):,} fits failed, among them {failed[0]}")
+    refuse_open_results(out)
 
     stored_receipts = set((out / layout.RECEIPTS).rglob("*.json"))
     for outdated in stored_receipts - receipts:
-        outdated.unlink()
+        remove(outdated)
     write_text(checked, f"All {len(work.plan.all_fits)} fits exist.\n")
     remove_other_versions(checked)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 import xarray as xr
 
-from oilcast.common.files import wait_for_files, write_text
+from oilcast.common.files import remove, wait_for_files, write_text
 from oilcast.models.studies import LikelihoodStudy
 from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.models.var_forms import intercept_and_lag_labels
@@ -124,7 +124,7 @@ def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
     if studies:
         for pattern in _STUDY_TABLE_PATTERNS:
             for outdated in folder.glob(pattern):
-                outdated.unlink()
+                remove(outdated)
     write_tables(folder, studies, data_label=plan.study_label)
 
     dynamics = _var_dynamics_tables(out, plan)

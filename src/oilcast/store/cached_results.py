@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from oilcast.common.files import atomic
+from oilcast.common.files import atomic, remove
 from oilcast.store import layout, plain_data
 
 # What reading a missing or damaged file raises.
@@ -49,4 +49,4 @@ def remove_outdated(current_files: Iterable[Path]) -> None:
     for folder in folders:
         for other in set(folder.iterdir()) - current:
             if _label_of(other) in labels or other.suffix == ".pickle":
-                other.unlink(missing_ok=True)
+                remove(other)

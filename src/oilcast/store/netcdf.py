@@ -14,6 +14,7 @@ import xarray as xr
 from oilcast.common.errors import InputError
 from oilcast.common.files import atomic, disk_note
 from oilcast.store import plain_netcdf, rounding
+from oilcast.store.netcdf_names import is_misread, open_dataset
 
 FORMAT_VERSION = 1
 _HEADER_BYTES = 100_000  # an allowance for a file's metadata, on top of its arrays
@@ -47,10 +48,21 @@ def write(path: Path, content: xr.DataTree | xr.Dataset, attrs: Mapping[str, Any
             _check_disk_space(temporary, size=tree.nbytes + _HEADER_BYTES)
             if plain_netcdf.is_plain(tree):
                 plain_netcdf.write(temporary, tree, encoding)
+            elif is_misread(temporary):
+                _write_by_group(temporary, tree, encoding)
             else:
                 tree.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
         except (OSError, RuntimeError) as error:
             raise OSError(f"{path} could not be written ({error}){disk_note(path)}") from None
+
+
+def _write_by_group(path: Path, tree: xr.DataTree, encoding: Mapping[str, Any]) -> None:
+    """Write what `tree.to_netcdf` would, without letting xarray open the file by its full path."""
+    with open_dataset(path, "w") as file:
+        for node in tree.subtree:
+            group = file if node is tree else file.createGroup(node.path)
+            store = xr.backends.NetCDF4DataStore(group)
+            node.to_dataset(inherit=False).dump_to_store(store, encoding=encoding[node.path])
 
 
 def refuse_newer_format(path: Path, version: int) -> None:
@@ -68,7 +80,7 @@ def open_raw(path: Path) -> Iterator[netCDF4.Dataset]:
 
     Variables come as plain arrays, not masked ones. A newer format raises an InputError.
     """
-    with netCDF4.Dataset(path) as file:
+    with open_dataset(path) as file:
         refuse_newer_format(path, int(file.format_version))
         file.set_auto_mask(False)
         yield file
@@ -104,7 +116,7 @@ def load(path: Path) -> xr.DataTree:
     xarray's own loader leaves the file open, and HDF5 can crash on opening it a second time.
     """
     try:
-        with netCDF4.Dataset(path) as file:
+        with open_dataset(path) as file:
             tree = xr.DataTree.from_dict(dict(_load_groups(file)))
     except (OSError, RuntimeError) as error:
         raise InputError(f"{path}: cannot be read ({error}); `oilcast run` writes it") from None

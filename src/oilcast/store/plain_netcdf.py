@@ -13,6 +13,7 @@ import xarray as xr
 
 from oilcast.store import rounding
 from oilcast.store.hdf5_format import use_compact_format
+from oilcast.store.netcdf_names import open_dataset
 
 _PLAIN_KINDS = "fibU"  # NumPy's floats, integers, booleans and fixed-width text
 # Attributes with which xarray's encoder would change the values that it stores.
@@ -53,7 +54,7 @@ def _has_plain_attributes(attrs: Mapping[Any, Any]) -> bool:
 
 def write(path: Path, tree: xr.DataTree, encoding: Mapping[str, Mapping[str, Any]]) -> None:
     """Write a tree that `is_plain`. `encoding` is by group and variable, as xarray takes it."""
-    with netCDF4.Dataset(path, "w") as file:
+    with open_dataset(path, "w") as file:
         use_compact_format(path)
         file.setncatts(_by_name(tree.attrs))
         # netCDF flushes its metadata whenever it passes from defining to writing, so define first.

@@ -9,7 +9,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from oilcast.common.files import write_text
+from oilcast.common.files import remove, write_text
 from oilcast.store import layout
 
 # By path in the output folder: the size in bytes, and the modification time in nanoseconds.
@@ -95,4 +95,4 @@ def wanted_version(existing: list[Path], key: str, *, holds: bool) -> str:
 def remove_other_versions(path: Path) -> None:
     """Delete every other file in the folder of `path`, which holds only versions of that file."""
     for other in set(path.parent.iterdir()) - {path}:
-        other.unlink(missing_ok=True)
+        remove(other)
