@@ -27,7 +27,7 @@ CONFIG = {
     "vintages": "2019-11:2019-12",
     "seeds": [1],
 }
-FIT_COUNT = 4
+FIT_COUNT = 5  # two of each model, and the VAR's parameter paths
 RUN = ("-m", "oilcast", "run", "--cores", 1, "--profile", windows_path(NO_EXPORTS))
 PERCENTILES = (16, 50, 84)
 BATCHES = 20

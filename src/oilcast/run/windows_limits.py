@@ -19,9 +19,7 @@ def refuse_unusable_folder(out: PurePath, fit_paths: Iterable[str]) -> None:
     """
     if not windows.IS_WINDOWS:
         return
-    if out.drive.startswith(
-        "\\\\"
-    ):  # cmd.exe, which starts the jobs, cannot work there.
+    if out.drive.startswith("\\\\"):  # cmd.exe, which starts the jobs, cannot work there.
         raise InputError(
             f"{out}: on Windows the output folder's path must start with a drive letter. Map "
             f"{out.drive} to one, or give a folder on this computer, such as --out C:\\oilcast"
