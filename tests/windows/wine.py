@@ -14,7 +14,9 @@ from tests.manual.tutorial import Reader
 # Python is reached through a link of this name on drive C:, as a test of quoting.
 AWKWARD_FOLDER = "Python & Co 50% é"
 _TAG_VARIABLE = "OILCAST_TEST_TAG"
-_LINUX_SETTINGS = ("PYTHON", "NUMBA_", "MPL", "XDG_CACHE", "VIRTUAL_ENV")
+# A Windows user would have none of these. On AMD's Zen 4 and 5, OPENBLAS_CORETYPE=Haswell even
+# crashes the OpenBLAS 0.3.34 in NumPy for Windows.
+_LINUX_SETTINGS = ("PYTHON", "OPENBLAS_", "NUMBA_", "MPL", "XDG_CACHE", "VIRTUAL_ENV")
 _TIMEOUT_SECONDS = 1800
 
 
