@@ -4,6 +4,7 @@ import os
 from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
+from oilcast.common import windows
 from oilcast.common.errors import InputError, RunError
 from oilcast.common.files import disk_note
 from oilcast.common.locations import project_file
@@ -73,6 +74,8 @@ def _snakemake_arguments(out: Path, *, cores: int, profile: str | None) -> list[
     arguments += ["--nolock"]  # oilcast holds a lock of its own.
     arguments += ["--workflow-profile", "none"]  # One in the current folder is another workflow's.
     arguments += ["--rerun-incomplete", "--keep-going", "--scheduler", "greedy"]
+    if windows.IS_WINDOWS:  # A job may fail by chance there, as when a scanner holds its log.
+        arguments += ["--retries", "1"]
     # `planned` tells the Snakefile to read the stored plan, and not to make another.
     arguments += ["--config", "out=.", "planned=True"]
     if profile:
