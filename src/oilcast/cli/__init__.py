@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from oilcast.cli import data, evaluate, fit, forecast, replicate, structural, workflow
+from oilcast.common import windows
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.console import escape_unprintable_letters
 from oilcast.common.errors import InputError, RunError
@@ -64,6 +65,15 @@ def _print_each_warning_once() -> None:
     warnings.showwarning = show
 
 
+def _arguments() -> list[str]:
+    """The command's arguments. On Windows, whose shells may not do it, a leading ~ is expanded.
+
+    Left to itself, typer would also expand %NAME%, $NAME and wildcards there, even in quotes.
+    """
+    arguments = sys.argv[1:]
+    return list(map(os.path.expanduser, arguments)) if windows.IS_WINDOWS else arguments
+
+
 def main() -> None:
     """Run the `oilcast` command. An expected error is printed as a message, with no traceback."""
     # The numerical libraries read their thread counts when they are first imported.
@@ -74,7 +84,7 @@ def main() -> None:
     ensure_cache_folder()
     _print_each_warning_once()
     try:
-        app(prog_name="oilcast")
+        app(args=_arguments(), prog_name="oilcast")
     except (InputError, RunError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(_EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILED)
