@@ -11,7 +11,7 @@ update: install
 	$(BIN)/oilcast update --config config/config.yaml $(if $(DATA),--data "$$DATA")
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(if $(SKIP),-m "not slurm and not wine and not $(SKIP)")
 
 test-quick: install
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not slurm and not wine"

@@ -82,6 +82,7 @@ def test_every_numbered_table_and_figure_is_made_or_has_its_reason():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     notes = table["note"].groupby(["paper", "table"]).first()
     lacking = notes[notes.str.startswith("It cannot be produced", na=False)]
@@ -104,6 +105,7 @@ def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_our_numbers_are_those_of_the_runs_own_tables(table, out):
     def own(name, **where):
         rows = pd.read_csv(out / f"runs/thesis/tables/{name}.csv")

@@ -65,7 +65,9 @@ def survey(plan: Plan, *, by_calendar: bool = False) -> Work:
         name: _survey_block(out, name, fits, vouched)
         for name, fits in plan.blocks(by_calendar=by_calendar).items()
     }
-    settings = plan.config.model_dump(exclude={"cluster", "out", "issued", "addresses", "block_months"})
+    settings = plan.config.model_dump(
+        exclude={"cluster", "out", "issued", "addresses", "block_months"}
+    )
     data = [plan.vintage_digests, plan.folder.digest()]
     fit_keys = [fit.key for fit in plan.all_fits]
     results_key = digest(settings, data, fit_keys, package_digest())
