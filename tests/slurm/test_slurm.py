@@ -102,7 +102,10 @@ def test_workers_that_cannot_connect_end_the_run_with_the_reason(slurm, market, 
 def test_a_wait_in_the_queue_is_explained_and_sigterm_leaves_no_job(slurm, market, tmp_path):
     process = Run(market, tmp_path, "--set", "cluster={kind: slurm, partition: closed}").start()
     try:
-        assert "PartitionDown" in next(line for line in process.stderr if "Waiting" in line)
+        said = ""
+        while "Waiting" not in said and (line := process.stderr.readline()):
+            said += line
+        assert "Waiting" in said and "PartitionDown" in said.splitlines()[-1], said
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 1 and not output("squeue", "-h")
     finally:

@@ -74,7 +74,7 @@ def list_own_jobs() -> dict[str, Job]:
 
 def list_node_addresses(partition: str | None) -> list[str]:
     """Return the distinct addresses or host names of the nodes in one partition, or in all."""
-    options = ["--all", "--noheader", "--Node", "--format=%o"]
+    options = ["--noheader", "--Node", "--format=%o"]
     if partition:
         options.append(f"--partition={partition}")
     addresses = _run_command("sinfo", *options).split()
