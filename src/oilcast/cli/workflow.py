@@ -183,6 +183,7 @@ def clean(
 
     Example: oilcast clean --yes
     """
+    from oilcast.common.files import remove
     from oilcast.plan.upkeep import unreferenced
     from oilcast.run.lock import lock
 
@@ -199,5 +200,5 @@ def clean(
             return
         if yes or typer.confirm("Remove them?"):
             for path in unused_files:
-                path.unlink()
+                remove(path)
             print("Removed.")
