@@ -10,6 +10,15 @@ from types import SimpleNamespace
 from oilcast.run.progress import show_progress
 
 FITS = [SimpleNamespace(path="fits/a/one.nc", seconds=1.0)]
+END = "end of the output"
+
+
+def read_until_end(screen):
+    # A terminal hands over its output in parts, so one read may return only the first.
+    seen = b""
+    while END.encode() not in seen:
+        seen += os.read(screen, 10_000)
+    return seen.decode()
 
 
 def test_on_a_terminal_the_bar_leaves_snakemakes_log_in_its_file(tmp_path, monkeypatch):
@@ -19,7 +28,8 @@ def test_on_a_terminal_the_bar_leaves_snakemakes_log_in_its_file(tmp_path, monke
         monkeypatch.setattr(sys, "__stderr__", terminal)
         with show_progress(tmp_path, FITS, cores=1):
             print("localrule fit_block", file=sys.stderr)
-        seen = os.read(screen, 10_000).decode()
+        print(END, file=terminal, flush=True)
+        seen = read_until_end(screen)
     os.close(screen)
     assert "starting" in seen and "localrule" not in seen and "localrule" in log.getvalue()
 
