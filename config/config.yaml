@@ -28,7 +28,7 @@ recent_vintages: null
 models: [outlook, robust_var, no_change, month_end, var, sv, lag_pool]
 # The VARs' series, in order. By default the oil market's four, and other targets' prices.
 var_variables: null
-# In-sample studies, each run where its series are present. There is also `seasonal`.
+# In-sample studies, each run where its series are present. Also `seasonal` and `rolling`.
 studies: [structural, switching, breaks]
 # Months between the studies' vintages: 12 is each December, 3 each quarter, 1 the newest.
 studies_every: 12
@@ -165,6 +165,8 @@ structural:
   lags: 24
   # Monthly dummies, as Kilian and Murphy have.
   seasonal_dummies: true
+  # `common` scales all four shocks by one volatility with fat tails. The thesis has none.
+  volatility: common
   # Admissible draws for each seed.
   draws: 20000
   # Tasks that share those draws. Each restarts many times.
@@ -228,13 +230,23 @@ structural:
   stable: true
   # Keep only draws whose log likelihood is within this of the least-squares maximum.
   likelihood_tolerance: null
-  # Spans whose price change is split by shock.
+  # Spans whose price change is split by shock, besides the last 3 and 12 months.
   episodes:
     Iranian revolution: '1978-09:1980-06'
     Iran-Iraq war: '1980-09:1981-06'
     Collapse of OPEC: '1985-12:1986-07'
     Persian Gulf war: '1990-07:1990-10'
     Venezuela and Iraq: '2002-11:2003-02'
+    Boom to 2008: '2003-06:2008-06'
+    Crash of 2008: '2008-06:2008-12'
+    Slump of 2014: '2014-06:2015-01'
+    Pandemic: '2020-01:2020-04'
+    Invasion of Ukraine: '2021-12:2022-06'
+    Spike of 2026: '2026-02:2026-04'
+  # The months that each fit of the study `rolling` explains.
+  window: 180
+  # The months from the end of one window to the end of the next.
+  window_step: 12
 
 cluster:
   # Dask workers as local processes, as SLURM jobs, or those of a running scheduler.

@@ -13,6 +13,8 @@ sampler:
   converge: false
   burn_in: 200
   draws: 500
+structural:
+  volatility: constant
 paths:
   lags: 1
 pools:

@@ -75,6 +75,7 @@ OTHER = {
         "dynamic_signs": [{"variable": "rea", "shock": "flow_demand", "sign": "positive"}],
         **{"supply_shock": "other", "demand_shocks": ["flow_demand"], "use_bounds": [-0.7, 0]},
         **{"use_bound_prior.scale": 0.3, "likelihood_tolerance": 99, "episodes": {}},
+        **{"volatility": "constant", "window": 60, "window_step": 24},
     },
     "cluster.": {
         **{"kind": "slurm", "interface": "ib0", "workers": 2, "account": "a", "partition": "p"},

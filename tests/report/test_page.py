@@ -3,7 +3,6 @@
 import base64
 import json
 import re
-import shutil
 
 import numpy as np
 import openpyxl
@@ -17,6 +16,7 @@ from oilcast.report.latex import write_latex
 from oilcast.report.workbook import write_workbook
 from oilcast.store.tables import csv_text, read_table
 from tests import commands
+from tests.browser import downloaded, opened
 from tests.synthetic import daily_prices, monthly_table, write_folder
 
 HOSTILE = "=1+<img src=x onerror=alert(1)>$&%_{"
@@ -50,38 +50,10 @@ def out(tmp_path_factory):
     return root / "results"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    if not (
-        program := shutil.which("chromium")
-        or shutil.which("chromium-browser")
-        or shutil.which("google-chrome")
-    ):
-        pytest.skip("no Chromium on PATH")
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser itself reaches nothing either.
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-
-
 @pytest.fixture
 def folded(browser, out):
-    page, trouble = browser.new_page(viewport={"width": 375, "height": 700}), []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("dialog", trouble.append)
-    page.on(
-        "request",
-        lambda request: request.url.endswith("report.html") or trouble.append(request.url),
-    )
-    page.goto((out / "report.html").as_uri())
-    page.wait_for_selector("body[data-ready]")
-    yield page
-    page.close()
-    assert not trouble
+    with opened(browser, out / "report.html") as page:
+        yield page
 
 
 @pytest.fixture
@@ -89,12 +61,6 @@ def page(folded):
     folded.click("#unfold")
     folded.wait_for_selector("#sources table")
     return folded
-
-
-def downloaded(page, figure):
-    with page.expect_download() as download:
-        page.click(f"#{figure} .download")
-    return pd.read_csv(download.value.path())
 
 
 @pytest.mark.slow

@@ -5,57 +5,20 @@ from scipy import stats
 from statsmodels.tsa.api import VAR
 
 from oilcast.common.errors import InputError
-from oilcast.config.structural import Prior, Structural
+from oilcast.config.structural import Prior
 from oilcast.data.market import MARKET_VARIABLES
-from oilcast.data.vintage import Vintage
 from oilcast.kernels.svar import metropolis, stability
 from oilcast.kernels.svar.posterior import log_posterior
 from oilcast.structural.analysis import StructuralDraws
 from oilcast.structural.conditions import parse_conditions
 from oilcast.structural.design import Design
-from oilcast.structural.priors import make_posterior
+from oilcast.structural.priors import make_prior, minnesota_regression
 from oilcast.structural.sampling import draw_use_lower_bounds
-from oilcast.structural.scenario import scenario_effects, scenario_table
+from oilcast.structural.scenario import price_effect, scenario_effects, scenario_table
 from oilcast.structural.tables import structural_tables
-from oilcast.structural.task import StructuralChain
 from tests.commands import oilcast, succeeded
-from tests.synthetic import quick_config, write_folder
-
-IMPACT = np.array(
-    [[-0.8, 0.01, 0.01, 0], [-0.3, 0.8, -0.1, 0], [1.5, 0.8, 0.8, 0], [-8, 0, 2, 0.8]]
-)
-DEVIATION, SLOPES = np.array([1.5, 4, 3, 10]), np.diag([0.1, 0.9, 0.9, 0.1])
-SHOCKS = ["flow_supply", "flow_demand", "speculative_demand", "other"]
-
-
-def simulated(months=1500):
-    rng, values = np.random.default_rng(0), np.zeros((months, 4))
-    for t in range(1, months):
-        values[t] = SLOPES @ values[t - 1] + IMPACT @ (DEVIATION * rng.normal(size=4))
-    values[:, 2] = np.exp(values[:, 2] / 100)
-    series = dict(zip(MARKET_VARIABLES, values.T, strict=True))
-    return Vintage(pd.Period("2009-08"), series | {"production": np.full(months, 60_000.0)})
-
-
-def as_stated(impact=None):
-    """Priors in the simulated units, restated for an activity index of deviation 25.81."""
-    stated = Structural(**{"impact": impact} if impact else {}).model_dump()
-    factor = 25.81 / simulated()["rea"].std()
-    for key in ("location", "scale"):
-        stated["determinant"][key] /= factor
-        for column in stated["impact"].values():
-            column["rea"][key] *= factor
-    return {key: stated[key] for key in ("impact", "determinant")}
-
-
-def task(specification="I", **settings):
-    usual = {"lags": 2, "draws": 2000, "chains": 1, "restarts": 8, "rotations": 300_000}
-    return StructuralChain(
-        specification,
-        0.0258,
-        1,
-        quick_config(structural=usual | settings | as_stated(settings.get("impact"))),
-    )
+from tests.structural.market import DEVIATION, IMPACT, SHOCKS, SLOPES, simulated, task
+from tests.synthetic import write_folder
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +32,10 @@ def structure(fitted):
     return StructuralDraws(
         task().problem(simulated()).design, whole["impact"].values, whole["lag_coefficients"].values
     )
+
+
+def stated(*texts):
+    return parse_conditions(texts, SHOCKS, production=60_000.0)
 
 
 def companion(coefficients, lags):
@@ -106,6 +73,9 @@ def test_a_simulated_structure_is_recovered():
     }
     for j, i in ((0, 2), (0, 3), (2, 3)):  # The data alone must find these three.
         near[SHOCKS[j]][MARKET_VARIABLES[i]] = {"location": np.sign(IMPACT[i, j]), "scale": 10}
+    # Unless the last shock's zeros are nearly exact, it can be rotated into the others.
+    for variable in MARKET_VARIABLES[:3]:
+        near["other"][variable]["scale"] = 0.002
     for i, j in zip(*np.nonzero(IMPACT), strict=True):
         near[SHOCKS[j]][MARKET_VARIABLES[i]]["sign"] = (
             "positive" if IMPACT[i, j] > 0 else "negative"
@@ -160,9 +130,10 @@ def test_the_chain_agrees_with_brute_force_on_two_variables():
             Prior(location=1, freedom=8, sign="positive"),
         ],
     ]
-    posterior = make_posterior(
-        design, impact_priors=priors, determinant_prior=Prior(location=0.6, scale=1.6, skew=2)
-    )
+    regression = minnesota_regression(design)
+    determinant = Prior(location=0.6, scale=1.6, skew=2)
+    prior = make_prior(design, regression, impact_priors=priors, determinant_prior=determinant)
+    posterior = regression.condition(prior, np.ones(25))
     # Weigh draws from the prior by the likelihood, with lags and variances integrated out by hand.
     h = np.array(
         [[stats.t(p.freedom, p.location, p.scale).rvs(600_000, rng) for p in row] for row in priors]
@@ -214,7 +185,7 @@ def test_stability_is_that_of_the_eigenvalues(n, lags):
 
 
 def test_the_likelihood_tolerance_keeps_only_close_fits():
-    chosen = task(likelihood_tolerance=40.0, draws=200)
+    chosen = task(likelihood_tolerance=40.0, draws=200, volatility="constant")
     design = chosen.problem(simulated()).design
     whole = chosen.fit(simulated(), np.random.default_rng(5))
     x, y = design.regressors, design.targets
@@ -262,16 +233,15 @@ def test_impossible_restrictions_stop_and_say_which(settings, words):
 
 
 def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
-    conditions = parse_conditions(["flow_supply:production=-5%:6", "flow_demand:1:2"], SHOCKS)
-    change = scenario_effects(structure, conditions, restore=True)
+    conditions = stated("flow_supply:production=-5%:6", "flow_demand:1:2")
+    change = scenario_effects(structure, conditions, months=24, restore=True).levels
     np.testing.assert_allclose(
         change[:7, :, 0].T, np.tile([100 * np.log(0.95)] * 6 + [0], (change.shape[1], 1)), atol=1e-9
     )
-    one = scenario_effects(structure, parse_conditions(["flow_demand:2:1"], SHOCKS), restore=True)
+    one = scenario_effects(structure, stated("flow_demand:2:1"), months=24, restore=True).levels
     np.testing.assert_allclose(one[..., 2], 2 * structure.impulse_responses(24)[:, :, 2, 1])
-    table = scenario_table(
-        structure, conditions, np.random.default_rng(0), cpi=1.0, restore=True
-    ).set_index("case")
+    effect = price_effect(structure, conditions, months=24, shock_names=SHOCKS).log_changes
+    table = scenario_table(structure, effect, np.random.default_rng(0), cpi=1.0).set_index("case")
     expected = np.exp(
         VAR(structure.design.values).fit(2).forecast(structure.design.values[-2:], 1)[0, 2] / 100
     )
@@ -282,7 +252,46 @@ def test_a_scenario_holds_its_variable_and_then_lets_go(structure):
 @pytest.mark.parametrize("shock", ["flow_demand:production=+1%:3", "flow_supply:40:1"])
 def test_a_scenario_that_needs_absurd_shocks_is_refused(structure, shock):
     with pytest.raises(InputError, match="standard deviations"):
-        scenario_effects(structure, parse_conditions([shock], SHOCKS), restore=True)
+        scenario_effects(structure, stated(shock), months=24, restore=True)
+
+
+def test_a_shock_is_called_large_only_beyond_the_samples_largest(structure):
+    true_shocks = np.random.default_rng(0).normal(size=(1499, 4))
+    largest = np.abs(true_shocks[:, 1]).max()
+
+    def cautions(size):
+        conditions = stated(f"flow_demand:{size:.2f}:1")
+        return price_effect(structure, conditions, months=3, shock_names=SHOCKS).cautions
+
+    assert cautions(0.6 * largest) == []
+    (caution,) = cautions(-1.5 * largest)
+    assert f"flow_demand shock of {1.5 * largest:.1f} standard deviations" in caution
+
+
+@pytest.mark.parametrize(
+    "volume",
+    ["-3mb/d", "-3 MMb/d", "-3000kb/d", "-3mbpd", "-3000000b/d", "\N{MINUS SIGN}3.0mbd", "-5"],
+)
+def test_a_volume_is_its_share_of_production(volume):
+    (condition,) = stated(f"flow_supply:production={volume}:6")
+    assert condition.size == pytest.approx(100 * np.log(57 / 60))
+
+
+@pytest.mark.parametrize(
+    ("shock", "words"),
+    [
+        ("flow_supply:production=-500Mb/d:6", "more than the world's production of 60.0"),
+        ("flow_supply:production=-3mb:6", "% or a volume"),
+        ("flow_supply:real_rac=3mb/d:6", "real_rac is in %"),
+        ("speculative_demand:inventories=3mb/d:6", "million barrels"),
+        ("flow_supply:-3mb/d:6", "takes no unit"),
+        ("flow_demand:rea=5%:6", "takes no unit"),
+        ("flow_supply:production=-3mb/d", "write SHOCK"),
+    ],
+)
+def test_a_unit_that_does_not_fit_is_refused(shock, words):
+    with pytest.raises(InputError, match=words):
+        stated(shock)
 
 
 def test_the_activity_index_may_have_any_scale(fitted):

@@ -1,7 +1,8 @@
 """`oilcast.outlook`. It imports little, so that `oilcast forecast` answers at once."""
 
 import datetime as dt
-from collections.abc import Mapping
+import sys
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from oilcast.api.arguments import open_data, wrong_type
+from oilcast.api.arguments import as_path, open_data, wrong_type
 from oilcast.common.errors import InputError
 from oilcast.data.folder import DataFolder
 from oilcast.headline.forecast import HeadlineForecast, headline_forecast
@@ -23,6 +24,9 @@ def outlook(
     price: float | None = None,
     settings: Mapping[str, Any] | None = None,
     config: str | Path | None = None,
+    shock: str | Sequence[str] | None = None,
+    restore: bool = True,
+    out: str | Path | None = None,
 ) -> HeadlineForecast:
     """The headline forecast, from what was published by a day (YYYY-MM-DD).
 
@@ -43,6 +47,12 @@ def outlook(
     Its `notes` say what it starts from, which futures curve it used, and what kind of data it
     rests on.
 
+    With a `shock`, such as "flow_supply:production=-3mb/d:6", or a list of them, those tables are
+    the scenario's. `baseline` is then the forecast without it, and `effect` compares the two by
+    month, quarter and year. A variable that the shock holds returns to its baseline afterwards,
+    unless `restore` is false. The effect comes from the structural VAR in the output folder `out`,
+    by default the config's, where it is first estimated and stored if need be.
+
     >>> today = oilcast.outlook(as_of="2026-03-09", target="brent")
     >>> print(today.months.loc["2026-12", "point"].round(2))
     92.55
@@ -53,7 +63,34 @@ def outlook(
     day = forecast_day(as_of, price=quote)
     archive, full_config = open_data(data, settings, file=config)
     name = target.lower() if target else None
-    return headline_forecast(archive, full_config, target=name, date=day, quote=quote)
+    forecast = headline_forecast(archive, full_config, target=name, date=day, quote=quote)
+    shocks = _as_shocks(shock)
+    if not shocks:
+        return forecast
+
+    from oilcast.stages.what_if import forecast_scenario
+
+    if out is not None:
+        folder = as_path("out", out, wanted="an output folder")
+        full_config = full_config.model_copy(update={"out": folder})
+    return forecast_scenario(
+        forecast,
+        shocks,
+        archive=archive,
+        config=full_config,
+        restore=restore,
+        tell=lambda line: print(line, file=sys.stderr),
+    )
+
+
+def _as_shocks(shock: object) -> list[str]:
+    if shock is None:
+        return []
+    shocks = list(shock) if isinstance(shock, list | tuple) else [shock]
+    for item in shocks:
+        if not isinstance(item, str):
+            raise wrong_type("shock", item, wanted="text such as 'flow_supply:production=-3mb/d:6'")
+    return [str(item) for item in shocks]
 
 
 def _as_price(price: object) -> float:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from oilcast.cli import data, evaluate, fit, forecast, replicate, structural, workflow
+from oilcast.cli import data, drivers, evaluate, fit, forecast, replicate, structural, workflow
 from oilcast.common import windows
 from oilcast.common.cache import ensure_cache_folder
 from oilcast.common.console import escape_unprintable_letters
@@ -28,6 +28,7 @@ app = typer.Typer(
 )
 app.add_typer(workflow.app)
 app.add_typer(forecast.app)
+app.add_typer(drivers.app)
 app.add_typer(fit.app)
 app.add_typer(evaluate.app)
 app.add_typer(structural.app)

@@ -42,12 +42,21 @@ def forecast(
     save: Annotated[
         bool, Option("--save", help="Add it to issued/, the log that runs score.")
     ] = False,
+    shock: Annotated[
+        list[str] | None,
+        Option(metavar="SPEC", help=f"Show it with and without a shock: {options.SHOCK_HELP}"),
+    ] = None,
+    restore: options.Restore = True,
+    out: options.PosteriorFolder = None,
     config: options.ConfigFile = None,
     settings: options.Settings = None,
 ) -> None:
     """Print the headline forecast as of a day: by month, quarter and year, and by part.
 
     Example: oilcast forecast --target wti --above 100 --below 50
+
+    With 3 million barrels a day lost for 6 months: oilcast forecast --shock
+    flow_supply:production=-3mb/d:6
     """
     from oilcast.api.today import forecast_day
     from oilcast.common.months import Month, parse_month
@@ -63,13 +72,21 @@ def forecast(
         raise InputError("--above and --below take prices above zero")
     if vintage and as_of:
         raise InputError("give --vintage or --as-of, not both")
+    if shock and save:
+        raise InputError("--save logs forecasts to be scored, and a scenario (--shock) is not one")
 
-    run_config = options.configure(config, settings, data=data)
+    run_config = options.configure(config, settings, data=data, out=out)
     day = last_day(parse_month(vintage)) if vintage else forecast_day(as_of, price=price)
     if target:
         target = target.lower()
     archive = Archive.open(run_config)
     headline = headline_forecast(archive, run_config, target=target, date=day, quote=price)
+    if shock:
+        from oilcast.stages.what_if import forecast_scenario
+
+        headline = forecast_scenario(
+            headline, shock, archive=archive, config=run_config, restore=restore, tell=options.tell
+        )
 
     # A user who chose the day needs no warning that it is in the past.
     last_month = max(headline.vintage, Month(headline.as_of, "M") - 1)

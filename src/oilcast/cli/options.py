@@ -15,8 +15,8 @@ ConfigFile = Annotated[
     Option(
         "--config",
         metavar="FILE",
-        help="A file, or the name of a config that ships: study, thesis, accuracy or score_driven. "
-        "By default config/config.yaml, if it exists.",
+        help="A file, or the name of a config that ships: study, thesis, accuracy, "
+        "score_driven or elasticities. By default config/config.yaml, if it exists.",
     ),
 ]
 Data = Annotated[Path | None, Option("--data", metavar="DIR", help="The data folder.")]
@@ -31,6 +31,17 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Any config key, with a YAML value."),
 ]
+PosteriorFolder = Annotated[
+    Path | None,
+    Option("--out", metavar="DIR", help="The output folder that keeps the structural VAR's draws."),
+]
+Restore = Annotated[bool, Option(help="Bring a variable that a shock holds back the month after.")]
+SHOCK_HELP = "SHOCK:VARIABLE=CHANGE:MONTHS, or SHOCK:DEVIATIONS:MONTHS."
+
+
+def tell(line: str) -> None:
+    """Print a remark for the user, apart from a command's results."""
+    print(line, file=sys.stderr)
 
 
 def split_commas(names: str) -> list[str]:

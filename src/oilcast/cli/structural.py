@@ -13,7 +13,6 @@ from oilcast.cli import options
 if TYPE_CHECKING:
     from oilcast.config.run import Config
     from oilcast.plan.plan import Plan
-    from oilcast.structural.conditions import Condition
 
 app = Typer()
 Vintage = Annotated[str | None, Option(metavar="YYYY-MM", help="By default, the newest.")]
@@ -64,8 +63,8 @@ def _structural_config(
     if supply_bound is not None:
         flags["structural.supply_bounds"] = [supply_bound]
     config = options.configure(file, settings, **flags)
-    # Whoever asks for this study by name wants the newest vintage, and not a scheduled one.
-    return config.model_copy(update={"models": [], "studies": ["structural"], "studies_every": 1})
+    studies = ["structural", "rolling"] if "rolling" in config.studies else ["structural"]
+    return config.model_copy(update={"models": [], "studies": studies})
 
 
 def _run_chains(config: "Config", *, cores: int | None) -> "Plan":
@@ -73,7 +72,8 @@ def _run_chains(config: "Config", *, cores: int | None) -> "Plan":
     from oilcast.plan.planner import make_plan
     from oilcast.run import bridge
 
-    plan = make_plan(config)
+    # Whoever asks for this study by name wants the newest vintage, and not a scheduled one.
+    plan = make_plan(config.model_copy(update={"studies_every": 1}))
     bridge.run_workflow(plan, cores=options.core_count(cores))
     return plan
 
@@ -96,28 +96,29 @@ def _report_estimates(plan: "Plan") -> None:
     print(f"Data: {plan.study_label}. Tables and figures: {out}")
 
 
-def _report_scenario(
-    plan: "Plan", conditions: list["Condition"], *, description: str, restore: bool
-) -> None:
-    """Simulate a scenario on a finished structural run, and save and print its table and figure.
+def _report_scenario(plan: "Plan", shocks: list[str], *, restore: bool) -> None:
+    """Simulate a scenario on the stored structural VAR, and save and print its table and figure.
 
-    It uses the run's first specification and supply bound. Prices are in dollars of the sample's
-    last month if the data have a CPI. `description` goes in the table's column `shocks`.
+    It uses the first specification and supply bound. Prices are in dollars of the sample's last
+    month if the data have a CPI.
     """
     import numpy as np
 
+    from oilcast.config.targets import USUAL_HORIZONS
     from oilcast.report.figures import save_figures
     from oilcast.report.structural_section import scenario_chart
-    from oilcast.stages.studies import structural_results
+    from oilcast.stages.structural_posterior import load_or_estimate
     from oilcast.store import layout
     from oilcast.store.tables import write_tables
-    from oilcast.structural.chains import pool_draws
-    from oilcast.structural.scenario import scenario_table
+    from oilcast.structural.conditions import describe_volumes, parse_conditions
+    from oilcast.structural.scenario import price_effect, scenario_table
 
     out = plan.config.out
     label = plan.study_label
-    task, design, chains = next(structural_results(out, plan))
-    vintage = plan.archive.vintage(design.months[-1])
+    posterior = load_or_estimate(
+        plan.archive, plan.config, month=plan.folder.last_month, tell=options.tell
+    )
+    vintage = plan.archive.vintage(posterior.sample.month)
     if "cpi" in vintage:
         cpi = vintage["cpi"][-1]
         unit = f"RAC, {vintage.month} dollars a barrel"
@@ -125,18 +126,26 @@ def _report_scenario(
         cpi = 1.0
         unit = "real RAC"
 
+    names = posterior.shock_names
+    conditions = parse_conditions(shocks, names, production=posterior.production)
+    effect = price_effect(
+        posterior.draws, conditions, months=USUAL_HORIZONS, shock_names=names, restore=restore
+    )
     rng = np.random.default_rng(plan.config.seeds[0])
-    table = scenario_table(pool_draws(design, chains), conditions, rng, cpi=cpi, restore=restore)
+    table = scenario_table(posterior.draws, effect.log_changes, rng, cpi=cpi)
     write_tables(
-        out / layout.TABLES, {"scenario": table.assign(shocks=description)}, data_label=label
+        out / layout.TABLES, {"scenario": table.assign(shocks=" ".join(shocks))}, data_label=label
     )
     save_figures(
         out / layout.FIGURES, [scenario_chart(table, unit=unit)], selection={}, footnote=label
     )
 
+    task = posterior.task
     printed_rows = table[table["horizon"].isin(_PRINTED_HORIZONS)]
     print(f"{unit}; specification {task.specification}, supply bound {task.supply_bound:g}")
     print(printed_rows.round(2).to_string(index=False))
+    volumes = describe_volumes(conditions, production=posterior.production)
+    print(*volumes, *effect.cautions, posterior.describe(), sep="\n")
     print(f"Data: {label}. Table and figure: {out}")
 
 
@@ -172,10 +181,8 @@ def structural(
 
 @app.command()
 def scenario(
-    shock: Annotated[
-        list[str], Option(help="SHOCK:VARIABLE=CHANGE:MONTHS, or SHOCK:DEVIATIONS:MONTHS.")
-    ],
-    restore: Annotated[bool, Option(help="Bring a held variable back the month after.")] = True,
+    shock: Annotated[list[str], Option(help=options.SHOCK_HELP)],
+    restore: options.Restore = True,
     config: options.ConfigFile = None,
     data: options.Data = None,
     out: options.Out = None,
@@ -186,11 +193,15 @@ def scenario(
     supply_bound: SupplyBound = None,
     settings: options.Settings = None,
 ) -> None:
-    """The price fan under stated shocks, beside the baseline.
+    """Show the structural VAR's own forecast of real RAC with and without stated shocks.
+
+    For the headline forecast in today's dollars, use `oilcast forecast --shock`.
 
     Example, supply 5% down for six months: oilcast scenario --shock flow_supply:production=-5%:6
     """
-    from oilcast.structural.conditions import parse_conditions
+    from oilcast.plan.planner import make_plan
+    from oilcast.stages.structural_posterior import is_stored
+    from oilcast.structural.conditions import check_conditions
 
     run_config = _structural_config(
         config,
@@ -203,6 +214,8 @@ def scenario(
         supply_bound=supply_bound,
     )
     # A mistake in --shock should be reported before the slow fit.
-    conditions = parse_conditions(shock, shocks=list(run_config.structural.impact))
-    plan = _run_chains(run_config, cores=cores)
-    _report_scenario(plan, conditions, description=" ".join(shock), restore=restore)
+    check_conditions(shock, list(run_config.structural.impact))
+    plan = make_plan(run_config)
+    if not is_stored(plan.archive, plan.config, month=plan.folder.last_month):
+        _run_chains(run_config, cores=cores)
+    _report_scenario(plan, shock, restore=restore)

@@ -31,6 +31,7 @@ Item = TypeVar("Item")
 # Those of a paper are its own list of fits on its own months, as `oilcast replicate` runs them.
 Study = Literal[
     "structural",
+    "rolling",
     "seasonal",
     "switching",
     "breaks",
@@ -147,7 +148,7 @@ class Config(Section):
     var_variables: Annotated[Distinct[str], Field(max_length=20)] | None = None
     """The VARs' series, in order. By default the oil market's four, and other targets' prices."""
     studies: list[Study] = ["structural", "switching", "breaks"]
-    """In-sample studies, each run where its series are present. There is also `seasonal`."""
+    """In-sample studies, each run where its series are present. Also `seasonal` and `rolling`."""
     studies_every: int = Field(12, ge=1, le=120)
     """Months between the studies' vintages: 12 is each December, 3 each quarter, 1 the newest."""
     plugins: list[Path] = []

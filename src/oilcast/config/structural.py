@@ -85,6 +85,12 @@ _DEFAULT_EPISODES = {
     "Collapse of OPEC": "1985-12:1986-07",
     "Persian Gulf war": "1990-07:1990-10",
     "Venezuela and Iraq": "2002-11:2003-02",
+    "Boom to 2008": "2003-06:2008-06",
+    "Crash of 2008": "2008-06:2008-12",
+    "Slump of 2014": "2014-06:2015-01",
+    "Pandemic": "2020-01:2020-04",
+    "Invasion of Ukraine": "2021-12:2022-06",
+    "Spike of 2026": "2026-02:2026-04",
 }
 
 
@@ -103,6 +109,8 @@ class Structural(Section):
     """The lag order."""
     seasonal_dummies: bool = True
     """Monthly dummies, as Kilian and Murphy have."""
+    volatility: Literal["common", "constant"] = "common"
+    """`common` scales all four shocks by one volatility with fat tails. The thesis has none."""
     draws: int = Field(20_000, ge=16, le=5_000_000)
     """Admissible draws for each seed."""
     chains: int = Field(2, ge=1, le=1000)
@@ -134,7 +142,11 @@ class Structural(Section):
     likelihood_tolerance: float | None = Field(None, gt=0)
     """Keep only draws whose log likelihood is within this of the least-squares maximum."""
     episodes: dict[str, SpanText] = _DEFAULT_EPISODES
-    """Spans whose price change is split by shock."""
+    """Spans whose price change is split by shock, besides the last 3 and 12 months."""
+    window: int = Field(180, ge=24, le=1200)
+    """The months that each fit of the study `rolling` explains."""
+    window_step: int = Field(12, ge=1, le=1200)
+    """The months from the end of one window to the end of the next."""
 
     @property
     def use_lower_bound(self) -> float:

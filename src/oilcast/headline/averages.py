@@ -37,8 +37,8 @@ def calendar_means(monthly: pd.DataFrame, *, first_month: Month | None = None) -
     return pd.concat(tables).rename_axis("period")
 
 
-def calendar_averages(draws: pd.DataFrame, history: pd.Series, first_month: Month) -> pd.DataFrame:
-    """Percentiles of the average price in each quarter and year that is not over.
+def average_paths(draws: pd.DataFrame, history: pd.Series, first_month: Month) -> pd.DataFrame:
+    """Each path's average price in each quarter and year that is not over.
 
     `draws` has a row for each month to come after `history`, and a column for each path. Each path
     is averaged on its own, together with the observed prices of the period's months gone by. A
@@ -47,4 +47,4 @@ def calendar_averages(draws: pd.DataFrame, history: pd.Series, first_month: Mont
     last_year = history.iloc[-12:]
     observed = pd.DataFrame(dict.fromkeys(draws.columns, last_year))
     whole_paths = pd.concat([observed, draws])
-    return quantile_table(calendar_means(whole_paths, first_month=first_month))
+    return calendar_means(whole_paths, first_month=first_month)

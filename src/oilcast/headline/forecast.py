@@ -1,6 +1,6 @@
 """The headline forecast as of a day, in tables: by month, by quarter and year, and by part."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from oilcast.config.targets import CRUDES, MARKETS, summary_horizons
 from oilcast.data.archive import Archive
 from oilcast.data.calendars import last_day
 from oilcast.headline.any_day import forecast_on_day
-from oilcast.headline.averages import QUANTILES, calendar_averages, calendar_means, quantile_table
+from oilcast.headline.averages import QUANTILES, average_paths, calendar_means, quantile_table
 from oilcast.headline.curve_note import curve_note
 from oilcast.headline.daily_prices import has_recent_price
 from oilcast.headline.day import Day, default_day, known_on
@@ -55,6 +55,8 @@ class HeadlineForecast(Summarised):
     """How many of the last months of `history` are estimates, as they were not yet published."""
     has_cpi: bool = True
     """If not, it assumes no inflation, and `inflation` is 1."""
+    average_draws: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The same paths as `draws`, averaged over each period of `averages`."""
 
     def _summary(self) -> Summary:
         rows = [horizon - 1 for horizon in summary_horizons(len(self.months))]
@@ -97,7 +99,8 @@ def headline_forecast(
     months["futures"] = _own_futures(day, target)
     curve = curve_note(vintage, market, unused=archive.folder.unused_curves) if market else ""
     known_history = _known_history(day, target, history)
-    averages = calendar_averages(paths.draws[:last_month], known_history, day.first_month)
+    average_draws = average_paths(paths.draws[:last_month], known_history, day.first_month)
+    averages = quantile_table(average_draws)
     averages = averages.assign(eia=calendar_means(steo_prices.to_frame("eia"))["eia"])
     return HeadlineForecast(
         target=target,
@@ -108,6 +111,7 @@ def headline_forecast(
         parts=parts,
         changes=_changes_since_last_month(archive, model, day, target, parts),
         draws=draws,
+        average_draws=average_draws,
         history=history,
         notes=forecast_notes(model, day, target, curve=curve),
         per=config.prices[target].per,

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from oilcast.common.fingerprint import digest
 from oilcast.common.months import Month
+from oilcast.data.vintage import Vintage
+from oilcast.models.base import Model
+from oilcast.models.readiness import usable_months
 from oilcast.store import layout
 
 KEY_PARTS = ("data", "settings", "code")
@@ -40,8 +43,32 @@ class Fit:
         """Whether it gives a VAR's paths over time, and not a forecast."""
         return self.model.startswith(layout.PATHS_PREFIX)
 
+    @property
+    def is_window(self) -> bool:
+        """Whether its data are a rolling window that ends in `month`, and not that vintage."""
+        return self.model.startswith(layout.WINDOW_PREFIX)
+
     def __str__(self) -> str:
-        return f"{self.title} at vintage {self.month}, seed {self.seed}"
+        data = "in the window to" if self.is_window else "at vintage"
+        return f"{self.title} {data} {self.month}, seed {self.seed}"
+
+
+def fits_by_seed(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
+    """A model's fit on these data for each seed. `code_key` is the model's `model_key`."""
+    key = f"{seen.digest()[:12]}-{code_key}"
+    seconds = model.seconds(usable_months(model, seen))
+    return [
+        Fit(
+            model=model.name,
+            month=seen.month,
+            seed=seed,
+            key=key,
+            seconds=seconds,
+            title=model.title,
+            compiles=type(model).compile is not Model.compile,
+        )
+        for seed in seeds
+    ]
 
 
 @dataclass(frozen=True)

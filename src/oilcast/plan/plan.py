@@ -35,6 +35,7 @@ class Plan:
     path_fits: dict[str, Fit] = field(default_factory=dict)  # by the VAR's name in tables
     samples: dict[str, Vintage] = field(default_factory=dict)  # each study's data
     study_vintages: dict[str, Month] = field(default_factory=dict)  # when those were known
+    windows: dict[Month, Vintage] = field(default_factory=dict)  # of `rolling`, by last month
     skipped: dict[str, str] = field(default_factory=dict)  # the reason, by model, pool or study
     vintage_digests: list[str] = field(default_factory=list)  # one for each of `months`
     # For each target, the vintages (YYYY-MM) in which its last price is a nowcast.

@@ -9,6 +9,7 @@ from oilcast.combine.pools import Pool, build_pool
 from oilcast.common.errors import InputError, suggest
 from oilcast.common.months import Month, month_range, parse_span
 from oilcast.config.run import Config
+from oilcast.config.structural import Structural
 from oilcast.config.targets import CRUDES
 from oilcast.data.archive import Archive
 from oilcast.data.assemble import Assembly
@@ -19,17 +20,18 @@ from oilcast.data.vintage import Vintage
 from oilcast.headline.rule import months_nowcast
 from oilcast.models.base import Model, priced_targets
 from oilcast.models.compute import visible_data
-from oilcast.models.readiness import Cause, explain, find_obstacle, refusal, usable_months
+from oilcast.models.readiness import Cause, explain, find_obstacle, refusal
 from oilcast.models.var import Var
 from oilcast.models.var_dynamics import DynamicsTask, response_positions
-from oilcast.plan.fits import Fit
+from oilcast.plan.fits import fits_by_seed
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
 from oilcast.plan.registry import build_model
-from oilcast.plan.study_data import study_data
+from oilcast.plan.study_data import study_data, window_data
 from oilcast.plan.tasks import study_tasks
 from oilcast.store import layout
-from oilcast.structural.task import StructuralChain
+from oilcast.structural.rolling import WindowChain
+from oilcast.structural.task import StructuralChain, structural_chains
 
 # Without one of these the data folder is incomplete; without any other series, a model is skipped.
 _CORE_SERIES = (*MARKET_VARIABLES, "real_wti")
@@ -220,7 +222,7 @@ def _add_fits(plan: Plan, models: dict[str, Model]) -> dict[str, list[Skip]]:
                 continue
             seen = visible_data(model, assembly.vintage)
             series_used |= seen.series.keys()
-            plan.fits += _fits_by_seed(model, seen, code_keys[name], config.seeds)
+            plan.fits += fits_by_seed(model, seen, code_keys[name], config.seeds)
         for target in config.targets:
             if months_nowcast(assembly.vintage, target):
                 plan.estimated.setdefault(target, []).append(str(month))
@@ -268,7 +270,7 @@ def _add_paths(plan: Plan, models: dict[str, Model]) -> None:
             if model.varies:  # A date outside the sample is refused now, and not after the fits.
                 response_positions(plan.config, model.frame(seen).index[model.lags :])
             first_seed = plan.config.seeds[:1]
-            (plan.path_fits[name],) = _fits_by_seed(task, seen, model_key(task, model), first_seed)
+            (plan.path_fits[name],) = fits_by_seed(task, seen, model_key(task, model), first_seed)
 
 
 def _add_studies(plan: Plan) -> dict[str, Skip]:
@@ -278,6 +280,8 @@ def _add_studies(plan: Plan) -> dict[str, Skip]:
     for name, task in study_tasks(config).items():
         try:
             sample, vintage = study_data(task, plan.archive, plan.months[-1])
+            if isinstance(task, WindowChain):
+                plan.windows = window_data(task, sample)
         except InputError as error:
             skips[task.title] = Skip(reason=str(error), error=f"{error}, which {task.title} needs")
             continue
@@ -286,23 +290,25 @@ def _add_studies(plan: Plan) -> dict[str, Skip]:
         plan.study_provenance.count(plan.archive.assemble(sample.month), task.needs)
         # A likelihood study draws only its starting points, so one seed will do.
         seeds = config.seeds if isinstance(task, StructuralChain) else config.seeds[:1]
-        plan.study_fits += _fits_by_seed(task, sample, model_key(task), seeds)
-    return skips
+        code_key = model_key(task)
+        for data in plan.windows.values() if isinstance(task, WindowChain) else [sample]:
+            plan.study_fits += fits_by_seed(task, data, code_key, seeds)
+    return skips | _episodes_outside_the_data(plan)
 
 
-def _fits_by_seed(model: Model, seen: Vintage, code_key: str, seeds: list[int]) -> list[Fit]:
-    """A model's fit on these data for each seed. `code_key` is the model's `model_key`."""
-    key = f"{seen.digest()[:12]}-{code_key}"
-    seconds = model.seconds(usable_months(model, seen))
-    return [
-        Fit(
-            model=model.name,
-            month=seen.month,
-            seed=seed,
-            key=key,
-            seconds=seconds,
-            title=model.title,
-            compiles=type(model).compile is not Model.compile,
-        )
-        for seed in seeds
-    ]
+def _episodes_outside_the_data(plan: Plan) -> dict[str, Skip]:
+    """The episodes that the user added, but whose months the structural VAR does not explain."""
+    settings = plan.config.structural
+    task = structural_chains(plan.config)[0]
+    if task.name not in plan.samples:
+        return {}
+    sample = plan.samples[task.name]
+    first = sample.month - len(sample.matrix(*MARKET_VARIABLES)) + settings.lags + 1
+    last = sample.month if settings.sample or settings.vintage else plan.months[-1]
+    skips = {}
+    for name, span in settings.episodes.items() - Structural().episodes.items():
+        start, end = parse_span(span)
+        if start < first or end > last:
+            reason = f"{span} is not within {first}:{last}, the months that {task.title} explains"
+            skips[f"the episode {name}"] = Skip(reason=reason, error=reason)
+    return dict(sorted(skips.items()))

@@ -13,6 +13,7 @@ from oilcast.data.vintage import Vintage
 from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
 from oilcast.models.studies import LikelihoodStudy
+from oilcast.structural.rolling import WindowChain, cut_into_windows
 
 
 class StudyData(NamedTuple):
@@ -40,7 +41,12 @@ def study_data(task: Model, archive: Archive, newest: Month) -> StudyData:
     """
     if isinstance(task, LikelihoodStudy):
         return _likelihood_data(task, archive)
-    return _structural_data(task, archive, newest)
+    return structural_data(task, archive, newest, every=task.config.studies_every)
+
+
+def window_data(task: WindowChain, sample: Vintage) -> dict[Month, Vintage]:
+    """Cut a study's sample into rolling windows. Nowcasts would weigh too much in the last."""
+    return cut_into_windows(task, _without_nowcasts(sample))
 
 
 def _likelihood_data(task: LikelihoodStudy, archive: Archive) -> StudyData:
@@ -59,8 +65,11 @@ def _likelihood_data(task: LikelihoodStudy, archive: Archive) -> StudyData:
     return checked(fixed_sample(folder, task.needs, None), folder.last_month)
 
 
-def _structural_data(task: Model, archive: Archive, newest: Month) -> StudyData:
-    """The structural VAR's fixed sample of the newest release, or a vintage with its nowcasts."""
+def structural_data(task: Model, archive: Archive, newest: Month, *, every: int) -> StudyData:
+    """The structural VAR's fixed sample of the newest release, or a vintage with its nowcasts.
+
+    Unless the config names it, the vintage is the last on a schedule of one month in `every`.
+    """
     settings = task.config.structural
     folder = archive.folder
 
@@ -77,7 +86,7 @@ def _structural_data(task: Model, archive: Archive, newest: Month) -> StudyData:
     if settings.vintage:
         return at_vintage(Month(settings.vintage, "M"))
     with suppress(InputError):
-        return at_vintage(scheduled_vintage(newest, every=task.config.studies_every))
+        return at_vintage(scheduled_vintage(newest, every=every))
     return at_vintage(newest)
 
 
@@ -91,7 +100,7 @@ def _needed_series(task: Model, archive: Archive, month: Month) -> Vintage:
 
 def _without_nowcasts(vintage: Vintage) -> Vintage:
     """Cut a vintage's series to the months for which all of them were published."""
-    nowcast_months = max(vintage.nowcast_months.values())
+    nowcast_months = max(vintage.nowcast_months.values(), default=0)
     values = vintage.matrix(*vintage.series)
     published = values[: max(0, len(values) - nowcast_months)]
     if not len(published):

@@ -14,6 +14,7 @@ from oilcast.models.var import Var
 from oilcast.models.var_dynamics import DynamicsTask
 from oilcast.plan.registry import MODELS, PLUGIN_FILES, build_model
 from oilcast.store import layout
+from oilcast.structural.rolling import WindowChain
 from oilcast.structural.task import structural_chains
 
 
@@ -23,6 +24,8 @@ def study_tasks(config: Config) -> dict[str, Model]:
     for study in config.studies:
         if study == "structural":
             tasks += structural_chains(config)
+        elif study == "rolling":
+            tasks += structural_chains(config, kind=WindowChain)
         else:
             tasks += [LikelihoodStudy(case, config) for case in STUDIES[study]]
     return {task.name: task for task in tasks}

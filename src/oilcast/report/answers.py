@@ -11,6 +11,7 @@ from oilcast.headline.parts import LAST_PRICE, PARTS
 from oilcast.report.cents import HALF_A_CENT
 from oilcast.report.names import full_price_name, model_words
 from oilcast.report.newest import NewestForecast
+from oilcast.report.phrases import join_with_and, month_name
 from oilcast.report.results import DESIGNED_UP_TO, SIGNIFICANCE_LEVEL, YEAR_AHEAD, Results
 
 _LITTLE_CHANGE = 0.03  # A forecast within this share of the latest price is called little change.
@@ -29,17 +30,6 @@ def answer_questions(results: Results, newest: NewestForecast, *, dollars: str) 
         "What does EIA say?": forecast.describe_steo_forecast(),
         "How accurate is the forecast out of sample?": _describe_accuracy(results, newest),
     }
-
-
-def _month_name(month: Month) -> str:
-    return str(month.strftime("%B %Y"))
-
-
-def _join_with_and(items: list[str]) -> str:
-    """Join one or more items as a sentence does: "a", "a and b", or "a, b and c"."""
-    if len(items) == 1:
-        return items[0]
-    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,7 +127,7 @@ class _ForecastInWords:
         latest = self.format_price(self.latest_price)
         sentence = (
             f"The price of {full_price_name(target)} averaged {about}{average} {unit} "
-            f"in {_month_name(self.newest.vintage)}"
+            f"in {month_name(self.newest.vintage)}"
         )
         if self.average_is_estimate:
             sentence += " (an estimate)"
@@ -151,19 +141,19 @@ class _ForecastInWords:
         first_month = self.newest.forecast_months[0]
         months = [first_month] if first_month == self.month else [first_month, self.month]
         forecasts = [
-            f"{self.format_price(self.prices.loc[month, 'point'])} for {_month_name(month)}"
+            f"{self.format_price(self.prices.loc[month, 'point'])} for {month_name(month)}"
             for month in months
         ]
         subject = "The forecast"
         if self.newest.model != "outlook":
             subject += f" of the {model_words(self.newest.model)}"
-        return f"{subject} is {_join_with_and(forecasts)}."
+        return f"{subject} is {join_with_and(forecasts)}."
 
     def describe_intervals(self) -> str:
         """State the 68% and 90% prediction intervals, as chances."""
         price = self.prices.loc[self.month].map(self.format_price)
         return (
-            f"For {_month_name(self.month)}, the chances are two in three of {price['q16']} to "
+            f"For {month_name(self.month)}, the chances are two in three of {price['q16']} to "
             f"{price['q84']}, and nine in ten of {price['q05']} to {price['q95']}."
         )
 
@@ -192,7 +182,7 @@ class _ForecastInWords:
             f"{PARTS[part].description} ({self.format_price(abs(dollars), with_cents=True)})"
             for part, dollars in moves.items()
         ]
-        return _join_with_and(items)
+        return join_with_and(items)
 
     def describe_steo_forecast(self) -> str:
         """Quote the STEO's forecast for the same month, or for its last if it ends sooner."""
@@ -201,8 +191,8 @@ class _ForecastInWords:
             return "This run has no such forecast by the US Energy Information Administration."
         month = min(self.month, steo_prices.index[-1])
         return (
-            f"In {_month_name(self.newest.steo_month)}, the US Energy Information Administration "
-            f"(EIA) expected {self.format_price(steo_prices[month])} for {_month_name(month)}."
+            f"In {month_name(self.newest.steo_month)}, the US Energy Information Administration "
+            f"(EIA) expected {self.format_price(steo_prices[month])} for {month_name(month)}."
         )
 
 
@@ -226,7 +216,7 @@ def _describe_accuracy(results: Results, newest: NewestForecast) -> str:
         if horizon in scores.index
     ]
     how_far = {1: "A month", YEAR_AHEAD: "A year"}.get(horizon, f"{horizon} months")
-    answer = f"{how_far} ahead, its squared errors were {_join_with_and(comparisons)}."
+    answer = f"{how_far} ahead, its squared errors were {join_with_and(comparisons)}."
     if horizon in coverage.index:
         share_inside = coverage.loc[horizon, "coverage_90"]
         answer += f" Its nine-in-ten range held {share_inside:.0%} of outcomes."

@@ -63,6 +63,10 @@ class Chart:
     """The rows for every choice that the reader can make."""
     select: tuple[str, ...] = ()
     """The columns that get a menu. A row that is empty in one is shown for any choice in it."""
+    slider: str = ""
+    """The one of those columns, of numbers, that gets a slider in place of a menu."""
+    remark: str = ""
+    """A column of sentences, one for each choice in the menus, that the page shows as text."""
     x: str = ""
     """A column of numbers, of months or quarters, or of names, which go down the vertical axis."""
     layers: tuple[Layer, ...] = ()
@@ -116,6 +120,7 @@ class Chart:
     def columns(self) -> list[str]:
         """The columns of `data` that the chart uses in any way, each listed once."""
         names = [*self.select, self.x, self.colour, self.facet, *self.headings, *self.drawn_columns]
+        names.append(self.remark)
         if self.dollars:
             names.append("price_level")
         return [name for name in dict.fromkeys(names) if name in self.data]

@@ -29,6 +29,7 @@ from oilcast.report.results import Results
 from oilcast.report.steo_section import steo_section
 from oilcast.report.structural_section import structural_section
 from oilcast.report.today_sections import forecast_section, parts_section
+from oilcast.report.what_if_section import what_if_section
 
 
 def write_report(out: Path, page: Path) -> None:
@@ -63,7 +64,11 @@ def sections(results: Results, *, newest: list[NewestForecast] | None = None) ->
     all_sections = [forecast_section(results, newest)]
     has_headline_forecast = len(results.tables.get("outlook", ())) > 0
     if has_headline_forecast:
-        all_sections += [parts_section(results, newest), steo_section(results)]
+        all_sections += [
+            what_if_section(results, newest),
+            parts_section(results, newest),
+            steo_section(results),
+        ]
     all_sections.append(issued_section(results))
 
     backtest = backtest_rows(results)  # Two sections share it, so that the page stores it once.

@@ -13,11 +13,13 @@ from oilcast.report.chart import (
     Layer,
     Section,
 )
+from oilcast.report.driver_charts import drivers_table
 from oilcast.report.labels import DETERMINISTIC_PART
 from oilcast.report.names import spell_out_names
 from oilcast.report.study_vintage import vintage_findings
 
 _BY_SPECIFICATION = ("specification", "supply_bound")
+_DEMAND_ELASTICITIES = {"use": "demand in use", "production": "demand in production"}
 _PRICE_RISE_PERCENT = 10  # the example by which a finding explains an elasticity
 
 
@@ -29,23 +31,54 @@ def structural_section(tables: Mapping[str, pd.DataFrame]) -> Section:
     absent = pd.DataFrame()
     elasticities = tables.get("elasticities", absent)
     convergence = tables.get("structural_convergence", absent)
+    drivers = tables.get("drivers", absent)
+    rolling = tables.get("elasticities_rolling", absent)
     charts = [
+        drivers_table(drivers),
         _historical_decomposition_chart(tables.get("structural_history", absent)),
         _episodes_chart(tables.get("structural_episodes", absent)),
         _episode_paths_chart(tables.get("structural_episode_paths", absent)),
         _impulse_responses_chart(tables.get("structural_responses", absent)),
         _variance_decomposition_chart(tables.get("structural_variance", absent)),
+        _volatility_chart(tables.get("structural_volatility", absent)),
         _elasticities_table(elasticities),
+        _rolling_elasticities_chart(rolling),
         _priors_and_posteriors_chart(tables.get("structural_densities", absent)),
         _geweke_chart(convergence),
         _convergence_table(convergence),
     ]
     findings = [
         *vintage_findings(elasticities),
+        *_newer_data_findings(drivers),
         *_elasticity_findings(elasticities),
+        *_window_findings(rolling),
         *_convergence_findings(convergence),
     ]
     return Section("What drove the price", charts=charts, findings=findings)
+
+
+def _newer_data_findings(drivers: pd.DataFrame) -> list[str]:
+    """Say so if the split in dollars is of newer data than the estimates are from."""
+    if drivers.empty or (drivers["vintage"] == drivers["fitted_vintage"]).all():
+        return []
+    return [f"The split by cause applies them to the vintage {drivers['vintage'].iloc[0]}."]
+
+
+def _window_findings(rolling: pd.DataFrame) -> list[str]:
+    """Name the rolling windows that have no estimate, and those whose chains did not converge."""
+    if rolling.empty:
+        return []
+    has_failed = rolling["note"].notna()
+    has_converged = rolling["rhat"] <= RHAT_LIMIT
+    faults = {
+        "The restrictions could not be met": has_failed,
+        f"The chains disagree (R-hat over {RHAT_LIMIT})": ~has_failed & ~has_converged,
+    }
+    return [
+        f"{fault} in the windows that end in {', '.join(rolling.loc[rows, 'end'].unique())}."
+        for fault, rows in faults.items()
+        if rows.any()
+    ]
 
 
 def _elasticity_findings(elasticities: pd.DataFrame) -> list[str]:
@@ -166,6 +199,46 @@ def _variance_decomposition_chart(shares: pd.DataFrame) -> Chart:
         y_label="share",
         colour="shock",
         facet="variable",
+    )
+
+
+def _volatility_chart(volatility: pd.DataFrame) -> Chart:
+    return Chart(
+        "structural_volatility",
+        title="The shocks' common volatility",
+        caption="A month counts for less in the estimates, the larger its shocks were.",
+        data=volatility,
+        select=_BY_SPECIFICATION,
+        x="month",
+        layers=(CREDIBLE_INTERVAL_68, POSTERIOR_MEDIAN),
+        x_label="month",
+        y_label="standard deviation; overall it is 1",
+        reference=1,
+    )
+
+
+def _rolling_elasticities_chart(rolling: pd.DataFrame) -> Chart:
+    """A panel for each elasticity, with its posterior in each window in front of its prior."""
+    if len(rolling):
+        rolling = rolling.dropna(subset="elasticity")
+        names = rolling["elasticity"].replace(_DEMAND_ELASTICITIES)
+        rolling = rolling.assign(month=rolling["end"], panel=names)
+    return Chart(
+        "elasticities_rolling",
+        title="The price elasticities over time",
+        caption="Where the posterior's interval is as wide as the prior's, the data of that window "
+        "say little. Neighbouring windows share most of their months.",
+        data=rolling,
+        select=_BY_SPECIFICATION,
+        x="month",
+        layers=(
+            Layer("band", "prior_q16", top="prior_q84", label="prior's 68% interval", ink=True),
+            CREDIBLE_INTERVAL_68,
+            POSTERIOR_MEDIAN,
+        ),
+        x_label="the window's last month",
+        y_label="elasticity",
+        facet="panel",
     )
 
 

@@ -8,6 +8,7 @@ from oilcast.config.targets import MOST_HORIZONS
 from oilcast.headline.averages import QUANTILES
 from oilcast.headline.forecast import HeadlineForecast
 from oilcast.headline.parts import PARTS
+from oilcast.headline.scenario import ScenarioForecast
 from oilcast.report.cents import HALF_A_CENT, round_to_cents
 
 _HEADINGS = {"q05": "5%", "q16": "16%", "q50": "median", "q84": "84%", "q95": "95%", "eia": "EIA"}
@@ -26,7 +27,8 @@ def text(forecast: HeadlineForecast, *, above: Sequence[float], below: Sequence[
     """Format the forecast for a terminal: by month, by calendar period and by part, then its notes.
 
     The monthly tables, one nominal and one real, get a column with the chance of exceeding each
-    price in `above`, and of falling short of each price in `below`.
+    price in `above`, and of falling short of each price in `below`. A scenario shows its
+    effect, and then only the nominal table.
     """
     averaged = "averaged an estimated" if forecast.months_estimated else "averaged"
     lines = [
@@ -34,6 +36,12 @@ def text(forecast: HeadlineForecast, *, above: Sequence[float], below: Sequence[
         f"${forecast.history.iloc[-1]:.2f} {forecast.per} in {forecast.vintage}."
     ]
     nominal = _monthly_table(forecast, deflator=1.0, above=above, below=below)
+    if isinstance(forecast, ScenarioForecast):
+        lines += _effect_tables(forecast)
+        # Its median is not quite its point forecast, and EIA's forecast has no shock.
+        intervals = nominal.drop(columns=[_HEADINGS["q50"], _HEADINGS["eia"]], errors="ignore")
+        lines += _format_table(intervals, title="Percentiles of the price with the shock")
+        return "\n".join([*lines, "", *forecast.notes])
     if forecast.has_cpi:
         inflation = forecast.months["inflation"]
         real = _monthly_table(forecast, deflator=inflation, above=above, below=below)
@@ -51,6 +59,20 @@ def text(forecast: HeadlineForecast, *, above: Sequence[float], below: Sequence[
         changes = _parts_table(forecast.changes)
         lines += _format_table(changes, title="Its change since the end of the month before")
     return "\n".join([*lines, "", *forecast.notes])
+
+
+def _effect_tables(scenario: ScenarioForecast) -> list[str]:
+    """The lines that compare the forecasts with and without a shock, by month and by period."""
+    effect = round_to_cents(scenario.effect)
+    table = effect[["without", "with", "dollars"]].rename(columns={"dollars": "effect"})
+    table["68% interval"] = [f"{row.q16:.2f} to {row.q84:.2f}" for row in effect.itertuples()]
+    table["in %"] = scenario.effect["percent"].round(1).add(0.0).map("{:+.1f}".format)
+    by_month = table.iloc[: len(scenario.months)].rename_axis("month")
+    title = "The forecast without and with the shock, in nominal dollars"
+    lines = _format_table(_rows_at_horizons(by_month, _PRICE_HORIZONS), title=title)
+    if len(scenario.averages):
+        lines += _format_table(table.iloc[len(scenario.months) :], title="Calendar averages")
+    return lines
 
 
 def _price_columns(table: pd.DataFrame) -> pd.DataFrame:

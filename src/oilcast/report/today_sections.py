@@ -19,14 +19,19 @@ from oilcast.report.chart import (
     Layer,
     Section,
 )
+from oilcast.report.driver_charts import drivers_chart
 from oilcast.report.labels import calendar_period_kind
 from oilcast.report.newest import NewestForecast
 from oilcast.report.results import Results
 
 
 def forecast_section(results: Results, newest: list[NewestForecast]) -> Section:
-    """Build the page's first section: the newest forecast of each target, and its caveats."""
-    charts = [_newest_fan_chart(results, newest), _averages_table(results)]
+    """Build the page's first section: the newest forecasts, what drove prices, and caveats."""
+    charts = [
+        _newest_fan_chart(results, newest),
+        drivers_chart(results.tables.get("drivers", pd.DataFrame())),
+        _averages_table(results),
+    ]
     return Section("The forecast", charts=charts, findings=data_caveats(results))
 
 

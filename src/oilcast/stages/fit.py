@@ -13,7 +13,7 @@ from oilcast.plan.fits import Fit
 from oilcast.plan.inventory import Work
 from oilcast.plan.plan import Plan
 from oilcast.plan.tasks import build_task, checked_fit
-from oilcast.store import netcdf
+from oilcast.store import layout, netcdf
 from oilcast.store.failures import Failure
 
 
@@ -39,7 +39,7 @@ def compile_model(name: str, out: Path, plan: Plan) -> None:
     build_task(name, plan.config).compile()
 
 
-def _fit_and_store(out: Path, config: Config, vintage: Vintage, fit: Fit) -> None:
+def fit_and_store(out: Path, config: Config, vintage: Vintage, fit: Fit) -> None:
     """Fit one model with one seed to the vintage, and write the result to its file in `out`."""
     model = build_task(fit.model, config)
     attrs = {
@@ -63,7 +63,7 @@ def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> l
     for fit in fits:
         try:
             if not netcdf.is_intact(out / fit.path):
-                _fit_and_store(out, config, vintage, fit)
+                fit_and_store(out, config, vintage, fit)
         except Exception as error:
             failures.append(Failure.from_exception(str(fit), error))
     return failures
@@ -72,7 +72,7 @@ def run_batch(out: Path, config: Config, vintage: Vintage, fits: list[Fit]) -> l
 def run_planned(out: Path, plan: Plan, fits: list[Fit]) -> list[Failure]:
     """Make and store these fits of the plan, and return the failures.
 
-    An in-sample study is fitted to its own fixed sample, and any other model to the vintage of
+    An in-sample study is fitted to its own sample or window, and any other model to the vintage of
     its month. Consecutive fits that use the same data share one copy of it.
     """
 
@@ -83,6 +83,11 @@ def run_planned(out: Path, plan: Plan, fits: list[Fit]) -> list[Failure]:
 
     failures = []
     for (study, month), batch in groupby(fits, key=study_and_month):
-        vintage = plan.archive.vintage(month) if study is None else plan.samples[study]
+        if study is None:
+            vintage = plan.archive.vintage(month)
+        elif study.startswith(layout.WINDOW_PREFIX):
+            vintage = plan.windows[month]
+        else:
+            vintage = plan.samples[study]
         failures += run_batch(out, plan.config, vintage, list(batch))
     return failures

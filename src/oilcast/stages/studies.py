@@ -1,7 +1,7 @@
 """The stage that tabulates the in-sample studies, and the VARs' paths over time."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,45 +9,80 @@ import pandas as pd
 import xarray as xr
 
 from oilcast.common.files import remove, wait_for_files, write_text
+from oilcast.common.months import Month
 from oilcast.models.studies import LikelihoodStudy
 from oilcast.models.var_dynamics import dynamics_tables
 from oilcast.models.var_forms import intercept_and_lag_labels
+from oilcast.plan.fits import Fit
 from oilcast.plan.plan import Plan
+from oilcast.plan.study_data import StudyData
 from oilcast.plan.tasks import study_tasks
 from oilcast.stages.cached_map import cached_map, fit_versions, in_this_process
+from oilcast.stages.drivers import current_tables
+from oilcast.stages.structural_posterior import apply_to_newest_data
 from oilcast.store import layout, netcdf
 from oilcast.store.tables import write_tables
 from oilcast.structural.chains import Chains
 from oilcast.structural.design import Design
+from oilcast.structural.rolling import WindowChain, window_table
 from oilcast.structural.tables import structural_tables
 from oilcast.structural.task import StructuralChain
 
-_STUDY_TABLE_PATTERNS = ("elasticities*.csv", "structural_*.csv", "study_*.csv")
+_STUDY_TABLE_PATTERNS = (
+    *("elasticities*.csv", "structural_*.csv", "study_*.csv"),
+    *("drivers.csv", "scenarios.csv"),
+)
 
 
 class StructuralResult(NamedTuple):
-    """The stored fits of the structural VAR for one specification and supply bound."""
+    """The stored fits of the structural VAR for one specification, supply bound and sample."""
 
     task: StructuralChain  # the first of its chains, which all share their settings
-    design: Design  # the data that it was fitted to
+    last_month: Month  # of the data that it was fitted to
     chains: Chains  # the loaded fits, by seed
 
 
-def structural_results(out: Path, plan: Plan) -> Iterator[StructuralResult]:
-    """Load the plan's structural VAR fits, and yield them by specification and supply bound."""
+def _load_chains(out: Path, fits: Sequence[Fit]) -> Chains:
+    chains = defaultdict(list)
+    for fit in fits:
+        chains[fit.seed].append(netcdf.load(out / fit.path))
+    return dict(chains)
+
+
+def _structural_results(
+    out: Path, plan: Plan, *, kind: type[StructuralChain]
+) -> Iterator[StructuralResult]:
+    """Load the plan's fits of one `kind`, by specification, supply bound and last month."""
     tasks = study_tasks(plan.config)
+    first_tasks: dict[tuple[str, float, Month], StructuralChain] = {}
     groups = defaultdict(list)
     for fit in plan.study_fits:
         task = tasks[fit.model]
-        if isinstance(task, StructuralChain):
-            groups[task.specification, task.supply_bound].append((task, fit))
-    for tasks_and_fits in groups.values():
-        chains_by_seed = defaultdict(list)
-        for _, fit in tasks_and_fits:
-            chains_by_seed[fit.seed].append(netcdf.load(out / fit.path))
-        first_task, _ = tasks_and_fits[0]
-        design = first_task.problem(plan.samples[first_task.name]).design
-        yield StructuralResult(first_task, design, dict(chains_by_seed))
+        if isinstance(task, StructuralChain) and type(task) is kind:
+            key = (task.specification, task.supply_bound, fit.month)
+            first_tasks.setdefault(key, task)
+            groups[key].append(fit)
+    for key, fits in groups.items():
+        yield StructuralResult(first_tasks[key], fits[0].month, _load_chains(out, fits))
+
+
+def _with_model_columns(table: pd.DataFrame, task: StructuralChain, **last: str) -> pd.DataFrame:
+    """Put the specification and supply bound before a table's columns, and `last` after them."""
+    first = {"specification": task.specification, "supply_bound": task.supply_bound}
+    return pd.DataFrame(first | dict(table.reset_index(drop=True).items()) | last)
+
+
+def _current_tables(out: Path, plan: Plan) -> dict[str, pd.DataFrame]:
+    """The drivers and ready scenarios of the first structural VAR, on the run's newest data."""
+    result = next(_structural_results(out, plan, kind=StructuralChain), None)
+    if result is None:
+        return {}
+    task, _, chains = result
+    fitted = StudyData(plan.samples[task.name], plan.study_vintages[task.name])
+    posterior = apply_to_newest_data(
+        task, chains, fitted, archive=plan.archive, month=plan.months[-1]
+    )
+    return current_tables(posterior, plan.archive, plan.config)
 
 
 def study_tables(out: Path, plan: Plan, _label: str) -> dict[str, pd.DataFrame]:
@@ -57,15 +92,17 @@ def study_tables(out: Path, plan: Plan, _label: str) -> dict[str, pd.DataFrame]:
     label that `cached_map` passes, and is not used.
     """
     parts = defaultdict(list)
-    for task, design, chains in structural_results(out, plan):
-        key = {"specification": task.specification, "supply_bound": task.supply_bound}
-        data = {
-            "sample": f"{design.months[0]}:{design.months[-1]}",
-            "vintage": str(plan.study_vintages[task.name]),
-        }
-        for name, table in structural_tables(design, chains, plan.config.structural).items():
-            columns = dict(table.reset_index(drop=True).items())
-            parts[name].append(pd.DataFrame(key | columns | data))
+    settings = plan.config.structural
+    for task, _, chains in _structural_results(out, plan, kind=StructuralChain):
+        design = Design.from_vintage(plan.samples[task.name], settings)
+        sample = f"{design.months[0]}:{design.months[-1]}"
+        vintage = str(plan.study_vintages[task.name])
+        for name, table in structural_tables(design, chains, settings).items():
+            parts[name].append(_with_model_columns(table, task, sample=sample, vintage=vintage))
+    for task, last_month, chains in _structural_results(out, plan, kind=WindowChain):
+        table = window_table(chains, settings, last_month=last_month)
+        vintage = str(plan.study_vintages[task.name])
+        parts["elasticities_rolling"].append(_with_model_columns(table, task, vintage=vintage))
 
     tasks = study_tasks(plan.config)
     for fit in plan.study_fits:
@@ -120,7 +157,8 @@ def write_study_tables(out: Path, plan: Plan, listing: Path) -> None:
     fits = fit_versions(out, plan.study_fits)
     inputs = {"all": (fits, plan.study_vintages, plan.config.structural.model_dump())}
     results = dict(cached_map(out, study_tables, inputs, in_this_process(out, plan)))
-    studies = results["all"]
+    # These two follow the newest vintage, and so change while the fits stay as they are.
+    studies = results["all"] | _current_tables(out, plan)
     if studies:
         for pattern in _STUDY_TABLE_PATTERNS:
             for outdated in folder.glob(pattern):

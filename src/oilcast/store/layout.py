@@ -2,6 +2,7 @@
 
 FITS = "fits"
 PATHS_PREFIX = "paths_"  # starts the name of the folder, in FITS, of a VAR's parameter paths
+WINDOW_PREFIX = "structural_window_"  # likewise, of the structural VAR on rolling windows
 FORECASTS = "forecasts.nc"
 SCORES = "scores.nc"
 TABLES = "tables"

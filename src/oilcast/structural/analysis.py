@@ -8,6 +8,7 @@ import pandas as pd
 
 from oilcast.common.arrays import Array, Cube, Matrix
 from oilcast.structural.design import Design
+from oilcast.structural.volatility import VolatilityDraws
 
 LEVEL_NAMES = ("production", "rea", "real_rac", "inventories")
 """The names of the VAR's variables once those that it models as changes are summed to levels."""
@@ -16,13 +17,17 @@ _IS_MODELLED_AS_CHANGE = np.array([True, False, False, True])
 
 @dataclass
 class StructuralDraws:
-    """Draws of the structural VAR's parameters, with the data that they were fitted on."""
+    """Draws of the structural VAR's parameters, with the data that they are to explain."""
 
     design: Design
     impact: Cube
     """(draw, variable, shock), per standard deviation of the shocks."""
     coefficients: Cube
     """(draw, equation, regressor), in the order of `design.regressors`."""
+    volatility: VolatilityDraws | None = None
+    """Over the months of the fit. It is None if the variances are constant."""
+    months_since_fit: int = 0
+    """How far `design` runs past the data that the draws were fitted on."""
 
     def propagate(self, inputs: Array, *, initial_values: Matrix | None = None) -> Array:
         """Run the VAR's recursion: each month is its input plus the effect of the lagged months.
@@ -91,6 +96,18 @@ class StructuralDraws:
         shocks = np.linalg.solve(self.impact, residuals)  # (draw, shock, month)
         return np.asarray(shocks.transpose(2, 0, 1), float)
 
+    @cached_property
+    def median_shocks(self) -> Matrix:
+        """The posterior median of each of the sample's shocks (target month, shock)."""
+        return np.asarray(np.median(self.shocks, axis=1))
+
+    def contributions(self, shocks: Cube) -> Array:
+        """Return the cumulative effects (month, draw, variable, shock) of a path of shocks.
+
+        `shocks` is (month, draw, shock), in standard deviations.
+        """
+        return self.propagate(self.impact * shocks[:, :, None])
+
     def historical_decomposition(self) -> Array:
         """Split the data into parts (target month, draw, variable, part) that sum to them.
 
@@ -98,8 +115,7 @@ class StructuralDraws:
         without any shocks, which follows from the initial lags, the intercept and the seasons.
         """
         design = self.design
-        impact_by_shock = self.impact * self.shocks[:, :, None]  # (month, draw, variable, shock)
-        shock_parts = self.propagate(impact_by_shock)
+        shock_parts = self.contributions(self.shocks)
         without_shocks = self.propagate(
             self.intercepts(design.target_months), initial_values=design.values[: design.lags]
         )

@@ -9,6 +9,7 @@ import xarray as xr
 from oilcast.common.arrays import Array
 from oilcast.structural.analysis import StructuralDraws
 from oilcast.structural.design import Design
+from oilcast.structural.volatility import VolatilityDraws
 
 Chains = Mapping[int, Sequence[xr.DataTree]]
 """For each seed, the trees that `StructuralChain.fit` returned."""
@@ -34,9 +35,24 @@ def stack_seeds(chains: Chains, path: str) -> Array:
     return np.concatenate(list(draws_by_seed(chains, path).values()))
 
 
-def pool_draws(design: Design, chains: Chains) -> StructuralDraws:
+def has_volatility(chains: Chains) -> bool:
+    """Whether the chains are of the model with a common volatility."""
+    return all("volatility" in tree.children for trees in chains.values() for tree in trees)
+
+
+def pool_draws(design: Design, chains: Chains, *, months_since_fit: int = 0) -> StructuralDraws:
     """Pool the draws that have lag coefficients over all seeds and chains, and thin them evenly."""
     impact = stack_seeds(chains, "whole_draws/impact")
     coefficients = stack_seeds(chains, "whole_draws/lag_coefficients")
     step = math.ceil(len(impact) / _MAX_POOLED_DRAWS)
-    return StructuralDraws(design, impact=impact[::step], coefficients=coefficients[::step])
+    volatility = None
+    if has_volatility(chains):
+        fields = [stack_seeds(chains, f"volatility/{name}") for name in VolatilityDraws._fields]
+        volatility = VolatilityDraws(*(values[::step].astype(float) for values in fields))
+    return StructuralDraws(
+        design,
+        impact=impact[::step],
+        coefficients=coefficients[::step],
+        volatility=volatility,
+        months_since_fit=months_since_fit,
+    )

@@ -10,7 +10,8 @@ from scipy import stats
 from oilcast.common.arrays import Array, Matrix, Vector
 from oilcast.config.structural import VARIABLES, Prior, Structural
 from oilcast.evaluate.convergence import diagnose, multivariate_psrf, psrf
-from oilcast.structural.chains import Chains, draws_by_seed, stack_seeds
+from oilcast.structural.chains import Chains, draws_by_seed, has_volatility, stack_seeds
+from oilcast.structural.volatility import PARAMETER_WORDS
 
 _ELASTICITIES = ("use", "production")
 _ELASTICITY_QUANTILES = {"q2_5": 0.025, "q16": 0.16, "q50": 0.5, "q84": 0.84, "q97_5": 0.975}
@@ -59,6 +60,16 @@ def _elasticity_draws(chains: Chains) -> dict[str, Matrix]:
     return {
         f"elasticity in {name}": stack_seeds(chains, f"posterior/{name}") for name in _ELASTICITIES
     }
+
+
+def _volatility_draws(chains: Chains) -> dict[str, Matrix]:
+    """Return the posterior draws (seed, draw) of the common volatility's parameters, by name."""
+    draws = {}
+    for name, words in PARAMETER_WORDS.items():
+        by_seed = draws_by_seed(chains, f"volatility/{name}").values()
+        fewest = min(map(len, by_seed))  # Short chains may keep different numbers of whole draws.
+        draws[words] = np.array([values[:fewest] for values in by_seed])
+    return draws
 
 
 def _skew_and_sign_weight(prior: Prior, values: Vector) -> Vector:
@@ -127,21 +138,21 @@ def convergence_table(chains: Chains, settings: Structural) -> pd.DataFrame:
     """Tabulate convergence diagnostics for each impact and elasticity, with one chain a seed.
 
     With several seeds it adds potential scale reduction factors (PSRF): one for each parameter,
-    one for the impacts jointly, and one for the elasticities jointly.
+    one for the impacts jointly, and one for the elasticities jointly. The parameters of a common
+    volatility are a third such group.
     """
-    impacts = _impact_draws(chains, settings)
-    elasticities = _elasticity_draws(chains)
-    parameters = impacts | elasticities
-    draws = _stack_parameters(parameters)
-    table = diagnose(list(parameters), draws)
-    if len(chains) > 1:
-        table["psrf"] = psrf(draws)
-        joint_factors = []
-        for group in (impacts, elasticities):
-            factor = multivariate_psrf(_stack_parameters(group))
-            joint_factors += [factor] * len(group)
-        table["multivariate_psrf"] = joint_factors
-    return table
+    groups = [_impact_draws(chains, settings), _elasticity_draws(chains)]
+    if has_volatility(chains):
+        groups.append(_volatility_draws(chains))
+    tables = []
+    for group in groups:
+        draws = _stack_parameters(group)
+        table = diagnose(list(group), draws)
+        if len(chains) > 1:
+            table["psrf"] = psrf(draws)
+            table["multivariate_psrf"] = multivariate_psrf(draws)
+        tables.append(table)
+    return pd.concat(tables)
 
 
 def rejection_table(chains: Chains) -> pd.DataFrame:

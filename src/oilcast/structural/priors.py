@@ -1,12 +1,12 @@
-"""The structural VAR's priors, and the posterior that they give (appendix C of the thesis)."""
+"""The structural VAR's priors, in the form that the kernels take (appendix C of the thesis)."""
 
 import numpy as np
-from scipy import linalg
 
 from oilcast.common.arrays import Matrix, Vector
 from oilcast.config.structural import VARIABLES, Prior, Structural
 from oilcast.kernels.svar.posterior import ACTIVITY, LOCATION, PRECISION_PRIOR_SHAPE, Posterior
-from oilcast.structural.design import Design, least_squares_coefficients, least_squares_residuals
+from oilcast.structural.design import Design, least_squares_residuals
+from oilcast.structural.regression import Regression
 
 SIGN_CODES = {"positive": 1, "negative": -1, None: 0}
 """The kernels' number for each sign in the config."""
@@ -86,39 +86,43 @@ def _minnesota_deviations(design: Design, residual_variances: Vector) -> Vector:
     return deviations
 
 
-def make_posterior(
-    design: Design, *, impact_priors: list[list[Prior]], determinant_prior: Prior
+def minnesota_regression(design: Design) -> Regression:
+    """Return the VAR's regression, with a Minnesota prior that is centred on random walks."""
+    deviations = _minnesota_deviations(design, _autoregression_covariance(design).diagonal())
+    variables = design.values.shape[1]
+    return Regression(
+        regressors=design.regressors,
+        targets=design.targets,
+        prior_mean=np.eye(len(deviations), variables),
+        prior_deviations=deviations,
+    )
+
+
+def make_prior(
+    design: Design,
+    regression: Regression,
+    *,
+    impact_priors: list[list[Prior]],
+    determinant_prior: Prior,
 ) -> Posterior:
-    """Combine the data and the priors into the statistics that the kernels sample from.
+    """Return the posterior after no months, which `regression.condition` updates with the data.
 
-    `impact_priors` is indexed by variable and then by shock. The coefficients have a Minnesota
-    prior centred on random walks, which enters the regression as dummy observations.
+    `impact_priors` is indexed by variable and then by shock.
     """
-    months, variables = design.targets.shape
-    autoregression_covariance = _autoregression_covariance(design)
-
-    deviations = _minnesota_deviations(design, autoregression_covariance.diagonal())
-    random_walk_coefficients = np.eye(len(deviations), variables)  # (regressor, equation)
-    regressors = np.vstack([design.regressors, np.diag(1 / deviations)])
-    targets = np.vstack([design.targets, random_walk_coefficients / deviations[:, None]])
-    residuals = least_squares_residuals(regressors, targets)
-    coefficient_mean = least_squares_coefficients(regressors, targets)
-    coefficient_root = linalg.cholesky(np.linalg.inv(regressors.T @ regressors))
-
     parameter_rows = []
     for row in impact_priors:
         parameter_rows.append([_prior_parameters(prior) for prior in row])
     impact_parameters = np.array(parameter_rows)
     diagonal_signs = np.copysign(1, impact_parameters[..., LOCATION].diagonal())
 
-    prior_rate_matrix = PRECISION_PRIOR_SHAPE * autoregression_covariance
+    prior_rate_matrix = PRECISION_PRIOR_SHAPE * _autoregression_covariance(design)
     return Posterior(
-        months=float(months),
+        months=0.0,
         prior_rate_matrix=prior_rate_matrix,
-        posterior_rate_matrix=prior_rate_matrix + residuals.T @ residuals / 2,
+        posterior_rate_matrix=prior_rate_matrix,
         impact_prior=impact_parameters,
         determinant_prior=np.array(_prior_parameters(determinant_prior)),
         determinant_sign=float(np.prod(diagonal_signs)),
-        coefficient_mean=np.ascontiguousarray(coefficient_mean),
-        coefficient_root=np.ascontiguousarray(coefficient_root),
+        coefficient_mean=np.ascontiguousarray(regression.prior_mean.T),
+        coefficient_root=np.diag(regression.prior_deviations),
     )

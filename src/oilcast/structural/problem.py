@@ -1,6 +1,6 @@
 """From a vintage and the config to the arrays that the kernels sample from."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from oilcast.data.market import MARKET_VARIABLES
 from oilcast.data.vintage import Vintage
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE_POSITION, PRODUCTION, Posterior
 from oilcast.kernels.svar.restrictions import DYNAMIC_COLUMNS, Restrictions
-from oilcast.structural.design import Design, least_squares_coefficients, least_squares_residuals
+from oilcast.structural.design import Design, least_squares_coefficients
 from oilcast.structural.priors import (
     SIGN_CODES,
     impact_priors_by_variable,
-    make_posterior,
+    make_prior,
+    minnesota_regression,
     rescale_activity_priors,
 )
+from oilcast.structural.regression import Regression
 
 _TO_MILLION_BARRELS_A_MONTH = 30 / 1000  # from thousand barrels a day
 
@@ -25,8 +27,12 @@ class Problem(NamedTuple):
     """All that the samplers need to know about one sample and one supply bound."""
 
     design: Design
+    regression: Regression
+    prior: Posterior
     posterior: Posterior
+    """With every month weighted alike, unless `reweight` made it."""
     restrictions: Restrictions
+    likelihood_tolerance: float | None
 
 
 def make_problem(vintage: Vintage, settings: Structural, *, supply_bound: float) -> Problem:
@@ -36,12 +42,34 @@ def make_problem(vintage: Vintage, settings: Structural, *, supply_bound: float)
         design, settings, production=vintage["production"], supply_bound=supply_bound
     )
     rescaled = rescale_activity_priors(design, settings)
-    posterior = make_posterior(
+    regression = minnesota_regression(design)
+    prior = make_prior(
         design,
+        regression,
         impact_priors=impact_priors_by_variable(rescaled),
         determinant_prior=rescaled.determinant,
     )
-    return Problem(design, posterior, restrictions)
+    posterior = regression.condition(prior, np.ones(len(design.targets)))
+    return Problem(
+        design, regression, prior, posterior, restrictions, settings.likelihood_tolerance
+    )
+
+
+def reweight(problem: Problem, weights: Vector) -> Problem:
+    """Return the problem in which month t's errors have their covariance divided by `weights[t]`.
+
+    Any limit on the likelihood then refers to the weighted regression too.
+    """
+    regression = problem.regression
+    restrictions = problem.restrictions
+    if problem.likelihood_tolerance is not None:
+        scale = np.sqrt(weights)[:, None]
+        fit = _least_squares_fields(
+            scale * regression.regressors, scale * regression.targets, problem.likelihood_tolerance
+        )
+        restrictions = restrictions._replace(**fit)
+    posterior = regression.condition(problem.prior, weights)
+    return problem._replace(posterior=posterior, restrictions=restrictions)
 
 
 def _make_restrictions(
@@ -54,14 +82,6 @@ def _make_restrictions(
     """
     shocks = list(settings.impact)
     demand_shocks = [shocks.index(shock) for shock in settings.demand_shocks]
-
-    regressors = design.regressors
-    coefficients = least_squares_coefficients(regressors, design.targets)
-    residuals = least_squares_residuals(regressors, design.targets)
-    if settings.likelihood_tolerance is None:
-        min_log_likelihood = -np.inf
-    else:
-        min_log_likelihood = _maximum_log_likelihood(residuals) - settings.likelihood_tolerance
 
     monthly_production = production[-len(design.values) :] * _TO_MILLION_BARRELS_A_MONTH
     monthly_use = monthly_production - design.values[:, INVENTORY].mean()
@@ -76,11 +96,26 @@ def _make_restrictions(
         inventory_weight=float(100 * np.mean(1 / monthly_use)),
         dynamic_signs=_encode_dynamic_signs(settings),
         require_stability=settings.stable,
-        min_log_likelihood=min_log_likelihood,
-        least_squares_coefficients=np.ascontiguousarray(coefficients),
-        regressor_products=regressors.T @ regressors,
-        residual_products=residuals.T @ residuals,
+        **_least_squares_fields(design.regressors, design.targets, settings.likelihood_tolerance),
     )
+
+
+def _least_squares_fields(
+    regressors: Matrix, targets: Matrix, tolerance: float | None
+) -> dict[str, Any]:
+    """Return the fields of `Restrictions` that come from a least-squares fit."""
+    coefficients = least_squares_coefficients(regressors, targets)
+    residuals = targets - regressors @ coefficients.T
+    if tolerance is None:
+        min_log_likelihood = -np.inf
+    else:
+        min_log_likelihood = _maximum_log_likelihood(residuals) - tolerance
+    return {
+        "min_log_likelihood": min_log_likelihood,
+        "least_squares_coefficients": np.ascontiguousarray(coefficients),
+        "regressor_products": regressors.T @ regressors,
+        "residual_products": residuals.T @ residuals,
+    }
 
 
 def _maximum_log_likelihood(residuals: Matrix) -> float:
@@ -140,3 +175,16 @@ def demand_elasticities(restrictions: Restrictions, impact: Cube) -> dict[str, V
         "use": (from_production - into_inventories) / price_change,
         "production": production_change / price_change,
     }
+
+
+def supply_elasticities(settings: Structural, impact: Cube) -> dict[str, Vector]:
+    """Return the price elasticity of supply that each demand shock reveals, for each draw.
+
+    It is the response of production over that of the price, within the month.
+    """
+    shocks = list(settings.impact)
+    elasticities = {}
+    for shock in settings.demand_shocks:
+        response = impact[:, :, shocks.index(shock)]
+        elasticities[shock] = response[:, PRODUCTION] / response[:, PRICE_POSITION]
+    return elasticities

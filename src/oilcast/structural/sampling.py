@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.common.arrays import Cube, Indices, Vector
+from oilcast.common.arrays import Array, Cube, Indices, Vector
 from oilcast.common.errors import InputError
 from oilcast.config.structural import Structural
 from oilcast.kernels.svar import sampler
-from oilcast.kernels.svar.metropolis import ChainState, allocate_chain_state, find_start
+from oilcast.kernels.svar.volatility import VolatilityState
 from oilcast.structural.problem import Problem, restriction_names
+from oilcast.structural.restart import Batch, Restart, flat_volatility
+from oilcast.structural.volatility import VolatilityDraws
 
 # The search for a starting point gives up after this many rotations.
 _MAX_START_ROTATIONS = 5_000_000
@@ -33,6 +34,16 @@ _MAX_TRIES_GROWTH = 4
 # The sampler gives up only after `most_tries` tries for each of at least this many draws.
 _MIN_DRAWS_TO_JUDGE = 50
 
+# Sweeps of burn-in between draws of the volatility. The first restart's starts flat and has far to
+# go. Each later one starts from the volatility that the one before it reached.
+_FIRST_SWEEPS_PER_VOLATILITY = 5
+_LATER_SWEEPS_PER_VOLATILITY = 150
+_PRIOR_SWEEPS_PER_DRAW = 10
+
+
+class UnmetRestrictionsError(InputError):
+    """Too few draws meet the restrictions on this sample."""
+
 
 class WholeDraws(NamedTuple):
     """Posterior draws that include the lag coefficients."""
@@ -41,6 +52,8 @@ class WholeDraws(NamedTuple):
     """(draw, variable, shock), per standard deviation of the shocks."""
     coefficients: Cube
     """(draw, equation, regressor)."""
+    volatility: VolatilityDraws | None
+    """None if the variances are constant."""
 
 
 class PosteriorSample(NamedTuple):
@@ -52,15 +65,6 @@ class PosteriorSample(NamedTuple):
     """A smaller, evenly spaced set of draws."""
     rejections: Indices
     """The number of draws that each restriction rejected, in the order of `restriction_names`."""
-
-
-@dataclass
-class _Restart:
-    """A run of Metropolis-Hastings from its own starting point, and its admissible draws so far."""
-
-    use_lower_bound: float
-    state: ChainState
-    impact_batches: list[Cube] = field(default_factory=list)
 
 
 def draw_use_lower_bounds(settings: Structural, specification: str, rng: Generator) -> Vector:
@@ -97,31 +101,26 @@ def sample_posterior(
     admissible, as in the thesis. Raises InputError if the restrictions can hardly be met.
     """
     wanted = draws_per_chain(settings)
-    restarts = [
-        _start_and_burn_in(problem, settings, rng, use_lower_bound=bound)
-        for bound in draw_use_lower_bounds(settings, specification, rng)
-    ]
+    restarts = _start_all(problem, settings, rng, specification=specification)
     rejections = _zero_rejections(settings)
-    coefficient_spacing = max(1, settings.draws // _WHOLE_DRAWS_PER_SEED)
-    whole_batches = []
+    # Twice as many as are wanted, since the number that the batches yield is random.
+    whole_spacing = max(1, settings.draws // (2 * _WHOLE_DRAWS_PER_SEED))
+    batches_by_restart: list[list[Batch]] = [[] for _ in restarts]
 
     kept = 0
     tries = math.ceil(wanted / len(restarts))
     sweeps_per_try = _MAX_SWEEPS_PER_TRY
     while kept < wanted:
-        for restart in restarts:
-            impact, whole_draws = _collect_batch(
-                problem,
-                restart,
+        for restart, batches in zip(restarts, batches_by_restart, strict=True):
+            for batch in restart.collect(
                 rejections,
                 rng,
                 tries=tries,
                 sweeps_per_try=sweeps_per_try,
-                coefficient_spacing=coefficient_spacing,
-            )
-            restart.impact_batches.append(impact)
-            whole_batches.append(whole_draws)
-            kept += len(impact)
+                whole_spacing=whole_spacing,
+            ):
+                batches.append(batch)
+                kept += len(batch.impact)
         tried = kept + int(rejections.sum())
         if tried > settings.most_tries * max(kept, _MIN_DRAWS_TO_JUDGE):
             outcome = f"{kept:,} of {tried:,} draws were admissible"
@@ -129,16 +128,56 @@ def sample_posterior(
         sweeps_per_try = _next_sweeps_per_try(kept=kept, tried=tried)
         tries = _next_tries(wanted=wanted, kept=kept, tried=tried, restarts=len(restarts))
 
-    impact_by_restart = [np.concatenate(restart.impact_batches) for restart in restarts]
+    all_batches = [batch for batches in batches_by_restart for batch in batches]
     whole_wanted = math.ceil(_WHOLE_DRAWS_PER_SEED / settings.chains)
     return PosteriorSample(
-        impact=_thin_evenly(impact_by_restart, wanted),
-        whole_draws=WholeDraws(
-            scaled_impact=_thin_evenly([b.scaled_impact for b in whole_batches], whole_wanted),
-            coefficients=_thin_evenly([b.coefficients for b in whole_batches], whole_wanted),
-        ),
+        impact=_thin_evenly([batch.impact for batch in all_batches], wanted),
+        whole_draws=_whole_draws(all_batches, whole_wanted),
         rejections=rejections,
     )
+
+
+def _whole_draws(batches: Sequence[Batch], wanted: int) -> WholeDraws:
+    """Join the batches' whole draws, and keep at most `wanted` that are evenly spaced."""
+    volatility = None
+    if volatilities := [batch.volatility for batch in batches if batch.volatility is not None]:
+        fields = zip(*volatilities, strict=True)
+        volatility = VolatilityDraws(*(_thin_evenly(field, wanted) for field in fields))
+    return WholeDraws(
+        scaled_impact=_thin_evenly([batch.scaled_impact for batch in batches], wanted),
+        coefficients=_thin_evenly([batch.coefficients for batch in batches], wanted),
+        volatility=volatility,
+    )
+
+
+def sample_prior(
+    problem: Problem, settings: Structural, rng: Generator, *, specification: str
+) -> Cube:
+    """Draw one chain's share of impact matrices from their prior, under the restrictions on impact.
+
+    It is the posterior's sampler with no months of data, and none of the restrictions that involve
+    the lag coefficients. Returns (draw, variable, shock), per unit of the shocks.
+    """
+    on_impact = problem.restrictions._replace(
+        dynamic_signs=problem.restrictions.dynamic_signs[:0],
+        require_stability=False,
+        min_log_likelihood=-np.inf,
+    )
+    tries = math.ceil(draws_per_chain(settings) / settings.restarts)
+    impacts = []
+    for bound in draw_use_lower_bounds(settings, specification, rng):
+        restart = _start(problem, settings, rng, use_lower_bound=bound, volatility=None)
+        restart.problem = problem._replace(posterior=problem.prior, restrictions=on_impact)
+        restart.burn_in(rng, sweeps=settings.burn_in, sweeps_per_volatility=settings.burn_in)
+        batches = restart.collect(
+            _zero_rejections(settings),
+            rng,
+            tries=tries,
+            sweeps_per_try=_PRIOR_SWEEPS_PER_DRAW,
+            whole_spacing=tries,
+        )
+        impacts += [batch.impact for batch in batches]
+    return np.concatenate(impacts)
 
 
 def _zero_rejections(settings: Structural) -> Indices:
@@ -146,68 +185,47 @@ def _zero_rejections(settings: Structural) -> Indices:
     return np.zeros(len(restriction_names(settings)), np.int64)
 
 
-def _start_and_burn_in(
-    problem: Problem, settings: Structural, rng: Generator, *, use_lower_bound: float
-) -> _Restart:
-    """Start Metropolis-Hastings from a random rotation, and run its burn-in.
+def _first_volatility(problem: Problem, settings: Structural) -> VolatilityState | None:
+    """The volatility from which a chain starts, which is None if the variances are constant."""
+    if settings.volatility == "constant":
+        return None
+    return flat_volatility(len(problem.regression.targets))
 
-    Raises InputError if no rotation meets the restrictions on impact.
-    """
-    design, posterior, restrictions = problem
-    state = allocate_chain_state(variables=design.values.shape[1])
+
+def _start_all(
+    problem: Problem, settings: Structural, rng: Generator, *, specification: str
+) -> list[Restart]:
+    """Start every restart of a chain, each with its own bound, and run its burn-in."""
+    restarts: list[Restart] = []
+    volatility = _first_volatility(problem, settings)
+    for bound in draw_use_lower_bounds(settings, specification, rng):
+        restart = _start(problem, settings, rng, use_lower_bound=bound, volatility=volatility)
+        spacing = _LATER_SWEEPS_PER_VOLATILITY if restarts else _FIRST_SWEEPS_PER_VOLATILITY
+        restart.burn_in(rng, sweeps=settings.burn_in, sweeps_per_volatility=spacing)
+        volatility = restart.volatility
+        restarts.append(restart)
+    return restarts
+
+
+def _start(
+    problem: Problem,
+    settings: Structural,
+    rng: Generator,
+    *,
+    use_lower_bound: float,
+    volatility: VolatilityState | None,
+) -> Restart:
+    """Start from a random rotation. Raises InputError if none meets the restrictions on impact."""
+    restart = Restart(problem, use_lower_bound=use_lower_bound, volatility=volatility)
     rejections = _zero_rejections(settings)
-    found = find_start(
-        posterior, restrictions, use_lower_bound, state, _MAX_START_ROTATIONS, rejections, rng
-    )
-    if not found:
+    if not restart.find_start(rejections, rng, tries=_MAX_START_ROTATIONS):
         raise _unmet_restrictions_error(
             settings,
             rejections,
             tried=_MAX_START_ROTATIONS,
             outcome=f"none of {_MAX_START_ROTATIONS:,} rotations gave a starting point",
         )
-    sampler.burn_in(posterior, restrictions, use_lower_bound, state, settings.burn_in, rng)
-    return _Restart(use_lower_bound, state)
-
-
-def _collect_batch(
-    problem: Problem,
-    restart: _Restart,
-    rejections: Indices,
-    rng: Generator,
-    *,
-    tries: int,
-    sweeps_per_try: int,
-    coefficient_spacing: int,
-) -> tuple[Cube, WholeDraws]:
-    """Advance one restart by `tries` posterior draws, and add the rejected ones to `rejections`.
-
-    Returns the admissible impact matrices (draw, variable, shock), and one in every
-    `coefficient_spacing` of those draws with its lag coefficients.
-    """
-    variables, regressors = problem.posterior.coefficient_mean.shape
-    buffers = sampler.DrawBuffers(
-        impact=np.empty((tries, variables, variables)),
-        shock_deviations=np.empty((tries, variables)),
-        coefficients=np.empty((tries // coefficient_spacing + 1, variables, regressors)),
-        rejections=rejections,
-    )
-    kept = sampler.collect_admissible_draws(
-        problem.posterior,
-        problem.restrictions,
-        use_lower_bound=restart.use_lower_bound,
-        state=restart.state,
-        tries=tries,
-        sweeps_per_try=sweeps_per_try,
-        coefficient_spacing=coefficient_spacing,
-        out=buffers,
-        rng=rng,
-    )
-    spaced = slice(0, kept, coefficient_spacing)
-    scaled_impact = buffers.impact[spaced] * buffers.shock_deviations[spaced, None]
-    # Copies let the buffers, which may be mostly unused, be freed.
-    coefficients = buffers.coefficients[: len(scaled_impact)].copy()
-    return buffers.impact[:kept].copy(), WholeDraws(scaled_impact, coefficients)
+    return restart
 
 
 def _next_sweeps_per_try(*, kept: int, tried: int) -> int:
@@ -230,7 +248,7 @@ def _next_tries(*, wanted: int, kept: int, tried: int, restarts: int) -> int:
     return int(min(needed, limit)) + 1
 
 
-def _thin_evenly(batches: Sequence[Cube], wanted: int) -> Cube:
+def _thin_evenly(batches: Sequence[Array], wanted: int) -> Array:
     """Join batches along their first axis, and return at most `wanted` evenly spaced draws."""
     draws = np.concatenate(batches)
     positions = np.linspace(0, len(draws) - 1, min(wanted, len(draws)))
@@ -239,14 +257,14 @@ def _thin_evenly(batches: Sequence[Cube], wanted: int) -> Cube:
 
 def _unmet_restrictions_error(
     settings: Structural, rejections: Indices, *, tried: int, outcome: str
-) -> InputError:
+) -> UnmetRestrictionsError:
     """Build an error that gives `outcome` and the share of tries that each restriction rejected."""
     shares = [
         f"{name} {100 * count / tried:.3g}%"
         for name, count in zip(restriction_names(settings), rejections, strict=True)
         if count > 0
     ]
-    return InputError(
+    return UnmetRestrictionsError(
         f"structural: the restrictions cannot be met: {outcome}. Rejected by {'; '.join(shares)}"
     )
 
@@ -274,15 +292,11 @@ def sample_accept_reject(problem: Problem, settings: Structural, rng: Generator)
 
 
 def compile_kernels(problem: Problem, settings: Structural, rng: Generator) -> None:
-    """Make numba compile the samplers' kernels, by calling each of them with no work to do."""
-    design, posterior, restrictions = problem
-    bound = settings.use_lower_bound
-    state = allocate_chain_state(variables=design.values.shape[1])
+    """Make numba compile the samplers' kernels, by calling each of them with little to do."""
+    volatility = _first_volatility(problem, settings)
+    restart = Restart(problem, use_lower_bound=settings.use_lower_bound, volatility=volatility)
     rejections = _zero_rejections(settings)
-    find_start(posterior, restrictions, bound, state, tries=0, rejections=rejections, rng=rng)
-    sampler.burn_in(posterior, restrictions, bound, state, sweeps=0, rng=rng)
-    restart = _Restart(bound, state)
-    _collect_batch(
-        problem, restart, rejections, rng, tries=0, sweeps_per_try=1, coefficient_spacing=1
-    )
+    restart.find_start(rejections, rng, tries=0)
+    restart.burn_in(rng, sweeps=1, sweeps_per_volatility=1)
+    list(restart.collect(rejections, rng, tries=1, sweeps_per_try=1, whole_spacing=1))
     sample_accept_reject(problem, settings.model_copy(update={"rotations": 0}), rng)

@@ -1,14 +1,14 @@
 """The forecast of the price under stated structural shocks, beside the baseline forecast."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 from oilcast.common.errors import InputError
-from oilcast.config.targets import USUAL_HORIZONS
 from oilcast.kernels.svar.posterior import PRICE_POSITION
 from oilcast.structural.analysis import StructuralDraws
 from oilcast.structural.conditions import Condition
@@ -20,26 +20,71 @@ _PERCENTILES = (5, 16, 50, 84, 95)  # the median, and the 68% and 90% intervals
 # shock exceeds this many standard deviations, or one that moves the price a hundredfold at this
 # quantile of the draws.
 _MAX_SHOCK_DEVIATIONS = 15
-_MAX_PRICE_EFFECT = 100 * np.log(100)
+_MAX_PRICE_EFFECT = np.log(100)
 _PRICE_EFFECT_QUANTILE = 0.9
 
 
+class ScenarioEffects(NamedTuple):
+    levels: Cube
+    """(month, draw, variable): the change in each variable's level."""
+    shocks: Cube
+    """(month, draw, shock): the shocks that bring it about, in standard deviations."""
+
+
+class PriceEffect(NamedTuple):
+    log_changes: Matrix
+    """(month, draw): the change in the log price."""
+    cautions: list[str]
+    """A sentence for each shock that is larger than any in the sample."""
+
+
+def price_effect(
+    draws: StructuralDraws,
+    conditions: Sequence[Condition],
+    *,
+    months: int,
+    shock_names: Sequence[str],
+    restore: bool = True,
+) -> PriceEffect:
+    """Return a scenario's effect on the price, or raise InputError if it is implausibly large."""
+    effects = scenario_effects(draws, conditions, months=months, restore=restore)
+    log_changes = effects.levels[:, :, PRICE_POSITION] / 100
+    _check_price_effect(log_changes)
+    return PriceEffect(log_changes, _beyond_the_sample(draws, effects.shocks, shock_names))
+
+
+def _beyond_the_sample(draws: StructuralDraws, shocks: Cube, names: Sequence[str]) -> list[str]:
+    """Say which of a scenario's `shocks` exceed all the sample's, comparing posterior medians."""
+    needed = np.abs(np.median(shocks, axis=1)).max(axis=0)
+    seen = np.abs(draws.median_shocks)  # (month, shock)
+    cautions = []
+    for shock, name in enumerate(names):
+        row = seen[:, shock].argmax()
+        if needed[shock] > seen[row, shock]:
+            cautions.append(
+                f"It needs a {name} shock of {needed[shock]:.1f} standard deviations in one month, "
+                f"which is larger than any in the sample ({seen[row, shock]:.1f}, in "
+                f"{draws.design.target_months[row]}), so the effect is an extrapolation."
+            )
+    return cautions
+
+
 def scenario_effects(
-    draws: StructuralDraws, conditions: Sequence[Condition], *, restore: bool
-) -> Cube:
-    """Return the change that a scenario makes to each variable's level (month, draw, variable).
+    draws: StructuralDraws, conditions: Sequence[Condition], *, months: int, restore: bool
+) -> ScenarioEffects:
+    """Return the change that a scenario makes to each variable's level over `months`.
 
     Month by month, it sets the shocks of stated size, solves for those that hold a variable, and
     adds their responses to all later months. With `restore`, one more shock returns each held
     variable to its baseline in the month after its condition ends. Raises InputError if the
     shocks are implausibly large.
     """
-    responses = draws.level_responses(USUAL_HORIZONS)  # (month, draw, variable, shock)
+    responses = draws.level_responses(months)  # (month, draw, variable, shock)
     impact = responses[0]
     draw_count, variable_count, shock_count = impact.shape
-    effects = np.zeros((USUAL_HORIZONS, draw_count, variable_count))
-    for month in range(USUAL_HORIZONS):
-        shocks = np.zeros((draw_count, shock_count))
+    effects = np.zeros((months, draw_count, variable_count))
+    all_shocks = np.zeros((months, draw_count, shock_count))
+    for month, shocks in enumerate(all_shocks):
         for condition in conditions:
             if condition.variable is None and month < condition.months:
                 shocks[:, condition.shock] = condition.size
@@ -51,8 +96,9 @@ def scenario_effects(
             shocks[:, holding_shocks] = _solve_holding_shocks(impact, levels_so_far, targets)
 
         _check_shock_sizes(shocks, holds_a_variable=bool(targets))
-        effects[month:] += np.matvec(responses[: USUAL_HORIZONS - month], shocks)
-    return effects
+        if shocks.any():
+            effects[month:] += np.matvec(responses[: months - month], shocks)
+    return ScenarioEffects(effects, all_shocks)
 
 
 def _level_targets(
@@ -101,12 +147,12 @@ def _check_shock_sizes(shocks: Matrix, *, holds_a_variable: bool) -> None:
         raise InputError(message)
 
 
-def _check_price_effect(price_effect: Cube) -> None:
+def _check_price_effect(log_changes: Matrix) -> None:
     """Raise InputError if, in any month, too many draws move the price a hundredfold.
 
-    `price_effect` (month, draw, path) is the change in 100 times the log price.
+    `log_changes` (month, draw) is the change in the log price.
     """
-    by_month: Vector = np.quantile(np.abs(price_effect), _PRICE_EFFECT_QUANTILE, axis=(1, 2))
+    by_month: Vector = np.quantile(np.abs(log_changes), _PRICE_EFFECT_QUANTILE, axis=1)
     if not by_month.max() < _MAX_PRICE_EFFECT:
         raise InputError(
             "--shock: in over a tenth of the draws this moves the price a hundredfold; the shock "
@@ -115,52 +161,53 @@ def _check_price_effect(price_effect: Cube) -> None:
 
 
 def _simulate_baseline(draws: StructuralDraws, months: pd.PeriodIndex, rng: Generator) -> Cube:
-    """Simulate 100 times the log real price (month, draw, path) under random shocks.
+    """Simulate the log real price (month, draw, path) under random shocks.
 
     `months` are those that follow the sample.
     """
     design = draws.design
     draw_count, _, shock_count = draws.impact.shape
     shocks = rng.standard_normal((len(months), draw_count, shock_count, _PATHS_PER_DRAW))
+    if draws.volatility is not None:
+        variances = draws.volatility.simulate(
+            rng, months=len(months), paths=_PATHS_PER_DRAW, gap=draws.months_since_fit
+        )
+        shocks *= np.sqrt(variances)[:, :, None]
     inputs = draws.impact @ shocks + draws.intercepts(months)
     paths = draws.propagate(inputs, initial_values=design.values[-design.lags :])
-    return paths[:, :, PRICE_POSITION]
+    return paths[:, :, PRICE_POSITION] / 100
 
 
-def _level_percentiles(log_values: Cube) -> pd.DataFrame:
-    """Return each month's percentiles in levels, from 100 times the logs (month, draw, path)."""
+def _level_percentiles(log_values: Array) -> pd.DataFrame:
+    """Return each month's percentiles in levels, from draws of the logs (month, draw, ...)."""
     by_month = log_values.reshape(len(log_values), -1)
     columns = {}
     for percentile in _PERCENTILES:
         log_percentile = np.percentile(by_month, percentile, axis=1)
-        columns[f"q{percentile:02}"] = np.exp(log_percentile / 100)
+        columns[f"q{percentile:02}"] = np.exp(log_percentile)
     return pd.DataFrame(columns)
 
 
+def percent_percentiles(log_changes: Matrix) -> pd.DataFrame:
+    """Return each month's percentiles of a change in percent, from its logs (month, draw)."""
+    return 100 * (_level_percentiles(log_changes) - 1)
+
+
 def scenario_table(
-    draws: StructuralDraws,
-    conditions: Sequence[Condition],
-    rng: Generator,
-    *,
-    cpi: float,
-    restore: bool,
+    draws: StructuralDraws, log_changes: Matrix, rng: Generator, *, cpi: float
 ) -> pd.DataFrame:
-    """Tabulate percentiles of the price forecast with and without a scenario, month by month.
+    """Tabulate percentiles of the VAR's price forecast with and without a scenario, by month.
 
-    The cases `baseline` and `scenario` are the real price (RAC) times `cpi`, and share their random
-    shocks. The case `effect_percent` is the percentage by which the scenario exceeds the baseline.
-    With `restore`, each held variable returns to its baseline the month after its condition ends.
+    `log_changes` (month, draw) is the scenario's effect. The cases `baseline` and `scenario` are
+    the real price (RAC) times `cpi`, and share their random shocks. The case `effect_percent` is
+    the percentage by which the scenario exceeds the baseline.
     """
-    months = pd.period_range(draws.design.months[-1] + 1, periods=USUAL_HORIZONS)
+    months = pd.period_range(draws.design.months[-1] + 1, periods=len(log_changes))
     baseline = _simulate_baseline(draws, months, rng)
-    effects = scenario_effects(draws, conditions, restore=restore)
-    price_effect = effects[:, :, PRICE_POSITION, None]  # It is the same on every path of a draw.
-    _check_price_effect(price_effect)
-
     cases = {
         "baseline": cpi * _level_percentiles(baseline),
-        "scenario": cpi * _level_percentiles(baseline + price_effect),
-        "effect_percent": 100 * (_level_percentiles(price_effect) - 1),
+        "scenario": cpi * _level_percentiles(baseline + log_changes[:, :, None]),
+        "effect_percent": percent_percentiles(log_changes),
     }
     tables = []
     for case, percentiles in cases.items():

@@ -22,7 +22,7 @@ from oilcast.structural.parameter_tables import (
 )
 from oilcast.structural.priors import rescale_activity_priors
 
-_CREDIBLE_QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median and a 68% interval
+CREDIBLE_QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median and a 68% interval
 _RESPONSE_MONTHS = 25  # the month of impact and two years
 _VARIANCE_HORIZONS = (1, 3, 6, 12, 24, 120)  # in months
 
@@ -36,7 +36,7 @@ def structural_tables(
     history = draws.historical_decomposition()
     months = design.target_months
     episodes = _locate_episodes(settings.episodes, months)
-    return {
+    tables = {
         "elasticities": elasticity_table(chains, group="posterior"),
         "elasticities_accept_reject": elasticity_table(chains, group="accept_reject"),
         "structural_responses": _response_table(draws, chains, shocks),
@@ -48,6 +48,10 @@ def structural_tables(
         "structural_episodes": _episode_table(history, episodes, shocks),
         "structural_episode_paths": _episode_path_table(history, months, episodes, shocks),
     }
+    if draws.volatility is not None:
+        deviations = np.sqrt(draws.volatility.variances.T)
+        tables["structural_volatility"] = _credible_intervals(deviations, month=months.astype(str))
+    return tables
 
 
 def _credible_intervals(values: Array, **labels: Sequence[object]) -> pd.DataFrame:
@@ -56,10 +60,10 @@ def _credible_intervals(values: Array, **labels: Sequence[object]) -> pd.DataFra
     Each keyword names one of the other axes, in order, and gives its labels. The table has a
     column for each keyword, and a row for each combination of labels.
     """
-    quantiles = np.quantile(values, list(_CREDIBLE_QUANTILES.values()), axis=1)
-    rows = quantiles.reshape(len(_CREDIBLE_QUANTILES), -1).T
+    quantiles = np.quantile(values, list(CREDIBLE_QUANTILES.values()), axis=1)
+    rows = quantiles.reshape(len(CREDIBLE_QUANTILES), -1).T
     index = pd.MultiIndex.from_product(list(labels.values()), names=list(labels))
-    return pd.DataFrame(rows, index=index, columns=list(_CREDIBLE_QUANTILES)).reset_index()
+    return pd.DataFrame(rows, index=index, columns=list(CREDIBLE_QUANTILES)).reset_index()
 
 
 def _response_table(draws: StructuralDraws, chains: Chains, shocks: list[str]) -> pd.DataFrame:

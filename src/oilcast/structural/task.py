@@ -34,22 +34,23 @@ _SECONDS_PER_SWEEP = 5e-6
 class StructuralChain(Model):
     """One chain of the VAR that explains the oil price by supply and demand shocks (chapter 4).
 
-        y[t] = c + A1 y[t-1] + ... + Ap y[t-p] + H u[t],    u[t] ~ N(0, D)
+        y[t] = c + A1 y[t-1] + ... + Ap y[t-p] + H u[t],    u[t] ~ N(0, w[t] D)
 
     y holds production growth, activity, the real price and the change in inventories. Each entry
     of the impact matrix H has a Student t prior. Only draws that meet the signs and the bounds
-    on the elasticities are kept.
+    on the elasticities are kept. The volatility w[t] is persistent with fat tails, or else is 1.
 
     Example: oilcast structural --specification I --supply-bound 0.05
     """
 
     needs = (*MARKET_VARIABLES, "production")
     uses = ()
+    prefix = "structural_"  # of its name in the store
 
     def __init__(
         self, specification: str, supply_bound: float, chain_number: int, config: Config
     ) -> None:
-        name = f"structural_{specification}_{supply_bound!r}_{chain_number}"
+        name = f"{self.prefix}{specification}_{supply_bound!r}_{chain_number}"
         super().__init__(name, config, lags=config.structural.lags)
         self.specification = specification
         self.supply_bound = supply_bound
@@ -63,6 +64,7 @@ class StructuralChain(Model):
     def settings(self) -> Mapping[str, Any]:
         """Return the config that this fit reads, so that a change to it makes the fit stale."""
         unread = {"specifications", "supply_bounds", "vintage", "sample", "episodes"}
+        unread |= {"window", "window_step"}
         if self.specification == "I":
             unread.add("use_bound_prior")
         # The order of the shocks matters, and the hash of a mapping ignores it.
@@ -104,12 +106,13 @@ class StructuralChain(Model):
     def _to_tree(
         self, problem: Problem, sample: PosteriorSample, baseline_impact: Cube
     ) -> xr.DataTree:
-        """Label the results of a fit, in four groups.
+        """Label the results of a fit, in groups.
 
         `posterior` has every draw's impact matrix, per unit of the shocks, and its two demand
         elasticities. `whole_draws` has fewer draws, with their lag coefficients and with impacts
         per standard deviation. `accept_reject` has the baseline's impacts and elasticities.
-        `rejections` counts the draws that each restriction rejected.
+        `rejections` counts the draws that each restriction rejected. `volatility` has the whole
+        draws' volatilities, unless the variances are constant.
         """
         labels = {"variable": list(MARKET_VARIABLES), "shock": list(self.options.impact)}
         impact_dims = ("draw", "variable", "shock")
@@ -133,25 +136,34 @@ class StructuralChain(Model):
             baseline[name] = ("draw", values)
         baseline["impact"] = (impact_dims, baseline_impact.astype(np.float32))
 
-        return xr.DataTree.from_dict(
-            {
-                "posterior": xr.Dataset(posterior, coords=labels | {"chain": [0]}),
-                "whole_draws": xr.Dataset(whole_draws, coords=labels),
-                "accept_reject": xr.Dataset(baseline, coords=labels),
-                "rejections": xr.Dataset(
-                    {"rejected": ("restriction", sample.rejections)},
-                    coords={"restriction": restriction_names(self.options)},
-                ),
-            }
-        )
+        groups = {
+            "posterior": xr.Dataset(posterior, coords=labels | {"chain": [0]}),
+            "whole_draws": xr.Dataset(whole_draws, coords=labels),
+            "accept_reject": xr.Dataset(baseline, coords=labels),
+            "rejections": xr.Dataset(
+                {"rejected": ("restriction", sample.rejections)},
+                coords={"restriction": restriction_names(self.options)},
+            ),
+        }
+        if volatility := sample.whole_draws.volatility:
+            dims = ("draw", "month")
+            groups["volatility"] = xr.Dataset(
+                {
+                    name: (dims[: values.ndim], values.astype(np.float32))
+                    for name, values in volatility._asdict().items()
+                }
+            )
+        return xr.DataTree.from_dict(groups)
 
 
-def structural_chains(config: Config) -> list[StructuralChain]:
-    """Return a task for each configured specification, supply bound and chain."""
+def structural_chains(
+    config: Config, *, kind: type[StructuralChain] = StructuralChain
+) -> list[StructuralChain]:
+    """Return a task of this `kind` for each configured specification, supply bound and chain."""
     settings = config.structural
     chain_numbers = range(1, settings.chains + 1)
     cases = product(settings.specifications, settings.supply_bounds, chain_numbers)
     return [
-        StructuralChain(specification, supply_bound, chain_number, config)
+        kind(specification, supply_bound, chain_number, config)
         for specification, supply_bound, chain_number in cases
     ]

@@ -29,7 +29,8 @@ from oilcast.kernels.svar.small_matrices import copy_matrix, quadratic_form
 ROTATE = 0
 SHEAR = 1
 RESCALE = 2
-_KINDS_OF_MOVE = 3
+REFLECT = 3
+_KINDS_OF_MOVE = 4
 
 # Burn-in tunes each step size towards this acceptance rate, but never to a size above 1.
 _TARGET_ACCEPTANCE_RATE = 0.35
@@ -160,7 +161,8 @@ def _propose(
 
     ROTATE turns the columns `shock` and `other`, each taken per standard deviation, by the angle
     `step`, which leaves the errors' covariance as it is. SHEAR adds `step` times column `other`
-    to column `shock`. RESCALE multiplies column `shock` by exp(step).
+    to column `shock`. RESCALE multiplies column `shock` by exp(step). REFLECT negates it, which is
+    the way between matrices whose determinants differ in sign: no small step gets past zero.
     """
     copy_matrix(impact, proposal)
     if kind == ROTATE:
@@ -180,7 +182,7 @@ def _propose(
         own_weight = 1.0
         other_weight = step
     else:
-        own_weight = math.exp(step)
+        own_weight = math.exp(step) if kind == RESCALE else -1.0
         other_weight = 0.0
     for i in range(impact.shape[0]):
         proposal[i, shock] = own_weight * impact[i, shock] + other_weight * impact[i, other]
@@ -241,19 +243,18 @@ def sweep(
 ) -> None:
     """Update `state` by one Metropolis-Hastings step for every move on the impact matrix.
 
-    The sweep shears each ordered pair of columns, rescales each column, draws the shock variances,
-    and rotates each ordered pair. A move's step size grows when it is accepted and shrinks when it
-    is rejected, in proportion to `adaptation_rate`, which must be 0 after burn-in.
+    The sweep shears each ordered pair of columns, rescales and reflects each column, draws the
+    shock variances, and rotates each ordered pair. A move's step size grows when it is accepted and
+    shrinks when it is rejected, in proportion to `adaptation_rate`, which must be 0 after burn-in.
     """
     size = state.shock_variances.size
-    for kind in (SHEAR, RESCALE, ROTATE):
+    for kind in (SHEAR, RESCALE, REFLECT, ROTATE):
         if kind == ROTATE:
             draw_shock_variances(posterior, state, rng)
         for shock in range(size):
             for other in range(size):
-                # A rescaling takes one column, and the other moves take two different ones.
-                is_move = shock == other if kind == RESCALE else shock != other
-                if not is_move:
+                takes_one_column = kind in (RESCALE, REFLECT)
+                if takes_one_column != (shock == other):
                     continue
                 accepted = _metropolis_step(
                     posterior, restrictions, use_lower_bound, state, kind, shock, other, rng

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from oilcast.common.arrays import Cube, Indices, Matrix, Vector
 from oilcast.kernels.jit import allocating_kernel, kernel
 from oilcast.kernels.svar.metropolis import ChainState, sweep
-from oilcast.kernels.svar.posterior import Posterior
+from oilcast.kernels.svar.posterior import Posterior, log_posterior
 from oilcast.kernels.svar.restrictions import (
     ALL_MET,
     LIKELIHOOD,
@@ -49,17 +49,22 @@ def burn_in(
     restrictions: Restrictions,
     use_lower_bound: float,
     state: ChainState,
-    sweeps: int,
+    first_sweep: int,
+    stop: int,
     rng: Generator,
 ) -> None:
-    """Advance `state` by Metropolis-Hastings sweeps that tune its step sizes and keep no draw."""
-    for sweeps_done in range(sweeps):
+    """Advance `state` by Metropolis-Hastings sweeps that tune its step sizes and keep no draw.
+
+    They are numbered from `first_sweep` up to `stop`, so that a burn-in can be made in parts.
+    """
+    state.log_density[0] = log_posterior(posterior, state.impact, state.inverse)  # It may be new.
+    for sweeps_done in range(first_sweep, stop):
         adaptation_rate = _ADAPTATION_SCALE / math.sqrt(sweeps_done + _ADAPTATION_DELAY)
         sweep(posterior, restrictions, use_lower_bound, state, adaptation_rate, rng)
 
 
 @kernel
-def _draw_coefficients(
+def draw_coefficients(
     posterior: Posterior, scaled_impact: Matrix, noise: Vector, out: Matrix, rng: Generator
 ) -> None:
     """Draw the reduced-form coefficients (equation, regressor) from their matrix normal posterior.
@@ -119,7 +124,8 @@ def collect_admissible_draws(
     state: ChainState,
     tries: int,
     sweeps_per_try: int,
-    coefficient_spacing: int,
+    first_whole: int,
+    whole_spacing: int,
     out: DrawBuffers,
     rng: Generator,
 ) -> int:
@@ -127,7 +133,7 @@ def collect_admissible_draws(
 
     Each try advances `state` by Metropolis-Hastings sweeps, draws the lag coefficients, and checks
     the restrictions on them. `out` needs room for `tries` draws, and for the coefficients of one
-    in every `coefficient_spacing`, starting with the first.
+    in every `whole_spacing`, starting with the admissible draw numbered `first_whole`.
     """
     size = state.shock_variances.size
     coefficients = np.empty_like(posterior.coefficient_mean)
@@ -135,6 +141,7 @@ def collect_admissible_draws(
     scaled_impact = np.empty((size, size))
     response = allocate_response(restrictions, size)
     circle = unit_circle(size * restrictions.lags)
+    state.log_density[0] = log_posterior(posterior, state.impact, state.inverse)  # It may be new.
 
     kept = 0
     for _ in range(tries):
@@ -147,15 +154,15 @@ def collect_admissible_draws(
             for variable in range(size):
                 out.impact[kept, variable, shock] = state.impact[variable, shock]
                 scaled_impact[variable, shock] = state.impact[variable, shock] * deviation
-        _draw_coefficients(posterior, scaled_impact, noise, coefficients, rng)
+        draw_coefficients(posterior, scaled_impact, noise, coefficients, rng)
         violation = _check_reduced_form(
             restrictions, posterior.months, coefficients, scaled_impact, response, circle
         )
         if violation != ALL_MET:
             out.rejections[violation] += 1
             continue
-        if kept % coefficient_spacing == 0:
-            copy_matrix(coefficients, out.coefficients[kept // coefficient_spacing])
+        if kept % whole_spacing == first_whole:
+            copy_matrix(coefficients, out.coefficients[kept // whole_spacing])
         kept += 1
     return kept
 

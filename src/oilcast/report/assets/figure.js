@@ -11,7 +11,7 @@ const FEWEST_LINES_TO_HIGHLIGHT = 3; // With fewer, a legend's entries need not 
 const SWATCH_OPACITY_PER_BAND = 0.17;
 // A dollar amount or a range of two, such as "61.15 to 131.89". They are sent as text, because
 // the page's numbers have only four digits.
-const DOLLARS_AS_TEXT = /^-?\d+\.\d\d( to \d+\.\d\d)?$/;
+const DOLLARS_AS_TEXT = /^-?\d+\.\d\d( to -?\d+\.\d\d)?$/;
 const COUNT_COLUMNS = [
   "n", "n_eia", "horizon", "trades", "seed", "draws", "ess_bulk", "starts_at_best",
 ];

@@ -53,7 +53,8 @@ function applyChoice(figure, name, value) {
  *
  * There is no menu if it would have one option, or if the top of the page has that menu already.
  */
-function buildControl(figure, { name, value, offered }) {
+function buildControl(figure, choice) {
+  const { name, value, offered } = choice;
   const isAtTheTop = Boolean(topMenus.elements[name]);
   const shown = wordsFor(name, value);
   if (isAtTheTop && String(value) !== sharedChoices[name]) {
@@ -65,6 +66,7 @@ function buildControl(figure, { name, value, offered }) {
     if (name === "dollars") return ""; // The axis names them.
     return element("span", {}, `${title}: ${shown}`);
   }
+  if (name === page.charts[figure.id].slider) return buildSlider(figure, choice, title);
 
   const menu = element("select", { name });
   for (const option of offered) {
@@ -74,6 +76,22 @@ function buildControl(figure, { name, value, offered }) {
   }
   menu.onchange = () => applyChoice(figure, name, menu.value);
   return element("label", {}, `${title} `, menu);
+}
+
+/** Build a slider that steps through a choice's numbers in order, with the number beside it. */
+function buildSlider(figure, { name, value, offered }, title) {
+  const steps = offered.toSorted((a, b) => a - b);
+  const range = { min: 0, max: steps.length - 1, value: steps.indexOf(value) };
+  const slider = element("input", { type: "range", name, ...range, "aria-valuetext": value });
+  const shown = element("span", {}, String(value));
+  slider.oninput = () => {
+    const chosen = steps[slider.valueAsNumber];
+    shown.textContent = chosen;
+    slider.setAttribute("aria-valuetext", chosen);
+    slider.focus(); // Some browsers do not focus what is dragged, and it would then be rebuilt.
+    applyChoice(figure, name, chosen);
+  };
+  return element("label", {}, `${title} `, slider, " ", shown);
 }
 
 /** Rebuild a figure's controls. A menu in use stays, since a new one would lose the focus. */
@@ -107,6 +125,7 @@ function showFigure(figure) {
   const contents = chart.layers.length
     ? drawChart({ ...chart, y_label: valueLabel }, rows, width, look)
     : drawTable(chart, rows, look);
+  if (chart.remark) contents.unshift(element("p", { class: "remark" }, rows[0][chart.remark]));
   figure.querySelector(".drawing").replaceChildren(...contents);
 
   for (const box of figure.querySelectorAll(".scroll")) {
