@@ -21,7 +21,7 @@ def test_the_thesis_config_is_the_full_study():
     assert len(config.seeds) * config.sampler.draws == 1000
 
 
-@pytest.mark.parametrize("name", ["study", "thesis", "accuracy", "score_driven"])
+@pytest.mark.parametrize("name", ["study", "thesis", "accuracy", "score_driven", "elasticities"])
 def test_a_shipped_config_is_found_by_name_even_beside_a_folder_so_named(
     name, tmp_path, monkeypatch
 ):

@@ -241,7 +241,9 @@ def test_on_a_phone_no_label_is_cut_and_histogram_bars_fill_their_bins(page):
 def test_it_opens_with_its_cautions_and_a_users_text_stays_text(page, out):
     top = page.inner_text("header")
     assert all(words in top for words in ("2008-12", "Old data", "pseudo real time with proxies"))
-    assert f"Proxy for CPI: {HOSTILE}</script>" in page.inner_text("#opening")
+    assert f"Proxy for CPI: {HOSTILE}</script>" in page.inner_text(
+        "details:has(#sources) .findings"
+    )
     assert HOSTILE in page.inner_text("#sources") and page.locator("img").count() == 0
     assert downloaded(page, "sources")["source"].str.startswith("'=1+").any()
     cell = openpyxl.load_workbook(out / "tables.xlsx", read_only=True)["data_sources"]["B2"]

@@ -138,7 +138,7 @@ def test_the_drivers_add_up_to_the_change_in_the_published_prices(plan):
         assert dollars == pytest.approx(
             prices.loc[end, target] - prices.loc[start, target], abs=1e-4
         )
-    assert list(plan.skipped) == ["the episode Too early"]
+    assert list(plan.skipped) == ["episode Too early"]
 
 
 def test_the_command_splits_any_span_that_the_data_cover(config):

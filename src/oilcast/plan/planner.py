@@ -27,10 +27,10 @@ from oilcast.plan.fits import fits_by_seed
 from oilcast.plan.names import model_key
 from oilcast.plan.plan import Plan
 from oilcast.plan.registry import build_model
-from oilcast.plan.study_data import study_data, window_data
+from oilcast.plan.study_data import study_data, without_nowcasts
 from oilcast.plan.tasks import study_tasks
 from oilcast.store import layout
-from oilcast.structural.rolling import WindowChain
+from oilcast.structural.rolling import WindowChain, cut_into_windows
 from oilcast.structural.task import StructuralChain, structural_chains
 
 # Without one of these the data folder is incomplete; without any other series, a model is skipped.
@@ -281,7 +281,7 @@ def _add_studies(plan: Plan) -> dict[str, Skip]:
         try:
             sample, vintage = study_data(task, plan.archive, plan.months[-1])
             if isinstance(task, WindowChain):
-                plan.windows = window_data(task, sample)
+                plan.windows = cut_into_windows(task, without_nowcasts(sample))
         except InputError as error:
             skips[task.title] = Skip(reason=str(error), error=f"{error}, which {task.title} needs")
             continue
@@ -310,5 +310,5 @@ def _episodes_outside_the_data(plan: Plan) -> dict[str, Skip]:
         start, end = parse_span(span)
         if start < first or end > last:
             reason = f"{span} is not within {first}:{last}, the months that {task.title} explains"
-            skips[f"the episode {name}"] = Skip(reason=reason, error=reason)
+            skips[f"episode {name}"] = Skip(reason=reason, error=reason)
     return dict(sorted(skips.items()))

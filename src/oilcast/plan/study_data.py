@@ -13,7 +13,6 @@ from oilcast.data.vintage import Vintage
 from oilcast.likelihood.fit import check_series
 from oilcast.models.base import Model
 from oilcast.models.studies import LikelihoodStudy
-from oilcast.structural.rolling import WindowChain, cut_into_windows
 
 
 class StudyData(NamedTuple):
@@ -44,11 +43,6 @@ def study_data(task: Model, archive: Archive, newest: Month) -> StudyData:
     return structural_data(task, archive, newest, every=task.config.studies_every)
 
 
-def window_data(task: WindowChain, sample: Vintage) -> dict[Month, Vintage]:
-    """Cut a study's sample into rolling windows. Nowcasts would weigh too much in the last."""
-    return cut_into_windows(task, _without_nowcasts(sample))
-
-
 def _likelihood_data(task: LikelihoodStudy, archive: Archive) -> StudyData:
     """A likelihood study's published values. They do not depend on which vintages a run has."""
     folder = archive.folder
@@ -61,7 +55,7 @@ def _likelihood_data(task: LikelihoodStudy, archive: Archive) -> StudyData:
     if every > 1 and not task.case.has_fixed_sample:
         month = scheduled_vintage(folder.last_month, every=every)
         with suppress(InputError):
-            return checked(_without_nowcasts(_needed_series(task, archive, month)), month)
+            return checked(without_nowcasts(_needed_series(task, archive, month)), month)
     return checked(fixed_sample(folder, task.needs, None), folder.last_month)
 
 
@@ -98,7 +92,7 @@ def _needed_series(task: Model, archive: Archive, month: Month) -> Vintage:
     return assembly.vintage.select(task.needs)
 
 
-def _without_nowcasts(vintage: Vintage) -> Vintage:
+def without_nowcasts(vintage: Vintage) -> Vintage:
     """Cut a vintage's series to the months for which all of them were published."""
     nowcast_months = max(vintage.nowcast_months.values(), default=0)
     values = vintage.matrix(*vintage.series)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from oilcast.report.cautions import data_caveats
 from oilcast.report.chart import Chart, Layer, Section
 from oilcast.report.labels import futures_curve_name
 from oilcast.report.names import model_words, spell_out_names
@@ -9,7 +10,7 @@ from oilcast.report.results import Results
 
 
 def data_section(results: Results) -> Section:
-    """Build the section on the data. Its findings list the skipped models, and odd values."""
+    """Build the section on the data. Its findings are caveats, skipped models and odd values."""
     tables = results.tables
     charts = [
         _newest_vintage_chart(tables["newest_vintage"]),
@@ -22,7 +23,8 @@ def data_section(results: Results) -> Section:
         for model, reason in results.notes["skipped"].items()
     ]
     oddities = [spell_out_names(oddity) for oddity in results.notes["oddities"]]
-    return Section("The data", charts=charts, findings=skipped_models + oddities)
+    findings = [*data_caveats(results), *skipped_models, *oddities]
+    return Section("The data", charts=charts, findings=findings)
 
 
 def _one_row_per_futures_curve(sources: pd.DataFrame) -> pd.DataFrame:

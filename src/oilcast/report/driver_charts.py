@@ -1,6 +1,7 @@
 """The chart and the table of what drove each crude's price, in dollars."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -23,13 +24,17 @@ def drivers_chart(drivers: pd.DataFrame) -> Chart:
     return Chart(
         "drivers",
         title="What drove the price?",
-        caption="The change in the monthly average, by cause. The chances are two in three that a "
-        "cause lies within its bar, or its brackets.",
+        caption="The change in the monthly average, by cause. Each bar, and each range in "
+        "brackets, should hold the true amount two times in three.",
         data=_for_each_span(drivers, charted),
         select=("target", "span"),
         remark="summary",
         x="part",
-        layers=(CREDIBLE_INTERVAL_68, Layer("points", "dollars", label="estimate")),
+        # It is on the first screen, which calls an interval a range.
+        layers=(
+            replace(CREDIBLE_INTERVAL_68, label="68% range"),
+            Layer("points", "dollars", label="estimate"),
+        ),
         y_label="nominal dollars a barrel",
         reference=0,
     )

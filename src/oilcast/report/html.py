@@ -70,14 +70,12 @@ def page_text(
     if opening:
         opening_texts = [words["subheading"], *_opening_texts(opening)]
         content["opening_terms"] = collect_new_terms(opening_texts, explained)
-        content["first"] = _assign_terms(sections[0], explained, findings_first=False)
+        content["first"] = _assign_terms(sections[0], explained)
         script_settings |= {"chosen": opening.chosen, "horizons": opening.horizons}
         folded_sections = sections[1:]
 
     # Folded sections are read in any order, so each explains its terms for itself.
-    content["folded"] = [
-        _assign_terms(section, explained.copy(), findings_first=True) for section in folded_sections
-    ]
+    content["folded"] = [_assign_terms(section, explained.copy()) for section in folded_sections]
     charts = [chart for section in sections for chart in section.drawn]
     content["payload"] = encode_payload(charts, script_settings)
     templates = Environment(loader=FileSystemLoader(_ASSETS), autoescape=True, trim_blocks=True)
@@ -94,22 +92,15 @@ def _opening_texts(opening: Opening) -> list[str]:
     return texts
 
 
-def _assign_terms(
-    section: Section, explained: set[Term], *, findings_first: bool
-) -> _ExplainedSection:
+def _assign_terms(section: Section, explained: set[Term]) -> _ExplainedSection:
     """Assign each glossary term to the place in a section where the reader first meets it.
 
-    That is a chart or the findings; `findings_first` says whether these stand above the charts.
-    Terms in `explained` are skipped, and the assigned ones are added to it.
+    That is the findings, or else a chart below them. Terms in `explained` are skipped, and the
+    assigned ones are added to it.
     """
-    findings = [section.title, *section.findings]
-    findings_terms = []
-    if findings_first:
-        findings_terms = collect_new_terms(findings, explained)
+    findings_terms = collect_new_terms([section.title, *section.findings], explained)
     figures = [
         _ExplainedChart(chart=chart, terms=collect_new_terms(chart.texts(), explained))
         for chart in section.drawn
     ]
-    if not findings_first:
-        findings_terms = collect_new_terms(findings, explained)
     return _ExplainedSection(section=section, terms=findings_terms, figures=figures)

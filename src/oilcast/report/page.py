@@ -40,7 +40,8 @@ def write_report(out: Path, page: Path) -> None:
     words = {
         "title": f"The price of oil, from {vintage}",
         "heading": "The price of oil",
-        "subheading": f"The last whole month is {vintage}. The data are {results.data_label}.",
+        "subheading": f"The last whole month is {vintage}. The data are {results.data_label}, as "
+        "the last section explains.",
         "files": "Every table is in tables/, and all but the paths are in tables.xlsx. "
         "The figures are in figures/, as PDF. The log of issued forecasts is in tables/ alone. "
         "Forecasts are not investment advice.",

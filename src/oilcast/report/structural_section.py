@@ -54,7 +54,7 @@ def structural_section(tables: Mapping[str, pd.DataFrame]) -> Section:
         *_window_findings(rolling),
         *_convergence_findings(convergence),
     ]
-    return Section("What drove the price", charts=charts, findings=findings)
+    return Section("Supply and demand shocks", charts=charts, findings=findings)
 
 
 def _newer_data_findings(drivers: pd.DataFrame) -> list[str]:
@@ -234,7 +234,8 @@ def _rolling_elasticities_chart(rolling: pd.DataFrame) -> Chart:
         layers=(
             Layer("band", "prior_q16", top="prior_q84", label="prior's 68% interval", ink=True),
             CREDIBLE_INTERVAL_68,
-            POSTERIOR_MEDIAN,
+            # Dots and not a line, so that a window without an estimate shows as a gap.
+            Layer("points", "q50", label="median"),
         ),
         x_label="the window's last month",
         y_label="elasticity",

@@ -7,7 +7,6 @@ import pandas as pd
 from oilcast.config.targets import shared_unit
 from oilcast.evaluate.cells import summary_horizons_of
 from oilcast.headline.parts import PARTS
-from oilcast.report.cautions import data_caveats
 from oilcast.report.cents import HALF_A_CENT, round_to_cents
 from oilcast.report.chart import (
     OBSERVED_PRICE,
@@ -26,13 +25,13 @@ from oilcast.report.results import Results
 
 
 def forecast_section(results: Results, newest: list[NewestForecast]) -> Section:
-    """Build the page's first section: the newest forecasts, what drove prices, and caveats."""
+    """Build the page's first section: the newest forecasts, and what drove the prices."""
     charts = [
         _newest_fan_chart(results, newest),
         drivers_chart(results.tables.get("drivers", pd.DataFrame())),
         _averages_table(results),
     ]
-    return Section("The forecast", charts=charts, findings=data_caveats(results))
+    return Section("The forecast", charts=charts)
 
 
 def _newest_fan_chart(results: Results, newest: list[NewestForecast]) -> Chart:

@@ -14,6 +14,8 @@ from oilcast.structural.volatility import VolatilityDraws
 Chains = Mapping[int, Sequence[xr.DataTree]]
 """For each seed, the trees that `StructuralChain.fit` returned."""
 
+CREDIBLE_QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median and a 68% interval
+
 # A decomposition holds every month of every draw in memory, so the draws are thinned to this many.
 _MAX_POOLED_DRAWS = 1000
 

@@ -18,8 +18,8 @@ from oilcast.common.months import Month, parse_span
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.kernels.svar.posterior import PRICE_POSITION
 from oilcast.structural.analysis import StructuralDraws
+from oilcast.structural.chains import CREDIBLE_QUANTILES
 from oilcast.structural.driver_names import GAP_TO_RAC, INFLATION, RECENT_SPANS, SEASON_AND_TREND
-from oilcast.structural.tables import CREDIBLE_QUANTILES
 from oilcast.structural.unpublished import redraw_unpublished_shocks
 
 

@@ -15,7 +15,7 @@ from oilcast.structural.volatility import VolatilityDraws
 
 # The volatility is redrawn only this often, because the whole regression must then be redone,
 # which costs as much as a hundred sweeps.
-_TRIES_PER_VOLATILITY = 100
+_TRIES_PER_VOLATILITY = 250
 _STARTING_PARAMETERS = (0.9, 0.2, 10.0)  # the persistence, step size and degrees of freedom
 
 

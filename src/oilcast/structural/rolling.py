@@ -14,10 +14,9 @@ from oilcast.common.months import Month
 from oilcast.config.structural import Structural
 from oilcast.data.vintage import Vintage
 from oilcast.evaluate.convergence import diagnose
-from oilcast.structural.chains import Chains, stack_seeds
+from oilcast.structural.chains import CREDIBLE_QUANTILES, Chains, stack_seeds
 from oilcast.structural.problem import Problem, demand_elasticities, supply_elasticities
 from oilcast.structural.sampling import UnmetRestrictionsError, sample_posterior, sample_prior
-from oilcast.structural.tables import CREDIBLE_QUANTILES
 from oilcast.structural.task import StructuralChain
 
 _COLUMNS = [

@@ -37,7 +37,7 @@ _MIN_DRAWS_TO_JUDGE = 50
 # Sweeps of burn-in between draws of the volatility. The first restart's starts flat and has far to
 # go. Each later one starts from the volatility that the one before it reached.
 _FIRST_SWEEPS_PER_VOLATILITY = 5
-_LATER_SWEEPS_PER_VOLATILITY = 150
+_LATER_SWEEPS_PER_VOLATILITY = 300
 _PRIOR_SWEEPS_PER_DRAW = 10
 
 

@@ -12,7 +12,7 @@ from oilcast.config.structural import Structural
 from oilcast.data.market import MARKET_VARIABLES
 from oilcast.kernels.svar.posterior import INVENTORY, PRICE_POSITION
 from oilcast.structural.analysis import LEVEL_NAMES, StructuralDraws
-from oilcast.structural.chains import Chains, pool_draws, stack_seeds
+from oilcast.structural.chains import CREDIBLE_QUANTILES, Chains, pool_draws, stack_seeds
 from oilcast.structural.design import Design, least_squares_coefficients
 from oilcast.structural.parameter_tables import (
     convergence_table,
@@ -22,7 +22,6 @@ from oilcast.structural.parameter_tables import (
 )
 from oilcast.structural.priors import rescale_activity_priors
 
-CREDIBLE_QUANTILES = {"q16": 0.16, "q50": 0.5, "q84": 0.84}  # the median and a 68% interval
 _RESPONSE_MONTHS = 25  # the month of impact and two years
 _VARIANCE_HORIZONS = (1, 3, 6, 12, 24, 120)  # in months
 

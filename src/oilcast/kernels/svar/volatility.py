@@ -28,7 +28,7 @@ DEGREES_OF_FREEDOM = 2
 
 LEAST_DEGREES_OF_FREEDOM = 2.0  # With any fewer, the shocks would have no variance.
 
-_ROUNDS = 2  # of all the steps that integrate the gammas out, in one update
+_ROUNDS = 4  # of all the steps that integrate the gammas out, in one update
 _AUTOREGRESSION_STEPS = 20  # They are cheap, as they never visit the months.
 _LEAPFROG_STEPS = 5
 # The sizes of proposals are drawn anew each time, between these limits, so that some of them suit
@@ -242,8 +242,8 @@ def _stretch_path_and_draw_tails(
 ) -> None:
     """Make two Metropolis steps: on the size of the path and its steps together, and on nu.
 
-    Given the path, the step size can hardly move, so the first is what lets it mix (Yu and Meng
-    2011). Both move in logs, and the priors are densities of those.
+    Given the path, the step size can hardly move, so the first is what lets it mix. Both
+    move in logs, and the priors are densities of those.
     """
     path, parameters, _ = state
     step_size = parameters[STEP_SIZE]
