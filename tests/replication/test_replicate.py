@@ -1,26 +1,36 @@
 """`oilcast replicate`, on invented data and with short chains."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
+from oilcast.config.load import load_config, parse_settings
 from oilcast.data.archive import Archive
 from oilcast.kernels.tvp.forecast import simulate_paths
+from oilcast.plan.planner import make_plan
 from oilcast.plan.registry import build_model
 from oilcast.replication import compare, runs, trimmed_paths
+from oilcast.replication.cells import Role
 from oilcast.replication.densities import pooled_invariance
+from oilcast.replication.published import read_published
 from oilcast.stages.fit import run_planned
 from oilcast.stages.studies import write_study_tables
+from tests.browser import opened
 from tests.commands import call, succeeded
 from tests.in_process import write_results
 from tests.synthetic import daily_prices, monthly_table, quick_config, write_folder
 
 SHORT = [
-    *("vintages=2007-10:2008-03", "seeds=[1]", "sampler={burn_in: 5, draws: 16, converge: false}"),
-    *("models=[var, tvp_sv_smss-12, lag_pool, bk_equal, bk_inverse_mspe]", "pools.lags=[1]"),
+    *(
+        "vintages=2007-01:2008-03",
+        "seeds=[1, 2]",
+        "sampler={burn_in: 5, draws: 16, converge: false}",
+    ),
+    *("models=[var, sv, tvp_sv_smss-12, lag_pool, bk_equal, bk_inverse_mspe]", "pools.lags=[1]"),
     "likelihood={starts: 1, max_steps: 3, band_draws: 20}",
     "structural={lags: 1, draws: 32, restarts: 1, chains: 1, rotations: 20000, dynamic_signs: []}",
 ]
@@ -77,7 +87,7 @@ def test_every_numbered_table_and_figure_is_made_or_has_its_reason():
         assert listed.keys() == numbered
         made = {name for name, entry in listed.items() if "omitted_reason" not in entry}
         assert made == compare.BUILDERS_BY_PAPER[paper].keys()
-        tables = compare.read_published().query("paper == @paper")["table"]
+        tables = read_published().query("paper == @paper")["table"]
         assert set(tables) == {name for name in made if name.startswith("Table")}
 
 
@@ -86,13 +96,10 @@ def test_every_numbered_table_and_figure_is_made_or_has_its_reason():
 def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     notes = table["note"].groupby(["paper", "table"]).first()
     lacking = notes[notes.str.startswith("It cannot be produced", na=False)]
-    assert "daily futures" in lacking["thesis", "Table 3.4"]
+    assert table.loc[("thesis", "Table 3.4", "wti, origins; sv; 0.5"), "ours"] == 15
     assert "canada_ip" in lacking["seasonal", "Table 7"]
     assert set(lacking["thesis"].index.str.split().str[1]) <= {
-        *("2.2", "3.5", "3.6"),  # These need twelve origins.
         "2.3",
-        "3.4",
-        "B.3",
         "B.4",
         "C.2",
         "C.6",
@@ -129,14 +136,25 @@ def test_our_numbers_are_those_of_the_runs_own_tables(table, out):
     )
 
 
-def test_only_a_large_gap_gets_the_reason():
-    key = {"panel": "", "column": "c", "row": ["near", "far", "aic", "theirs"]}
-    theirs = pd.DataFrame(key | {"published": [1.0, 1.0, 9.0, 1.0]})
-    ours = pd.DataFrame(key | {"ours": [1.04, 1.06, 9.1, np.nan]})
-    exhibit = compare.Exhibit(
-        "p", "Table 1", "", gap_tolerance=0.01, gap_reason="why", missing_reason="none"
-    )
-    assert list(compare.compare_cells(exhibit, theirs, ours)["note"]) == ["", "why", "why", "none"]
+def test_only_a_gap_beyond_the_tolerance_and_the_seeds_spread_is_large():
+    rows = ["near", "far", "aic", "noisy", "theirs"]
+    key = {"panel": "", "column": "c", "row": rows}
+    theirs = pd.DataFrame(key | {"published": [1.0, 1.0, 9.0, 1.0, 1.0]})
+    values = [
+        (Role.OURS, [1.04, 1.06, 9.1, 1.5, np.nan]),
+        (Role.SEED, [np.nan, 1.04, np.nan, 1.2, np.nan]),
+        (Role.SEED, [np.nan, 1.08, 20.0, 1.8, np.nan]),
+        (Role.ALTERNATIVE, [2.0, 1.0, np.nan, np.nan, np.nan]),
+    ]
+    ours = pd.concat(pd.DataFrame(key | {"ours": row, "role": role}) for role, row in values)
+    causes = (compare.Cause("this", experiment="that run"), compare.Cause("perhaps another"))
+    exhibit = compare.Exhibit("p", "Table 1", "", 0.01, causes=causes, missing_reason="none")
+    cells = compare.compare_cells(exhibit, theirs, ours).set_index("row").loc[rows]
+    why = "A large gap. Shown: this. Experiment: that run. Conjecture: perhaps another."
+    covered = "The gap is no larger than the spread between our seeds."
+    assert list(cells["note"]) == ["", why, why, covered, "none"]
+    np.testing.assert_allclose(cells["seed_spread"], [np.nan, 0.04, np.nan, 0.6, np.nan])
+    assert list(cells["alternative_is_large"]) == [True, False, False, False, False]
 
 
 def test_with_no_nowcast_a_member_forecasts_on_from_the_last_whole_month(market):
@@ -188,3 +206,42 @@ def test_mistakes_are_one_message(tmp_path):
     }.items():
         done = call("replicate", "--out", tmp_path, *words)
         assert done.returncode == 2 and cause in done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+def test_a_cells_spread_is_that_of_runs_with_one_seed_each(table, out):
+    def ratio(seed):
+        settings = parse_settings([*SHORT, "models=[sv]", f"seeds=[{seed}]"])
+        folders = {"data": out / "data", "out": out / f"seed{seed}"}
+        write_results(make_plan(load_config(Path("thesis"), settings, folders)))
+        point = pd.read_csv(folders["out"] / "tables/point.csv")
+        return point.query("target == 'wti' and horizon == 3")["mspe_ratio"].item()
+
+    spread = table.loc[("thesis", "Table 3.2", "wti, mspe_ratio; sv; 3"), "seed_spread"]
+    assert spread == pytest.approx(abs(ratio(1) - ratio(2)), rel=1e-4) and spread > 0
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+def test_every_finding_has_a_verdict_or_a_reason_in_both_periods(out):
+    claims = pd.read_csv(out / "tables/claims.csv")
+    assert list(claims)[:5] == ["paper", "claim", "sample", "verdict", "evidence"]
+    assert claims.groupby("claim")["period"].nunique().tolist() == [2] * 16
+    assert set(claims["verdict"]) <= {"holds", "fails", "undecided"}
+    since = claims.query("paper == 'thesis' and period == 'the years since'")
+    assert since["evidence"].str.startswith("no test, since the data end in 2008-12").all()
+    assert claims.query("paper == 'switching'")["estimate"].notna().any()
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("width", [375, 1280])
+def test_the_page_opens_with_the_verdicts_and_folds_the_rest(browser, out, width):
+    with opened(browser, out / "replication.html", width=width) as page:
+        assert page.locator("#claims tbody tr").count() == 16
+        assert page.evaluate("document.documentElement.scrollHeight") < 4000
+        page.click("#unfold")
+        page.wait_for_selector("#breaks-Table-5 table")
+        cells = page.locator("figure[id*=Table] :is(td.row, option)").all_text_contents()
+        assert len(cells) > 500 and not [text for text in cells if re.search(r"[_\[]", text)]

@@ -30,13 +30,16 @@ def replicate(
     settings: options.Settings = None,
     profile: options.Profile = None,
 ) -> None:
-    """Reproduce the papers' tables and figures, with our numbers beside the published ones.
+    """Test the papers' main findings, and set our numbers beside their tables and figures.
 
     Example: oilcast replicate --paper breaks
     """
+    import pandas as pd
+
     from oilcast.config.load import parse_settings
     from oilcast.data.archive import open_folder
     from oilcast.replication import compare, output
+    from oilcast.replication.claims.table import judge_claims
     from oilcast.replication.runs import Runs
 
     known_papers = compare.BUILDERS_BY_PAPER
@@ -55,8 +58,10 @@ def replicate(
     papers = [paper] if paper else list(known_papers)
     exhibits_by_paper = {name: compare.replicate(name, runs) for name in papers}
     _require_some_result(exhibits_by_paper)
-    summary = output.write_replication(out, exhibits_by_paper)
+    claims = pd.concat(judge_claims(name, runs) for name in papers)
+    summary = output.write_replication(out, claims, exhibits_by_paper)
     print(summary)
+    print(f"Verdicts: {out / output.CLAIMS_FILE}")
     print(f"Table: {out / output.TABLE_FILE}")
     print(f"Page: {out / output.PAGE_FILE}")
 

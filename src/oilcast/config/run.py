@@ -38,6 +38,7 @@ Study = Literal[
     "seasonal_paper",
     "switching_paper",
     "breaks_paper",
+    "breaks_paper_world_price",
 ]
 
 

@@ -2,7 +2,8 @@
 
 It follows section 3.4.4 and equations B.6 to B.9 of the thesis. On each day, each contract may be
 entered on the newest forecast released before that day, and is held to its last trading day. It
-is compared with the forecast for the month of that last day.
+is compared with the forecast for the month of that last day. Where the data have no daily prices,
+contracts are entered and left at their monthly means.
 """
 
 from collections.abc import Iterator
@@ -15,13 +16,15 @@ import xarray as xr
 from oilcast.common.arrays import Indices, Vector
 from oilcast.common.errors import InputError
 from oilcast.config.targets import MARKETS
+from oilcast.data.ex_post import newest_series
 from oilcast.data.folder import DataFolder
 from oilcast.data.market import MATURITIES
-from oilcast.evaluate.cells import Undefined, summary_horizons_of, table_with_notes
+from oilcast.evaluate.cells import MIN_OUTCOMES, Undefined, summary_horizons_of, table_with_notes
 
 _THRESHOLDS = (0.5, 0.68, 0.75, 0.85, 0.9, 0.95)
 _THRESHOLDS_WITHOUT_PATHS = (0.75, 0.9, 0.95)  # Figures B.3 and B.4 plot the others.
 _NO_TRADES = Undefined("no position was taken")
+_TOO_FEW_ORIGINS = Undefined(f"positions were taken at fewer than {MIN_OUTCOMES} origins")
 # Longer than this before the first listed expiry, the front contract may be an unlisted one.
 _FRONT_CONTRACT_LIFE = pd.Timedelta(days=25)
 _KEY_COLUMNS = ("model", "target", "threshold", "horizon")
@@ -79,15 +82,64 @@ def _validated_daily_prices(folder: DataFolder, name: str) -> pd.Series | None:
 def trading_opportunities(
     folder: DataFolder, market: str, months: pd.PeriodIndex, *, release_day: int
 ) -> pd.DataFrame:
-    """Return a row for each day and futures contract that could be entered on that day.
+    """Return a row for each futures contract that could be entered on each day, or in each month.
 
     - `origin` is the position in `months` of the newest vintage released by that day.
     - `horizon` is the number of months from that vintage to the contract's last trading day.
     - `spread` is the log of the contract's price over the spot price.
     - `monthly_return` is the return per month of buying the contract and holding it to the end.
+    - `is_monthly` marks the rows that use monthly mean prices, at origins that have no daily ones.
 
-    The table is empty if the data lack daily futures prices or last trading days.
+    The table is empty if the data have no futures prices.
     """
+    daily = _daily_opportunities(folder, market, months, release_day=release_day)
+    monthly = _monthly_opportunities(folder, market, months)
+    if len(daily) and len(monthly):
+        monthly = monthly[~monthly["origin"].isin(daily["origin"])]
+    parts = [daily.assign(is_monthly=False), monthly.assign(is_monthly=True)]
+    parts = [part for part in parts if len(part)]
+    return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _monthly_opportunities(folder: DataFolder, market: str, months: pd.PeriodIndex) -> pd.DataFrame:
+    """The opportunities to enter a contract at its mean price in a month after the vintage.
+
+    That is the first month that begins after the vintage was known. The contracts that are nth
+    nearest in one month are the nearest n - 1 months later, so that month's mean of the nearest
+    is the price at which the position is closed.
+    """
+    front_prices = newest_series(folder, f"{market}_futures_1")
+    if front_prices is None:
+        return pd.DataFrame()
+    spot_prices = newest_series(folder, market)
+    if spot_prices is None:
+        spot_prices = front_prices  # the nearest proxy
+    first_days = pd.DatetimeIndex(first_trading_days(folder, months, release_day=1))
+    entry_months = (first_days - pd.Timedelta(days=1)).to_period("M") + 1
+
+    parts = [pd.DataFrame()]
+    for nearby in range(2, MATURITIES + 1):
+        prices = newest_series(folder, f"{market}_futures_{nearby}")
+        if prices is None:
+            continue
+        entry_prices = prices.reindex(entry_months).to_numpy()
+        exit_months = entry_months + (nearby - 1)
+        horizon = exit_months.asi8 - months.asi8
+        gross_return = front_prices.reindex(exit_months).to_numpy() / entry_prices
+        columns = {
+            "origin": np.arange(len(months)),
+            "horizon": horizon,
+            "spread": np.log(entry_prices / spot_prices.reindex(entry_months).to_numpy()),
+            "monthly_return": gross_return ** (1 / horizon) - 1,
+        }
+        parts.append(pd.DataFrame(columns)[horizon <= MATURITIES])
+    return pd.concat(parts).dropna()
+
+
+def _daily_opportunities(
+    folder: DataFolder, market: str, months: pd.PeriodIndex, *, release_day: int
+) -> pd.DataFrame:
+    """The opportunities on each day. There are none without daily prices and last trading days."""
     expiries = _contract_expiries(folder, market)
     front_prices = folder.daily(f"{market}_futures_1")
     spot_prices = folder.daily(market)
@@ -129,7 +181,7 @@ def trading_opportunities(
     return pd.concat(parts).dropna()
 
 
-def _strategies(target_backtest: xr.Dataset, opportunities: pd.DataFrame) -> Iterator[Strategy]:
+def strategies(target_backtest: xr.Dataset, opportunities: pd.DataFrame) -> Iterator[Strategy]:
     """Yield the always-long benchmark, then each density forecast's positions at each threshold.
 
     A contract is bought if the real price that it implies (equation B.5 of the thesis) is below
@@ -155,21 +207,28 @@ def _strategies(target_backtest: xr.Dataset, opportunities: pd.DataFrame) -> Ite
             yield Strategy(model=str(model), threshold=threshold, positions=positions)
 
 
-def _summarise_trades(returns: Vector, positions: Vector, origins: Indices) -> dict[str, Any]:
+def _summarise_trades(opportunities: pd.DataFrame, positions: Vector) -> dict[str, Any]:
     """Return the number of trades, their summed return, and how often they gained or lost.
 
-    The arrays have an entry for each opportunity, whether or not a position was taken. `hit_rate`
-    is the share of gains at each origin, averaged over origins (Table 3.4 of the thesis), whereas
-    `loss_probability` counts all trades alike (Tables B.3 and B.4).
+    `positions` has an entry for each opportunity, whether or not it was taken. `hit_rate` is the
+    share of gains at each origin, averaged over origins (Table 3.4 of the thesis), whereas
+    `loss_probability` counts all trades alike (Tables B.3 and B.4). An origin's trades all follow
+    one forecast, so the rates are left undefined if there are few origins, however many trades.
     """
+    origins = opportunities["origin"].to_numpy()
+    returns = positions * opportunities["monthly_return"].to_numpy()
+    is_monthly = opportunities["is_monthly"].to_numpy(bool)
     traded = positions != 0
     totals = {
         "trades": int(traded.sum()),
         "long": int(np.sum(positions > 0)),
+        "origins": len(np.unique(origins[traded])),
+        "origins_on_monthly_means": len(np.unique(origins[traded & is_monthly])),
         "cumulative_return": returns.sum(),
     }
-    if not traded.any():
-        return totals | {"hit_rate": _NO_TRADES, "loss_probability": _NO_TRADES}
+    if totals["origins"] < MIN_OUTCOMES:
+        reason = _TOO_FEW_ORIGINS if traded.any() else _NO_TRADES
+        return totals | {"hit_rate": reason, "loss_probability": reason}
     hit_rate_by_origin = pd.Series(returns[traded] > 0).groupby(origins[traded]).mean()
     return totals | {
         "hit_rate": hit_rate_by_origin.mean(),
@@ -194,7 +253,7 @@ def trading_tables(
     """Tabulate the futures strategy's returns, before costs, by model, market and threshold.
 
     `trading` summarises the trades over all horizons and at each summary horizon. `trading_paths`
-    has the cumulative return by vintage. Both are empty if the data have no daily futures prices.
+    has the cumulative return by vintage. Both are empty if the data have no futures prices.
     """
     months = backtest.indexes["vintage"].to_period("M")
     rows = []
@@ -211,13 +270,13 @@ def trading_tables(
         horizons = opportunities["horizon"].to_numpy()
         long_returns = opportunities["monthly_return"].to_numpy()
 
-        for model, threshold, positions in _strategies(backtest.sel(target=market), opportunities):
+        for model, threshold, positions in strategies(backtest.sel(target=market), opportunities):
             key = {"model": model, "target": market, "threshold": threshold}
             returns = positions * long_returns
-            rows.append({**key, "horizon": "all", **_summarise_trades(returns, positions, origins)})
+            rows.append({**key, "horizon": "all", **_summarise_trades(opportunities, positions)})
             for horizon in summary_horizons_of(backtest):
                 chosen = horizons == horizon
-                summary = _summarise_trades(returns[chosen], positions[chosen], origins[chosen])
+                summary = _summarise_trades(opportunities[chosen], positions[chosen])
                 rows.append({**key, "horizon": horizon, **summary})
                 if threshold not in _THRESHOLDS_WITHOUT_PATHS:
                     path = _cumulative_returns(returns[chosen], origins[chosen], months)

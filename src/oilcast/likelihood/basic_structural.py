@@ -105,12 +105,22 @@ class BasicStructural:
 
     def filter(self, free: Vector) -> KalmanOutput:
         """Run the Kalman filter over the sample, from an initial state that is taken as known."""
-        n_months, n_series = self.observed.shape
+        return self._filter(self.parameters(free), self.observed)
+
+    def log_likelihood_at(self, values: Vector, observed: Matrix) -> float:
+        """Return the log likelihood of any data that begin in the sample's first month.
+
+        `values` are the parameters in the data's units, in the order of `layout.names`.
+        """
+        return self._filter(kalman.Parameters(**self.layout.arrays_of(values)), observed).loglik
+
+    def _filter(self, parameters: kalman.Parameters, observed: Matrix) -> KalmanOutput:
+        n_months, n_series = observed.shape
         state = self.initial_state.copy()
         covariance = np.zeros((len(state), len(state)))
         components = np.empty((n_months, 2 * n_series))
         loglik = kalman.log_likelihood(
-            self.parameters(free), self.observed, self.first_season, state, covariance, components
+            parameters, observed, self.first_season, state, covariance, components
         )
         return KalmanOutput(loglik, state, covariance, components)
 

@@ -22,6 +22,7 @@ _EXPERIMENTS = (
     _Experiment(months=1000, threshold=2.5),
     _Experiment(months=1000, threshold=2.93),
 )
+_DIFFUSE_VARIANCE = 1e6  # far above any slope, and far below what rounding would spoil
 _COMPARED_ESTIMATES = ("filtered", "smoothed")
 _QUARTILES = {"lower quartile": 0.25, "median": 0.5, "upper quartile": 0.75}
 
@@ -60,7 +61,7 @@ def simulate_breaks(
 
 
 def _run_experiment(
-    experiment: _Experiment, rng: Generator, *, replications: int
+    experiment: _Experiment, rng: Generator, *, replications: int, slope_variance: float
 ) -> list[_Replication]:
     """Simulate samples at the paper's parameters, and estimate the slope's path in each.
 
@@ -75,6 +76,7 @@ def _run_experiment(
         threshold=experiment.threshold,
         delay=1,
         bound=np.inf,
+        slope_variance=slope_variance,
     )
     kept = []
     for _ in range(replications):
@@ -104,18 +106,26 @@ def _replication_statistics(replication: _Replication) -> dict[str, float]:
     return statistics
 
 
-def monte_carlo_tables(rng: Generator, *, replications: int = 500) -> dict[str, pd.DataFrame]:
+def monte_carlo_tables(
+    rng: Generator, *, replications: int = 500, diffuse: bool = False
+) -> dict[str, pd.DataFrame]:
     """Repeat Kapetanios and Tzavalis's Monte Carlo study of how well the filter finds the slope.
 
     `monte_carlo` is their Table 1: for each experiment, the mean correlation of the true slope
     with its estimates, and the mean number of breaks. `monte_carlo_paths` is their Figures 1 to 3:
-    the samples at the quartiles of the smoothed estimate's correlation.
+    the samples at the quartiles of the smoothed estimate's correlation. The filter is told the
+    true first slope, unless it is to start from a `diffuse` one.
     """
     mean_rows = []
     example_paths = []
     for experiment in _EXPERIMENTS:
         labels = experiment._asdict()
-        results = _run_experiment(experiment, rng, replications=replications)
+        results = _run_experiment(
+            experiment,
+            rng,
+            replications=replications,
+            slope_variance=_DIFFUSE_VARIANCE if diffuse else 0.0,
+        )
         statistics = pd.DataFrame([_replication_statistics(result) for result in results])
         mean_rows.append(labels | statistics.mean().to_dict())
 

@@ -12,7 +12,7 @@ from oilcast.likelihood.break_estimate import estimate_breaks
 from oilcast.likelihood.break_studies import longest_lag
 from oilcast.likelihood.estimate import Estimate
 from oilcast.likelihood.score_driven import ScoreDriven
-from oilcast.likelihood.score_layout import FORMS
+from oilcast.likelihood.score_layout import FORMS, Form
 
 # The class of each model that filters its series into a level, seasons and an error.
 FILTERS: dict[str, type[ScoreDriven] | type[BasicStructural]] = {
@@ -94,8 +94,23 @@ def filter_option_names(model: str) -> set[str]:
     return names
 
 
+def build_filter(
+    model: str, frame: pd.DataFrame, options: Likelihood, *, form: Form | None = None
+) -> ScoreDriven | BasicStructural:
+    """Set up one of `FILTERS` on a table. A score-driven model may be given another `form`."""
+    if form is not None:
+        return ScoreDriven(model, frame, options, form=form)
+    return FILTERS[model](model, frame, options)
+
+
 def estimate(
-    model: str, frame: pd.DataFrame, options: Likelihood, rng: Generator, *, source: str
+    model: str,
+    frame: pd.DataFrame,
+    options: Likelihood,
+    rng: Generator,
+    *,
+    source: str,
+    form: Form | None = None,
 ) -> Estimate:
     """Check a table, and fit one of `MODELS` to it by maximum likelihood.
 
@@ -109,8 +124,7 @@ def estimate(
     n_series = frame.shape[1]
     check_series(frame, least_months=least_months(model, options, n_series=n_series), source=source)
     if model in FILTERS:
-        filter_model = FILTERS[model](model, frame, options)
-        return filter_model.estimate(rng)
+        return build_filter(model, frame, options, form=form).estimate(rng)
     if n_series != 2:
         raise InputError(
             f"{source}: {model} takes two columns: the one explained, and the oil price"

@@ -137,7 +137,10 @@ class Layout:
 
     def fill_arrays(self, free: Vector) -> dict[str, Array]:
         """Return the model's arrays by name, in the data's units, at these free parameters."""
-        values = self.constrain(free).values
+        return self.arrays_of(self.constrain(free).values)
+
+    def arrays_of(self, values: Vector) -> dict[str, Array]:
+        """Return the model's arrays by name, given each parameter's value in the data's units."""
         is_filled = self._parameter_of_cell != _NO_PARAMETER
         cells = np.where(is_filled, values[self._parameter_of_cell], self._defaults)
         return {name: cells[span].reshape(self._shapes[name]) for name, span in self._spans.items()}

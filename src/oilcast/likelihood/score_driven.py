@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 from scipy import special
 
-from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.common.arrays import Array, Cube, Matrix, Vector
 from oilcast.config.fitting import Likelihood
 from oilcast.kernels.filters import score_gradient, score_recursion
 from oilcast.kernels.filters.score_recursion import Parameters
@@ -21,7 +21,7 @@ from oilcast.likelihood.maximise import (
 )
 from oilcast.likelihood.parameters import initial_seasonal_effects
 from oilcast.likelihood.score_conditions import paper_conditions
-from oilcast.likelihood.score_layout import FORMS, build_layout, restart_blocks
+from oilcast.likelihood.score_layout import FORMS, Form, build_layout, restart_blocks
 from oilcast.likelihood.score_tables import FilteredSample
 from oilcast.likelihood.seasonal_stability import SeasonalStability
 from oilcast.likelihood.stability import level_penalty
@@ -41,27 +41,52 @@ class ScoreDriven:
     """One of the score-driven models named in `FORMS`, applied to a monthly table of series.
 
     Its methods take `free`, the optimiser's unconstrained parameters as `layout` lists them.
-    `path` is work space that each evaluation of the likelihood or the conditions overwrites.
+    `path` is work space that each evaluation of the likelihood or the conditions overwrites. A
+    `form` takes the place of the named model's own.
     """
 
-    def __init__(self, model: str, frame: pd.DataFrame, options: Likelihood) -> None:
+    def __init__(
+        self, model: str, frame: pd.DataFrame, options: Likelihood, *, form: Form | None = None
+    ) -> None:
         self.model = model
         self.frame = frame
         self.options = options
-        self.form = FORMS[model]
+        self.form = form or FORMS[model]
         self.observed = np.array(frame, float, order="C")
         self.first_season = frame.index[0].month - 1
         self.layout = build_layout(self.form, self.observed, options)
-        self._seasonal_stability = SeasonalStability(self.observed.std(axis=0))
+        self._seasonal_stability = SeasonalStability(
+            self.observed.std(axis=0), seasons_accumulate=self.form.seasons_accumulate
+        )
         self.initial_effects = initial_seasonal_effects(self.observed, self.first_season)
         if not self.form.seasonal:
             self.initial_effects = np.zeros_like(self.initial_effects)
         start = self.parameters(self.layout.start)
-        self.path = score_recursion.make_path(len(frame), start, self.initial_effects)
+        self.path = self._make_path(len(frame), start)
+
+    def _make_path(self, n_months: int, parameters: Parameters) -> score_recursion.Path:
+        return score_recursion.make_path(
+            n_months,
+            parameters,
+            self.initial_effects,
+            seasons_accumulate=self.form.seasons_accumulate,
+        )
 
     def parameters(self, free: Vector) -> Parameters:
         """Convert the optimiser's unconstrained vector to the arrays that the filter takes."""
-        parameters = Parameters(**self.layout.fill_arrays(free))
+        return self._from_arrays(self.layout.fill_arrays(free))
+
+    def log_likelihood_at(self, values: Vector, observed: Matrix) -> float:
+        """Return the log likelihood of any data that begin in the sample's first month.
+
+        `values` are the parameters in the data's units, in the order of `layout.names`.
+        """
+        parameters = self._from_arrays(self.layout.arrays_of(values))
+        path = self._make_path(len(observed), parameters)
+        return score_recursion.log_likelihood(parameters, observed, self.first_season, path)
+
+    def _from_arrays(self, arrays: dict[str, Array]) -> Parameters:
+        parameters = Parameters(**arrays)
         if self.form.n_regimes > 1:
             # Only the probabilities of staying are free.
             transition = parameters.transition
@@ -168,7 +193,7 @@ class ScoreDriven:
         """Simulate the months after the sample at fixed parameters, as (draw, horizon, series)."""
         n_months, n_series = self.observed.shape
         parameters = self.parameters(free)
-        path = score_recursion.make_path(n_months + horizons, parameters, self.initial_effects)
+        path = self._make_path(n_months + horizons, parameters)
         score_recursion.log_likelihood(parameters, self.observed, self.first_season, path)
         simulated = np.empty((draws, horizons, n_series))
         score_recursion.simulate(parameters, n_months, self.first_season, path, simulated, rng)

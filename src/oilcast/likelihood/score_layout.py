@@ -18,6 +18,9 @@ class Form(NamedTuple):
     student: bool  # The errors are Student t, and otherwise Gaussian.
     seasonal: bool
     n_regimes: int = 1
+    # Only the replication of the papers changes these two.
+    seasons_accumulate: bool = True  # as printed; otherwise a score moves one month's effect once
+    diagonal_moving_average: bool = False  # psi - phi is diagonal, whatever the option `psi`
 
 
 FORMS = {
@@ -89,9 +92,13 @@ def build_layout(form: Form, observed: Matrix, options: Likelihood) -> Layout:
             unit=series_sd[series],
         )
     for group in _level_groups(form, options):
-        _add_phi(layout, group, series_sd, also_fills_psi=options.psi == "phi")
-        if options.psi != "phi":
-            _add_psi(layout, group, series_sd, structure=options.psi)
+        structure = "diagonal" if form.diagonal_moving_average else options.psi
+        shared_with_psi = np.full((n_series, n_series), structure == "phi")
+        if form.diagonal_moving_average:
+            shared_with_psi = ~np.eye(n_series, dtype=bool)
+        _add_phi(layout, group, series_sd, shared_with_psi=shared_with_psi)
+        if structure != "phi":
+            _add_psi(layout, group, series_sd, structure=structure)
     for regime in range(n_regimes):
         _add_errors_and_persistence(layout, form, regime, series_sd)
     if form.seasonal:
@@ -108,11 +115,14 @@ def _phi_start(row: int, column: int) -> tuple[float, float]:
 
 
 def _add_phi(
-    layout: Layout, group: RegimeGroup, series_sd: Vector, *, also_fills_psi: bool
+    layout: Layout, group: RegimeGroup, series_sd: Vector, *, shared_with_psi: Mask
 ) -> None:
-    """Add the elements of phi, the level's autoregressive matrix, for one group of regimes."""
-    arrays = ["phi", "psi"] if also_fills_psi else ["phi"]
+    """Add the elements of phi, the level's autoregressive matrix, for one group of regimes.
+
+    Those that `shared_with_psi` marks are also the same elements of psi.
+    """
     for row, column in product(range(len(series_sd)), repeat=2):
+        arrays = ["phi", "psi"] if shared_with_psi[row, column] else ["phi"]
         start, start_sd = _phi_start(row, column)
         layout.add(
             f"phi[{row + 1},{column + 1}]{group.suffix}",

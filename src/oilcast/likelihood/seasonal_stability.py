@@ -35,8 +35,9 @@ class SeasonalStability:
     its standard deviation, `series_sd`.
     """
 
-    def __init__(self, series_sd: Vector) -> None:
+    def __init__(self, series_sd: Vector, *, seasons_accumulate: bool = True) -> None:
         self._n_series = len(series_sd)
+        self._seasons_accumulate = seasons_accumulate
         # Multiplying phi or psi by this, element by element, gives that of standardised series.
         self._standardiser = series_sd / series_sd[:, None]
 
@@ -47,7 +48,10 @@ class SeasonalStability:
             # A series' mean is its level plus the current month's seasonal effect.
             observation_matrices.append(np.hstack([identity, np.kron(identity, season_dummy)]))
             # The score moves next month's effect with weight 1, and the other eleven with -1/11.
-            weights = (SEASONS * np.roll(season_dummy, 1) - 1) / (SEASONS - 1)
+            # Effects that do not accumulate have only the first of these weights.
+            weights = np.roll(season_dummy, 1)
+            if seasons_accumulate:
+                weights = (SEASONS * weights - 1) / (SEASONS - 1)
             seasonal_weights.append(np.kron(identity, weights[:, None]))
         self._observation_matrices = np.array(observation_matrices)  # (season, series, state)
         self._seasonal_weights = np.array(seasonal_weights)  # (season, effect, series)
@@ -64,7 +68,9 @@ class SeasonalStability:
 
         # An error persists by phi in the levels and in full in the seasonal effects. It also
         # raises the predicted mean, which lowers the score and so feeds back on the states.
-        persistence = np.eye(n_states)
+        persistence = (
+            np.eye(n_states) if self._seasons_accumulate else np.zeros((n_states, n_states))
+        )
         persistence[:n_series, :n_series] = parameters.phi[regime] * self._standardiser
         mean_jacobian = jacobian_moments(parameters.nu[regime], n_series).mean
         monthly_steps = persistence - mean_jacobian * score_loadings @ self._observation_matrices

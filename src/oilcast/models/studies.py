@@ -12,6 +12,7 @@ from oilcast.config.run import Config
 from oilcast.data.vintage import Vintage
 from oilcast.likelihood import fit
 from oilcast.likelihood.break_simulation import monte_carlo_tables
+from oilcast.likelihood.score_layout import FORMS, Form
 from oilcast.models.base import Model
 
 # The pairs of series that the papers study, under the names that their fits carry.
@@ -21,6 +22,7 @@ _PAIRS = {
     "canada": ("production_growth", "canada_ip"),
     "us_canada": ("us_ip", "canada_ip"),
     "oil_price": ("us_ip", "real_wti"),
+    "world_price": ("us_ip", "real_world_oil"),
 }
 # The name of each series once the studies have transformed it. If the config declares a series
 # under that name, it is used as it is, in place of the transformation.
@@ -29,6 +31,7 @@ TRANSFORMED_NAMES = {
     "us_ip": "us_ip_growth",
     "canada_ip": "canada_ip_growth",
     "real_wti": "log_real_wti",
+    "real_world_oil": "log_real_world_oil",
 }
 _SEASONAL_MODELS = ("seasonal_qvar", "seasonal_varma", "basic_structural")
 _INDUSTRY_PAIRS = ("us", "canada", "us_canada")
@@ -62,6 +65,7 @@ class Case(NamedTuple):
     options: Mapping[str, Any] = {}  # in place of the config's, under `likelihood`
     name: str | None = None  # of the fit, if it is not named after the model
     with_monte_carlo: bool = False  # also run the break paper's Monte Carlo study
+    form: Form | None = None  # in place of a score-driven model's own
 
     @property
     def has_fixed_sample(self) -> bool:
@@ -76,8 +80,34 @@ def _cases(
     return [Case(pair, model, sample) for pair in pairs for model in models]
 
 
+def _with_transient_seasons(cases: Sequence[Case]) -> list[Case]:
+    """Return the cases, and each seasonal score-driven one again with seasons that do not build up.
+
+    The papers print seasons that accumulate, but their published likelihoods suggest the others.
+    """
+    repeated = [
+        case._replace(
+            name=f"{case.name or case.model}{TRANSIENT_SUFFIX}",
+            form=FORMS[case.model]._replace(seasons_accumulate=False),
+        )
+        for case in cases
+        if case.model in FORMS and FORMS[case.model].seasonal
+    ]
+    return [*cases, *repeated]
+
+
+def _break_paper_cases(pair: str, *, with_monte_carlo: bool = False) -> list[Case]:
+    main = Case(pair, "threshold_breaks", _BREAKS_PAPER_SAMPLE)
+    return [
+        main._replace(with_monte_carlo=with_monte_carlo),
+        main._replace(options={"break_lags": "bic"}, name="lags_by_bic"),
+        main._replace(options={"break_price_rises": True}, name="with_price_rises"),
+    ]
+
+
+TRANSIENT_SUFFIX = "_transient"  # ends the name of a fit whose seasons do not accumulate
+_DIAGONAL_VARMA = FORMS["varma"]._replace(diagonal_moving_average=True)
 _SWITCHING_PAPER = Case("us", "ms_seasonal_qvar", _SWITCHING_PAPER_SAMPLE)
-_BREAKS_PAPER = Case("oil_price", "threshold_breaks", _BREAKS_PAPER_SAMPLE)
 STUDIES = {
     "seasonal": [
         *_cases(["activity"], ["qvar", "varma"]),
@@ -85,21 +115,23 @@ STUDIES = {
     ],
     "switching": [Case("us", "ms_seasonal_qvar")],
     "breaks": [Case("oil_price", "threshold_breaks", with_monte_carlo=True)],
-    "seasonal_paper": [
-        *_cases(["activity"], ["qvar", "varma", *_SEASONAL_MODELS], sample=_KILIAN_SAMPLE),
-        Case("activity", "qvar", _KILIAN_SAMPLE, options={"psi": "diagonal"}, name="qvar_diagonal"),
-        *_cases(_INDUSTRY_PAIRS, _SEASONAL_MODELS, sample=_SEASONAL_PAPER_SAMPLE),
-    ],
-    "switching_paper": [
-        *_cases(["us"], _SEASONAL_MODELS, sample=_SWITCHING_PAPER_SAMPLE),
-        _SWITCHING_PAPER._replace(options={"switching": "level"}, name="switching_level"),
-        _SWITCHING_PAPER._replace(options={"switching": "mean"}, name="switching_mean"),
-    ],
-    "breaks_paper": [
-        _BREAKS_PAPER._replace(with_monte_carlo=True),
-        _BREAKS_PAPER._replace(options={"break_lags": "bic"}, name="lags_by_bic"),
-        _BREAKS_PAPER._replace(options={"break_price_rises": True}, name="with_price_rises"),
-    ],
+    "seasonal_paper": _with_transient_seasons(
+        [
+            *_cases(["activity"], ["qvar", "varma", *_SEASONAL_MODELS], sample=_KILIAN_SAMPLE),
+            Case("activity", "qvar", _KILIAN_SAMPLE, {"psi": "diagonal"}, name="qvar_diagonal"),
+            Case("activity", "varma", _KILIAN_SAMPLE, name="varma_diagonal", form=_DIAGONAL_VARMA),
+            *_cases(_INDUSTRY_PAIRS, _SEASONAL_MODELS, sample=_SEASONAL_PAPER_SAMPLE),
+        ]
+    ),
+    "switching_paper": _with_transient_seasons(
+        [
+            *_cases(["us"], _SEASONAL_MODELS, sample=_SWITCHING_PAPER_SAMPLE),
+            _SWITCHING_PAPER._replace(options={"switching": "level"}, name="switching_level"),
+            _SWITCHING_PAPER._replace(options={"switching": "mean"}, name="switching_mean"),
+        ]
+    ),
+    "breaks_paper": _break_paper_cases("oil_price", with_monte_carlo=True),
+    "breaks_paper_world_price": _break_paper_cases("world_price"),
 }
 
 
@@ -109,7 +141,7 @@ def _transform_series(name: str, values: pd.Series) -> pd.Series:
         return 100 * np.log(values).diff()
     if name == "rea":  # the index of real economic activity, as its change
         return values.diff()
-    if name == "real_wti":
+    if name in ("real_wti", "real_world_oil"):
         return np.log(values)
     return values
 
@@ -163,7 +195,13 @@ class LikelihoodStudy(Model):
         return overhead + one_regime * fit.count_regimes(self.model) ** 2
 
     def frame(self, vintage: Vintage) -> pd.DataFrame:
-        """Return the study's two series, transformed, in the months of its sample that have both.
+        """Return the study's two series, transformed, in the months of its sample."""
+        first_month, last_month = self.case.sample.split(":")
+        # An empty end of the sample leaves that end of the slice open.
+        return self.whole_frame(vintage)[slice(first_month or None, last_month or None)]
+
+    def whole_frame(self, vintage: Vintage) -> pd.DataFrame:
+        """Return the study's two series, transformed, in all the months that have both.
 
         `vintage` holds just those two series, as a model sees only what it needs.
         """
@@ -171,15 +209,14 @@ class LikelihoodStudy(Model):
         for name in self.needs:
             transformed = _transform_series(name, frame.pop(name))
             frame[TRANSFORMED_NAMES.get(name, name)] = transformed
-        first_month, last_month = self.case.sample.split(":")
-        # An empty end of the sample leaves that end of the slice open.
-        sample = slice(first_month or None, last_month or None)
-        return frame.dropna()[sample]
+        return frame.dropna()
 
     def fit(self, vintage: Vintage, rng: Generator) -> xr.DataTree:
         """Estimate the model in sample, and return its tables as a tree with a group for each."""
         frame = self.frame(vintage)
-        estimate = fit.estimate(self.model, frame, self.options, rng, source=self.title)
+        estimate = fit.estimate(
+            self.model, frame, self.options, rng, source=self.title, form=self.case.form
+        )
         if self.case.with_monte_carlo:
             estimate.tables |= monte_carlo_tables(rng)
         return estimate.to_tree()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -11,6 +12,14 @@ from oilcast.report.chart import Chart
 from oilcast.report.regime_section import regime_section
 
 
+class Role(StrEnum):
+    """What one of our values for a cell is for."""
+
+    OURS = "ours"  # It is compared with the published number.
+    ALTERNATIVE = "alternative"  # It comes from another reading of the paper, and stands beside.
+    SEED = "seed"  # It comes from one seed alone. The range of these is the cell's spread.
+
+
 class Cell(NamedTuple):
     """Our value for one cell of a published table, whose place is named as in published.csv."""
 
@@ -18,10 +27,15 @@ class Cell(NamedTuple):
     row: object
     column: object
     ours: float
+    role: Role = Role.OURS
 
 
 ExhibitBuilder = Callable[[Runs], Iterable[Cell] | Iterable[Chart]]
 """Gives our cells of a table or our charts of a figure. It raises Unavailable if it cannot."""
+
+
+def in_role(role: Role, cells: Iterable[Cell]) -> Iterator[Cell]:
+    return (cell._replace(role=role) for cell in cells)
 
 
 def cells_from_table(

@@ -1,6 +1,8 @@
 """The exhibits of Blazsek, Escribano and Licht's papers on the seasonal and the switching QVAR.
 
-A study is one model fitted in sample to one pair of series, and is named `PAIR.MODEL`.
+A study is one model fitted in sample to one pair of series, and is named `PAIR.MODEL`. The
+tables compare the fits whose seasons do not accumulate, with the printed form as the alternative.
+The figures draw the printed form.
 """
 
 import re
@@ -8,14 +10,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from oilcast.likelihood.diagnostics import likelihood_ratio_test
+from oilcast.models.studies import TRANSIENT_SUFFIX
 from oilcast.replication.cells import (
     Cell,
     ExhibitBuilder,
+    Role,
     cells_from_table,
     cells_of_column,
+    in_role,
     study_charts,
 )
+from oilcast.replication.published import read_published
 from oilcast.replication.runs import Runs, Tables
+from oilcast.replication.study_likelihood import StudyLikelihood
 from oilcast.report.chart import Chart
 
 # The seasonal QVAR and its two benchmarks, and those of them whose updates the papers plot.
@@ -26,6 +33,9 @@ _SCORE_DRIVEN_MODELS = ("seasonal_qvar", "seasonal_varma")
 _DIAGNOSTIC_COLUMNS = re.compile(
     r"loglik_per_obs|aic|bic|hqc|C\d.*|invertibility.*|stability|starts.*"
 )
+# What ends the name of each seasonal fit, by the role of its numbers.
+_SEASONAL_FORMS = {Role.OURS: TRANSIENT_SUFFIX, Role.ALTERNATIVE: ""}
+_AT_PUBLISHED = "log likelihood at the published parameters"
 _OTHER_REGIME = {1: 2, 2: 1}
 _SERIES_NUMBERS = (1, 2)  # as in the parameters' names
 
@@ -92,16 +102,17 @@ def _descriptive_cells(
 
 
 def _non_seasonal_cells(runs: Runs) -> Iterator[Cell]:
-    """Table 2 of the seasonal paper: estimates and diagnostics of two QVARs and of the VARMA."""
+    """Table 2 of the seasonal paper: estimates and diagnostics of two QVARs and two VARMAs."""
     run = runs["seasonal"]
     for column, model in {"qvar": "qvar", "qvar, diagonal psi": "qvar_diagonal"}.items():
         tables = run.study(f"activity.{model}")
         yield from cells_of_column(
             column, _parameter_estimates(tables) | _model_diagnostics(tables)
         )
-    tables = run.study("activity.varma")
-    estimates = _in_standard_varma_form(_parameter_estimates(tables))
-    yield from cells_of_column("varma", estimates | _model_diagnostics(tables))
+    for column, model in {"varma": "varma", "varma, diagonal psi": "varma_diagonal"}.items():
+        tables = run.study(f"activity.{model}")
+        estimates = _in_standard_varma_form(_parameter_estimates(tables))
+        yield from cells_of_column(column, estimates | _model_diagnostics(tables))
 
 
 def _in_standard_varma_form(estimates: dict[str, float]) -> dict[str, float]:
@@ -123,23 +134,37 @@ def _in_standard_varma_form(estimates: dict[str, float]) -> dict[str, float]:
 
 
 def _estimate_cells(
-    runs: Runs, *, paper: str, pair: str, models: Sequence[str] = _SEASONAL_MODELS
+    runs: Runs, *, paper: str, table: str, pair: str, models: Sequence[str] = _SEASONAL_MODELS
 ) -> Iterator[Cell]:
-    """Give a column of estimates and diagnostics for each model, fitted to one pair of series."""
+    """Give a column of estimates and diagnostics for each model, fitted to one pair of series.
+
+    Its last row is the likelihood at the parameters that the paper prints in that `table`.
+    """
+    run = runs[paper]
+    published = read_published().set_index(["paper", "table", "column", "row"])["published"]
+    published = published.sort_index()
     for model in models:
-        tables = runs[paper].study(f"{pair}.{model}")
-        yield from cells_of_column(model, _parameter_estimates(tables) | _model_diagnostics(tables))
+        forms = _SEASONAL_FORMS if model in _SCORE_DRIVEN_MODELS else {Role.OURS: ""}
+        for role, suffix in forms.items():
+            name = f"{pair}.{model}{suffix}"
+            tables = run.study(name)
+            values = _parameter_estimates(tables) | _model_diagnostics(tables)
+            theirs = published[paper, table, model].to_dict()
+            values[_AT_PUBLISHED] = StudyLikelihood(run, name).per_month_at(theirs)
+            yield from in_role(role, cells_of_column(model, values))
 
 
-def _switching_studies(runs: Runs) -> dict[str, Tables]:
+def _switching_studies(runs: Runs, *, suffix: str = "") -> dict[str, Tables]:
     """Return the tables of the two Markov-switching QVARs, by their option `switching`."""
-    return {kind: runs["switching"].study(f"us.switching_{kind}") for kind in ("level", "mean")}
+    run = runs["switching"]
+    return {kind: run.study(f"us.switching_{kind}{suffix}") for kind in ("level", "mean")}
 
 
 def _switching_parameter_cells(runs: Runs) -> Iterator[Cell]:
     """Table 3 of the switching paper: a column of estimates for each Markov-switching QVAR."""
-    for kind, tables in _switching_studies(runs).items():
-        yield from cells_of_column(kind, _parameter_estimates(tables))
+    for role, suffix in _SEASONAL_FORMS.items():
+        for kind, tables in _switching_studies(runs, suffix=suffix).items():
+            yield from in_role(role, cells_of_column(kind, _parameter_estimates(tables)))
 
 
 def _switching_diagnostic_cells(runs: Runs) -> Iterator[Cell]:
@@ -148,17 +173,18 @@ def _switching_diagnostic_cells(runs: Runs) -> Iterator[Cell]:
     It ends with the likelihood-ratio test of the `mean` model against the `level` one, which nests
     it.
     """
-    studies = _switching_studies(runs)
-    for kind, tables in studies.items():
-        yield from cells_of_column(kind, _model_diagnostics(tables))
-    general = studies["level"]
-    nested = studies["mean"]
-    added_parameters = len(general["parameters"]) - len(nested["parameters"])
-    statistic, p_value = likelihood_ratio_test(
-        general["fits"].iloc[0], nested["fits"].iloc[0], added=added_parameters
-    )
-    test = {"likelihood ratio": statistic, "likelihood ratio's p": p_value}
-    yield from cells_of_column("level", test)
+    for role, suffix in _SEASONAL_FORMS.items():
+        studies = _switching_studies(runs, suffix=suffix)
+        for kind, tables in studies.items():
+            yield from in_role(role, cells_of_column(kind, _model_diagnostics(tables)))
+        general = studies["level"]
+        nested = studies["mean"]
+        added_parameters = len(general["parameters"]) - len(nested["parameters"])
+        statistic, p_value = likelihood_ratio_test(
+            general["fits"].iloc[0], nested["fits"].iloc[0], added=added_parameters
+        )
+        test = {"likelihood ratio": statistic, "likelihood ratio's p": p_value}
+        yield from in_role(role, cells_of_column("level", test))
 
 
 def _regime_component_charts(runs: Runs, *, volatile: bool) -> Iterable[Cell] | Iterable[Chart]:
@@ -183,18 +209,23 @@ SEASONAL_BUILDERS: dict[str, ExhibitBuilder] = {
     "Table 1": partial(_descriptive_cells, paper="seasonal", studies=["activity.qvar"]),
     "Table 2": _non_seasonal_cells,
     "Table 3": partial(
-        _seasonal_estimates, pair="activity", models=["seasonal_qvar", "basic_structural"]
+        _seasonal_estimates,
+        table="Table 3",
+        pair="activity",
+        models=["seasonal_qvar", "basic_structural"],
     ),
-    "Table 4": partial(_seasonal_estimates, pair="activity", models=["seasonal_varma"]),
+    "Table 4": partial(
+        _seasonal_estimates, table="Table 4", pair="activity", models=["seasonal_varma"]
+    ),
     "Table 5": partial(
         _descriptive_cells,
         paper="seasonal",
         studies=["us.seasonal_qvar", "canada.seasonal_qvar"],
         seasonal_means=False,
     ),
-    "Table 6": partial(_seasonal_estimates, pair="us"),
-    "Table 7": partial(_seasonal_estimates, pair="canada"),
-    "Table 8": partial(_seasonal_estimates, pair="us_canada"),
+    "Table 6": partial(_seasonal_estimates, table="Table 6", pair="us"),
+    "Table 7": partial(_seasonal_estimates, table="Table 7", pair="canada"),
+    "Table 8": partial(_seasonal_estimates, table="Table 8", pair="us_canada"),
     "Figure 1": _seasonal_charts(
         "study_responses", studies=["activity.qvar_diagonal", "activity.varma"]
     ),
@@ -219,7 +250,7 @@ SEASONAL_BUILDERS: dict[str, ExhibitBuilder] = {
 _switching_charts = partial(study_charts, "switching")
 SWITCHING_BUILDERS: dict[str, ExhibitBuilder] = {
     "Table 1": partial(_descriptive_cells, paper="switching", studies=["us.seasonal_qvar"]),
-    "Table 2": partial(_estimate_cells, paper="switching", pair="us"),
+    "Table 2": partial(_estimate_cells, paper="switching", table="Table 2", pair="us"),
     "Table 3": _switching_parameter_cells,
     "Table 4": _switching_diagnostic_cells,
     "Figure 1": _switching_charts("study_components", studies=["us.seasonal_qvar"]),

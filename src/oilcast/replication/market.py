@@ -10,8 +10,10 @@ from functools import partial
 from oilcast.replication.cells import (
     Cell,
     ExhibitBuilder,
+    Role,
     cells_from_table,
     filter_chart,
+    in_role,
     report_charts,
 )
 from oilcast.replication.runs import SUPPLY_BOUNDS, Runs
@@ -35,6 +37,15 @@ def _elasticity_cells(runs: Runs) -> Iterator[Cell]:
             column=quantile,
             value=quantile,
         )
+        for chain in table["chain"].unique():
+            by_seed = cells_from_table(
+                table,
+                panel="elasticity in {elasticity}",
+                row="supply bound {supply_bound}, " + f"chain {chain}",
+                column=quantile,
+                value=quantile,
+            )
+            yield from in_role(Role.SEED, by_seed)
 
 
 def _charts_across_supply_bounds(

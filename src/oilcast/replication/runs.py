@@ -1,6 +1,6 @@
 """The runs of the workflow behind the papers' results, each made when it is first needed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +10,20 @@ import pandas as pd
 
 from oilcast.common.errors import InputError
 from oilcast.common.locations import project_file
-from oilcast.config.load import load_config
+from oilcast.common.months import Month
+from oilcast.config.load import configured, load_config
 from oilcast.config.run import Config, Pools
 from oilcast.config.targets import OwnSeries
 from oilcast.data.archive import Archive
-from oilcast.models.studies import TRANSFORMED_NAMES
+from oilcast.data.ex_post import fixed_sample
+from oilcast.data.folder import DataFolder
+from oilcast.data.vintage import Vintage
+from oilcast.models.studies import TRANSFORMED_NAMES, LikelihoodStudy
 from oilcast.plan.plan import Plan
 from oilcast.plan.planner import make_plan
+from oilcast.plan.tasks import study_tasks
+from oilcast.replication import world_price_data
+from oilcast.replication.seeds import tables_by_seed
 from oilcast.report.chart import Chart
 from oilcast.report.page import sections
 from oilcast.report.results import Results, read_tables
@@ -24,6 +31,7 @@ from oilcast.report.structural_section import structural_section
 from oilcast.run import bridge
 from oilcast.run.waiting import tell_user
 from oilcast.store import netcdf
+from oilcast.structural.task import StructuralChain
 
 Tables = dict[str, pd.DataFrame]
 
@@ -34,12 +42,33 @@ class RunRecipe(NamedTuple):
     data_subfolder: str  # used in place of the user's data folder, if that has one of this name
     settings: dict[str, Any]  # its changes to config/thesis.yaml
     accepts_transformed_series: bool = False  # whether the data may hold growth rates, not levels
+    defaults: Mapping[str, Any] = {}  # changes that the user's settings may change again
+    settings_from_data: Callable[[DataFolder], dict[str, Any]] | None = None
 
 
 SUPPLY_BOUNDS = [0.0258, 0.05, 0.1, 0.5]  # the thesis's upper bounds on the elasticity of supply
 _POOL_ONLY = {"models": ["bk_equal"], "seeds": [1]}
 _NO_BACKTEST: dict[str, Any] = {"models": [], "vintages": None}
 _STRUCTURAL = _NO_BACKTEST | {"studies": ["structural"], "structural.sample": "1973-02:2009-08"}
+# Each is the first month after the thesis's own.
+_FIRST_VINTAGE_SINCE = Month("2016-12", "M")
+_FIRST_STRUCTURAL_MONTH_SINCE = Month("2009-09", "M")
+_STRUCTURAL_LAGS = 24
+
+
+def _vintages_since(folder: DataFolder) -> dict[str, Any]:
+    """The setting for all vintages after the thesis's. Raises InputError if there is none."""
+    if folder.last_month < _FIRST_VINTAGE_SINCE:
+        raise InputError(f"the data end in {folder.last_month}")
+    return {"vintages": f"{_FIRST_VINTAGE_SINCE}:{folder.last_month}"}
+
+
+def _structural_sample_since(folder: DataFolder) -> dict[str, Any]:
+    """The setting for all months after the thesis's, with the earlier ones only as their lags."""
+    last_month = fixed_sample(folder, StructuralChain.needs, None).month
+    if last_month < _FIRST_STRUCTURAL_MONTH_SINCE:
+        raise InputError(f"the data end in {last_month}")
+    return {"structural.sample": f"{_FIRST_STRUCTURAL_MONTH_SINCE - _STRUCTURAL_LAGS}:{last_month}"}
 
 
 def _pool_recipe(settings: dict[str, Any]) -> RunRecipe:
@@ -54,7 +83,22 @@ def _paper_recipe(paper: str) -> RunRecipe:
 
 
 RECIPES = {
-    "thesis": RunRecipe("thesis", {"pools.density": "averaged"}),
+    "thesis": RunRecipe("thesis", {"pools.density": "averaged"}, defaults={"sampler.draws": 1000}),
+    "thesis_since": RunRecipe(
+        "thesis",
+        {
+            "models": ["var", "sv", "tvp_sv_smss-12", "bk_equal", "bk_inverse_mspe"],
+            "evaluation.last_outcome": None,
+            "evaluation.periods": [],
+        },
+        settings_from_data=_vintages_since,
+    ),
+    "thesis_one_month_variance": _pool_recipe(
+        {
+            "plugins": [Path(__file__).with_name("one_month_variance.py")],
+            "models": ["var_one_month_variance"],
+        }
+    ),
     "thesis_first": _pool_recipe({"real_time.revisions": "first"}),
     "thesis_quarter_start": _pool_recipe({"real_time.revisions": "quarter_start"}),
     "thesis_quarter_mid": _pool_recipe({"real_time.revisions": "quarter_mid"}),
@@ -72,9 +116,24 @@ RECIPES = {
     "structural_II": RunRecipe(
         "structural", _STRUCTURAL | {"structural.supply_bounds": SUPPLY_BOUNDS}
     ),
+    "structural_since": RunRecipe(
+        "structural",
+        _STRUCTURAL | {"structural.supply_bounds": [min(SUPPLY_BOUNDS), max(SUPPLY_BOUNDS)]},
+        settings_from_data=_structural_sample_since,
+    ),
     "seasonal": _paper_recipe("seasonal"),
     "switching": _paper_recipe("switching"),
     "breaks": _paper_recipe("breaks"),
+    "breaks_world_price": RunRecipe(
+        "breaks",
+        _NO_BACKTEST
+        | {
+            "data": world_price_data.FOLDER,
+            "public_record": False,
+            "series": {"world_oil": {"unit": "$/bbl", "lag": 0}},
+            "studies": ["breaks_paper_world_price"],
+        },
+    ),
 }
 
 
@@ -88,6 +147,7 @@ class Run:
 
     plan: Plan
     _tables_by_study: dict[str, Tables] = field(default_factory=dict)
+    _seed_tables: dict[tuple[str, ...], list[Tables]] = field(default_factory=dict)
 
     @property
     def has_backtest(self) -> bool:
@@ -102,6 +162,13 @@ class Run:
     def tables(self) -> Tables:
         """The run's CSV tables, by name."""
         return self.results.tables if self.has_backtest else read_tables(self.plan.config.out)
+
+    def tables_by_seed(self, models: list[str]) -> list[Tables]:
+        """The tables of accuracy of those `models` that have chains, from each seed alone."""
+        key = tuple(models)
+        if key not in self._seed_tables:
+            self._seed_tables[key] = tables_by_seed(self.plan, models)
+        return self._seed_tables[key]
 
     @cached_property
     def _charts(self) -> dict[str, Chart]:
@@ -118,16 +185,21 @@ class Run:
             raise Unavailable("the run has nothing to draw")
         return self._charts[name]
 
+    def study_task(self, name: str) -> tuple[LikelihoodStudy, Vintage]:
+        """Return a study, such as `us.seasonal_qvar`, and its data, or raise Unavailable."""
+        task = study_tasks(self.plan.config)[f"study_{name}"]
+        assert isinstance(task, LikelihoodStudy)
+        if task.name not in self.plan.samples:
+            raise Unavailable(self.plan.skipped[task.title])
+        return task, self.plan.samples[task.name]
+
     def study(self, name: str) -> Tables:
         """Return the tables of an in-sample study, such as `us.seasonal_qvar`, from its fit's file.
 
-        If the study was skipped, this raises Unavailable with the first of the plan's reasons for
-        skipping anything.
+        If the study was skipped, this raises Unavailable with the plan's reason.
         """
-        fits = [fit for fit in self.plan.study_fits if fit.model == f"study_{name}"]
-        if not fits:
-            first_reason = next(iter(self.plan.skipped.values()))
-            raise Unavailable(first_reason)
+        task, _ = self.study_task(name)
+        fits = [fit for fit in self.plan.study_fits if fit.model == task.name]
         if name not in self._tables_by_study:
             tree = netcdf.load(self.plan.config.out / fits[0].path)
             self._tables_by_study[name] = {
@@ -142,6 +214,8 @@ class Run:
         folder = self.plan.folder
         if folder.uses_bundled_data:
             source = "the bundled data"
+        elif folder.path == world_price_data.FOLDER:
+            source = "the World Bank's average price"
         else:
             source = f"the folder {Path(str(folder.path)).resolve().name}"
         if self.has_backtest:
@@ -176,6 +250,11 @@ class Runs:
         self._skip_reasons: dict[str, str] = {}
         self.requested: list[Run] = []  # the runs returned since the caller last cleared this list
 
+    @property
+    def has_own_data(self) -> bool:
+        """Whether the user named a data folder."""
+        return self._data is not None
+
     def __getitem__(self, name: str) -> Run:
         """Return the named run, making it first if need be, and add it to `requested`.
 
@@ -193,13 +272,20 @@ class Runs:
         """Plan the named run and run its workflow, or record why it cannot be planned."""
         config = self._load_config(name)
         try:
-            plan = make_plan(config)
+            plan = make_plan(_with_settings_from_data(config, RECIPES[name]))
         except InputError as error:
             tell_user(f"Skipping {name}: {error}")
             self._skip_reasons[name] = str(error)
             return
         tell_user(f"Running {name}.")
-        bridge.run_workflow(plan, cores=self._cores, profile=self._profile)
+        try:
+            bridge.run_workflow(plan, cores=self._cores, profile=self._profile)
+        except InputError as error:
+            if RECIPES[name].settings_from_data is None:
+                raise
+            # Later years may not meet the paper's restrictions, which is no mistake of the user's.
+            self._skip_reasons[name] = str(error)
+            return
         self._finished[name] = Run(plan)
 
     def _load_config(self, name: str) -> Config:
@@ -210,10 +296,18 @@ class Runs:
             data = data / recipe.data_subfolder
         folders = {"data": data, "out": self._out / name}
         thesis_file = project_file("config/thesis.yaml")
-        config = load_config(thesis_file, self._settings, recipe.settings, folders)
+        config = load_config(thesis_file, recipe.defaults, self._settings, folders, recipe.settings)
         if recipe.accepts_transformed_series:
             return _declare_transformed_series(config)
         return config
+
+
+def _with_settings_from_data(config: Config, recipe: RunRecipe) -> Config:
+    """Apply those of a recipe's settings that depend on how far the data run."""
+    if recipe.settings_from_data is None:
+        return config
+    settings = recipe.settings_from_data(Archive.open(config).folder)
+    return configured(config.model_dump(), settings)
 
 
 def _declare_transformed_series(config: Config) -> Config:

@@ -206,6 +206,8 @@ class Section:
     title: str
     charts: list[Chart]
     findings: list[str] = field(default_factory=list)
+    is_open: bool = False
+    """Whether a section that can be folded starts unfolded."""
 
     @property
     def drawn(self) -> list[Chart]:

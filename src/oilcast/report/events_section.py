@@ -18,7 +18,7 @@ def events_section(results: Results, rows: pd.DataFrame) -> Section:
     findings = _extreme_price_findings(results)
     if results.tables["trading"].empty:
         findings.append(
-            "The futures strategy needs daily settlements and last trading days in the data folder."
+            "The futures strategy needs daily or monthly futures prices in the data folder."
         )
     return Section("Extreme prices and trading", charts=charts, findings=findings)
 
@@ -87,7 +87,8 @@ def _trading_returns_chart(trading_paths: pd.DataFrame) -> Chart:
     return Chart(
         "trading",
         title="Futures returns from following each model",
-        caption="The sum of monthly excess returns on daily positions, before costs.",
+        caption="The sum of monthly excess returns on all positions, before costs. An origin "
+        "with daily prices has about twenty times as many as one with monthly means.",
         data=trading_paths,
         select=(*BY_CELL, "threshold"),
         x="vintage",
@@ -105,13 +106,16 @@ def _trading_table(trading: pd.DataFrame) -> Chart:
     return Chart(
         "trades",
         title="The futures strategy",
-        caption="A higher threshold trades only when the market is further out in the forecast.",
+        caption="A higher threshold trades only when the market is further out in the forecast. "
+        "A rate needs positions at ten origins or more.",
         data=trading.assign(horizon=horizons).dropna(subset="horizon"),
         select=(*BY_CELL, "threshold"),
         headings={
             "model": "Model",
             "threshold": "Threshold",
             "trades": "Positions",
+            "origins": "Origins",
+            "origins_on_monthly_means": "Of them on monthly mean prices",
             "hit_rate": "Hit rate",
             "loss_probability": "Share of losses",
             "cumulative_return": "Sum of returns",

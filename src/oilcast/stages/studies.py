@@ -49,7 +49,7 @@ def _load_chains(out: Path, fits: Sequence[Fit]) -> Chains:
     return dict(chains)
 
 
-def _structural_results(
+def structural_results(
     out: Path, plan: Plan, *, kind: type[StructuralChain]
 ) -> Iterator[StructuralResult]:
     """Load the plan's fits of one `kind`, by specification, supply bound and last month."""
@@ -74,7 +74,7 @@ def _with_model_columns(table: pd.DataFrame, task: StructuralChain, **last: str)
 
 def _current_tables(out: Path, plan: Plan) -> dict[str, pd.DataFrame]:
     """The drivers and ready scenarios of the first structural VAR, on the run's newest data."""
-    result = next(_structural_results(out, plan, kind=StructuralChain), None)
+    result = next(structural_results(out, plan, kind=StructuralChain), None)
     if result is None:
         return {}
     task, _, chains = result
@@ -93,13 +93,13 @@ def study_tables(out: Path, plan: Plan, _label: str) -> dict[str, pd.DataFrame]:
     """
     parts = defaultdict(list)
     settings = plan.config.structural
-    for task, _, chains in _structural_results(out, plan, kind=StructuralChain):
+    for task, _, chains in structural_results(out, plan, kind=StructuralChain):
         design = Design.from_vintage(plan.samples[task.name], settings)
         sample = f"{design.months[0]}:{design.months[-1]}"
         vintage = str(plan.study_vintages[task.name])
         for name, table in structural_tables(design, chains, settings).items():
             parts[name].append(_with_model_columns(table, task, sample=sample, vintage=vintage))
-    for task, last_month, chains in _structural_results(out, plan, kind=WindowChain):
+    for task, last_month, chains in structural_results(out, plan, kind=WindowChain):
         table = window_table(chains, settings, last_month=last_month)
         vintage = str(plan.study_vintages[task.name])
         parts["elasticities_rolling"].append(_with_model_columns(table, task, vintage=vintage))

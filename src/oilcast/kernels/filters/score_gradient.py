@@ -47,9 +47,9 @@ def _backpropagate_prediction(
         d_next = d_next_states[regime]
         d_mixed = d_next_states[n_regimes]
 
-        # The seasonal effects carry over one for one. The levels and scores are handled below.
+        # Seasonal effects that accumulate carry over one for one. The rest is handled below.
         for k in range(d_mixed.size):
-            d_mixed[k] = d_next[k] if k >= 2 * n_series else 0.0
+            d_mixed[k] = d_next[k] if k >= 2 * n_series and path.seasons_accumulate else 0.0
 
         for i in range(n_series):
             # Through next level = phi @ level + psi @ score.
@@ -60,11 +60,12 @@ def _backpropagate_prediction(
                 d_mixed[n_series + j] += parameters.psi[regime, i, j] * d_next[i]
 
             # Through offset = gamma * score / 11, which is taken from all twelve seasonal effects
-            # and added twelve times to next month's.
+            # and added twelve times to next month's, or else only added eleven times to that.
             first_effect = 2 * n_series + i * SEASONS
             d_offset = SEASONS * d_next[first_effect + next_season]
             for k in range(first_effect, first_effect + SEASONS):
-                d_offset -= d_next[k]
+                if path.seasons_accumulate or k == first_effect + next_season:
+                    d_offset -= d_next[k]
             gradient.gamma[regime, i, next_season] += d_offset * mixed[n_series + i] / (SEASONS - 1)
             gamma = parameters.gamma[regime, i, next_season]
             d_mixed[n_series + i] += d_offset * gamma / (SEASONS - 1)

@@ -50,9 +50,17 @@ class Path(NamedTuple):
     predicted_probability: Matrix  # of the regime, given the months before
     filtered_probability: Matrix  # of the regime, given this month too
     relative_density: Matrix  # the regime's density of the observation, over the mixture's
+    # If not, each month's seasonal effect starts again from its initial value.
+    seasons_accumulate: bool
 
 
-def make_path(n_months: int, parameters: Parameters, initial_effects: Matrix) -> Path:
+def make_path(
+    n_months: int,
+    parameters: Parameters,
+    initial_effects: Matrix,
+    *,
+    seasons_accumulate: bool = True,
+) -> Path:
     """Allocate the filter's arrays, with zero levels and these seasonal effects (series, 12)."""
     n_regimes, n_series = parameters.constant.shape
     n_states = (2 + SEASONS) * n_series
@@ -64,6 +72,7 @@ def make_path(n_months: int, parameters: Parameters, initial_effects: Matrix) ->
         predicted_probability=np.zeros((n_months + 1, n_regimes)),
         filtered_probability=np.zeros((n_months + 1, n_regimes)),
         relative_density=np.zeros((n_months + 1, n_regimes)),
+        seasons_accumulate=seasons_accumulate,
     )
     path.states[0, :, 2 * n_series :] = initial_effects.ravel()
     return path
@@ -176,14 +185,19 @@ def _predict(parameters: Parameters, next_season: int, t: int, path: Path) -> No
                 )
             next_states[i] = level
 
-            # Next month's effect rises by gamma * score. Each of the other eleven falls by an
-            # eleventh of that, so the twelve keep their sum.
             first_effect = 2 * n_series + i * SEASONS
-            score = mixed[n_series + i]
-            offset = parameters.gamma[regime, i, next_season] * score / (SEASONS - 1)
-            for k in range(first_effect, first_effect + SEASONS):
-                next_states[k] = mixed[k] - offset
-            next_states[first_effect + next_season] += SEASONS * offset
+            rise = parameters.gamma[regime, i, next_season] * mixed[n_series + i]
+            if path.seasons_accumulate:
+                # Next month's effect rises by gamma * score. Each of the other eleven falls by an
+                # eleventh of that, so the twelve keep their sum.
+                offset = rise / (SEASONS - 1)
+                for k in range(first_effect, first_effect + SEASONS):
+                    next_states[k] = mixed[k] - offset
+                next_states[first_effect + next_season] += SEASONS * offset
+            else:
+                for k in range(first_effect, first_effect + SEASONS):
+                    next_states[k] = path.states[0, regime, k]
+                next_states[first_effect + next_season] += rise
 
 
 @allocating_kernel

@@ -40,6 +40,7 @@ class Parameters(NamedTuple):
     threshold: float  # a shock that is larger in absolute value causes a break
     delay: int  # months from the shock to the break
     bound: float  # a break that would take the slope past it, either way, does not happen
+    slope_variance: float = 0.0  # the uncertainty about the slope before the first break
 
 
 def make_history(n_months: int) -> Matrix:
@@ -64,10 +65,10 @@ def log_likelihood(
     from `make_history`, receives each month's predicted state and prediction error.
     """
     rho = parameters.rho
-    # The first slope is known, and the size starts from its stationary distribution.
+    # The size starts from its stationary distribution.
     slope = parameters.slope
     size = 0.0
-    slope_variance = 0.0
+    slope_variance = parameters.slope_variance
     covariance = 0.0
     size_variance = parameters.size_sd**2 / (1.0 - rho**2)
 

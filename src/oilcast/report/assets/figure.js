@@ -14,8 +14,9 @@ const SWATCH_OPACITY_PER_BAND = 0.17;
 const DOLLARS_AS_TEXT = /^-?\d+\.\d\d( to -?\d+\.\d\d)?$/;
 const COUNT_COLUMNS = [
   "n", "n_eia", "horizon", "trades", "seed", "draws", "ess_bulk", "starts_at_best",
+  "origins", "origins_on_monthly_means",
 ];
-const REPLICATION_COLUMNS = ["published", "ours"];
+const REPLICATION_COLUMNS = ["published", "ours", "seed_spread", "alternative"];
 
 /** Draw a chart's rows in this width, a panel for each facet. Returns the elements to show. */
 function drawChart(chart, rows, width, look) {

@@ -1,0 +1,1 @@
+"""The papers' main findings, each with a test and a verdict on two periods."""

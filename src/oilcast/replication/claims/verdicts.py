@@ -1,0 +1,104 @@
+"""The rule by which a finding holds, fails or is undecided, and the intervals that it rests on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from oilcast.common.arrays import Vector
+from oilcast.evaluate.accuracy_tests import has_too_few_outcomes
+from oilcast.evaluate.overlap import Spans
+from oilcast.replication.runs import Runs, Unavailable
+
+TAIL = 0.05  # on each side of an interval, so that either verdict is a one-sided test at 5%
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    FAILS = "fails"
+    UNDECIDED = "undecided"
+
+
+class Period(StrEnum):
+    PAPER = "the paper's years"
+    SINCE = "the years since"
+
+
+class Interval(NamedTuple):
+    """An estimate, and the ends of its 90% confidence or credible interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+class Evidence(NamedTuple):
+    """What one period's data say of a finding."""
+
+    verdict: Verdict
+    text: str  # the figure and its uncertainty, or why there is none
+    sample: str = ""  # the months that it covers, as FROM:TO
+    interval: Interval = Interval(np.nan, np.nan, np.nan)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """One of a paper's findings, and its test."""
+
+    statement: str
+    test: str
+    """What is measured, and on which side the finding says that it lies."""
+    judge: Callable[[Runs, Period], Evidence]
+    """It raises Unavailable if that period's data cannot test the finding."""
+
+
+def judge_interval(
+    interval: Interval,
+    *,
+    claimed: Literal["above", "below"],
+    neutral: float,
+    figure: str,
+    months: pd.PeriodIndex,
+) -> Evidence:
+    """A finding holds if the whole interval is on its side of `neutral`, and fails if on the other.
+
+    `figure` names the estimate in the evidence's text, and `months` are those that it covers.
+    """
+    if not np.isfinite(interval).all():
+        raise Unavailable(f"the {figure} has no interval")
+    side = "above" if interval.low > neutral else "below" if interval.high < neutral else None
+    if side is None:
+        verdict = Verdict.UNDECIDED
+    else:
+        verdict = Verdict.HOLDS if side == claimed else Verdict.FAILS
+    decimals = int(np.clip(1 - np.floor(np.log10(interval.high - interval.low + 1e-9)), 0, 4))
+    estimate, low, high = (f"{value:z.{decimals}f}" for value in interval)
+    return Evidence(verdict, f"{figure} {estimate} ({low} to {high})", span_of(months), interval)
+
+
+def span_of(months: pd.PeriodIndex) -> str:
+    return f"{months[0]}:{months[-1]}"
+
+
+def mean_interval(values: Vector, months: pd.PeriodIndex, *, overlap: int) -> Interval:
+    """The mean of monthly values that may be dependent over `overlap` months, with its interval.
+
+    The variance is the equal-weighted cosine (EWC) estimator's, as in the Diebold-Mariano test.
+    Raises Unavailable if there are too few values for that.
+    """
+    spans = Spans(months.asi8, overlap)
+    if has_too_few_outcomes(spans):
+        raise Unavailable(f"{len(values)} months are too few for the test")
+    terms = spans.cosine_terms(values)
+    standard_error = np.sqrt(np.mean(terms[1:] ** 2) / len(values))
+    half_width = special.stdtrit(spans.degrees_of_freedom, 1 - TAIL) * standard_error
+    mean = float(np.mean(values))
+    return Interval(mean, mean - half_width, mean + half_width)
+
+
+def credible_interval(draws: Vector) -> Interval:
+    return Interval(*np.quantile(draws, [0.5, TAIL, 1 - TAIL]).tolist())
