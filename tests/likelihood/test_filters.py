@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,6 +63,32 @@ def test_likelihood_and_gradient(name, series, options):
     steps = 1e-6 * np.eye(len(free))
     numeric = [(model.objective(free + s)[0] - model.objective(free - s)[0]) / 2e-6 for s in steps]
     np.testing.assert_allclose(gradient, numeric, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("seasonal_qvar", {"seasons_accumulate": False}),
+        ("ms_seasonal_qvar", {"seasons_accumulate": False}),
+        ("varma", {"diagonal_moving_average": True}),
+    ],
+)
+def test_the_forms_that_only_the_replication_uses(name, changes):
+    form = FORMS[name]._replace(**changes)
+    model, free = model_at_random_point(partial(ScoreDriven, form=form), name)
+    parameters = model.parameters(free)
+    value, gradient = model.objective(free)
+    plain = plain_log_likelihood(
+        parameters, model.observed, MARCH, model.initial_effects, accumulate=form.seasons_accumulate
+    )
+    assert 60 * value == pytest.approx(plain, rel=1e-11)
+    values = model.layout.constrain(free).values
+    assert model.log_likelihood_at(values, model.observed) == pytest.approx(plain, rel=1e-11)
+    steps = 1e-6 * np.eye(len(free))
+    numeric = [(model.objective(free + s)[0] - model.objective(free - s)[0]) / 2e-6 for s in steps]
+    np.testing.assert_allclose(gradient, numeric, atol=1e-7)
+    moving_average = (parameters.psi - parameters.phi)[0]
+    assert (moving_average[0, 1] == moving_average[1, 0] == 0) == form.diagonal_moving_average
 
 
 def test_the_forms_of_psi():

@@ -16,7 +16,7 @@ def _log_normalising_constants(parameters):
     return -log_determinant + log_gamma_ratio - n_series / 2 * np.log(np.pi * nu)
 
 
-def plain_log_likelihood(parameters, observed, first_season, initial_effects):
+def plain_log_likelihood(parameters, observed, first_season, initial_effects, *, accumulate=True):
     """Compute the score-driven log likelihood in NumPy, with all regimes at once."""
     n_regimes, n_series = parameters.constant.shape
     nu = parameters.nu
@@ -52,6 +52,9 @@ def plain_log_likelihood(parameters, observed, first_season, initial_effects):
         level = np.matvec(parameters.phi, level) + np.matvec(parameters.psi, score)
         next_season = (first_season + t + 1) % 12
         season_weights = np.where(np.arange(12) == next_season, 1, -1 / 11)
+        if not accumulate:
+            season_weights = season_weights.clip(0)
+            effects = initial_effects
         effects = effects + (parameters.gamma[..., next_season] * score)[..., None] * season_weights
     return loglik
 

@@ -26,7 +26,7 @@ from oilcast.report.chart import Chart, Layer
 _MORK_PERIODS = {
     "whole sample": slice(None),
     "to 1985": slice(None, "1985-12"),
-    "from 1986": slice("1986-01", None),
+    "from 1986": slice("1985-10", None),  # Its first three months serve only as lags.
 }
 _MORK_LAGS = 3
 _MONTE_CARLO_SEED = 1

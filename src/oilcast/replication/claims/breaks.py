@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from oilcast.common.arrays import Matrix, Vector
+from oilcast.common.arrays import Cube, Matrix, Vector
+from oilcast.config.fitting import Likelihood
 from oilcast.likelihood.break_studies import build_system
 from oilcast.likelihood.breaks import BreakRegression
 from oilcast.replication.breaks import price_studies
@@ -34,8 +35,27 @@ class BreakTest(NamedTuple):
         return Verdict.FAILS if self.p_if_breaks <= TAIL else Verdict.UNDECIDED
 
 
-def _residuals(regressors: Matrix, values: Matrix) -> Matrix:
-    return np.asarray(values - regressors @ np.linalg.lstsq(regressors, values)[0])
+def _sums_of_squares(columns: Cube) -> Vector:
+    """Regress the last of `columns` (sample, month, column) on the others, in each sample."""
+    return np.asarray(np.linalg.qr(columns, mode="r")[:, -1, -1] ** 2)
+
+
+def _simulate(regression: BreakRegression, coefficients: Vector, errors: Matrix) -> Cube:
+    """Build samples (sample, month, column) of the regressors and y, from `errors` (sample, month).
+
+    The last regressors are y's own lags, which start from their observed values.
+    """
+    exogenous = regression.regressors[:, :-_LAGS]
+    inputs = exogenous @ coefficients[:-_LAGS] + errors
+    samples = np.empty((*errors.shape, len(coefficients) + 1))
+    samples[..., : exogenous.shape[1]] = exogenous
+    lags = np.tile(regression.regressors[0, -_LAGS:], (len(errors), 1))
+    for month in range(errors.shape[1]):
+        y = inputs[:, month] + lags @ coefficients[-_LAGS:]
+        samples[:, month, -_LAGS - 1 : -1] = lags
+        samples[:, month, -1] = y
+        lags = np.column_stack([y, lags[:, :-1]])
+    return samples
 
 
 def bootstrap_break_test(
@@ -44,7 +64,7 @@ def bootstrap_break_test(
     """Test a constant slope against normal breaks of `break_sd` after each large shock, and back.
 
     The statistic is the likelihood ratio of the two. Its distribution under each comes from a wild
-    bootstrap, which keeps the regressors and the size of each month's error.
+    bootstrap, which keeps the price and the size of each month's error, and simulates the rest.
     """
     months = len(regression.y)
     starts = np.flatnonzero(np.abs(regression.shocks) > threshold) + regression.delay
@@ -53,29 +73,29 @@ def bootstrap_break_test(
         raise Unavailable(f"no shock in the sample exceeds {threshold}")
     break_effects = regression.x[:, None] * (np.arange(months)[:, None] >= starts)
     regressors = regression.regressors
+    observed = np.column_stack([regressors, regression.y])
 
-    all_regressors = np.hstack([regressors, break_effects])
-    free_months = months - np.linalg.matrix_rank(all_regressors)
-    if free_months < all_regressors.shape[1]:
-        raise Unavailable(f"{months} months are too few for {len(starts)} breaks")
-    errors: Vector = _residuals(all_regressors, regression.y) * np.sqrt(months / free_months)
-    relative_variance = break_sd**2 / np.mean(errors**2)
+    # Each hypothesis is simulated at its own estimates, with its own residuals.
+    constant_coefficients = np.linalg.lstsq(regressors, regression.y)[0]
+    constant_errors = regression.y - regressors @ constant_coefficients
+    relative_variance = break_sd**2 / np.mean(constant_errors**2)
     covariance = np.eye(months) + relative_variance * break_effects @ break_effects.T
     whitener = np.linalg.inv(np.linalg.cholesky(covariance))
+    breaking_coefficients = np.linalg.lstsq(whitener @ regressors, whitener @ regression.y)[0]
+    with_breaks = regression.y - regressors @ breaking_coefficients
+    breaking_errors = np.linalg.solve(covariance, with_breaks)  # less the breaks' expected effect
 
-    def statistic(samples: Matrix) -> Vector:
+    def statistic(samples: Cube) -> Vector:
         """A function of the likelihood ratio that grows with the evidence for breaks."""
-        constant = np.square(_residuals(regressors, samples)).sum(axis=0)
-        breaking = np.square(_residuals(whitener @ regressors, whitener @ samples)).sum(axis=0)
-        return np.asarray(constant / breaking)
+        return _sums_of_squares(samples) / _sums_of_squares(whitener @ samples)
 
-    observed = statistic(regression.y[:, None])
-    noise = errors[:, None] * rng.choice([-1.0, 1.0], (months, _BOOTSTRAP_SAMPLES))
-    breaks = break_effects @ rng.normal(0, break_sd, (len(starts), _BOOTSTRAP_SAMPLES))
-    as_strong = np.sum(statistic(noise) >= observed)
-    as_weak = np.sum(statistic(noise + breaks) <= observed)
-    p_values = ((count + 1) / (_BOOTSTRAP_SAMPLES + 1) for count in (as_strong, as_weak))
-    return BreakTest(len(starts), *p_values)
+    signs = rng.choice([-1.0, 1.0], (_BOOTSTRAP_SAMPLES, months))
+    breaks = rng.normal(0, break_sd, (_BOOTSTRAP_SAMPLES, len(starts))) @ break_effects.T
+    if_constant = _simulate(regression, constant_coefficients, signs * constant_errors)
+    if_breaking = _simulate(regression, breaking_coefficients, signs * breaking_errors + breaks)
+    ours = statistic(observed[None])
+    counts = (np.sum(statistic(if_constant) >= ours), np.sum(statistic(if_breaking) <= ours))
+    return BreakTest(len(starts), *((count + 1) / (_BOOTSTRAP_SAMPLES + 1) for count in counts))
 
 
 def _large_shocks_cause_breaks(runs: Runs, period: Period) -> Evidence:
@@ -86,8 +106,8 @@ def _large_shocks_cause_breaks(runs: Runs, period: Period) -> Evidence:
     if period is Period.SINCE:
         frame = task.whole_frame(data)[frame.index[-1] + 1 - _LAGS :]
     if len(frame) < task.least_months():
-        raise Unavailable(f"{max(len(frame) - _LAGS, 0)} months are too few for the test")
-    system = build_system(frame, task.options, lags=_LAGS, delay=_DELAY, presample_months=_LAGS)
+        raise Unavailable(f"{max(len(frame) - _LAGS, 0)} months are too few")
+    system = build_system(frame, Likelihood(), lags=_LAGS, delay=_DELAY, presample_months=_LAGS)
     rng = np.random.default_rng(run.plan.config.seeds[0])
     test = bootstrap_break_test(system.regression, rng, threshold=_THRESHOLD, break_sd=_BREAK_SD)
     text = (

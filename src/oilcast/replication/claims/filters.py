@@ -10,7 +10,7 @@ from oilcast.replication.claims.verdicts import (
     Interval,
     Period,
     judge_interval,
-    mean_interval,
+    mean_of,
 )
 from oilcast.replication.runs import Runs, Unavailable
 from oilcast.replication.study_likelihood import StudyLikelihood
@@ -27,8 +27,8 @@ def judge_gains(gains: pd.Series, *, added_parameters: int) -> Evidence:
     In sample, each parameter that it has added costs 1 in all, as in Akaike's criterion (Vuong
     1989). Out of sample there is no such charge, and `added_parameters` is 0.
     """
-    net_gains = gains.to_numpy() - added_parameters / max(len(gains), 1)
-    interval = mean_interval(net_gains, gains.index, overlap=_GAIN_OVERLAP)
+    net_gains = gains - added_parameters / max(len(gains), 1)
+    interval = mean_of(net_gains, overlap=_GAIN_OVERLAP).interval
     figure = "gain in log likelihood a month"
     return judge_interval(interval, claimed="above", neutral=0, figure=figure, months=gains.index)
 
@@ -67,14 +67,10 @@ def _oil_raises_canadian_industry(runs: Runs, period: Period) -> Evidence:
 def judge_calmer_since(probability: pd.Series, *, last_turbulent_year: int) -> Evidence:
     """Judge the finding that a regime's monthly probability was higher up to a year than after."""
     is_early = probability.index.year <= last_turbulent_year
-    if is_early.all() or not is_early.any():
-        raise Unavailable(f"the sample does not span the end of {last_turbulent_year}")
-    difference = probability[is_early].mean() - probability[~is_early].mean()
-    # The difference's error is the mean of these terms, one for each month.
-    deviations = probability - probability.groupby(is_early).transform("mean")
-    terms = deviations * (is_early / is_early.mean() - ~is_early / (~is_early).mean())
+    early = mean_of(probability[is_early], overlap=_REGIME_OVERLAP)
+    late = mean_of(probability[~is_early], overlap=_REGIME_OVERLAP)
+    interval = early.less(late).interval
     months = probability.index
-    interval = mean_interval(difference + terms.to_numpy(), months, overlap=_REGIME_OVERLAP)
     figure = "fall in probability"
     return judge_interval(interval, claimed="above", neutral=0, figure=figure, months=months)
 

@@ -13,7 +13,7 @@ from oilcast.replication.claims.verdicts import (
     Evidence,
     Period,
     judge_interval,
-    mean_interval,
+    mean_of,
 )
 from oilcast.replication.runs import Run, Runs, Unavailable
 
@@ -56,7 +56,7 @@ def judge_losses(losses: pd.DataFrame, benchmark: pd.DataFrame, *, figure: str) 
     losses = losses[is_scored]
     benchmark = benchmark[is_scored]
     ratios = 1 + ((losses - benchmark) / benchmark.mean()).mean(axis=1)
-    interval = mean_interval(ratios.to_numpy(), ratios.index, overlap=max(losses.columns))
+    interval = mean_of(ratios, overlap=max(losses.columns)).interval
     return judge_interval(interval, claimed="below", neutral=1, figure=figure, months=ratios.index)
 
 
@@ -97,7 +97,7 @@ def judge_trades(opportunities: pd.DataFrame, months: pd.PeriodIndex) -> Evidenc
     returns = 100 * trades["position"] * trades["monthly_return"]
     by_origin = returns.groupby(trades["origin"].to_numpy()).mean()
     origins = months[by_origin.index.to_numpy(int)]
-    interval = mean_interval(by_origin.to_numpy(), origins, overlap=max(HORIZONS))
+    interval = mean_of(by_origin.set_axis(origins), overlap=max(HORIZONS)).interval
     figure = "monthly return in percent"
     evidence = judge_interval(interval, claimed="above", neutral=0, figure=figure, months=origins)
     if monthly := trades.loc[trades["is_monthly"], "origin"].nunique():

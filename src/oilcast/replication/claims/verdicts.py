@@ -84,20 +84,36 @@ def span_of(months: pd.PeriodIndex) -> str:
     return f"{months[0]}:{months[-1]}"
 
 
-def mean_interval(values: Vector, months: pd.PeriodIndex, *, overlap: int) -> Interval:
-    """The mean of monthly values that may be dependent over `overlap` months, with its interval.
+class Mean(NamedTuple):
+    """An estimate whose error, over its standard error, has a Student t distribution."""
 
-    The variance is the equal-weighted cosine (EWC) estimator's, as in the Diebold-Mariano test.
+    value: float
+    variance: float
+    degrees_of_freedom: float
+
+    def less(self, other: "Mean") -> "Mean":
+        """The difference from an independent mean, with Welch's degrees of freedom."""
+        variance = self.variance + other.variance
+        spread = sum(mean.variance**2 / mean.degrees_of_freedom for mean in (self, other))
+        return Mean(self.value - other.value, variance, variance**2 / spread)
+
+    @property
+    def interval(self) -> Interval:
+        half_width = special.stdtrit(self.degrees_of_freedom, 1 - TAIL) * np.sqrt(self.variance)
+        return Interval(self.value, self.value - half_width, self.value + half_width)
+
+
+def mean_of(values: pd.Series, *, overlap: int) -> Mean:
+    """The mean of monthly values that may be dependent over `overlap` months.
+
+    Its variance is the equal-weighted cosine (EWC) estimator's, as in the Diebold-Mariano test.
     Raises Unavailable if there are too few values for that.
     """
-    spans = Spans(months.asi8, overlap)
+    spans = Spans(values.index.asi8, overlap)
     if has_too_few_outcomes(spans):
-        raise Unavailable(f"{len(values)} months are too few for the test")
-    terms = spans.cosine_terms(values)
-    standard_error = np.sqrt(np.mean(terms[1:] ** 2) / len(values))
-    half_width = special.stdtrit(spans.degrees_of_freedom, 1 - TAIL) * standard_error
-    mean = float(np.mean(values))
-    return Interval(mean, mean - half_width, mean + half_width)
+        raise Unavailable(f"{len(values)} months are too few")
+    terms = spans.cosine_terms(values.to_numpy())
+    return Mean(values.mean(), np.mean(terms[1:] ** 2) / len(values), spans.degrees_of_freedom)
 
 
 def credible_interval(draws: Vector) -> Interval:
