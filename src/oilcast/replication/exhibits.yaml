@@ -1,7 +1,9 @@
 # Every numbered table and figure of the four papers. An entry has these keys:
 #   title           what it shows
 #   gap_tolerance   a gap between our number and the published one is not large up to this size
-#   gap_reason      what explains the large gaps
+#   causes          what explains the large gaps. A cause counts as shown only if it names its
+#                   experiment, and is otherwise printed as a conjecture. With none, it is unknown.
+#   alternative     the other reading of the paper, whose numbers stand beside ours
 #   missing_reason  why a published number may have none of ours beside it
 #   omitted_reason  why it is never produced
 # published.csv has the tables' numbers, which are their authors' work. It leaves out standard
@@ -16,12 +18,15 @@ thesis:
     Table 2.3:
       title: Revisions of the data
       gap_tolerance: 0.1
-      causes: [{text: "Our statistics cover all the vintages in the data, whose years and sources differ from the thesis's"}]
+      causes:
+        - text: "our statistics cover all the vintages in the data, whose years and sources differ from the thesis's"
       missing_reason: the data have no true vintages of this series
     Table 2.4: &pools
       title: The pools, RAC, to 2012-09
       gap_tolerance: 0.05
-      causes: &vintages [{text: "The thesis had true vintages, the CRB index and long futures throughout"}]
+      causes: &vintages
+        - &data
+          text: "the thesis had true vintages, the CRB index and long futures throughout, and our data lack some of these"
     Table 2.5: {<<: *pools, title: "The pools, WTI, to 2012-09"}
     Table 2.6: {<<: *pools, title: "The pools, RAC, to 2016-12"}
     Table 2.7: {<<: *pools, title: "The pools, WTI, to 2016-12"}
@@ -30,18 +35,24 @@ thesis:
     Table 2.9:
       title: Other uses of revisions
       gap_tolerance: 0.05
-      causes: [{text: "Only series with true vintages are ever revised, so with few of them our five columns hardly differ"}]
+      causes:
+        - text: "only series with true vintages are ever revised, so with few of them our five columns hardly differ"
+        - *data
     Table 2.10:
       title: Other nowcasts, and no long futures
       gap_tolerance: 0.05
-      causes: [{text: "The data differ. Without a nowcast, our models forecast from the last month for which all the market's series were published; the thesis does not say where its other models start"}]
+      causes:
+        - text: "the thesis does not say from which month its models forecast without a nowcast, and we may have chosen another"
+        - *data
     Table 2.11: {title: The pool without each member, gap_tolerance: 0.03, causes: *vintages}
     Figure 2.3: {title: The MSPE without each member}
     Figure 2.4: {title: The success ratio without each member}
     Table 2.12:
       title: Quarterly forecasts, of six models and of four
       gap_tolerance: 0.05
-      causes: [{text: "The data differ, and EIA is scored only on the STEO releases that our data include"}]
+      causes:
+        - *data
+        - text: "EIA is scored only on the STEO releases that our data include"
       missing_reason: the data lack EIA's STEO releases for these quarters
     Figure 2.5: {title: Quarterly forecasts as the backtest lengthens}
     Table 3.1: {title: The models, omitted_reason: *setting}
@@ -52,20 +63,34 @@ thesis:
     Table 3.2:
       title: Point forecasts of the VARs
       gap_tolerance: 0.05
-      causes: &modes [{text: "The data differ, and under the thesis's priors short chains stay in whichever mode they find; one explosive chain can decide a long horizon"}]
+      causes:
+        - &seeds
+          text: "under the thesis's priors, a score can depend on the seed"
+          experiment: "each seed is scored alone, and the spread between them is given for every cell"
+        - &modes
+          text: "two seeds understate that noise, since a short chain stays in whichever mode it finds"
+        - *data
     Figure 3.5: {title: MSPE ratios as the backtest lengthens}
     Figure 3.6: {title: Success ratios as the backtest lengthens}
     Table 3.3:
       title: Tests of calibration, and the CRPS
       gap_tolerance: 0.05
-      causes: [{text: "These are p-values, which change greatly with small changes in the forecasts. The thesis's Anderson-Darling test rejects every model"}]
+      alternative: &right_variance the least-squares VAR with the right variance at each horizon
+      causes:
+        - &variance
+          text: "the thesis's least-squares VAR has the one-month variance at every horizon, so ours does too"
+          experiment: "on the 2018 set this gives its six published CRPS values to within 0.004"
+        - text: "the other cells are p-values, which change greatly with small changes in the forecasts"
     Figure 3.7: {title: Where outcomes fell in the forecasts}
     Figure 3.8: {title: Density forecasts against outcomes}
     Table 3.4: &trading
       title: Hit rates in futures
       gap_tolerance: 0.05
-      causes: [{text: "Our results cover only the years for which the data have daily futures, and we never trade at a price from before the forecast was made. The results can be far worse than the thesis's"}]
-      missing_reason: no position was taken
+      alternative: *right_variance
+      causes:
+        - text: "the thesis had daily futures for all its years, and it may have traded at prices from before a forecast was made"
+        - *data
+      missing_reason: positions were taken at fewer than ten origins
     Figure 3.9: {title: "Probabilities of extreme prices, to 6 months"}
     Figure 3.10: {title: "Probabilities of extreme prices, from 12 months"}
     Table 3.5: {title: A symmetric bet, omitted_reason: *setting}
@@ -73,8 +98,11 @@ thesis:
     Table 3.7:
       title: Predictions of extreme prices
       gap_tolerance: 0.05
-      causes: [{text: "The data differ, and a few predictions decide a score. We use the usual Kuipers score, and the thesis's formula differs from it"}]
-    Table 3.8: {title: Brier scores, gap_tolerance: 0.02, causes: *modes}
+      alternative: *right_variance
+      causes:
+        - text: "a few predictions decide a score, and we use the usual Kuipers score where the thesis prints another formula"
+        - *data
+    Table 3.8: {title: Brier scores, gap_tolerance: 0.02, alternative: *right_variance, causes: [*modes, *data]}
     Figure 4.1: {title: Kernel densities of a normal, omitted_reason: &drawing "It illustrates a method, and is no result"}
     Table 4.1: {title: Sign restrictions, omitted_reason: *setting}
     Figure 4.2: {title: "Responses, with Kilian and Murphy's"}
@@ -85,18 +113,22 @@ thesis:
     Table 4.2:
       title: Demand elasticities
       gap_tolerance: 0.05
-      causes: [{text: "Expect agreement only on Kilian and Murphy's own inventories. Our sampler restarts many times, and corrects errors in the thesis's posterior"}]
+      causes:
+        - text: "on Kilian and Murphy's own data, our seasonal dummies account for a few gaps, and the cause of the rest is unknown"
+          experiment: "without the dummies, 14 of the 80 gaps are large in place of 20, and with them none exceeds 0.08"
+        - text: "on other data, the inventories and the activity index differ from theirs"
     Figure 4.7: {title: What drove the price}
     Figure A.1: {title: The activity index, omitted_reason: *plot}
     Table B.1:
       title: Convergence of the VARs
       gap_tolerance: 0.5
-      causes: [{text: "We use a different sampler, and we diagnose summaries and forecasts where the thesis diagnoses every parameter"}]
-      missing_reason: "our var is fitted by least squares, and has no chain"
+      causes:
+        - text: "our sampler mixes better than the thesis's, and we diagnose each parameter in the last month only"
     Table B.2:
       title: Future parameters of kept and trimmed draws
       gap_tolerance: 0.001
-      causes: [{text: "The gaps are sampling errors, which depend on the number of draws"}]
+      causes:
+        - text: "the gaps are sampling errors, which depend on the number of draws"
       missing_reason: no such parameter moves in these draws
     Figure B.1: {title: Future parameters by month}
     Figure B.2: {title: Long and short positions, omitted_reason: *drawing}
@@ -121,17 +153,27 @@ seasonal:
     Table 1: &moments
       title: Production and activity
       gap_tolerance: 0.05
-      causes: [{text: "These describe the data, so a gap means that our release or source differs from the paper's"}]
+      causes:
+        - &release
+          text: "our release or source of the data differs from the paper's"
     Table 2:
       title: QVAR and VARMA
       gap_tolerance: 0.05
-      causes: [{text: "Expect agreement only on Kilian's data. Even there, condition C3 differs although the parameters agree, and we do not know why"}]
-      missing_reason: "oilcast has no VARMA whose moving-average matrix alone is diagonal"
+      causes:
+        - *release
+        - text: "the paper computed condition C3 in another way, since ours differs even where the parameters agree"
     Figure 1: {title: Responses of QVAR and VARMA}
     Table 3: &fits
       title: Seasonal QVAR and basic structural model
       gap_tolerance: 0.05
-      causes: [{text: "The published parameters do not give the published likelihoods. Our estimates are the highest maxima found among stable filters"}]
+      alternative: &printed seasons that accumulate, as printed
+      causes: &seasons
+        - &recursion
+          text: "the published estimates do not come from the printed seasonal recursion"
+          experiment: "at the published parameters it gives a far lower likelihood than the published one, while seasons that do not accumulate come close; see each column's last row"
+        - &maxima
+          text: "these likelihoods have many maxima, and we may have found a higher one than the authors did"
+        - *release
     Table 4: {<<: *fits, title: Seasonal VARMA}
     Figure 2: {title: Invertibility}
     Figure 3: {title: Components of the seasonal QVAR}
@@ -143,7 +185,8 @@ seasonal:
     Table 6: &industry
       title: Production and US industry
       gap_tolerance: 0.05
-      causes: [{text: "Our estimates are the highest maxima found among stable filters, on a different release of the data. These likelihoods have many maxima"}]
+      alternative: *printed
+      causes: *seasons
     Table 7: {<<: *industry, title: Production and Canadian industry}
     Table 8: {<<: *industry, title: US and Canadian industry}
     Figure 8: {title: Invertibility}
@@ -160,8 +203,8 @@ switching:
   exhibits:
     Table 1: {<<: *moments, title: Production and US industry}
     Table 2: {<<: *industry, title: The models with one regime}
-    Table 3: {<<: *industry, title: The switching models' parameters}
-    Table 4: {<<: *industry, title: "Their conditions, and the likelihood-ratio test"}
+    Table 3: {<<: *industry, title: The switching models' parameters, causes: [*maxima, *release]}
+    Table 4: {<<: *industry, title: "Their conditions, and the likelihood-ratio test", causes: [*maxima, *release]}
     Figure 1: {title: Components of the seasonal QVAR}
     Figure 2: {title: Components of the basic structural model}
     Figure 3: {title: Components of the seasonal VARMA}
@@ -178,23 +221,34 @@ breaks:
     Table 1:
       title: The Monte Carlo study
       gap_tolerance: 0.05
-      causes: [{text: "Our filter tracks the slope better than the paper reports, and we do not know why. The paper's printed filter has two errors"}]
+      alternative: a filter that knows the first slope
+      causes:
+        - text: "part of the gap in the filtered correlations comes from a diffuse first slope, and the cause of the rest is unknown"
+          experiment: "the same samples are filtered from a diffuse slope and from the true one"
     Figure 1: {title: "Examples, frequent breaks"}
     Figure 2: {title: "Examples, rare breaks"}
     Figure 3: {title: "Examples, a short sample"}
     Table 2:
       title: Mork's regression
       gap_tolerance: 0.05
-      causes: [{text: "The paper's coefficients on own lags sum to nearly one, which suggests a measure of growth other than the monthly percentage that its Table 3 and we use"}]
+      alternative: the growth rate, as printed
+      causes:
+        - text: "the published coefficients are those of the log level of industrial production, and not of its growth"
+          experiment: "both are estimated on the same data"
+        - text: "the remaining gaps come from the data's release, base and first years"
     Table 3: &system
       title: The oil and industry system
       gap_tolerance: 0.05
-      causes: [{text: "Our likelihood is highest with no break, and the data's sample and base differ from the paper's"}]
+      alternative: &other_price "the other price: WTI, or with your own data the World Bank's"
+      causes:
+        - text: "the paper's estimates are not a maximum on our data, whose price, base and first years differ from its own"
       missing_reason: "with no break, no threshold or delay is identified"
     Table 4:
       title: Outliers in the price
       gap_tolerance: 0.5
-      causes: [{text: "The paper does not name its oil price; ours is WTI"}]
+      alternative: *other_price
+      causes:
+        - text: "the paper does not name its oil price, and it may be another average"
       missing_reason: we find no outlier in that month
     Figure 4: {title: Shocks and the slope}
     Table 5: {<<: *system, title: The system with price rises}
