@@ -37,7 +37,8 @@ class BreakTest(NamedTuple):
 
 def _sums_of_squares(columns: Cube) -> Vector:
     """Regress the last of `columns` (sample, month, column) on the others, in each sample."""
-    return np.asarray(np.linalg.qr(columns, mode="r")[:, -1, -1] ** 2)
+    triangular_factors = np.asarray(np.linalg.qr(columns, mode="r"))
+    return triangular_factors[:, -1, -1] ** 2
 
 
 def _simulate(regression: BreakRegression, coefficients: Vector, errors: Matrix) -> Cube:
