@@ -18,6 +18,7 @@ def main() -> None:
     """Time both samplers on the same data, in processor seconds and without compilation."""
     options = arguments(__doc__, draws=20_000, rotations=20_000_000)
     overrides = {"chains": 1, "draws": options.draws, "rotations": options.rotations}
+    overrides["volatility"] = "constant"  # Accept-reject has no other form.
     settings = configured({"structural": overrides}).structural
     vintage = fixed_sample(open_folder(options.data), StructuralChain.needs, None)
     problem = make_problem(vintage, settings, supply_bound=settings.supply_bounds[0])
