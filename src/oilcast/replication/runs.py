@@ -119,6 +119,8 @@ RECIPES = {
     "structural_since": RunRecipe(
         "structural",
         _STRUCTURAL | {"structural.supply_bounds": [min(SUPPLY_BOUNDS), max(SUPPLY_BOUNDS)]},
+        # In these years only about one draw in a thousand meets the signs in later months.
+        defaults={"structural.draws": 1000, "structural.most_tries": 5000},
         settings_from_data=_structural_sample_since,
     ),
     "seasonal": _paper_recipe("seasonal"),
