@@ -98,6 +98,10 @@ def test_what_these_data_cannot_give_says_why_and_the_rest_is_there(table, out):
     lacking = notes[notes.str.startswith("It cannot be produced", na=False)]
     assert table.loc[("thesis", "Table 3.4", "wti, origins; sv; 0.5"), "ours"] == 15
     assert "canada_ip" in lacking["seasonal", "Table 7"]
+    narrow, right = table.loc[
+        ("thesis", "Table 3.3", "6 months; var; crps"), ["ours", "alternative"]
+    ]
+    assert narrow > 0 and right > 0 and narrow != right
     assert set(lacking["thesis"].index.str.split().str[1]) <= {
         "2.3",
         "B.4",

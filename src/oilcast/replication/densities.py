@@ -36,7 +36,7 @@ _LONG_HORIZONS = [12, 18, 24]
 _HORIZONS = _SHORT_HORIZONS + _LONG_HORIZONS
 _BETS = ("hit_rate", "kuipers", "symmetric_bet", "asymmetric_bet")
 _BRIER_PARTS = ("brier", "uncertainty", "reliability", "resolution")
-_ONE_MONTH_VAR = "var_one_month_variance-12"
+_ONE_MONTH_VAR = "var_one_month_variance"
 
 TableCells = Callable[[Tables], Iterable[Cell]]
 """Gives a published table's cells from a backtest's tables of accuracy."""

@@ -64,11 +64,8 @@ thesis:
       title: Point forecasts of the VARs
       gap_tolerance: 0.05
       causes:
-        - &seeds
-          text: "under the thesis's priors, a score can depend on the seed"
-          experiment: "each seed is scored alone, and the spread between them is given for every cell"
         - &modes
-          text: "two seeds understate that noise, since a short chain stays in whichever mode it finds"
+          text: "under the thesis's priors a short chain stays in whichever mode it finds, and two seeds understate that noise"
         - *data
     Figure 3.5: {title: MSPE ratios as the backtest lengthens}
     Figure 3.6: {title: Success ratios as the backtest lengthens}
@@ -170,9 +167,9 @@ seasonal:
       causes: &seasons
         - &recursion
           text: "the published estimates do not come from the printed seasonal recursion"
-          experiment: "at the published parameters it gives a far lower likelihood than the published one, while seasons that do not accumulate come close; see each column's last row"
+          experiment: "at the published parameters it gives a far lower likelihood than the published one, while seasons that do not accumulate come close, on the industry data and on Kilian's own; see each column's last row"
         - &maxima
-          text: "these likelihoods have many maxima, and we may have found a higher one than the authors did"
+          text: "neither recursion gives the published estimates, since these likelihoods have many maxima, and we may have found a higher one than the authors did"
         - *release
     Table 4: {<<: *fits, title: Seasonal VARMA}
     Figure 2: {title: Invertibility}
@@ -239,7 +236,7 @@ breaks:
     Table 3: &system
       title: The oil and industry system
       gap_tolerance: 0.05
-      alternative: &other_price "the other price: WTI, or with your own data the World Bank's"
+      alternative: &other_price the other oil price
       causes:
         - text: "the paper's estimates are not a maximum on our data, whose price, base and first years differ from its own"
       missing_reason: "with no break, no threshold or delay is identified"

@@ -76,6 +76,8 @@ def judge_interval(
     else:
         verdict = Verdict.HOLDS if side == claimed else Verdict.FAILS
     decimals = int(np.clip(1 - np.floor(np.log10(interval.high - interval.low + 1e-9)), 0, 4))
+    if neutral in np.round([interval.low, interval.high], decimals):
+        decimals += 1  # The verdict turns on which side that end lies.
     estimate, low, high = (f"{value:z.{decimals}f}" for value in interval)
     return Evidence(verdict, f"{figure} {estimate} ({low} to {high})", span_of(months), interval)
 
