@@ -255,6 +255,18 @@ def test_a_scenario_that_needs_absurd_shocks_is_refused(structure, shock):
         scenario_effects(structure, stated(shock), months=24, restore=True)
 
 
+def test_a_draw_whose_price_explodes_is_held_to_a_hundredfold(structure):
+    impact = structure.impact.copy()
+    impact[0, 0, 0] = -1e-6
+    draws = StructuralDraws(structure.design, impact, structure.coefficients)
+    conditions = stated("flow_supply:production=-5%:6")
+    effects = [
+        price_effect(d, conditions, months=9, shock_names=SHOCKS) for d in (draws, structure)
+    ]
+    assert np.exp(effects[0].log_changes[0, 0]) == pytest.approx(100)
+    np.testing.assert_allclose(*(effect.log_changes[:, 1:] for effect in effects))
+
+
 def test_a_shock_is_called_large_only_beyond_the_samples_largest(structure):
     true_shocks = np.random.default_rng(0).normal(size=(1499, 4))
     largest = np.abs(true_shocks[:, 1]).max()

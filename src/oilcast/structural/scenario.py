@@ -50,6 +50,8 @@ def price_effect(
     effects = scenario_effects(draws, conditions, months=months, restore=restore)
     log_changes = effects.levels[:, :, PRICE_POSITION] / 100
     _check_price_effect(log_changes)
+    # In a draw whose shock barely moves the held variable, holding it makes the price explode.
+    log_changes = log_changes.clip(-_MAX_PRICE_EFFECT, _MAX_PRICE_EFFECT)
     return PriceEffect(log_changes, _beyond_the_sample(draws, effects.shocks, shock_names))
 
 
